@@ -1,0 +1,3 @@
+//! The `pislice` command.
+
+fn main() {}

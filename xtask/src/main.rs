@@ -1,0 +1,3 @@
+//! The chores of the workspace, one module a task.
+
+fn main() {}
