@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{BinderId, DefinitionId, GlobalId, NodeId, UseId};
+use super::lines::Lines;
+use super::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, UseId};
 
 /// A range of bytes in [`Model::text`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +21,7 @@ impl Span {
     }
 }
 
-/// A line and a column, both from 1. Columns count characters.
+/// A line and a column, both from 1, displayed as `LINE:COL`. Columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     /// The line.
@@ -59,6 +60,10 @@ pub struct Model {
     pub(super) globals: Vec<Box<str>>,
     pub(super) definitions: Vec<DefinitionData>,
     pub(super) main: NodeId,
+    /// The nodes that stand in parentheses, in order, each with its outermost pair.
+    pub(super) parentheses: Vec<(NodeId, Span)>,
+    pub(super) lines: Lines,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -283,7 +288,7 @@ impl<'m> Iterator for Children<'m> {
 }
 
 impl Model {
-    /// The source text.
+    /// The source text, with LF line ends and composed accents (NFC).
     pub fn text(&self) -> &str {
         &self.text
     }

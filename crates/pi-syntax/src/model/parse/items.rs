@@ -1,0 +1,148 @@
+//! The top level: definitions and the main process, or a pattern.
+
+use super::cursor::List;
+use super::lexer::{Symbol, Tok};
+use super::{Parsed, Parser};
+use crate::model::diagnostic::quoted;
+use crate::model::tree::{DefinitionData, Kind};
+use crate::model::{BinderId, DefinitionId, Diagnostic, Model, NodeId, Span};
+
+impl Parser<'_> {
+    /// The parameters and the body's first token, if a definition starts at `at`.
+    pub(super) fn head_at(&self, at: usize) -> Option<(List, usize)> {
+        let in_match = at > 0 && self.token(at - 1).kind == Tok::OpenSquare;
+        if self.token(at).kind != Tok::Name || in_match {
+            return None;
+        }
+        let (parameters, after) = match self.bracket_after(at) {
+            Some(Tok::Open | Tok::OpenSquare) => self.list_at(at + 1)?,
+            _ => (List::default(), at + 1),
+        };
+        matches!(self.token(after).kind, Tok::Equals | Tok::ColonEquals)
+            .then_some((parameters, after + 1))
+    }
+
+    fn declare(&mut self, symbol: Symbol, span: Span, arity: u32) {
+        let id = DefinitionId(self.model.definitions.len() as u32);
+        self.scope.entry(symbol).definition = Some(id);
+        self.model.definitions.push(DefinitionData {
+            name: self.symbols.spelling(symbol).into(),
+            span,
+            first: BinderId(0),
+            arity,
+            body: NodeId(0),
+        });
+    }
+
+    pub(super) fn items(&mut self) {
+        for at in 0..self.tokens.len() {
+            let token = self.token(at);
+            if let Some((parameters, _)) = self.head_at(at)
+                && self.scope.get(token.symbol).definition.is_none()
+            {
+                self.declare(token.symbol, token.span, parameters.count);
+            }
+        }
+        let mut main = None;
+        let mut skipped = false;
+        while self.peek().kind != Tok::End && !self.has_failed_enough() {
+            let start = self.at;
+            let item = match self.head_at(start) {
+                Some((parameters, body)) => self.definition(parameters, body),
+                None if self.eat(Tok::Semicolon) => Ok(()),
+                None => self.main(&mut main),
+            };
+            self.scope.leave();
+            if let Err(error) = item {
+                self.fail(*error);
+                skipped = true;
+                self.at = self.at.max(start + 1);
+                while self.peek().kind != Tok::End && self.head_at(self.at).is_none() {
+                    self.at += 1;
+                }
+            }
+        }
+        if main.is_none() && !skipped {
+            self.fail(self.no_main());
+        }
+    }
+
+    fn no_main(&self) -> Diagnostic {
+        let end = self.peek().span;
+        let Some(last) = self.model.definitions.last() else {
+            return Diagnostic::error(end, "the model is empty: it has no main process")
+                .help("write a process, such as `a<b> | a(x).0`");
+        };
+        Diagnostic::error(end, "the model has no main process").help(format!(
+            "add the process to run on a line of its own, such as a call of {}",
+            quoted(&last.name)
+        ))
+    }
+
+    fn definition(&mut self, parameters: List, body: usize) -> Parsed<()> {
+        let token = self.peek();
+        self.at = body;
+        let name = self.spelling(token);
+        if matches!(name, "_" | "0" | "new" | "tau" | "τ" | "ν") {
+            let message = format!("{} is reserved, and cannot be defined", quoted(name));
+            return Err(Diagnostic::error(token.span, message).into());
+        }
+        let (first, body) = (self.bind_list(parameters, None), self.next_node());
+        if let Some(id) = self.scope.get(token.symbol).definition {
+            let definition = &mut self.model.definitions[id.index()];
+            if definition.span == token.span {
+                (definition.first, definition.body) = (first, body);
+            } else {
+                let message = format!("{} is defined twice", quoted(&definition.name));
+                let error = Diagnostic::error(token.span, message)
+                    .note(definition.span, "first defined here");
+                self.fail(error);
+            }
+        }
+        self.process()
+    }
+
+    fn main(&mut self, main: &mut Option<Span>) -> Parsed<()> {
+        let start = self.peek().span.start;
+        self.model.main = self.next_node();
+        self.process()?;
+        let span = self.since(start);
+        match *main {
+            None => *main = Some(span),
+            Some(first) => self.fail(
+                Diagnostic::error(span, "a second main process")
+                    .note(first, "the first is here")
+                    .help("a model has exactly one: is a `|`, `+` or `.` missing before either?"),
+            ),
+        }
+        Ok(())
+    }
+
+    pub(super) fn pattern(&mut self, host: &Model) {
+        let nowhere = Span { start: 0, end: 0 };
+        for definition in host.definitions() {
+            if let Some(symbol) = self.symbols.get(definition.name()) {
+                self.declare(symbol, nowhere, definition.parameters().len() as u32);
+            }
+        }
+        // A pattern names the model's private channels too, which it sees as free.
+        for name in host.globals().chain(host.binders().map(|b| b.name())) {
+            if let Some(symbol) = self.symbols.get(name) {
+                self.scope.entry(symbol).free = true;
+            }
+        }
+        let whole = (self.process()).and_then(|()| self.expect(Tok::End, "the end of the pattern"));
+        if let Err(error) = whole {
+            return self.fail(*error);
+        }
+        for index in 0..self.model.definitions.len() {
+            let first = self.next_binder();
+            for _ in 0..self.model.definitions[index].arity {
+                self.bind(Symbol::HOLE, nowhere, None);
+            }
+            let body = self.add(Kind::Hole, nowhere, None);
+            let definition = &mut self.model.definitions[index];
+            (definition.first, definition.body) = (first, body);
+        }
+    }
+}
