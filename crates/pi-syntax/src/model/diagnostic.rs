@@ -137,7 +137,14 @@ impl Diagnostics {
         }
     }
 
-    /// The normalised text that the spans refer to. Empty if the text was too large to read.
+    /// An error about a file as a whole, which has no text to point into.
+    pub(super) fn whole(message: impl Into<String>, help: Option<&str>) -> Self {
+        let mut error = Diagnostic::error(Span::NOWHERE, message);
+        error.help = help.map(str::to_owned);
+        Self::new(String::new(), vec![error])
+    }
+
+    /// The normalised text that the spans refer to. Empty if there was none that could be read.
     pub fn text(&self) -> &str {
         &self.text
     }

@@ -1,8 +1,36 @@
 //! From byte offsets to lines and columns and back, at a cost that does not grow with the line.
 
 use std::fmt;
+use std::ops::Range;
 
-use super::{Model, Position};
+use super::Model;
+
+/// A range of bytes in [`Model::text`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Span {
+    /// The first byte.
+    pub start: u32,
+    /// One past the last byte.
+    pub end: u32,
+}
+
+impl Span {
+    pub(super) const NOWHERE: Self = Self { start: 0, end: 0 };
+
+    /// The span as a range for indexing the text.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A line and a column, both from 1, displayed as `LINE:COL`. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    /// The line.
+    pub line: u32,
+    /// The column.
+    pub column: u32,
+}
 
 const BLOCK: usize = 128;
 

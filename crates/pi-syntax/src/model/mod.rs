@@ -1,17 +1,35 @@
 //! The model language: named, polyadic processes with definitions and matches.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | read a model | [`Model::parse`], [`Model::from_bytes`] |
+//! | walk it | [`Model::main`], [`Node::term`] |
+//! | print it | `Display`, [`Node::printer`] |
+//! | show a slice in the author's own text | [`Model::sliced_text`], [`Model::erased_spans`] |
+//! | go to the core calculus and back | [`Model::lower`], [`Context`] |
+//!
+//! Nothing here recurses, so no depth of nesting overflows the stack.
 
+mod compare;
+mod core;
+mod decode;
 mod diagnostic;
 mod ids;
 mod lines;
 mod lint;
 mod parse;
+mod print;
+mod sliced;
 mod spelling;
 mod tree;
 
+pub use self::core::{Context, Lowered, Origin};
 pub use diagnostic::{Diagnostic, Diagnostics, Note, Severity};
 pub use ids::{BinderId, DefinitionId, GlobalId, NodeId, UseId};
+pub use lines::{Position, Span};
 pub use parse::Pattern;
+pub use print::{Printer, Token};
+pub use sliced::Part;
 pub use tree::{
-    Binder, Binders, Children, Definition, Model, Node, Position, Referent, Span, Term, Test, Use,
-    Uses,
+    Binder, Binders, Children, Definition, Model, Node, Referent, Term, Test, Use, Uses,
 };

@@ -42,3 +42,11 @@ pub(super) fn unmarked(name: &str) -> String {
 pub(super) fn is_capitalised(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }
+
+/// Whether the text is one name that can stand anywhere, as the parser would spell it.
+pub(super) fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name)
+        && text.trim_end_matches('\'').chars().all(continues_name)
+        && !matches!(text, "_" | "new" | "ν")
+        && unicode_normalization::is_nfc(text)
+}

@@ -3,32 +3,7 @@
 use std::ops::Range;
 
 use super::lines::Lines;
-use super::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, UseId};
-
-/// A range of bytes in [`Model::text`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Span {
-    /// The first byte.
-    pub start: u32,
-    /// One past the last byte.
-    pub end: u32,
-}
-
-impl Span {
-    /// The span as a range for indexing the text.
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
-
-/// A line and a column, both from 1, displayed as `LINE:COL`. Columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
-    /// The line.
-    pub line: u32,
-    /// The column.
-    pub column: u32,
-}
+use super::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, Span, UseId};
 
 /// Which way a match goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +53,7 @@ pub(super) struct NodeData {
 }
 
 /// The first child of a node is the next node. Lists of names are consecutive ids.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Hole,
     Nil,
@@ -124,6 +99,8 @@ pub(super) struct BinderData {
     pub name: Box<str>,
     pub span: Span,
     pub node: Option<NodeId>,
+    /// Whether a definition has the same name.
+    pub hides: bool,
 }
 
 #[derive(Clone, Debug)]

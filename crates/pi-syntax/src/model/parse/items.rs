@@ -119,7 +119,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn pattern(&mut self, host: &Model) {
-        let nowhere = Span { start: 0, end: 0 };
+        let nowhere = Span::NOWHERE;
         for definition in host.definitions() {
             if let Some(symbol) = self.symbols.get(definition.name()) {
                 self.declare(symbol, nowhere, definition.parameters().len() as u32);

@@ -93,7 +93,7 @@ pub(super) struct Token {
 /// The length of the comment that `rest` starts with, if it starts with a whole one.
 pub(in crate::model) fn comment(rest: &str) -> Option<usize> {
     if rest.starts_with('#') || rest.starts_with("//") {
-        Some(rest.find('\n').unwrap_or(rest.len()))
+        Some(rest.find(['\n', '\r']).unwrap_or(rest.len()))
     } else {
         Some(rest.strip_prefix("/*")?.find("*/")? + 4)
     }

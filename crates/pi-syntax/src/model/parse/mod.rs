@@ -13,11 +13,12 @@ mod scope;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+pub(super) use self::lexer::comment;
 use self::lexer::{Symbols, Token};
 use self::scope::Scope;
 use super::diagnostic::{MAX_REPORTED, locate};
 use super::lines::Lines;
-use super::{Diagnostic, Diagnostics, Model, Node, NodeId, Span, lint};
+use super::{Diagnostic, Diagnostics, Model, Node, NodeId, lint};
 
 /// A syntax error, after which the parser skips to the next definition.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -45,7 +46,7 @@ fn push<T>(table: &mut Vec<T>, item: T) {
     table.push(item);
 }
 
-fn empty() -> Model {
+pub(super) fn empty() -> Model {
     Model {
         text: String::new(),
         nodes: Vec::new(),
@@ -78,11 +79,11 @@ impl Parser<'_> {
     }
 }
 
-fn normalise(text: &str) -> String {
+pub(super) fn normalise(text: &str) -> String {
     let text = text
         .trim_start_matches('\u{FEFF}')
         .replace("\r\n", "\n")
-        .replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        .replace(['\r', '\u{2028}', '\u{2029}'], "\n");
     if is_nfc(&text) {
         text
     } else {
@@ -90,13 +91,15 @@ fn normalise(text: &str) -> String {
     }
 }
 
+pub(super) fn too_large() -> Diagnostics {
+    Diagnostics::whole("the model is larger than the limit of 16 MiB", None)
+}
+
 fn read(text: &str, host: Option<&Model>) -> Result<Model, Diagnostics> {
     // Normalising shrinks a text to a third at most, so a longer one need not be looked at.
     let text = (text.len() / 3 <= Model::MAX_BYTES).then(|| normalise(text));
     let Some(text) = text.filter(|text| text.len() <= Model::MAX_BYTES) else {
-        let message = "the model is larger than the limit of 16 MiB";
-        let error = Diagnostic::error(Span { start: 0, end: 0 }, message);
-        return Err(Diagnostics::new(String::new(), vec![error]));
+        return Err(too_large());
     };
     let mut model = match tables(&text, host) {
         Ok(model) => model,

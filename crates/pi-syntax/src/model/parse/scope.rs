@@ -103,7 +103,16 @@ impl Parser<'_> {
     pub(super) fn bind(&mut self, symbol: Symbol, span: Span, node: Option<NodeId>) {
         let id = self.next_binder();
         let name = self.symbols.spelling(symbol).into();
-        push(&mut self.model.binders, BinderData { name, span, node });
+        let hides = self.scope.get(symbol).definition.is_some();
+        push(
+            &mut self.model.binders,
+            BinderData {
+                name,
+                span,
+                node,
+                hides,
+            },
+        );
         let hidden = self.scope.entry(symbol).binder.replace(id);
         self.scope.bound.push((symbol, hidden));
     }

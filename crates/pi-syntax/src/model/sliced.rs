@@ -1,0 +1,209 @@
+//! A slice, shown in the author's own text.
+
+use super::parse::comment;
+use super::spelling::{continues_name, is_barred, is_marked, is_prime};
+use super::{Model, Node, NodeId, Referent, Span, Term, Use, UseId};
+
+/// Something that a slice keeps or erases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// A process. Erasing it erases everything under it.
+    Process(NodeId),
+    /// A payload or an argument. A channel, or a side of a match, goes with its process.
+    Name(UseId),
+}
+
+impl<'m> Node<'m> {
+    /// Its payloads or its arguments: the names that a slice can erase one by one.
+    pub fn passed(self) -> impl Iterator<Item = Use<'m>> {
+        let names = match self.term() {
+            Term::Output(_, names, _) | Term::Call(_, names) => Some(names),
+            _ => None,
+        };
+        names.into_iter().flatten()
+    }
+
+    fn span_with_parentheses(self) -> Span {
+        let all = &self.model().parentheses;
+        let found = all.binary_search_by_key(&self.id(), |&(node, _)| node);
+        found.map_or(self.span(), |at| all[at].1)
+    }
+
+    /// Whether it is the body of `new x (P)`, which has only its parentheses for a dot.
+    fn lacks_dot(self) -> bool {
+        let Some(Term::New(names, _)) = self.parent().map(Node::term) else {
+            return false;
+        };
+        let after = names.last().map_or(0, |name| name.span().end) as usize;
+        let gap = &self.model().text[after..self.span_with_parentheses().start as usize];
+        !pieces(gap).any(|piece| piece == "." || piece == ")")
+    }
+}
+
+/// Whole comments, and the characters between them.
+fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = text.chars().next()?;
+        let (piece, rest) = text.split_at(comment(text).unwrap_or(first.len_utf8()));
+        text = rest;
+        Some(piece)
+    })
+}
+
+/// A visited part, in source order.
+enum Visit<'m> {
+    Kept(Node<'m>),
+    Erased(Node<'m>),
+    Name(Use<'m>, bool),
+}
+
+impl Model {
+    /// Visits the kept nodes and the outermost erased parts.
+    fn visit<'m>(&'m self, keeps: impl Fn(Part) -> bool, mut visit: impl FnMut(Visit<'m>)) {
+        let mut next = NodeId(0);
+        while let Some(node) = self.node(next) {
+            if keeps(Part::Process(next)) {
+                visit(Visit::Kept(node));
+                for name in node.passed() {
+                    visit(Visit::Name(name, keeps(Part::Name(name.id()))));
+                }
+                next.0 += 1;
+            } else {
+                visit(Visit::Erased(node));
+                next = node.end();
+            }
+        }
+    }
+
+    /// The stretches of [`Model::text`] that a slice erases: disjoint and in order, each with the
+    /// parentheses round it. A `.0` that the text leaves out has an empty span.
+    pub fn erased_spans(&self, keeps: impl Fn(Part) -> bool) -> Vec<Span> {
+        let mut spans = Vec::new();
+        self.visit(keeps, |visit| match visit {
+            Visit::Erased(node) => spans.push(node.span_with_parentheses()),
+            Visit::Name(name, false) => spans.push(name.span()),
+            _ => {}
+        });
+        spans
+    }
+
+    /// The text with `_` for each part that `keeps` refuses. It parses, and every comment and
+    /// every kept part stays on its line.
+    ///
+    /// ```
+    /// use pi_syntax::model::{Model, NodeId, Part};
+    ///
+    /// let model: Model = "a(x).(b<x> + c<x>)  # relay\n| a<m>".parse()?;
+    /// let text = model.sliced_text(|part| part != Part::Process(NodeId(2)));
+    /// assert_eq!(text, "a(x)._  # relay\n| a<m>");
+    /// # Ok::<(), pi_syntax::model::Diagnostics>(())
+    /// ```
+    pub fn sliced_text(&self, keeps: impl Fn(Part) -> bool) -> String {
+        // `s'<x>` sends on `s'` only while something else shows that `s'` is a name.
+        let mut shown = vec![false; self.globals.len()];
+        self.visit(&keeps, |visit| {
+            let names = match visit {
+                Visit::Name(name, true) => [Some(name), None],
+                Visit::Kept(node) => match node.term() {
+                    Term::Match(left, _, right, _) => [Some(left), Some(right)],
+                    Term::Input(channel, ..) if !self.is_bare_bar(channel) => [Some(channel), None],
+                    _ => return,
+                },
+                _ => return,
+            };
+            for name in names.into_iter().flatten() {
+                if let Referent::Global(id) = name.referent() {
+                    shown[id.index()] = true;
+                }
+            }
+        });
+        let in_doubt = |name: Use<'_>| {
+            matches!(name.referent(), Referent::Global(id) if !shown[id.index()])
+                && is_marked(name.name())
+        };
+        let mut editor = Editor {
+            text: &self.text,
+            copied: 0,
+            out: String::new(),
+        };
+        self.visit(&keeps, |visit| match visit {
+            Visit::Erased(node) => {
+                let dot = node.is_implicit() || node.lacks_dot();
+                editor.erase(node.span_with_parentheses(), dot);
+            }
+            Visit::Name(name, false) => editor.erase(name.span(), false),
+            Visit::Name(_, true) => {}
+            Visit::Kept(node) => match node.term() {
+                Term::Output(channel, ..)
+                    if in_doubt(channel) && channel.span().start == node.span().start =>
+                {
+                    editor.insert(node.span().start, "'");
+                }
+                Term::Input(channel, ..) if in_doubt(channel) => {
+                    editor.insert(channel.span().end, "()");
+                }
+                _ => {}
+            },
+        });
+        editor.insert(self.text.len() as u32, "");
+        editor.out
+    }
+
+    /// Whether this is `ā` with no list after it, which could be read as `'a`.
+    fn is_bare_bar(&self, channel: Use<'_>) -> bool {
+        let skipped = |piece: &&str| piece.trim().is_empty() || comment(piece).is_some();
+        is_barred(channel.name())
+            && pieces(&self.text[channel.span().end as usize..])
+                .take_while(|piece| !piece.contains('\n'))
+                .find(|piece| !skipped(piece))
+                != Some("(")
+    }
+}
+
+struct Editor<'t> {
+    text: &'t str,
+    copied: usize,
+    out: String,
+}
+
+fn joins(c: char) -> bool {
+    continues_name(c) || is_prime(c)
+}
+
+impl Editor<'_> {
+    fn insert(&mut self, at: u32, text: &str) {
+        self.out.push_str(&self.text[self.copied..at as usize]);
+        self.out.push_str(text);
+        self.copied = at as usize;
+    }
+
+    fn erase(&mut self, span: Span, dot: bool) {
+        self.insert(span.start, if dot { "." } else { "" });
+        if self.out.ends_with(joins) {
+            self.out.push(' ');
+        }
+        self.out.push('_');
+        // The blanks before a comment stay, and so does the indentation of the last line.
+        let (mut blanks, mut indentation) = (String::new(), None);
+        for piece in pieces(&self.text[span.range()]) {
+            if piece == "\n" {
+                self.out.push('\n');
+                blanks.clear();
+                indentation = None;
+            } else if comment(piece).is_some() {
+                self.out.extend([&std::mem::take(&mut blanks), piece]);
+            } else if piece.trim().is_empty() {
+                blanks.push_str(piece);
+            } else {
+                indentation.get_or_insert(std::mem::take(&mut blanks));
+            }
+        }
+        self.copied = span.end as usize;
+        let rest = &self.text[self.copied..];
+        if self.out.ends_with('\n') && !rest.is_empty() && !rest.starts_with('\n') {
+            self.out.extend(indentation);
+        } else if self.out.ends_with('_') && rest.starts_with(|c| joins(c) || c == '(') {
+            self.out.push(' ');
+        }
+    }
+}
