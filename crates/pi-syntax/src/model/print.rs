@@ -159,7 +159,7 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     fn put(&mut self, text: &'m str, node: Node<'m>) {
-        self.token((text.into(), false), Part::Process(node.id()));
+        self.token((text.into(), false), Part::Node(node.id()));
     }
 
     fn keeps(&self, part: Part) -> bool {
@@ -213,7 +213,7 @@ impl<'m> Walk<'m, '_, '_> {
 
     fn uses(&mut self, node: Node<'m>, ends: [&'m str; 2], names: Uses<'m>) -> ControlFlow<()> {
         self.list(node, ends, names, |walk, name| {
-            let part = Part::Name(name.id());
+            let part = Part::Use(name.id());
             let spelled = match walk.keeps(part) {
                 true => walk.spelled(name),
                 false => ("_".into(), false),
@@ -225,12 +225,12 @@ impl<'m> Walk<'m, '_, '_> {
     fn binders(&mut self, at: Node<'m>, ends: [&'m str; 2], names: Binders<'m>) -> ControlFlow<()> {
         self.list(at, ends, names, |walk, name| {
             let spelled = (name.name().into(), true);
-            walk.token(spelled, Part::Process(at.id()));
+            walk.token(spelled, Part::Node(at.id()));
         })
     }
 
     fn continuation(&mut self, prefix: Node<'m>, then: Node<'m>, always: bool) {
-        let kept = self.keeps(Part::Process(then.id()));
+        let kept = self.keeps(Part::Node(then.id()));
         if always || !kept || !matches!(then.term(), Term::Nil) {
             self.put(".", prefix);
             self.pending.push(Task::Print(then, Level::Prefix));
@@ -249,7 +249,7 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     fn process(&mut self, node: Node<'m>, level: Level) -> ControlFlow<()> {
-        let part = Part::Process(node.id());
+        let part = Part::Node(node.id());
         let term = match self.keeps(part) {
             true => node.term(),
             false => Term::Hole,

@@ -5,12 +5,24 @@ use super::spelling::{continues_name, is_barred, is_marked, is_prime};
 use super::{Model, Node, NodeId, Referent, Span, Term, Use, UseId};
 
 /// Something that a slice keeps or erases.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Part {
     /// A process. Erasing it erases everything under it.
-    Process(NodeId),
+    Node(NodeId),
     /// A payload or an argument. A channel, or a side of a match, goes with its process.
-    Name(UseId),
+    Use(UseId),
+}
+
+impl From<NodeId> for Part {
+    fn from(node: NodeId) -> Self {
+        Self::Node(node)
+    }
+}
+
+impl From<UseId> for Part {
+    fn from(name: UseId) -> Self {
+        Self::Use(name)
+    }
 }
 
 impl<'m> Node<'m> {
@@ -62,10 +74,10 @@ impl Model {
     fn visit<'m>(&'m self, keeps: impl Fn(Part) -> bool, mut visit: impl FnMut(Visit<'m>)) {
         let mut next = NodeId(0);
         while let Some(node) = self.node(next) {
-            if keeps(Part::Process(next)) {
+            if keeps(Part::Node(next)) {
                 visit(Visit::Kept(node));
                 for name in node.passed() {
-                    visit(Visit::Name(name, keeps(Part::Name(name.id()))));
+                    visit(Visit::Name(name, keeps(Part::Use(name.id()))));
                 }
                 next.0 += 1;
             } else {
@@ -94,7 +106,7 @@ impl Model {
     /// use pi_syntax::model::{Model, NodeId, Part};
     ///
     /// let model: Model = "a(x).(b<x> + c<x>)  # relay\n| a<m>".parse()?;
-    /// let text = model.sliced_text(|part| part != Part::Process(NodeId(2)));
+    /// let text = model.sliced_text(|part| part != Part::Node(NodeId(2)));
     /// assert_eq!(text, "a(x)._  # relay\n| a<m>");
     /// # Ok::<(), pi_syntax::model::Diagnostics>(())
     /// ```
@@ -118,8 +130,10 @@ impl Model {
             }
         });
         let in_doubt = |name: Use<'_>| {
+            let written = self.text[name.span().range()].chars();
             matches!(name.referent(), Referent::Global(id) if !shown[id.index()])
                 && is_marked(name.name())
+                && (written.map(|c| if is_prime(c) { '\'' } else { c })).eq(name.name().chars())
         };
         let mut editor = Editor {
             text: &self.text,

@@ -1,0 +1,79 @@
+use pi_syntax::model::Context;
+use pi_syntax::{Action, Hint, Name, Payload, Process};
+
+use crate::model;
+
+#[test]
+fn names_become_indices() {
+    let lowered = model("new x, y. (a(z).z<x> | 'y | b.a<_>)")
+        .lower()
+        .unwrap();
+    let expected = "νν(2().0⟨2⟩.𝟎 | (0⟨0⟩.𝟎 | 3().3⟨□⟩.𝟎))";
+    assert_eq!(lowered.process.to_string(), expected);
+    assert_eq!(lowered.context.spellings().collect::<Vec<_>>(), ["a", "b"]);
+    let shown = lowered.context.show(&lowered.process);
+    assert_eq!(shown, "new x, y. (a(z).z<x> | 'y | b.a<_>)");
+}
+
+#[test]
+fn origins_follow_the_term_in_preorder() {
+    let lowered = model("new x, y. (x<y> | _<x>.x | 0)").lower().unwrap();
+    let origins: Vec<_> = (lowered.origins.iter())
+        .map(|origin| (origin.node.0, origin.payload.map(|id| id.0)))
+        .collect();
+    let nodes: Vec<_> = origins.iter().map(|origin| origin.0).collect();
+    assert_eq!(nodes, [0, 0, 1, 2, 3, 1, 4, 7]);
+    let payloads: Vec<_> = origins.iter().filter(|origin| origin.1.is_some()).collect();
+    assert_eq!(payloads, [&(2, Some(1))]);
+}
+
+#[test]
+fn what_the_core_lacks_is_refused_where_it_stands() {
+    for (text, error) in [
+        ("a\nA = 0", "2:1: the core calculus has no definitions"),
+        ("a.[a = b]0", "1:3: the core calculus has no matches"),
+        ("a | tau", "1:5: the core calculus has no `tau`"),
+        (
+            "a<b, c>",
+            "1:1: the core calculus has no prefixes with several names",
+        ),
+    ] {
+        assert_eq!(model(text).lower().unwrap_err().to_string(), error);
+    }
+}
+
+#[test]
+fn a_criterion_asks_for_no_dummy() {
+    let context: Context = ["a", "b"].into_iter().collect();
+    let expected = Process::output(Name::new(1), Payload::Erased, Process::HOLE);
+    assert_eq!(context.parse("'b._").unwrap(), expected);
+    let error = context.parse("a<c>").unwrap_err().to_string();
+    assert_eq!(error, "1:3: `c` is not a free name of the process");
+}
+
+#[test]
+fn a_binder_is_renamed_only_where_it_would_capture() {
+    let context: Context = ["a"].into_iter().collect();
+    let receive = |then| Process::input(Name::ZERO, then).with_hint(Hint::Binder("a".into()));
+    let send = |z| Process::output(Name::ZERO, Name::new(z), Process::nil());
+    assert_eq!(context.show(&receive(send(0))), "a(a).a<a>");
+    assert_eq!(context.show(&receive(send(1))), "a(a1).a1<a>");
+    assert_eq!(context.show(&receive(send(2))), "a(a).a<n1>");
+    assert_eq!(
+        context.show(&receive(send(1)).with_hint(Hint::Nullary)),
+        "a(x).x<a>"
+    );
+}
+
+#[test]
+fn a_context_keeps_its_names_apart() {
+    let mut context: Context = ["a", "a", "no name"].into_iter().collect();
+    context.push("a");
+    assert_eq!(
+        context.spellings().collect::<Vec<_>>(),
+        ["a2", "a", "a1", "x1"]
+    );
+    assert_eq!(context.name("a"), Some(Name::new(1)));
+    let action = Action::Output(Name::new(1), Name::ZERO.into());
+    assert_eq!(context.show_action(action), "a<a2>");
+}
