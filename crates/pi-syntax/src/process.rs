@@ -129,11 +129,7 @@ impl Process {
             (Restrict(p), Restrict(q)) | (Replicate(p), Replicate(q)) => p.shares(q),
             _ => false,
         };
-        if unchanged {
-            self.clone()
-        } else {
-            Process::new(form, self.hint().clone())
-        }
+        if unchanged { self.clone() } else { Process::new(form, self.hint().clone()) }
     }
 
     /// Whether the two are one term in memory, which implies that they are equal.
@@ -183,12 +179,7 @@ impl Process {
             Form::Replicate(p) => (p.depth(), p.context()),
         };
         let depth = below.saturating_add(1);
-        Process(Some(Arc::new(Node {
-            form,
-            hint,
-            depth,
-            context,
-        })))
+        Process(Some(Arc::new(Node { form, hint, depth, context })))
     }
 }
 

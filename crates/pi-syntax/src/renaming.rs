@@ -23,11 +23,7 @@ pub struct Renaming {
 impl Renaming {
     fn new(table: impl IntoIterator<Item = (Name, Payload)>, shift: Option<i64>) -> Renaming {
         let table = Arc::new(table.into_iter().collect());
-        Renaming {
-            lifts: 0,
-            table,
-            shift,
-        }
+        Renaming { lifts: 0, table, shift }
     }
 
     /// `x ↦ x`
@@ -67,10 +63,7 @@ impl Renaming {
     #[must_use]
     pub fn lift(&self) -> Renaming {
         let lifts = self.lifts.saturating_add(1);
-        Renaming {
-            lifts,
-            ..self.clone()
-        }
+        Renaming { lifts, ..self.clone() }
     }
 
     /// `next ∘ self`

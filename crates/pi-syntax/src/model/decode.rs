@@ -98,9 +98,7 @@ fn wide_encoding(bytes: &[u8]) -> Option<Wide> {
         wide.units(bytes).filter(is_text).count() * wide.width
     };
     all.into_iter().find(marked).or_else(|| {
-        let best = bytes
-            .contains(&0)
-            .then(|| all.into_iter().max_by_key(ascii));
+        let best = bytes.contains(&0).then(|| all.into_iter().max_by_key(ascii));
         // UTF-8 with a stray NUL has next to none; a tenth allows for long comments in Chinese.
         best?.filter(|wide| ascii(wide) > 2.max(bytes.len() / 10))
     })

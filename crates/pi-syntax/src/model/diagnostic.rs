@@ -62,18 +62,11 @@ impl Diagnostic {
     }
 
     pub(super) fn warning(span: Span, message: impl Into<String>) -> Self {
-        Self {
-            severity: Severity::Warning,
-            ..Self::error(span, message)
-        }
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
     }
 
     pub(super) fn note(mut self, span: Span, message: impl Into<String>) -> Self {
-        self.notes.push(Note {
-            message: message.into(),
-            span,
-            position: START,
-        });
+        self.notes.push(Note { message: message.into(), span, position: START });
         self
     }
 
@@ -130,11 +123,7 @@ impl Diagnostics {
     pub(super) fn new(text: String, mut errors: Vec<Diagnostic>) -> Self {
         let truncated = errors.len() > MAX_REPORTED;
         locate(&mut errors, &text, &Lines::new(&text));
-        Self {
-            text,
-            errors,
-            truncated,
-        }
+        Self { text, errors, truncated }
     }
 
     /// An error about a file as a whole, which has no text to point into.

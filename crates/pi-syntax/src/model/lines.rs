@@ -85,9 +85,7 @@ impl Model {
     pub fn offset(&self, position: Position) -> Option<u32> {
         let line = position.line.checked_sub(1)?;
         let start = *self.lines.starts.get(line as usize)?;
-        let mut line = self.text[start as usize..]
-            .char_indices()
-            .take_while(|&(_, c)| c != '\n');
+        let mut line = self.text[start as usize..].char_indices().take_while(|&(_, c)| c != '\n');
         let (at, _) = line.nth(position.column.checked_sub(1)? as usize)?;
         Some(start + at as u32)
     }

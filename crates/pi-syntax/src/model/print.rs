@@ -41,12 +41,7 @@ pub struct Printer<'m, 'a> {
 impl<'m> Node<'m> {
     /// Prints it with other names, in part, or cut short. `Display` prints it as it is.
     pub fn printer<'a>(self) -> Printer<'m, 'a> {
-        Printer {
-            root: self,
-            spell: None,
-            keeps: None,
-            limit: usize::MAX,
-        }
+        Printer { root: self, spell: None, keeps: None, limit: usize::MAX }
     }
 }
 

@@ -135,11 +135,7 @@ impl Model {
                 && is_marked(name.name())
                 && (written.map(|c| if is_prime(c) { '\'' } else { c })).eq(name.name().chars())
         };
-        let mut editor = Editor {
-            text: &self.text,
-            copied: 0,
-            out: String::new(),
-        };
+        let mut editor = Editor { text: &self.text, copied: 0, out: String::new() };
         self.visit(&keeps, |visit| match visit {
             Visit::Erased(node) => {
                 let dot = node.is_implicit() || node.lacks_dot();

@@ -272,10 +272,7 @@ impl Model {
 
     /// The main process.
     pub fn main(&self) -> Node<'_> {
-        Node {
-            model: self,
-            id: self.main,
-        }
+        Node { model: self, id: self.main }
     }
 
     /// The free names, in the order of their [`GlobalId`]s.
@@ -303,11 +300,9 @@ impl<'m> Node<'m> {
         match self.data().kind {
             Kind::Hole => Term::Hole,
             Kind::Nil => Term::Nil,
-            Kind::Input {
-                channel,
-                first,
-                arity,
-            } => Term::Input(name(channel), Binders::new(model, first, arity), then),
+            Kind::Input { channel, first, arity } => {
+                Term::Input(name(channel), Binders::new(model, first, arity), then)
+            }
             Kind::Output { channel, arity } => {
                 Term::Output(name(channel), Uses::new(model, after(channel), arity), then)
             }
@@ -317,23 +312,15 @@ impl<'m> Node<'m> {
             Kind::Replicate => Term::Replicate(then),
             Kind::Sum => Term::Sum(self.children()),
             Kind::Par => Term::Par(self.children()),
-            Kind::Call {
-                definition: id,
-                first,
-                arity,
-            } => Term::Call(Definition { model, id }, Uses::new(model, first, arity)),
+            Kind::Call { definition: id, first, arity } => {
+                Term::Call(Definition { model, id }, Uses::new(model, first, arity))
+            }
         }
     }
 
     /// The processes directly under it.
     pub fn children(self) -> Children<'m> {
-        Children {
-            next: Node {
-                id: NodeId(self.id.0 + 1),
-                ..self
-            },
-            end: self.end(),
-        }
+        Children { next: Node { id: NodeId(self.id.0 + 1), ..self }, end: self.end() }
     }
 
     /// The node above it: none for the main process or the body of a definition.
@@ -349,10 +336,7 @@ impl<'m> Node<'m> {
 
     /// Whether it is an input, an output or `tau`.
     pub fn is_prefix(self) -> bool {
-        matches!(
-            self.data().kind,
-            Kind::Input { .. } | Kind::Output { .. } | Kind::Tau
-        )
+        matches!(self.data().kind, Kind::Input { .. } | Kind::Output { .. } | Kind::Tau)
     }
 
     /// Whether it is a `.0` that the text leaves out.
@@ -363,13 +347,8 @@ impl<'m> Node<'m> {
     /// The definition that it is in: none in the main process.
     pub fn definition(self) -> Option<Definition<'m>> {
         let definitions = &self.model.definitions;
-        let last = definitions
-            .partition_point(|d| d.body <= self.id)
-            .checked_sub(1)?;
-        let definition = Definition {
-            model: self.model,
-            id: DefinitionId(last as u32),
-        };
+        let last = definitions.partition_point(|d| d.body <= self.id).checked_sub(1)?;
+        let definition = Definition { model: self.model, id: DefinitionId(last as u32) };
         (self.id < definition.body().end()).then_some(definition)
     }
 }
@@ -391,10 +370,7 @@ impl<'m> Use<'m> {
 
     /// The prefix, match or call that it occurs in.
     pub fn node(self) -> Node<'m> {
-        Node {
-            model: self.model,
-            id: self.model.uses[self.id.index()].node,
-        }
+        Node { model: self.model, id: self.model.uses[self.id.index()].node }
     }
 }
 
@@ -407,10 +383,7 @@ impl<'m> Binder<'m> {
     /// The input or restriction that binds it: none for a parameter.
     pub fn node(self) -> Option<Node<'m>> {
         let id = self.model.binders[self.id.index()].node?;
-        Some(Node {
-            model: self.model,
-            id,
-        })
+        Some(Node { model: self.model, id })
     }
 }
 
@@ -431,9 +404,6 @@ impl<'m> Definition<'m> {
 
     /// The process that a call unfolds to.
     pub fn body(self) -> Node<'m> {
-        Node {
-            model: self.model,
-            id: self.data().body,
-        }
+        Node { model: self.model, id: self.data().body }
     }
 }

@@ -5,9 +5,7 @@ use crate::model;
 
 #[test]
 fn names_become_indices() {
-    let lowered = model("new x, y. (a(z).z<x> | 'y | b.a<_>)")
-        .lower()
-        .unwrap();
+    let lowered = model("new x, y. (a(z).z<x> | 'y | b.a<_>)").lower().unwrap();
     let expected = "νν(2().0⟨2⟩.𝟎 | (0⟨0⟩.𝟎 | 3().3⟨□⟩.𝟎))";
     assert_eq!(lowered.process.to_string(), expected);
     assert_eq!(lowered.context.spellings().collect::<Vec<_>>(), ["a", "b"]);
@@ -33,10 +31,7 @@ fn what_the_core_lacks_is_refused_where_it_stands() {
         ("a\nA = 0", "2:1: the core calculus has no definitions"),
         ("a.[a = b]0", "1:3: the core calculus has no matches"),
         ("a | tau", "1:5: the core calculus has no `tau`"),
-        (
-            "a<b, c>",
-            "1:1: the core calculus has no prefixes with several names",
-        ),
+        ("a<b, c>", "1:1: the core calculus has no prefixes with several names"),
     ] {
         assert_eq!(model(text).lower().unwrap_err().to_string(), error);
     }
@@ -59,20 +54,14 @@ fn a_binder_is_renamed_only_where_it_would_capture() {
     assert_eq!(context.show(&receive(send(0))), "a(a).a<a>");
     assert_eq!(context.show(&receive(send(1))), "a(a1).a1<a>");
     assert_eq!(context.show(&receive(send(2))), "a(a).a<n1>");
-    assert_eq!(
-        context.show(&receive(send(1)).with_hint(Hint::Nullary)),
-        "a(x).x<a>"
-    );
+    assert_eq!(context.show(&receive(send(1)).with_hint(Hint::Nullary)), "a(x).x<a>");
 }
 
 #[test]
 fn a_context_keeps_its_names_apart() {
     let mut context: Context = ["a", "a", "no name"].into_iter().collect();
     context.push("a");
-    assert_eq!(
-        context.spellings().collect::<Vec<_>>(),
-        ["a2", "a", "a1", "x1"]
-    );
+    assert_eq!(context.spellings().collect::<Vec<_>>(), ["a2", "a", "a1", "x1"]);
     assert_eq!(context.name("a"), Some(Name::new(1)));
     let action = Action::Output(Name::new(1), Name::ZERO.into());
     assert_eq!(context.show_action(action), "a<a2>");

@@ -16,10 +16,7 @@ fn refusal(bytes: &[u8]) -> String {
 fn a_model_reads_the_same_however_it_was_saved() {
     let marked = format!("\u{FEFF}{TEXT}");
     let positions = |model: &Model| -> Vec<_> {
-        model
-            .uses()
-            .map(|name| model.position(name.span().start))
-            .collect()
+        model.uses().map(|name| model.position(name.span().start)).collect()
     };
     for bytes in [
         marked.clone().into_bytes(),
@@ -52,10 +49,7 @@ fn legacy_bytes_are_read_where_a_guess_is_harmless() {
 #[test]
 fn a_name_in_a_legacy_encoding_is_ambiguous() {
     let message = refusal(b"# \xE9\r\na<n\xE9>");
-    assert!(
-        message.starts_with("2:4: the file is not UTF-8"),
-        "{message}"
-    );
+    assert!(message.starts_with("2:4: the file is not UTF-8"), "{message}");
     assert!(message.contains("0xE9"));
 }
 

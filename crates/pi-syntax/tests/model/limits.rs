@@ -12,13 +12,7 @@ fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
 #[test]
 fn nesting_is_limited_on_both_sides() {
     on_a_small_stack(|| {
-        for (open, close) in [
-            ("a.", ""),
-            ("(", ")"),
-            ("!", ""),
-            ("$x.", ""),
-            ("(a | ", ")"),
-        ] {
+        for (open, close) in [("a.", ""), ("(", ")"), ("!", ""), ("$x.", ""), ("(a | ", ")")] {
             let nested = |depth: usize| open.repeat(depth) + "0" + &close.repeat(depth);
             let deepest = model(&nested(Model::MAX_NESTING));
             assert!(model(&deepest.to_string()) == deepest, "{open}");
@@ -52,14 +46,6 @@ fn lowering_keeps_to_the_depth_of_the_core() {
     let chain = |operands: u32| model(&vec!["0"; operands as usize].join("|")).lower();
     let deepest = chain(MAX_DEPTH).unwrap();
     assert_eq!(deepest.process.depth(), MAX_DEPTH);
-    assert_eq!(
-        deepest.context.show(&deepest.process).len(),
-        4 * MAX_DEPTH as usize - 3
-    );
-    assert!(
-        chain(MAX_DEPTH + 1)
-            .unwrap_err()
-            .to_string()
-            .contains("limit")
-    );
+    assert_eq!(deepest.context.show(&deepest.process).len(), 4 * MAX_DEPTH as usize - 3);
+    assert!(chain(MAX_DEPTH + 1).unwrap_err().to_string().contains("limit"));
 }

@@ -5,9 +5,8 @@ use quickcheck::{Arbitrary, Gen};
 
 use crate::model;
 
-const NAMES: &[&str] = &[
-    "a", "b", "x", "a'", "ā", "x̄", "A", "B", "Ch", "tau", "zero", "0", "_", "νερό", "é",
-];
+const NAMES: &[&str] =
+    &["a", "b", "x", "a'", "ā", "x̄", "A", "B", "Ch", "tau", "zero", "0", "_", "νερό", "é"];
 
 /// Capital letters are filled in: `P` by a process, `N` by a name and `S` by layout.
 const CORE: &[&str] = &[
@@ -33,18 +32,8 @@ const CORE: &[&str] = &[
     "0",
     "_",
 ];
-const BEYOND: &[&str] = &[
-    "τ.P",
-    "[N = N]P",
-    "[N≠N]SP",
-    "N(N, N).P",
-    "N<N,SN>",
-    "A(N)",
-    "A[N]",
-    "B",
-    "zero",
-    "U[N]",
-];
+const BEYOND: &[&str] =
+    &["τ.P", "[N = N]P", "[N≠N]SP", "N(N, N).P", "N<N,SN>", "A(N)", "A[N]", "B", "zero", "U[N]"];
 
 fn fill(g: &mut Gen, shape: &str, forms: &[&str], depth: u32) -> String {
     let mut text = String::new();
@@ -83,11 +72,7 @@ fn whole_models(check: impl FnMut(&Model, &mut Gen)) {
 fn printing_then_parsing_is_the_identity() {
     whole_models(|original, _| {
         let again = model(&original.to_string());
-        assert!(
-            again == *original,
-            "{}\n{original}\n{again}",
-            original.text()
-        );
+        assert!(again == *original, "{}\n{original}\n{again}", original.text());
     });
 }
 
@@ -105,16 +90,10 @@ fn the_sliced_text_is_the_sliced_tree() {
         let sliced = model(&text);
         let roots = |model: &Model, keeps: &dyn Fn(Part) -> bool| -> Vec<_> {
             let roots = model.nodes().filter(|node| node.parent().is_none());
-            roots
-                .map(|root| root.printer().slice(keeps).to_string())
-                .collect()
+            roots.map(|root| root.printer().slice(keeps).to_string()).collect()
         };
         let source = original.text();
-        assert_eq!(
-            roots(&sliced, &|_| true),
-            roots(original, &keeps),
-            "{source}\n\n{text}"
-        );
+        assert_eq!(roots(&sliced, &|_| true), roots(original, &keeps), "{source}\n\n{text}");
         for mark in ["\n", "# c", "/* c"] {
             assert_eq!(text.matches(mark).count(), source.matches(mark).count());
         }
@@ -124,22 +103,14 @@ fn the_sliced_text_is_the_sliced_tree() {
 #[test]
 fn a_core_term_survives_printing() {
     models("P", CORE, |original, _| {
-        if original
-            .nodes()
-            .any(|node| matches!(node.term(), Term::Tau(_)))
-        {
+        if original.nodes().any(|node| matches!(node.term(), Term::Tau(_))) {
             return;
         }
         let lowered = original.lower().unwrap();
         let context = &lowered.context;
         let shown = context.show(&lowered.process);
         let expected = context.parse(original.text()).unwrap();
-        assert_eq!(
-            context.parse(&shown).unwrap(),
-            expected,
-            "{}\n{shown}",
-            original.text()
-        );
+        assert_eq!(context.parse(&shown).unwrap(), expected, "{}\n{shown}", original.text());
     });
 }
 

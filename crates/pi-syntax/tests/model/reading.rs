@@ -42,10 +42,7 @@ fn models_that_differ_are_unequal() {
 #[test]
 fn prefixes_bind_tighter_than_sums_and_sums_than_parallels() {
     assert_eq!(model("!a.b + c | d"), model("((!(a.(b.0))) + c) | d"));
-    assert_eq!(
-        printed("a.(b + c) | (d | e) + f"),
-        "a.(b + c) | (d | e) + f"
-    );
+    assert_eq!(printed("a.(b + c) | (d | e) + f"), "a.(b + c) | (d | e) + f");
 }
 
 #[test]
@@ -53,10 +50,7 @@ fn a_mark_means_output_unless_the_marked_name_exists() {
     assert_eq!(printed("s'<x>"), "s<x>");
     assert_eq!(printed("a(s').s'<x>"), "a(s').s'<x>");
     assert_eq!(printed("s'<x> | s'(y)"), "'s'<x> | s'(y)");
-    assert_eq!(
-        printed("a\u{304}<x> | ā<y> | ā | a(z)"),
-        "a<x> | a<y> | 'a | a(z)"
-    );
+    assert_eq!(printed("a\u{304}<x> | ā<y> | ā | a(z)"), "a<x> | a<y> | 'a | a(z)");
     assert_eq!(printed("new māori. māori<x>"), "new māori. māori<x>");
 }
 
@@ -69,19 +63,7 @@ fn a_list_starts_on_the_line_of_its_name() {
 fn nodes_are_numbered_in_preorder() {
     let model = model("A = a.b\n'c + A | !d");
     let nodes: Vec<_> = model.nodes().map(|node| node.to_string()).collect();
-    let expected = [
-        "a.b",
-        "b",
-        "0",
-        "'c + A | !d",
-        "'c + A",
-        "'c",
-        "0",
-        "A",
-        "!d",
-        "d",
-        "0",
-    ];
+    let expected = ["a.b", "b", "0", "'c + A | !d", "'c + A", "'c", "0", "A", "!d", "d", "0"];
     assert_eq!(nodes, expected);
 }
 

@@ -18,10 +18,7 @@ fn without(text: &str, erased: &[&str]) -> String {
 fn a_hole_replaces_a_process_with_its_parentheses() {
     assert_eq!(without("a.((b + c)) | d", &["b + c"]), "a._ | d");
     assert_eq!(without("a.(b.'r + c)", &["0", "c"]), "a.(b.'r._ + _)");
-    assert_eq!(
-        without("A(p, q) = p<q>\nA(m, n)", &["q", "m"]),
-        "A(p, q) = p<_>\nA(_, n)"
-    );
+    assert_eq!(without("A(p, q) = p<q>\nA(m, n)", &["q", "m"]), "A(p, q) = p<_>\nA(_, n)");
 }
 
 #[test]

@@ -44,11 +44,7 @@ impl Model {
     pub fn lower(&self) -> Result<Lowered, Diagnostics> {
         let free = (0..self.globals.len() as u32).collect();
         let process = Lowering::new(self, free)?.build(true);
-        Ok(Lowered {
-            process,
-            context: self.globals().collect(),
-            origins: origins(self),
-        })
+        Ok(Lowered { process, context: self.globals().collect(), origins: origins(self) })
     }
 }
 
@@ -79,10 +75,7 @@ fn origins(model: &Model) -> Vec<Origin> {
     while let Some(node) = model.node(next) {
         let mut add = |node: Node<'_>, count| {
             let payload = node.passed().next().filter(|_| !is_dead(node));
-            let origin = Origin {
-                node: node.id(),
-                payload: payload.map(Use::id),
-            };
+            let origin = Origin { node: node.id(), payload: payload.map(Use::id) };
             origins.extend(std::iter::repeat_n(origin, count));
         };
         // Each operand of a chain but the last comes straight after a binary constructor.
@@ -147,12 +140,7 @@ impl<'m> Lowering<'m> {
                 above_node[child.id().index()] = above + binds;
             }
         }
-        Ok(Self {
-            model,
-            free,
-            above_node,
-            above_binder,
-        })
+        Ok(Self { model, free, above_node, above_binder })
     }
 
     fn name(&self, name: Use<'_>) -> Option<Name> {
@@ -169,9 +157,7 @@ impl<'m> Lowering<'m> {
         let hint = |name: Binder<'_>| Hint::Binder(name.name().into());
         let mut built: Vec<Process> = Vec::new();
         for node in self.model.nodes().rev() {
-            let mut children = built
-                .split_off(built.len() - node.children().count())
-                .into_iter();
+            let mut children = built.split_off(built.len() - node.children().count()).into_iter();
             let last = children.next().unwrap_or_default();
             built.push(match node.term() {
                 Term::Nil => Process::nil(),

@@ -19,10 +19,7 @@ struct Numbering {
 
 impl Numbering {
     fn over<'a>(taken: impl Iterator<Item = &'a str>) -> Self {
-        Self {
-            taken: taken.map(Arc::from).collect(),
-            next: HashMap::new(),
-        }
+        Self { taken: taken.map(Arc::from).collect(), next: HashMap::new() }
     }
 
     fn fresh(&mut self, wanted: &str) -> Arc<str> {
@@ -145,11 +142,7 @@ impl Raising<'_> {
             Form::Input(x, p) => {
                 let (channel, first) = (self.mention(Some(*x)), self.bind(process.hint()));
                 process = p;
-                Kind::Input {
-                    channel,
-                    first,
-                    arity: 1,
-                }
+                Kind::Input { channel, first, arity: 1 }
             }
             Form::Output(x, z, p) => {
                 let channel = self.mention(Some(*x));
@@ -212,12 +205,7 @@ pub(super) fn model(context: &Context, process: &Process) -> Model {
             Task::Visit(process, parent) => {
                 tasks.push(Task::End(id, raising.scope.len()));
                 let (kind, children) = raising.node(process);
-                raising.model.nodes.push(NodeData {
-                    kind,
-                    span: Span::NOWHERE,
-                    parent,
-                    end: id,
-                });
+                raising.model.nodes.push(NodeData { kind, span: Span::NOWHERE, parent, end: id });
                 tasks.extend(children.into_iter().rev().map(|p| Task::Visit(p, id)));
             }
         }

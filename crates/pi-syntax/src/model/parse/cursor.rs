@@ -43,11 +43,7 @@ impl Parser<'_> {
 
     pub(super) fn expect(&mut self, kind: Tok, expected: &str) -> Parsed<Token> {
         let token = self.peek();
-        if self.eat(kind) {
-            Ok(token)
-        } else {
-            Err(self.unexpected(expected).into())
-        }
+        if self.eat(kind) { Ok(token) } else { Err(self.unexpected(expected).into()) }
     }
 
     /// Where the last token read ends.
@@ -56,10 +52,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn since(&self, start: u32) -> Span {
-        Span {
-            start,
-            end: self.end(),
-        }
+        Span { start, end: self.end() }
     }
 
     pub(super) fn spelling(&self, token: Token) -> &str {

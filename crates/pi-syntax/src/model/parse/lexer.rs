@@ -25,10 +25,7 @@ pub(super) struct Symbols<'t> {
 
 impl<'t> Symbols<'t> {
     fn new() -> Self {
-        let mut symbols = Self {
-            spellings: Vec::new(),
-            numbers: HashMap::new(),
-        };
+        let mut symbols = Self { spellings: Vec::new(), numbers: HashMap::new() };
         symbols.intern("_".into());
         symbols
     }
@@ -172,10 +169,7 @@ pub(super) fn tokens(text: &str) -> (Vec<Token>, Symbols<'_>) {
                 (Tok::End, 0)
             }
         };
-        let span = Span {
-            start: at as u32,
-            end: (at + length) as u32,
-        };
+        let span = Span { start: at as u32, end: (at + length) as u32 };
         super::push(
             &mut tokens,
             Token {

@@ -84,11 +84,7 @@ pub(super) fn normalise(text: &str) -> String {
         .trim_start_matches('\u{FEFF}')
         .replace("\r\n", "\n")
         .replace(['\r', '\u{2028}', '\u{2029}'], "\n");
-    if is_nfc(&text) {
-        text
-    } else {
-        text.nfc().collect()
-    }
+    if is_nfc(&text) { text } else { text.nfc().collect() }
 }
 
 pub(super) fn too_large() -> Diagnostics {

@@ -237,9 +237,7 @@ impl Parser<'_> {
             Some(Tok::OpenAngle) => self.list()?,
             Some(Tok::Open) if self.peek().span.start == span.end => {
                 let error = Diagnostic::error(self.peek().span, "an output has angle brackets");
-                return Err(error
-                    .help("write `x<y>` to send and `x(y)` to receive")
-                    .into());
+                return Err(error.help("write `x<y>` to send and `x(y)` to receive").into());
             }
             _ => List::default(),
         };
@@ -270,19 +268,12 @@ impl Parser<'_> {
             );
             self.fail(defined(Diagnostic::error(span, message)));
         }
-        Ok(Kind::Call {
-            definition,
-            first: self.mention_list(arguments),
-            arity,
-        })
+        Ok(Kind::Call { definition, first: self.mention_list(arguments), arity })
     }
 
     fn undefined(&mut self, token: Token) {
         if !self.has_failed_enough() {
-            let message = format!(
-                "the process {} is not defined",
-                quoted(self.spelling(token))
-            );
+            let message = format!("the process {} is not defined", quoted(self.spelling(token)));
             let error = Diagnostic::error(token.span, message)
                 .help("define it, or add `.0` if it is an input on a channel of that name");
             self.fail(self.suggest(error, token));

@@ -28,12 +28,7 @@ struct Stack {
 impl Parser<'_> {
     pub(super) fn add(&mut self, kind: Kind, span: Span, parent: Option<NodeId>) -> NodeId {
         let id = self.next_node();
-        let node = NodeData {
-            kind,
-            span,
-            parent: parent.unwrap_or(id),
-            end: NodeId(id.0 + 1),
-        };
+        let node = NodeData { kind, span, parent: parent.unwrap_or(id), end: NodeId(id.0 + 1) };
         push(&mut self.model.nodes, node);
         id
     }

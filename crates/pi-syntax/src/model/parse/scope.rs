@@ -28,20 +28,13 @@ pub(super) struct Scope {
 
 impl Scope {
     pub fn new(symbols: usize) -> Self {
-        Self {
-            meanings: vec![Meaning::default(); symbols],
-            bound: Vec::new(),
-            lapsed: Vec::new(),
-        }
+        Self { meanings: vec![Meaning::default(); symbols], bound: Vec::new(), lapsed: Vec::new() }
     }
 
     pub fn restart(&mut self) {
         self.leave();
         for meaning in &mut self.meanings {
-            *meaning = Meaning {
-                free: meaning.free,
-                ..Meaning::default()
-            };
+            *meaning = Meaning { free: meaning.free, ..Meaning::default() };
         }
     }
 
@@ -104,15 +97,7 @@ impl Parser<'_> {
         let id = self.next_binder();
         let name = self.symbols.spelling(symbol).into();
         let hides = self.scope.get(symbol).definition.is_some();
-        push(
-            &mut self.model.binders,
-            BinderData {
-                name,
-                span,
-                node,
-                hides,
-            },
-        );
+        push(&mut self.model.binders, BinderData { name, span, node, hides });
         let hidden = self.scope.entry(symbol).binder.replace(id);
         self.scope.bound.push((symbol, hidden));
     }
@@ -140,11 +125,7 @@ impl Parser<'_> {
     pub(super) fn mention(&mut self, symbol: Symbol, span: Span) -> UseId {
         let (id, node) = (self.next_use(), self.next_node());
         let referent = self.resolve(symbol, span);
-        let data = UseData {
-            referent,
-            span,
-            node,
-        };
+        let data = UseData { referent, span, node };
         push(&mut self.model.uses, data);
         id
     }
@@ -183,10 +164,7 @@ impl Parser<'_> {
 
     fn warn_lapsed(&mut self, restricted: BinderId, span: Span) {
         let binder = &self.model.binders[restricted.index()];
-        let message = format!(
-            "this {} is not the one restricted before it",
-            quoted(&binder.name)
-        );
+        let message = format!("this {} is not the one restricted before it", quoted(&binder.name));
         let warning = Diagnostic::warning(span, message)
             .note(binder.span, "this restriction ends at the next `|` or `+`")
             .help("to share the name, write `new x. (P | Q)`; if not, `(new x. P) | Q`");
