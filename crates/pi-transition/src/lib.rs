@@ -1,1 +1,14 @@
 #![doc = include_str!("../README.md")]
+
+mod derive;
+mod enumerate;
+mod error;
+mod redex;
+mod trace;
+mod transition;
+
+pub use enumerate::{redexes, transitions};
+pub use error::TransitionError;
+pub use redex::{Move, Redex, Side};
+pub use trace::Trace;
+pub use transition::{Rule, Transition};

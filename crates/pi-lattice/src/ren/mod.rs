@@ -1,0 +1,32 @@
+//! Renaming, lifted to slices (Definitions 3 and 5).
+
+mod action;
+mod name;
+mod process;
+
+pub use action::{RenAction, ren_action, unren_action};
+pub use name::{App, app, unapp};
+pub use process::{Ren, ren, unren};
+
+use pi_syntax::Renaming;
+
+/// What a part of a state depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Deps {
+    /// Where it came from, as in Definitions 7 and 9. A continuation survives even if its partner
+    /// was erased, and a received name matters only where it is sent on.
+    Data,
+    /// What had to happen for it to be there: holes get stuck, as in Figure 1. A continuation
+    /// needs every prefix that its step consumed, and a prefix needs its channel.
+    Causal,
+}
+
+impl Deps {
+    /// Which of `ρ` and its slice `σ` renames channels.
+    fn channels<'a>(self, rho: &'a Renaming, sigma: &'a Renaming) -> &'a Renaming {
+        match self {
+            Deps::Data => rho,
+            Deps::Causal => sigma,
+        }
+    }
+}
