@@ -1,1 +1,23 @@
 #![doc = include_str!("../README.md")]
+
+mod causal;
+mod error;
+mod exec;
+mod find;
+mod ids;
+mod machine;
+mod record;
+mod slicing;
+mod view;
+
+pub use causal::{Causes, Correspondence, Equivalence, Parting};
+pub use error::{Error, MAX_THREADS};
+pub use find::{Finding, Limit, Progress, Query, Search};
+pub use ids::{Name, StepId};
+pub use machine::{FollowError, Machine, Move, Options, World};
+/// The model language, so that this crate is the only dependency needed.
+pub use pi_syntax::model;
+pub use record::file::FileError;
+pub use record::names::{Label, Origin};
+pub use slicing::{Criterion, Dependence, Impact, Slice};
+pub use view::{Offer, Outcome, Playback, Run, Step, Thread, ThreadId};

@@ -1,0 +1,71 @@
+//! Which steps must come before which.
+
+use itertools::Itertools;
+use pi_syntax::model::NodeId;
+
+use crate::Run;
+use crate::ids::{Site, StepId};
+use crate::record::groups::BySite;
+use crate::record::log::{Entry, Log};
+
+/// Stands for the start of the run, in tables that have no room for a tag.
+const START: StepId = StepId(u32::MAX);
+
+/// The causal order of a run's steps.
+#[derive(Clone, Debug)]
+pub struct Causes<'r> {
+    run: &'r Run,
+    /// For each side of each step, the step that released its prefix.
+    released: Vec<[StepId; 2]>,
+}
+
+/// Files each step under the prefixes that it consumed.
+pub(crate) fn consumers(log: &Log) -> BySite {
+    let sides = |step| log.sides(StepId(step)).iter().map(move |site| (site, step));
+    BySite::new(log.gates.len(), || (0..log.len() as u32).flat_map(sides))
+}
+
+impl Run {
+    /// Works out the causal order, in time linear in the run.
+    pub fn causes(&self) -> Causes<'_> {
+        let (code, log) = (self.code(), &self.log);
+        // The nearest prefix above each node in its body.
+        let mut guards: Vec<Option<NodeId>> = Vec::with_capacity(self.model().nodes().len());
+        for node in self.model().nodes() {
+            let guard = |above: NodeId| {
+                if code.op(above).is_prefix() { Some(above) } else { guards[above.index()] }
+            };
+            guards.push(code.parent(node.id()).and_then(guard));
+        }
+        let consumers = consumers(log);
+        let releaser = |unfoldings: &[StepId], site: Site| match guards[site.node.index()] {
+            Some(prefix) => consumers.get(site.at(prefix)).next().map_or(START, StepId),
+            None => unfoldings[site.unfolding.index()],
+        };
+        let mut unfoldings = Vec::with_capacity(log.gates.len());
+        for gate in &log.gates {
+            unfoldings.push(gate.get().map_or(START, |gate| releaser(&unfoldings, gate)));
+        }
+        let released = (0..log.len() as u32).map(|step| {
+            let sides = log.sides(StepId(step));
+            [sides.sender, sides.receiver]
+                .map(|side| side.map_or(START, |site| releaser(&unfoldings, site)))
+        });
+        Causes { run: self, released: released.collect() }
+    }
+}
+
+impl Causes<'_> {
+    /// The steps that a step directly needs, in order: those that released its prefixes, and those
+    /// that first let out the private names that the environment uses in it. One can precede another.
+    pub fn of(&self, step: StepId) -> impl Iterator<Item = StepId> {
+        self.run.step(step).into_iter().flat_map(|step| self.before(step.entry)).sorted().dedup()
+    }
+
+    /// As [`Causes::of`], in any order and with repeats.
+    #[inline]
+    pub(crate) fn before(&self, step: Entry) -> impl Iterator<Item = StepId> {
+        let released = self.released[step.id.index()].into_iter().filter(|&step| step != START);
+        released.chain(step.used().iter().filter_map(|&name| self.run.leak(name)))
+    }
+}

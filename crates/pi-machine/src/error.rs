@@ -1,0 +1,96 @@
+//! What can go wrong.
+
+use crate::StepId;
+
+/// The most threads that a run may hold at once.
+pub const MAX_THREADS: usize = 10_000_000;
+
+/// Why the machine refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The model unfolds to more than [`MAX_THREADS`].
+    #[error("the model unfolds past the limit of ten million live threads {}", when(*.step))]
+    TooManyThreads {
+        /// The step that went over, if the start did not.
+        step: Option<StepId>,
+    },
+    /// The run has more steps, unfoldings or names than 32 bits can number.
+    #[error("the run is past the limit of four thousand million steps, calls or names")]
+    TooLong,
+    /// The channel to watch is neither a free nor a restricted name of the model.
+    #[error("the model has no free or restricted name `{0}`")]
+    UnknownChannel(String),
+    /// A move that the machine does not offer now.
+    #[error("that move is not possible in this state")]
+    NoSuchMove,
+    /// A step to follow is malformed, impossible or ambiguous.
+    #[error(transparent)]
+    Follow(#[from] crate::FollowError),
+    /// A step number past the end of the run.
+    #[error("there is no step {step}: the run has {steps}")]
+    NoSuchStep {
+        /// The step asked for.
+        step: StepId,
+        /// How many there are.
+        steps: usize,
+    },
+    /// A pattern that no final thread has the shape of.
+    #[error("the pattern matches no thread that remains")]
+    NoMatch,
+    /// A part or thread of another model or run, or a name that is no payload or argument.
+    #[error("that is not an erasable part of this model or thread")]
+    NoSuchPart,
+    /// A run file that is damaged, or not one at all.
+    #[error(transparent)]
+    File(#[from] crate::FileError),
+    /// A recorded step that the model cannot take.
+    #[error("step {step} is not possible: {reason}")]
+    Impossible {
+        /// The step.
+        step: StepId,
+        /// What stands in its way.
+        reason: &'static str,
+    },
+}
+
+fn when(step: Option<StepId>) -> String {
+    step.map_or("before its first step".into(), |step| format!("at step {step}"))
+}
+
+/// An error on the hot path, before it is known which step it belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Threads,
+    Length,
+    Shape,
+    Absent,
+    Conflict,
+    Mismatch,
+    Channels,
+    Unknown,
+    Closed,
+}
+
+impl Fault {
+    pub fn at(self, step: Option<StepId>) -> Error {
+        let reason = match self {
+            Fault::Threads => return Error::TooManyThreads { step },
+            Fault::Length => return Error::TooLong,
+            Fault::Shape => "its sides are not an output and an input of as many names",
+            Fault::Absent => "no thread offers its prefix",
+            Fault::Conflict => "its prefixes lie on opposite sides of a choice",
+            Fault::Mismatch => "its prefix is under a match that fails",
+            Fault::Channels => "its prefixes are not on one channel",
+            Fault::Unknown => "the environment does not know a name that it uses",
+            Fault::Closed => "the environment takes no part in a closed run",
+        };
+        Error::Impossible { step: step.unwrap_or(StepId(0)), reason }
+    }
+}
+
+/// The number for the next entry of a table. `u32::MAX` is kept for "none".
+#[inline]
+pub(crate) fn next_id(len: usize) -> Result<u32, Fault> {
+    if len < u32::MAX as usize { Ok(len as u32) } else { Err(Fault::Length) }
+}

@@ -1,0 +1,111 @@
+//! Environments: one counted frame an unfolding, shared by its threads and reused once free.
+
+use super::code::{Code, Operand, Var};
+use crate::error::{Fault, next_id};
+use crate::ids::{Name, UnfoldingId, index};
+
+index! {
+    /// Where a frame starts in the arena.
+    pub(crate) FrameId;
+}
+
+// The words of a frame. In a free frame, `OUTER` links the free list.
+const COUNT: usize = 0;
+const OUTER: usize = 1;
+const UNFOLDING: usize = 2;
+const SIZE: usize = 3;
+const SLOTS: usize = 4;
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Frames {
+    words: Vec<u32>,
+    /// The first free frame of each size.
+    free: Vec<u32>,
+}
+
+impl Frames {
+    pub fn new(code: &Code) -> Frames {
+        let largest = code.bodies().iter().map(|body| body.slots).max().unwrap_or(0);
+        Frames { words: Vec::new(), free: vec![NONE; largest as usize + 1] }
+    }
+
+    /// A frame with one reference. Its slots hold rubbish: each is written before it is in scope.
+    #[inline]
+    pub fn allocate(
+        &mut self,
+        size: u32,
+        outer: Option<FrameId>,
+        unfolding: UnfoldingId,
+    ) -> Result<FrameId, Fault> {
+        let mut frame = self.free[size as usize];
+        if frame == NONE {
+            frame = next_id(self.words.len())?;
+            self.words.resize(frame as usize + SLOTS + size as usize, 0);
+        } else {
+            self.free[size as usize] = self.words[frame as usize + OUTER];
+        }
+        let header = [1, outer.map_or(NONE, |outer| outer.0), unfolding.0, size];
+        self.words[frame as usize..][..SLOTS].copy_from_slice(&header);
+        if let Some(outer) = outer {
+            self.retain(outer);
+        }
+        Ok(FrameId(frame))
+    }
+
+    #[inline]
+    pub fn retain(&mut self, frame: FrameId) {
+        self.words[frame.index() + COUNT] += 1;
+    }
+
+    #[inline]
+    pub fn release(&mut self, frame: FrameId) {
+        let mut frame = frame.0;
+        while frame != NONE {
+            let header = &mut self.words[frame as usize..][..SLOTS];
+            header[COUNT] -= 1;
+            if header[COUNT] > 0 {
+                return;
+            }
+            let rest = std::mem::replace(&mut self.free[header[SIZE] as usize], frame);
+            frame = std::mem::replace(&mut header[OUTER], rest);
+        }
+    }
+
+    #[inline]
+    pub fn unfolding(&self, frame: FrameId) -> UnfoldingId {
+        UnfoldingId(self.words[frame.index() + UNFOLDING])
+    }
+
+    #[inline]
+    fn address(&self, frame: FrameId, var: Var) -> usize {
+        let frame = (0..var.up).fold(frame.index(), |frame, _| self.words[frame + OUTER] as usize);
+        frame + SLOTS + var.slot as usize
+    }
+
+    #[inline]
+    pub fn get(&self, frame: FrameId, operand: Operand) -> Name {
+        match operand {
+            Operand::Name(name) => name,
+            Operand::Var(var) => self.var(frame, var),
+        }
+    }
+
+    #[inline]
+    pub fn var(&self, frame: FrameId, var: Var) -> Name {
+        Name(self.words[self.address(frame, var)])
+    }
+
+    #[inline]
+    pub fn set(&mut self, frame: FrameId, var: Var, name: Name) {
+        let address = self.address(frame, var);
+        self.words[address] = name.0;
+    }
+
+    /// The size of the arena, which is that of the most frames ever alive at once.
+    #[cfg(test)]
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+}

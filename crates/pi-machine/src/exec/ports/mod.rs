@@ -1,0 +1,184 @@
+//! The ports of a thread: the prefixes that it offers, and the way down to each.
+
+mod walk;
+
+use std::ops::Range;
+
+use pi_syntax::model::{BinderId, NodeId, Referent, Test, UseId};
+
+use super::code::{Code, Op, Operand, Var};
+use crate::error::Fault;
+use crate::ids::{Name, index};
+
+index! {
+    pub(crate) PortId;
+    pub(crate) HopId;
+    pub(crate) GuardId;
+}
+
+/// A name under a thread that is not open yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Symbol {
+    /// One that the thread's frame gives.
+    Outer(Operand),
+    /// One that a restriction will make on the way down, after this hop.
+    Local(Option<HopId>, BinderId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Send,
+    Receive,
+    Silent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Port {
+    pub prefix: NodeId,
+    pub direction: Direction,
+    pub arity: u32,
+    pub channel: Symbol,
+    /// The last call or replication on the way.
+    pub hop: Option<HopId>,
+    /// The last match on the way.
+    pub guard: Option<GuardId>,
+    /// Only choices and matches are on the way, so opening the thread makes nothing.
+    pub direct: bool,
+    pub replicated: bool,
+    /// It repeats a port of the previous round of a recursion, and is there only so that the two
+    /// rounds can talk, as two copies of a replication can.
+    pub echo: bool,
+}
+
+/// A call or a replication on the way to a port.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hop {
+    pub gate: NodeId,
+    pub above: Option<HopId>,
+    arguments: u32,
+}
+
+/// A match on the way to a port that only the thread's frame can decide.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Guard {
+    pub above: Option<GuardId>,
+    pub left: Operand,
+    pub test: Test,
+    /// None for a local name, which differs from all others.
+    pub right: Option<Operand>,
+}
+
+/// What the threads at one code position offer.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub ports: Range<u32>,
+    pub guards: Range<u32>,
+    /// Two of its ports might meet.
+    pub talks: bool,
+    /// It has infinitely many unlike ports, and these are the first.
+    pub truncated: bool,
+}
+
+/// The shapes found so far. Each is worked out when a thread first stands at its position.
+#[derive(Clone, Debug)]
+pub(crate) struct Ports {
+    shape_of: Vec<u32>,
+    shapes: Vec<Shape>,
+    ports: Vec<Port>,
+    hops: Vec<Hop>,
+    guards: Vec<Guard>,
+    arguments: Vec<Symbol>,
+}
+
+const UNSEEN: u32 = u32::MAX;
+
+/// Whether a match lets its process through. An erased name passes neither test.
+#[inline]
+pub(crate) fn passes(left: Name, test: Test, right: Name) -> bool {
+    left != Name::ERASED && right != Name::ERASED && (left == right) == (test == Test::Equal)
+}
+
+impl Ports {
+    pub fn new(code: &Code) -> Ports {
+        Ports {
+            shape_of: vec![UNSEEN; code.model.nodes().len()],
+            shapes: Vec::new(),
+            ports: Vec::new(),
+            hops: Vec::new(),
+            guards: Vec::new(),
+            arguments: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn prepare(&mut self, code: &Code, node: NodeId) -> Result<&Shape, Fault> {
+        if self.shape_of[node.index()] == UNSEEN {
+            let shape = walk::shape(code, self, node)?;
+            self.shape_of[node.index()] = self.shapes.len() as u32;
+            self.shapes.push(shape);
+        }
+        Ok(self.shape(node))
+    }
+
+    /// The shape at a position that has been prepared.
+    #[inline]
+    pub fn shape(&self, node: NodeId) -> &Shape {
+        &self.shapes[self.shape_of[node.index()] as usize]
+    }
+
+    #[inline]
+    pub fn port(&self, port: PortId) -> &Port {
+        &self.ports[port.index()]
+    }
+
+    #[inline]
+    pub fn hop(&self, hop: HopId) -> &Hop {
+        &self.hops[hop.index()]
+    }
+
+    pub fn guard(&self, guard: GuardId) -> &Guard {
+        &self.guards[guard.index()]
+    }
+
+    /// The hops on the way to a port, last first.
+    pub fn hops(&self, last: Option<HopId>) -> impl Iterator<Item = HopId> {
+        std::iter::successors(last, |&hop| self.hop(hop).above)
+    }
+
+    /// What a name stands for, where it occurs after `hop` under a thread at `root`.
+    pub fn resolve(&self, code: &Code, root: NodeId, hop: Option<HopId>, name: UseId) -> Symbol {
+        self.resolve_beyond(code, root, hop, name, 0)
+    }
+
+    /// Likewise for a name under `beyond` more replications, which are no hops.
+    pub fn resolve_beyond(
+        &self,
+        code: &Code,
+        root: NodeId,
+        hop: Option<HopId>,
+        name: UseId,
+        beyond: u16,
+    ) -> Symbol {
+        let referent = code.model.use_of(name).map(|name| name.referent());
+        let (Operand::Var(Var { up, slot }), Some(Referent::Bound(binder))) =
+            (code.operand(name), referent)
+        else {
+            return Symbol::Outer(code.operand(name));
+        };
+        let Some(mut up) = up.checked_sub(beyond) else { return Symbol::Local(hop, binder) };
+        let mut hop = hop;
+        while let (Some(copy), 1..) = (hop, up) {
+            (hop, up) = (self.hop(copy).above, up - 1);
+        }
+        match hop.map(|hop| self.hop(hop)) {
+            Some(call) if matches!(code.op(call.gate), Op::Call { arity, .. } if slot < arity) => {
+                self.arguments[(call.arguments + slot) as usize]
+            }
+            Some(_) => Symbol::Local(hop, binder),
+            None => match code.model.binder(binder).and_then(|binder| binder.node()) {
+                Some(node) if node.id() >= root => Symbol::Local(None, binder),
+                _ => Symbol::Outer(Operand::Var(Var { up, slot })),
+            },
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The states seen so far, packed, in the order in which they were found.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::Limit;
+use super::forms::{Form, State};
+use crate::ids::index;
+
+index! {
+    pub(super) StateId;
+}
+
+pub(super) struct Store {
+    max_states: usize,
+    packed: Vec<u8>,
+    /// Where each state starts, and the last one ends.
+    starts: Vec<usize>,
+    parents: Vec<StateId>,
+    /// A hash only says where to look: states are compared byte for byte.
+    table: HashTable<StateId>,
+    scratch: Vec<u8>,
+}
+
+#[inline]
+fn put(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+#[inline]
+fn get(bytes: &mut &[u8]) -> Option<u64> {
+    let (mut number, mut shift) = (0, 0);
+    loop {
+        let byte = *bytes.split_off_first()?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+        shift += 7;
+    }
+}
+
+impl Store {
+    pub fn new(max_states: usize) -> Store {
+        Store {
+            max_states: max_states.min(u32::MAX as usize),
+            packed: Vec::new(),
+            starts: vec![0],
+            parents: Vec::new(),
+            table: HashTable::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.parents.len()
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.packed.len() + self.len() * size_of::<(usize, StateId)>() + self.table.capacity() * 6
+    }
+
+    /// The state from which this one was first reached.
+    pub fn parent(&self, id: StateId) -> Option<StateId> {
+        (id.0 > 0).then(|| self.parents[id.index()])
+    }
+
+    pub fn read(&self, id: StateId, state: &mut State) {
+        let mut bytes = &self.packed[self.starts[id.index()]..self.starts[id.index() + 1]];
+        let mut form = Form(0);
+        state.clear();
+        while let Some(head) = get(&mut bytes) {
+            form.0 += (head >> 1) as u32;
+            let count = if head & 1 == 1 { get(&mut bytes).unwrap_or(1) } else { 1 };
+            state.push((form, count as u32));
+        }
+    }
+
+    /// Adds a state unless it is there.
+    #[inline]
+    pub fn insert(&mut self, state: &State, parent: StateId) -> Result<(), Limit> {
+        let Store { max_states, packed, starts, parents, table, scratch } = self;
+        scratch.clear();
+        let mut previous = 0;
+        for &(form, count) in state {
+            put(scratch, u64::from(form.0 - previous) << 1 | u64::from(count > 1));
+            if count > 1 {
+                put(scratch, u64::from(count));
+            }
+            previous = form.0;
+        }
+        let hash = FxBuildHasher.hash_one(&scratch[..]);
+        let bytes = |id: &StateId| &packed[starts[id.index()]..starts[id.index() + 1]];
+        if table.find(hash, |id| bytes(id) == scratch).is_some() {
+            return Ok(());
+        }
+        if parents.len() >= *max_states {
+            return Err(Limit::States);
+        }
+        let rehash = |id: &StateId| FxBuildHasher.hash_one(bytes(id));
+        table.try_reserve(1, rehash).map_err(|_| Limit::Memory)?;
+        table.insert_unique(hash, StateId(parents.len() as u32), rehash);
+        let room = packed
+            .try_reserve(scratch.len())
+            .and(starts.try_reserve(1))
+            .and(parents.try_reserve(1));
+        room.map_err(|_| Limit::Memory)?;
+        packed.extend_from_slice(scratch);
+        starts.push(packed.len());
+        parents.push(parent);
+        Ok(())
+    }
+}

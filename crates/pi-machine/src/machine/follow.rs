@@ -1,0 +1,267 @@
+//! Takes the steps that a user names, and says how to name the possible ones.
+
+use std::fmt;
+
+use itertools::Itertools;
+use pi_syntax::model::UseId;
+
+use super::Machine;
+use super::wish::{NEW, Place, TAU, Wish, words};
+use crate::exec::pool::{Redex, Seat};
+use crate::exec::ports::{PortId, Symbol};
+use crate::ids::{Name, StepId, nth};
+use crate::record::log::Choice;
+use crate::record::names::{ENVIRONMENT, Label};
+use crate::{Error, Outcome};
+
+/// The most steps that an error lists.
+const LISTED: usize = 40;
+/// The most steps that are compared to find the shortest way of typing each.
+const COMPARED: usize = 1_000;
+/// The most steps on one channel that are tried. Their number is quadratic in the threads.
+const TRIED: usize = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Problem {
+    Malformed,
+    Impossible,
+    Ambiguous,
+}
+
+/// A step to follow that is malformed, impossible or ambiguous. It prints with the possible steps.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct FollowError {
+    step: StepId,
+    text: String,
+    problem: Problem,
+    possible: Vec<String>,
+    more: bool,
+}
+
+impl FollowError {
+    /// The step of the run that it would have been.
+    pub fn step(&self) -> StepId {
+        self.step
+    }
+
+    /// The steps that could stand in its place, as they can be typed: the first forty.
+    pub fn possible(&self) -> &[String] {
+        &self.possible
+    }
+}
+
+impl fmt::Display for FollowError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text: String = self.text.replace(char::is_control, "\u{fffd}");
+        write!(f, "step {}, `{text}`, ", self.step)?;
+        f.write_str(match self.problem {
+            Problem::Malformed => "is not written `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`",
+            Problem::Impossible => "is not possible",
+            Problem::Ambiguous => "is ambiguous",
+        })?;
+        f.write_str(match self.problem {
+            _ if self.possible.is_empty() => ". No step is: the run has ended",
+            Problem::Ambiguous => ". It could be:",
+            _ => ". The possible steps are:",
+        })?;
+        self.possible.iter().try_for_each(|step| write!(f, "\n  {step}"))?;
+        f.write_str(if self.more { "\n  and more" } else { "" })
+    }
+}
+
+/// A name in a step that is not taken yet.
+#[derive(Clone, Copy)]
+enum Value<'m> {
+    Made(Name),
+    /// The step itself will make it.
+    Unmade(&'m str),
+}
+
+impl Machine {
+    /// Takes the steps in `steps`, which spaces separate, and stops early at [`Options::until`].
+    ///
+    /// A step is `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`, where `LINE` is that of either prefix.
+    /// To tell steps further apart, a place can be `@LINE:COL` or `@env`, there can be two, and
+    /// `/N` picks the Nth that fits. `x#2` is the second name spelled `x`. The environment sends a
+    /// new name for `new`, and only new names if `<NAMES>` is left out.
+    ///
+    /// # Errors
+    /// [`Error::Follow`], after taking the steps before the faulty one; otherwise as [`Machine::run`].
+    ///
+    /// [`Options::until`]: crate::Options::until
+    pub fn follow(&mut self, steps: &str) -> Result<Outcome, Error> {
+        self.check()?;
+        for word in words(steps) {
+            if self.reached.is_some() {
+                break;
+            }
+            let (redex, sent) = self.resolve(word)?;
+            self.fire(redex, &sent)?;
+        }
+        Ok(self.outcome())
+    }
+
+    fn resolve(&self, word: &str) -> Result<(Redex, Vec<Choice>), FollowError> {
+        let Some(wish) = Wish::parse(word) else {
+            return Err(self.refuse(word, Problem::Malformed, self.redexes(|_| true)));
+        };
+        let mut fitting = self.fitting(&wish).skip(wish.nth.map_or(0, |nth| nth - 1));
+        let Some(redex) = fitting.next() else {
+            return Err(self.refuse(word, Problem::Impossible, self.redexes(|_| true)));
+        };
+        if wish.nth.is_none() && (fitting.next().is_some() || self.is_crowded(&wish)) {
+            return Err(self.refuse(word, Problem::Ambiguous, self.fitting(&wish)));
+        }
+        let sent = self.message(&wish, redex).unwrap_or_default();
+        Ok((redex, sent))
+    }
+
+    fn on_channel<'a>(&'a self, wish: &'a Wish) -> impl Iterator<Item = Redex> {
+        self.redexes(|name| self.is_called(Value::Made(name), wish.channel))
+    }
+
+    fn is_crowded(&self, wish: &Wish) -> bool {
+        self.on_channel(wish).nth(TRIED).is_some()
+    }
+
+    fn fitting<'a>(&'a self, wish: &'a Wish) -> impl Iterator<Item = Redex> {
+        self.on_channel(wish).take(TRIED).filter(|&redex| self.fits(wish, redex))
+    }
+
+    fn fits(&self, wish: &Wish, redex: Redex) -> bool {
+        let mut values = self.values(redex);
+        let called = |value, label| self.is_called(value, label);
+        let channel = values.next().map_or(wish.channel == TAU, |name| called(name, wish.channel));
+        let [sender, receiver] = self.places(redex);
+        let at = |place: Place, side: Option<Place>| side.is_some_and(|side| place.covers(side));
+        let placed = match wish.places[..] {
+            [place] => at(place, sender) || at(place, receiver),
+            [a, b] => at(a, sender) && at(b, receiver) || at(b, sender) && at(a, receiver),
+            _ => true,
+        };
+        let named = || match &wish.names {
+            Some(_) if redex.sides.sender.is_none() => self.message(wish, redex).is_some(),
+            Some(labels) => values
+                .zip_longest(labels)
+                .all(|pair| pair.both().is_some_and(|(value, &label)| called(value, label))),
+            None => true,
+        };
+        channel && placed && named()
+    }
+
+    fn is_called(&self, value: Value, label: Label) -> bool {
+        match value {
+            Value::Unmade(spelling) => spelling == label.spelling,
+            Value::Made(name) => {
+                self.label(value).spelling == label.spelling
+                    && label.ordinal.is_none_or(|n| self.log.names.ordinal(name) == Some(n))
+            }
+        }
+    }
+
+    fn label<'a>(&'a self, value: Value<'a>) -> Label<'a> {
+        match value {
+            Value::Made(name) => self.log.names.label(&self.code, name),
+            Value::Unmade(spelling) => Label { spelling, ordinal: None },
+        }
+    }
+
+    /// The channel, then the payloads if the model sends them.
+    fn values(&self, redex: Redex) -> impl Iterator<Item = Value<'_>> {
+        redex.sides.iter().take(1).flat_map(move |side| {
+            let subject = self.code.op(self.engine.ports.port(side.1).prefix).subject();
+            subject.into_iter().flat_map(move |(channel, arity)| {
+                let last = if redex.sides.sender.is_some() { arity } else { 0 };
+                (0..=last).map(move |i| self.value(side, nth(channel, i)))
+            })
+        })
+    }
+
+    fn value(&self, (seat, port): (Seat, PortId), name: UseId) -> Value<'_> {
+        let (thread, ports) = (self.pool.thread(seat), &self.engine.ports);
+        match ports.resolve(&self.code, thread.node, ports.port(port).hop, name) {
+            Symbol::Outer(operand) => Value::Made(self.engine.frames.get(thread.frame, operand)),
+            Symbol::Local(_, id) => {
+                Value::Unmade(self.code.model.binder(id).map_or("", |b| b.name()))
+            }
+        }
+    }
+
+    /// Where the sender and the receiver are. `tau` has no receiver.
+    fn places(&self, redex: Redex) -> [Option<Place>; 2] {
+        let at = |node| Place::At(self.code.model.position(self.code.node(node).span().start));
+        let places = self.prefixes(redex).map(at);
+        let outside = self.values(redex).next().map(|_| Place::Environment);
+        [places.sender.or(outside), places.receiver.or(outside)]
+    }
+
+    /// What the environment is to send, if it can. A bare spelling means the latest name so spelled,
+    /// unless a free name has it.
+    fn message(&self, wish: &Wish, redex: Redex) -> Option<Vec<Choice>> {
+        let arity = self.arity_sent(redex);
+        let (Some(labels), None) = (&wish.names, redex.sides.sender) else {
+            return Some((0..arity).map(Choice::Fresh).collect());
+        };
+        let mut fresh = Vec::new();
+        let choice = |&label: &Label| {
+            // Reports show a new name under the number that it is about to get.
+            let coming =
+                label.spelling == ENVIRONMENT && label.ordinal > Some(self.log.names.invented());
+            if label == NEW || coming {
+                let earlier = fresh.iter().position(|&other| coming && other == label.ordinal);
+                fresh.extend(earlier.is_none().then_some(label.ordinal));
+                return Some(Choice::Fresh(earlier.unwrap_or(fresh.len() - 1) as u32));
+            }
+            let called =
+                self.sendable.iter().filter(|&&name| self.is_called(Value::Made(name), label));
+            called
+                .max_by_key(|&&name| self.log.names.ordinal(name).unwrap_or(u32::MAX))
+                .map(|&name| Choice::Known(name))
+        };
+        (labels.len() == arity as usize).then(|| labels.iter().map(choice).collect())?
+    }
+
+    /// The shortest way to type a step that fits no other.
+    fn spell(&self, redex: Redex, rivals: Option<&[Redex]>) -> String {
+        let mut labels = self.values(redex).map(|value| self.label(value));
+        let channel = labels.next().unwrap_or(TAU);
+        let names: Vec<_> = labels.chain((0..self.arity_sent(redex)).map(|_| NEW)).collect();
+        let names = (!names.is_empty()).then_some(names);
+        let mut wish = Wish { channel, names, places: Vec::new(), nth: None };
+
+        let exact: Vec<_> = self.places(redex).into_iter().flatten().collect();
+        let lines: Vec<_> = exact.iter().map(|place| place.line()).collect();
+        let singles = |places: &[Place]| places.iter().map(|&place| vec![place]).collect_vec();
+        let tries =
+            [vec![Vec::new()], singles(&lines), vec![lines.clone()], singles(&exact), vec![exact]];
+        for places in tries.into_iter().flatten() {
+            wish.places = places;
+            let alone = |all: &[Redex]| all.iter().all(|&r| r == redex || !self.fits(&wish, r));
+            if rivals.is_some_and(alone) {
+                return wish.to_string();
+            }
+        }
+        let before = self.fitting(&wish).take_while(|&other| other != redex).count();
+        Wish { nth: Some(before + 1), ..wish }.to_string()
+    }
+
+    fn refuse(
+        &self,
+        word: &str,
+        problem: Problem,
+        steps: impl Iterator<Item = Redex>,
+    ) -> FollowError {
+        let mut steps = steps.take(LISTED + 1).collect_vec();
+        let more = steps.len() > LISTED;
+        steps.truncate(LISTED);
+        steps.sort_by_key(|&redex| self.prefixes(redex).iter().sorted().collect_vec());
+        let spell = |redex: Redex| {
+            let channel = self.values(redex).next().map(|value| self.label(value).spelling);
+            let alike = |name| Some(self.label(Value::Made(name)).spelling) == channel;
+            let rivals = self.redexes(alike).take(COMPARED + 1).collect_vec();
+            self.spell(redex, (rivals.len() <= COMPARED).then_some(&rivals))
+        };
+        let possible = steps.into_iter().map(spell).collect();
+        FollowError { step: self.log.next_step(), text: word.to_owned(), problem, possible, more }
+    }
+}

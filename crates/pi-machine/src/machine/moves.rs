@@ -1,0 +1,114 @@
+//! The possible steps, for callers that choose for themselves.
+
+use pi_syntax::model::NodeId;
+
+use super::Machine;
+use crate::Error;
+use crate::exec::engine::Sides;
+use crate::exec::pool::Redex;
+use crate::ids::Name;
+use crate::record::log::Choice;
+
+/// A step that a [`Machine`] can take now, with the names that the environment would send in it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Move {
+    after: usize,
+    prefixes: Sides<NodeId>,
+    redex: Redex,
+    sent: Vec<Choice>,
+}
+
+impl Move {
+    /// The output or `tau` that it consumes: none if the environment sends.
+    pub fn sender(&self) -> Option<NodeId> {
+        self.prefixes.sender
+    }
+
+    /// The input that it consumes: none for `tau`, or if the environment receives.
+    pub fn receiver(&self) -> Option<NodeId> {
+        self.prefixes.receiver
+    }
+}
+
+impl Choice {
+    /// Counts through the known names, and on into the new ones.
+    #[inline]
+    pub(crate) fn nth(known: &[Name], n: usize) -> Choice {
+        known.get(n).map_or_else(|| Choice::Fresh((n - known.len()) as u32), |&n| Choice::Known(n))
+    }
+}
+
+/// Every message of `arity` names, up to the naming of the new ones.
+pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec<Choice>> {
+    let next = |digits: &Vec<usize>| {
+        // A digit runs up to the first new name that no earlier digit has.
+        let tops = digits
+            .iter()
+            .scan(known.len(), |top, &digit| Some(std::mem::replace(top, (*top).max(digit + 1))));
+        let (last, _) = tops.enumerate().filter(|&(i, top)| digits[i] < top).last()?;
+        let mut digits = digits.clone();
+        digits[last] += 1;
+        digits[last + 1..].fill(0);
+        Some(digits)
+    };
+    std::iter::successors(Some(vec![0; arity]), next)
+        .map(|digits| digits.into_iter().map(|digit| Choice::nth(known, digit)).collect())
+}
+
+impl Machine {
+    /// Every possible step, lazily. A replication offers each kind of step once: from one new copy,
+    /// or between two. There are none once the run has reached its channel.
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.redexes(|_| true).flat_map(move |redex| {
+            let (after, prefixes) = (self.steps(), self.prefixes(redex));
+            let messages = messages(&self.sendable, self.arity_sent(redex) as usize);
+            messages.map(move |sent| Move { after, prefixes, redex, sent })
+        })
+    }
+
+    /// Takes one of [`Machine::moves`], of this machine or of a clone in the same state.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchMove`] for a move of another state; otherwise as [`Machine::run`].
+    pub fn take(&mut self, step: &Move) -> Result<(), Error> {
+        self.check()?;
+        let is_sendable = |choice: &Choice| match choice {
+            Choice::Known(name) => self.log.names.is_known(*name) && !self.is_watched(*name),
+            Choice::Fresh(_) => true,
+        };
+        if step.after == self.steps()
+            && self.redexes(|_| true).any(|redex| redex == step.redex)
+            && self.prefixes(step.redex) == step.prefixes
+            && self.arity_sent(step.redex) as usize == step.sent.len()
+            && step.sent.iter().all(is_sendable)
+        {
+            return self.fire(step.redex, &step.sent);
+        }
+        Err(Error::NoSuchMove)
+    }
+
+    pub(super) fn redexes<'a>(
+        &'a self,
+        wanted: impl Fn(Name) -> bool + 'a,
+    ) -> impl Iterator<Item = Redex> + 'a {
+        let running = self.reached.is_none() && self.failure.is_none();
+        running.then(|| self.pool.redexes(&self.code, &self.engine, wanted)).into_iter().flatten()
+    }
+
+    pub(super) fn prefixes(&self, redex: Redex) -> Sides<NodeId> {
+        redex.sides.map(|(_, port)| self.engine.ports.port(port).prefix)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn messages_of_new_names_are_counted_by_the_bell_numbers() {
+        let counts: Vec<_> = (0..6).map(|arity| messages(&[], arity).count()).collect();
+        assert_eq!(counts, [1, 1, 2, 5, 15, 52]);
+        // Both known, 2 × 2; one known, 2 × 2; neither, 2.
+        assert_eq!(messages(&[Name(1), Name(2)], 2).count(), 10);
+    }
+}

@@ -1,0 +1,119 @@
+//! Writes a run file.
+
+use std::io::{self, Write};
+
+use super::{MAGIC, VERSION};
+use crate::ids::{Part, UnfoldingId};
+use crate::record::replay::Sent;
+use crate::{Outcome, Run, World};
+
+const BLOCK: usize = 1 << 16;
+
+/// Gathers lines into blocks and sums them.
+struct Lines<W> {
+    out: W,
+    block: Vec<u8>,
+    sum: crc32fast::Hasher,
+}
+
+impl<W: Write> Lines<W> {
+    #[inline]
+    fn text(&mut self, text: &str) -> &mut Self {
+        self.block.extend_from_slice(text.as_bytes());
+        self
+    }
+
+    #[inline]
+    fn number(&mut self, number: impl itoa::Integer) -> &mut Self {
+        self.text(itoa::Buffer::new().format(number))
+    }
+
+    #[inline]
+    fn end(&mut self) -> io::Result<()> {
+        self.block.push(b'\n');
+        if self.block.len() < BLOCK { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sum.update(&self.block);
+        self.out.write_all(&self.block)?;
+        self.block.clear();
+        Ok(())
+    }
+}
+
+impl Run {
+    /// Writes the run as a self-contained file, in blocks: `out` needs no buffer.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn save(&self, out: impl Write) -> io::Result<()> {
+        let mut lines = Lines { out, block: Vec::new(), sum: crc32fast::Hasher::new() };
+        lines.text(MAGIC).number(VERSION).end()?;
+        lines.text(if self.world == World::Open { "world open" } else { "world closed" }).end()?;
+        lines
+            .text(if self.outcome == Outcome::Reached { "reached yes" } else { "reached no" })
+            .end()?;
+
+        let text = self.model().text().split('\n');
+        lines.text("model ").number(text.clone().count()).end()?;
+        for line in text {
+            lines.text("|").text(line).end()?;
+        }
+
+        lines.text("unfoldings ").number(self.log.gates.len() - 1).end()?;
+        for (id, gate) in (0u32..).zip(&self.log.gates).skip(1) {
+            lines.number(id - gate.unfolding.0).text(":").number(gate.node.0).end()?;
+        }
+        self.save_steps(&mut lines)?;
+        self.save_criterion(&mut lines)?;
+
+        lines.flush()?;
+        writeln!(lines.out, "end {:08x}", lines.sum.finalize())?;
+        lines.out.flush()
+    }
+
+    fn save_steps(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {
+        lines.text("steps ").number(self.log.len()).end()?;
+        let mut previous = UnfoldingId::MAIN;
+        for entry in self.log.entries() {
+            for (gap, side) in [("", entry.sides.sender), (" ", entry.sides.receiver)] {
+                lines.text(gap);
+                let Some(site) = side else {
+                    lines.text("*");
+                    continue;
+                };
+                let jump = i64::from(site.unfolding.0) - i64::from(previous.0);
+                lines.number(jump).text(":").number(site.node.0);
+                previous = site.unfolding;
+            }
+            for &name in entry.sent() {
+                match self.log.describe(name) {
+                    Sent::Free(id) => lines.text(" f").number(id.0),
+                    Sent::Restricted(unfolding, binder) => {
+                        lines.text(" r").number(unfolding.0).text(":").number(binder.0)
+                    }
+                    Sent::Own(number) => lines.text(" e").number(number),
+                };
+            }
+            lines.end()?;
+        }
+        Ok(())
+    }
+
+    fn save_criterion(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {
+        let Some(demand) = &self.sought else { return lines.text("criterion none").end() };
+        lines.text("criterion ").number(demand.steps.len() + demand.instances.len()).end()?;
+        for step in &demand.steps {
+            lines.text("step ").number(step.number()).end()?;
+        }
+        for instance in &demand.instances {
+            let (kind, id) = match instance.part {
+                Part::Node(node) => ("node ", node.0),
+                Part::Use(name) => ("name ", name.0),
+            };
+            lines.text(kind).number(instance.unfolding.0).text(":").number(id).end()?;
+        }
+        Ok(())
+    }
+}

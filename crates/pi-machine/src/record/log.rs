@@ -1,0 +1,204 @@
+//! The record of a run: its unfoldings, its steps and the names that they passed.
+
+use std::sync::Arc;
+
+use pi_syntax::model::BinderId;
+
+use super::names::Names;
+use crate::error::{Fault, next_id};
+use crate::exec::code::Code;
+use crate::exec::engine::{Closure, Host, Sides, Stepper};
+use crate::ids::{Name, Site, StepId, UnfoldingId};
+
+/// Steps between the entries of the index into the passed names.
+const STRIDE: usize = 32;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Log {
+    pub code: Arc<Code>,
+    /// For each unfolding, the call or replication that it came from, in an earlier unfolding.
+    pub gates: Vec<Site>,
+    pub names: Names,
+    steps: Vec<[Site; 2]>,
+    /// The channel and then the payloads of each step but `tau`.
+    passed: Vec<Name>,
+    starts: Vec<usize>,
+}
+
+/// One step of a log.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry<'l> {
+    pub id: StepId,
+    pub sides: Sides<Site>,
+    /// The channel and then the payloads. Empty for `tau`.
+    pub passed: &'l [Name],
+}
+
+impl<'l> Entry<'l> {
+    #[inline]
+    pub fn payloads(&self) -> &'l [Name] {
+        self.passed.get(1..).unwrap_or_default()
+    }
+
+    /// The names that the environment sends.
+    #[inline]
+    pub fn sent(&self) -> &'l [Name] {
+        if self.sides.sender.is_none() { self.payloads() } else { &[] }
+    }
+
+    /// The names that the environment receives.
+    #[inline]
+    pub fn let_out(&self) -> &'l [Name] {
+        if self.sides.receiver.is_none() { self.payloads() } else { &[] }
+    }
+
+    /// The names that the environment has to know.
+    #[inline]
+    pub fn used(&self) -> &'l [Name] {
+        match self.sides {
+            Sides { sender: None, .. } => self.passed,
+            Sides { receiver: None, .. } => self.passed.get(..1).unwrap_or_default(),
+            _ => &[],
+        }
+    }
+}
+
+/// A name that the environment is about to send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    Known(Name),
+    /// The first, second, … new name of this message, from 0.
+    Fresh(u32),
+}
+
+impl Log {
+    pub fn new(code: Arc<Code>, gates: Vec<Site>) -> Log {
+        let names = Names::new(&code);
+        Log { code, gates, names, steps: Vec::new(), passed: Vec::new(), starts: Vec::new() }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The step that would be recorded next.
+    pub fn next_step(&self) -> StepId {
+        StepId(self.len() as u32)
+    }
+
+    #[inline]
+    pub fn sides(&self, step: StepId) -> Sides<Site> {
+        let [sender, receiver] = self.steps[step.index()];
+        Sides { sender: sender.get(), receiver: receiver.get() }
+    }
+
+    /// How many names a step passed, with its channel.
+    #[inline]
+    fn width(&self, step: usize) -> usize {
+        let [sender, receiver] = self.steps[step];
+        let prefix = sender.get().unwrap_or(receiver);
+        self.code.op(prefix.node).subject().map_or(0, |(_, arity)| arity as usize + 1)
+    }
+
+    pub fn entry(&self, id: StepId) -> Entry<'_> {
+        let block = id.index() / STRIDE;
+        let skipped: usize = (block * STRIDE..id.index()).map(|step| self.width(step)).sum();
+        let passed = &self.passed[self.starts[block] + skipped..][..self.width(id.index())];
+        Entry { id, sides: self.sides(id), passed }
+    }
+
+    pub fn entries(&self) -> Entries<'_> {
+        Entries { log: self, steps: 0..self.len() as u32, passed: &self.passed }
+    }
+
+    #[inline]
+    fn push(&mut self, sides: Sides<Site>, channel: Option<Name>, message: &[Name]) {
+        let step = self.next_step();
+        if self.len().is_multiple_of(STRIDE) {
+            self.starts.push(self.passed.len());
+        }
+        self.steps.push([sides.sender, sides.receiver].map(|side| side.unwrap_or(Site::NONE)));
+        self.passed.extend(channel);
+        for &name in message {
+            self.passed.push(name);
+            if sides.receiver.is_none() {
+                self.names.let_out(name, step);
+            }
+        }
+    }
+}
+
+/// The steps of a log, from either end.
+pub(crate) struct Entries<'l> {
+    log: &'l Log,
+    steps: std::ops::Range<u32>,
+    passed: &'l [Name],
+}
+
+impl<'l> Iterator for Entries<'l> {
+    type Item = Entry<'l>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Entry<'l>> {
+        let id = StepId(self.steps.next()?);
+        let passed = self.passed.split_off(..self.log.width(id.index()))?;
+        Some(Entry { id, sides: self.log.sides(id), passed })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.steps.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for Entries<'_> {
+    #[inline]
+    fn next_back(&mut self) -> Option<Self::Item> {
+        let id = StepId(self.steps.next_back()?);
+        let passed = self.passed.split_off(self.passed.len() - self.log.width(id.index())..)?;
+        Some(Entry { id, sides: self.log.sides(id), passed })
+    }
+}
+
+impl ExactSizeIterator for Entries<'_> {}
+
+impl Host for Log {
+    #[inline]
+    fn unfold(&mut self, gate: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
+        let id = UnfoldingId(next_id(self.gates.len())?);
+        self.gates.push(gate);
+        Ok(id)
+    }
+
+    #[inline]
+    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
+        self.names.restrict(&self.code, unfolding, binder)
+    }
+
+    fn invent(&mut self) -> Result<Name, Fault> {
+        self.names.invent(&self.code)
+    }
+}
+
+impl AsMut<Log> for Log {
+    #[inline]
+    fn as_mut(&mut self) -> &mut Log {
+        self
+    }
+}
+
+impl<H: Host + AsMut<Log>> Stepper<'_, H> {
+    /// Takes and records the step between open prefixes, and returns its channel.
+    #[inline]
+    pub fn commit(
+        &mut self,
+        prefixes: Sides<Closure>,
+        sent: &[Choice],
+    ) -> Result<Option<Name>, Fault> {
+        next_id(self.host.as_mut().len())?;
+        let channel = self.pass(prefixes, sent)?;
+        let sides = prefixes.map(|prefix| self.engine.site(prefix));
+        self.host.as_mut().push(sides, channel, &self.engine.message);
+        Ok(channel)
+    }
+}

@@ -1,0 +1,8 @@
+//! What a run writes down, and how it is taken again from that.
+
+pub mod file;
+pub mod groups;
+pub mod log;
+pub mod names;
+pub mod replay;
+pub mod table;

@@ -1,0 +1,211 @@
+//! Takes given steps one by one, checking each. Loading, reordering and shrinking all end here.
+
+use std::sync::Arc;
+
+use pi_syntax::model::{BinderId, GlobalId};
+use rustc_hash::FxHashMap;
+
+use super::log::{Choice, Log};
+use super::names::Origin;
+use super::table::Table;
+use crate::error::Fault;
+use crate::exec::code::{Code, Op};
+use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper};
+use crate::exec::frames::FrameId;
+use crate::exec::pool::Pool;
+use crate::ids::{Name, Site, UnfoldingId};
+use crate::slicing::criterion::Demand;
+use crate::{Error, MAX_THREADS, Outcome, Run, World};
+
+/// A name that the environment sends, in terms that no interleaving changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sent {
+    Free(GlobalId),
+    Restricted(UnfoldingId, BinderId),
+    /// One of its own, under any number that tells it from the others.
+    Own(u32),
+}
+
+impl Log {
+    pub fn describe(&self, name: Name) -> Sent {
+        match self.names.origin(name) {
+            Origin::Free(id) => Sent::Free(id),
+            Origin::Restricted(binder) => Sent::Restricted(self.names.unfolding(name), binder),
+            _ => Sent::Own(self.names.ordinal(name).unwrap_or(0)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Replay {
+    code: Arc<Code>,
+    world: World,
+    pub table: Table,
+    /// After a step, `born` still lists the threads that it made.
+    pub engine: Engine,
+    live: FxHashMap<Site, FrameId>,
+    known: FxHashMap<Sent, Name>,
+    routes: [Route; 2],
+}
+
+impl Replay {
+    /// Every gate, and every site of a later step, must be in the body that its unfolding unfolds.
+    pub fn new(code: &Arc<Code>, world: World, gates: Vec<Site>) -> Result<Replay, Error> {
+        let mut replay = Replay {
+            code: Arc::clone(code),
+            world,
+            table: Table::new(Log::new(Arc::clone(code), gates)),
+            engine: Engine::new(code),
+            live: FxHashMap::default(),
+            known: FxHashMap::default(),
+            routes: Default::default(),
+        };
+        let mut stepper = Stepper { code, engine: &mut replay.engine, host: &mut replay.table };
+        stepper.start().map_err(|fault| fault.at(None))?;
+        replay.settle();
+        Ok(replay)
+    }
+
+    pub fn threads(&self) -> impl Iterator<Item = Closure> {
+        self.live.iter().map(|(site, &frame)| Closure { node: site.node, frame })
+    }
+
+    fn settle(&mut self) {
+        for &thread in &self.engine.born {
+            self.live.insert(self.engine.site(thread), thread.frame);
+        }
+        self.engine.end_step();
+    }
+
+    /// The live thread that a prefix is in, with the gates between them.
+    pub fn locate(&self, mut site: Site, route: &mut Route) -> Option<Closure> {
+        route.gates.clear();
+        route.prefix = site.node;
+        loop {
+            if let Some(&frame) = self.live.get(&site) {
+                return Some(Closure { node: site.node, frame });
+            }
+            site = match self.code.parent(site.node) {
+                Some(parent) if self.code.op(parent).is_prefix() => return None,
+                Some(parent) => site.at(parent),
+                None if self.table.is_open(site.unfolding) => return None,
+                None => {
+                    let gate = self.table.log.gates[site.unfolding.index()];
+                    route.gates.push((gate.node, site.unfolding.0));
+                    gate
+                }
+            };
+        }
+    }
+
+    /// After an error the replay is of no further use.
+    pub fn step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Error> {
+        let step = self.table.log.next_step();
+        self.try_step(sides, sent).map_err(|fault| fault.at(Some(step)))
+    }
+
+    fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Fault> {
+        self.check_shape(sides, sent.len())?;
+        let mut routes = std::mem::take(&mut self.routes);
+        let mut locate = |side: Option<Site>, i: usize| {
+            side.map(|site| self.locate(site, &mut routes[i]).ok_or(Fault::Absent)).transpose()
+        };
+        let threads =
+            Sides { sender: locate(sides.sender, 0)?, receiver: locate(sides.receiver, 1)? };
+        let one_thread = threads.sender == threads.receiver;
+        let mut spent = Sides { receiver: threads.receiver.filter(|_| !one_thread), ..threads };
+        for side in [&mut spent.sender, &mut spent.receiver] {
+            side.take_if(|thread| matches!(self.code.op(thread.node), Op::Replicate { .. }));
+        }
+        let choices = self.choices(sent)?;
+
+        self.engine.born.clear();
+        self.engine.room = MAX_THREADS - self.live.len() + spent.iter().count();
+        let code = &*self.code;
+        let mut stepper = Stepper { code, engine: &mut self.engine, host: &mut self.table };
+        let prefixes = stepper.open(threads, &routes, one_thread)?;
+        self.routes = routes;
+        if prefixes.map(|prefix| stepper.engine.site(prefix)) != sides {
+            return Err(Fault::Absent);
+        }
+        let channels = prefixes.map(|prefix| stepper.engine.channel(code, prefix));
+        match (channels.sender, channels.receiver) {
+            (Some(Some(Name::ERASED)), _) => return Err(Fault::Channels),
+            (Some(sender), Some(receiver)) if sender != receiver => return Err(Fault::Channels),
+            (Some(Some(channel)), None) | (None, Some(Some(channel)))
+                if !stepper.host.log.names.is_known(channel) =>
+            {
+                return Err(Fault::Unknown);
+            }
+            _ => {}
+        }
+        stepper.commit(prefixes, &choices)?;
+
+        for thread in spent.iter() {
+            self.live.remove(&self.engine.site(thread));
+            self.engine.frames.release(thread.frame);
+        }
+        self.learn(sent);
+        self.settle();
+        Ok(())
+    }
+
+    fn check_shape(&self, sides: Sides<Site>, sent: usize) -> Result<(), Fault> {
+        let ops = sides.map(|site| self.code.op(site.node));
+        let (fits, outside) = match (ops.sender, ops.receiver) {
+            (Some(Op::Tau), None) => (sent == 0, false),
+            (Some(Op::Output { .. }), None) => (sent == 0, true),
+            (None, Some(Op::Input { arity, .. })) => (sent == arity as usize, true),
+            (Some(Op::Output { arity, .. }), Some(Op::Input { arity: wanted, .. })) => {
+                (sent == 0 && arity == wanted, false)
+            }
+            _ => (false, false),
+        };
+        match (fits, outside && self.world == World::Closed) {
+            (false, _) => Err(Fault::Shape),
+            (_, true) => Err(Fault::Closed),
+            _ => Ok(()),
+        }
+    }
+
+    fn choices(&self, sent: &[Sent]) -> Result<Vec<Choice>, Fault> {
+        let mut fresh = FxHashMap::default();
+        let choice = |&name: &Sent| match (name, self.known.get(&name)) {
+            (_, Some(&known)) => Ok(Choice::Known(known)),
+            (Sent::Free(id), _) if self.code.model.global(id).is_some() => {
+                Ok(Choice::Known(Name::global(id)))
+            }
+            (Sent::Own(number), _) => {
+                let unseen = fresh.len() as u32;
+                Ok(Choice::Fresh(*fresh.entry(number).or_insert(unseen)))
+            }
+            _ => Err(Fault::Unknown),
+        };
+        sent.iter().map(choice).collect()
+    }
+
+    fn learn(&mut self, sent: &[Sent]) {
+        let log = &mut self.table.log;
+        self.known.extend(sent.iter().copied().zip(self.engine.message.iter().copied()));
+        while let Some(name) = log.names.learned.pop() {
+            if let leaked @ Sent::Restricted(..) = log.describe(name) {
+                self.known.insert(leaked, name);
+            }
+        }
+    }
+
+    /// The run so far. `outcome` may overrule what its final state shows.
+    pub fn finish(self, sought: Option<Demand>, outcome: impl FnOnce(Outcome) -> Outcome) -> Run {
+        let threads: Vec<_> = self.threads().collect();
+        let Replay { code, world, table, engine, live, .. } = self;
+        drop(live);
+        let mut pool = Pool::default();
+        for &thread in &threads {
+            pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name));
+        }
+        let outcome = outcome(Outcome::of(&pool, &engine));
+        drop(pool);
+        let unopened = table.unopened().collect();
+        Run { log: table.log, world, outcome, sought, engine, threads, unopened }.sorted()
+    }
+}

@@ -1,0 +1,135 @@
+//! What to explain.
+
+use pi_syntax::model::Pattern;
+
+use super::pattern;
+use super::unfoldings::{Unfoldings, replications};
+use crate::ids::{Instance, Part, StepId, nth};
+use crate::record::log::Log;
+use crate::{Error, Run, Thread};
+
+/// The steps and instances that a criterion asks for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Demand {
+    pub steps: Vec<StepId>,
+    pub instances: Vec<Instance>,
+}
+
+impl Demand {
+    /// A step and the names that it passed.
+    pub fn of_step(log: &Log, step: StepId) -> Demand {
+        let payloads = log.sides(step).sender.into_iter().flat_map(|site| {
+            let (first, arity) = log.code.op(site.node).passed().unzip();
+            first.into_iter().flat_map(move |first| {
+                let part = move |i| Part::Use(nth(first, i));
+                (0..arity.unwrap_or(0))
+                    .map(move |i| Instance { unfolding: site.unfolding, part: part(i) })
+            })
+        });
+        Demand { steps: vec![step], instances: payloads.collect() }
+    }
+
+    fn add(&mut self, other: &Demand) {
+        self.steps.extend(&other.steps);
+        self.instances.extend(&other.instances);
+    }
+}
+
+/// A part of a run's outcome: some of its steps, and some of its final threads.
+/// [`Criterion::slice`] explains it.
+#[derive(Clone, Debug)]
+pub struct Criterion<'r> {
+    pub(crate) run: &'r Run,
+    pub(crate) unfoldings: Unfoldings<'r>,
+    pub(crate) demand: Demand,
+}
+
+impl<'r> Criterion<'r> {
+    /// Keeps nothing yet.
+    pub fn new(run: &'r Run) -> Criterion<'r> {
+        Criterion { run, unfoldings: Unfoldings::new(run), demand: Demand::default() }
+    }
+
+    /// What the run remembers (see [`Run::sought`]), or else the prefixes that its remaining threads
+    /// wait on. Those under a replication are idle, not waiting.
+    pub fn outcome(run: &'r Run) -> Criterion<'r> {
+        let mut criterion = Criterion::new(run);
+        if let Some(demand) = &run.sought {
+            criterion.demand.add(demand);
+            return criterion;
+        }
+        for thread in run.threads() {
+            for port in thread.ports().filter(|port| !port.replicated) {
+                criterion.demand.instances.push(criterion.unfoldings.offered(thread, port).into());
+            }
+        }
+        criterion
+    }
+
+    /// Whether it keeps nothing.
+    pub fn is_empty(&self) -> bool {
+        self.demand.steps.is_empty() && self.demand.instances.is_empty()
+    }
+
+    /// Keeps a step and the names that it passed.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchStep`].
+    pub fn keep_step(&mut self, step: StepId) -> Result<&mut Self, Error> {
+        self.keep_action(step)?;
+        self.demand.instances.extend(Demand::of_step(&self.run.log, step).instances);
+        Ok(self)
+    }
+
+    /// Keeps that a step happened, with holes for its payloads.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchStep`].
+    pub fn keep_action(&mut self, step: StepId) -> Result<&mut Self, Error> {
+        let steps = self.run.log.len();
+        if step.index() >= steps {
+            return Err(Error::NoSuchStep { step, steps });
+        }
+        self.demand.steps.push(step);
+        Ok(self)
+    }
+
+    /// Keeps as much as the pattern shows of every final thread that it matches. `P | Q` is two
+    /// patterns, and a continuation that is left out is a hole.
+    ///
+    /// Free names stand for the names that the thread holds. If no thread matches so, the pattern
+    /// may instead match one prefix that a thread offers, leave out its names, or spell them as the
+    /// source does.
+    ///
+    /// # Errors
+    /// [`Error::NoMatch`], which leaves the criterion keeping what it did.
+    pub fn keep_matching(&mut self, pattern: &Pattern) -> Result<&mut Self, Error> {
+        let instances = pattern::matches(self.run, &mut self.unfoldings, pattern);
+        self.demand.instances.extend(instances.ok_or(Error::NoMatch)?);
+        Ok(self)
+    }
+
+    /// Keeps one node, payload or argument of a final thread, and so all that is above it.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchPart`] unless the thread is one of [`Run::threads`] and the part is in it.
+    pub fn keep_in(&mut self, thread: Thread, part: impl Into<Part>) -> Result<&mut Self, Error> {
+        let instance = within(self.run, &mut self.unfoldings, thread, part.into());
+        self.demand.instances.push(instance.ok_or(Error::NoSuchPart)?);
+        Ok(self)
+    }
+}
+
+/// The instance of a part in a final thread.
+pub(super) fn within(
+    run: &Run,
+    unfoldings: &mut Unfoldings,
+    thread: Thread,
+    part: Part,
+) -> Option<Instance> {
+    if !std::ptr::eq(thread.run, run) || thread.replay.is_some() {
+        return None;
+    }
+    let gates = replications(run.code(), thread.closure.node, run.code().owner(part)?)?;
+    Some(Instance { unfolding: unfoldings.through(thread, &gates), part })
+}

@@ -1,0 +1,25 @@
+//! Slicing as reachability over instances: one sweep of the steps, backward or forward.
+
+mod backward;
+pub(crate) mod criterion;
+mod forward;
+mod marks;
+pub(crate) mod needs;
+mod pattern;
+mod unfoldings;
+
+pub use backward::Slice;
+pub use criterion::Criterion;
+pub use forward::Impact;
+
+/// What a part of a run depends on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dependence {
+    /// Holes get stuck: a continuation needs the step that released it, and a prefix needs its
+    /// channel. The slice is a program that can replay the kept steps.
+    #[default]
+    Causal,
+    /// Definitions 7 and 9: only where a part of the state came from.
+    Data,
+}

@@ -1,0 +1,76 @@
+//! The states on the way through a run.
+
+use itertools::Itertools;
+
+use super::{Step, Thread};
+use crate::exec::engine::{Closure, Route};
+use crate::ids::Site;
+use crate::record::replay::Replay;
+use crate::{Error, Run};
+
+/// A run taken again a step at a time, to look at the threads in between.
+#[derive(Clone, Debug)]
+pub struct Playback<'r> {
+    run: &'r Run,
+    replay: Replay,
+}
+
+impl Run {
+    /// Stands before the first step.
+    ///
+    /// # Errors
+    /// None in practice: the run was checked when it was made.
+    pub fn playback(&self) -> Result<Playback<'_>, Error> {
+        let replay = Replay::new(&self.log.code, self.world, self.log.gates.clone())?;
+        Ok(Playback { run: self, replay })
+    }
+}
+
+impl<'r> Playback<'r> {
+    fn thread(&self, closure: Closure) -> Thread<'_> {
+        Thread { run: self.run, closure, replay: Some(&self.replay) }
+    }
+
+    fn holder(&self, prefix: Option<Site>) -> Option<Thread<'_>> {
+        self.replay.locate(prefix?, &mut Route::default()).map(|closure| self.thread(closure))
+    }
+
+    /// The live threads, in source order.
+    pub fn threads(&self) -> impl ExactSizeIterator<Item = Thread<'_>> {
+        self.replay
+            .threads()
+            .map(|closure| self.thread(closure))
+            .sorted_by_key(|thread| thread.id())
+    }
+
+    /// The threads that the last step made, or at the start all of them.
+    pub fn born(&self) -> impl ExactSizeIterator<Item = Thread<'_>> {
+        self.replay.engine.born.iter().map(|&closure| self.thread(closure))
+    }
+
+    /// The step that comes next.
+    pub fn next_step(&self) -> Option<Step<'r>> {
+        self.run.step(self.replay.table.log.next_step())
+    }
+
+    /// The thread that sends in the next step, or takes its `tau`.
+    pub fn sender(&self) -> Option<Thread<'_>> {
+        self.holder(self.next_step()?.entry.sides.sender)
+    }
+
+    /// The thread that receives in the next step.
+    pub fn receiver(&self) -> Option<Thread<'_>> {
+        self.holder(self.next_step()?.entry.sides.receiver)
+    }
+
+    /// Takes the next step and returns it, unless the run is over.
+    ///
+    /// # Errors
+    /// None in practice: the run was checked when it was made.
+    pub fn advance(&mut self) -> Result<Option<Step<'r>>, Error> {
+        let Some(step) = self.next_step() else { return Ok(None) };
+        let sent = step.entry.sent().iter().map(|&name| self.run.log.describe(name)).collect_vec();
+        self.replay.step(step.entry.sides, &sent)?;
+        Ok(Some(step))
+    }
+}

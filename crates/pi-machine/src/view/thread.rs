@@ -1,0 +1,110 @@
+//! A live thread: a process of the model, with names for its variables.
+
+use std::fmt;
+
+use pi_syntax::model::{Binder, Node, Referent, Use};
+
+use crate::Run;
+use crate::exec::engine::{Closure, Engine};
+use crate::exec::ports::{Direction, Port, Symbol};
+use crate::ids::{Name, Site};
+use crate::record::replay::Replay;
+
+/// Tells the threads of one run apart. A thread that moves ends, and leaves new ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ThreadId(pub(crate) Site);
+
+/// A prefix, a choice, a replication or an unguarded recursive call that is live.
+#[derive(Clone, Copy)]
+pub struct Thread<'r> {
+    pub(crate) run: &'r Run,
+    pub(crate) closure: Closure,
+    /// The state that it is in, unless that is the final one.
+    pub(crate) replay: Option<&'r Replay>,
+}
+
+/// A prefix that a thread waits on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Offer<'r> {
+    /// The prefix. It can be in a definition that the thread calls.
+    pub prefix: Node<'r>,
+    /// Its channel: none for `tau`, or for a name that the thread has yet to make.
+    pub channel: Option<Name>,
+    /// Whether it is under a replication.
+    pub replicated: bool,
+}
+
+impl<'r> Thread<'r> {
+    fn engine(self) -> &'r Engine {
+        self.replay.map_or(&self.run.engine, |replay| &replay.engine)
+    }
+
+    pub(crate) fn site(self) -> Site {
+        self.engine().site(self.closure)
+    }
+
+    pub(crate) fn ports(self) -> impl Iterator<Item = &'r Port> {
+        let engine = self.engine();
+        engine.open_ports(self.closure).map(|id| engine.ports.port(id)).filter(|port| !port.echo)
+    }
+
+    /// What a name under the thread stands for, unless the thread has yet to make it.
+    pub(crate) fn symbol(self, symbol: Symbol) -> Option<Name> {
+        match symbol {
+            Symbol::Outer(operand) => Some(self.engine().frames.get(self.closure.frame, operand)),
+            Symbol::Local(..) => None,
+        }
+    }
+
+    /// Which thread it is.
+    pub fn id(self) -> ThreadId {
+        ThreadId(self.site())
+    }
+
+    /// The process that it stands at.
+    pub fn node(self) -> Node<'r> {
+        self.run.code().node(self.closure.node)
+    }
+
+    /// The value of a parameter, received name or restricted name that is bound round the thread.
+    pub fn value(self, binder: Binder) -> Option<Name> {
+        let (code, node) = (self.run.code(), self.node());
+        let binder = code.model.binder(binder.id())?;
+        let in_scope = match binder.node() {
+            Some(above) => above.id() != node.id() && code.contains(above.id(), node.id()),
+            None => code.contains(code.body(code.home(binder.id()).0).root, node.id()),
+        };
+        let frames = &self.engine().frames;
+        in_scope.then(|| frames.var(self.closure.frame, code.var(node.id(), binder.id())))
+    }
+
+    /// What a name under [`Thread::node`] stands for: none if the thread itself binds it.
+    pub fn name(self, name: Use) -> Option<Name> {
+        match name.referent() {
+            Referent::Hole => Some(Name::ERASED),
+            Referent::Global(id) => Some(Name::global(id)),
+            Referent::Bound(id) => self.value(self.run.model().binder(id)?),
+        }
+    }
+
+    /// The prefixes that it waits on, left to right, without those that a match shuts off.
+    pub fn offers(self) -> impl Iterator<Item = Offer<'r>> {
+        self.ports().map(move |port| Offer {
+            prefix: self.run.code().node(port.prefix),
+            channel: self.symbol(port.channel).filter(|_| port.direction != Direction::Silent),
+            replicated: port.replicated,
+        })
+    }
+
+    /// Whether all its offers are replicated, so that it is idle rather than blocked.
+    pub fn is_server(self) -> bool {
+        self.ports().all(|port| port.replicated)
+    }
+}
+
+impl fmt::Debug for Thread<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.id().fmt(f)
+    }
+}
