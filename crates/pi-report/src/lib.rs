@@ -1,1 +1,19 @@
 #![doc = include_str!("../README.md")]
+
+mod diagnostics;
+mod json;
+mod names;
+mod report;
+mod style;
+mod text;
+
+pub use diagnostics::render_diagnostics;
+pub use report::{Report, SearchEnd};
+pub use style::{Style, printable};
+
+/// The model's own text, with `_` for what the slice erases. It parses and runs.
+///
+/// Control characters in its comments are made [`printable`].
+pub fn sliced_model(slice: &pi_machine::Slice<'_>) -> String {
+    style::printable_lines(&slice.run().model().sliced_text(|part| slice.keeps(part)))
+}

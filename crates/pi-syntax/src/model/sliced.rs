@@ -2,7 +2,7 @@
 
 use super::parse::comment;
 use super::spelling::{continues_name, is_barred, is_marked, is_prime};
-use super::{Model, Node, NodeId, Referent, Span, Term, Use, UseId};
+use super::{Model, Node, NodeId, Position, Referent, Span, Term, Use, UseId};
 
 /// Something that a slice keeps or erases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -215,5 +215,29 @@ impl Editor<'_> {
         } else if self.out.ends_with('_') && rest.starts_with(|c| joins(c) || c == '(') {
             self.out.push(' ');
         }
+    }
+}
+
+impl Model {
+    /// The smallest part that has a character at this position. A channel stands for its prefix,
+    /// an operator or a parenthesis for all that it joins, and a definition's name for its body.
+    /// There is none in a blank or a comment.
+    pub fn part_at(&self, position: Position) -> Option<Part> {
+        let offset = self.offset(position)?;
+        let mut end = 0;
+        let piece = pieces(&self.text).find(|piece| {
+            end += piece.len();
+            end > offset as usize
+        })?;
+        if piece.trim().is_empty() || comment(piece).is_some() {
+            return None;
+        }
+        let holds = |span: Span| (span.start..span.end).contains(&offset);
+        let Some(node) = self.nodes().rfind(|node| holds(node.span_with_parentheses())) else {
+            let named = self.definitions().find(|definition| holds(definition.span()))?;
+            return Some(named.body().id().into());
+        };
+        let name = node.passed().find(|name| holds(name.span()));
+        Some(name.map_or(node.id().into(), |name| name.id().into()))
     }
 }

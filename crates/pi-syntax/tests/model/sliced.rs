@@ -39,3 +39,15 @@ fn a_primed_channel_stays_itself_when_its_other_uses_go() {
     assert_eq!(without("s'<x> | s'(y)", &["s'(y)"]), "'s'<x> | _");
     assert_eq!(without("s'<x> | s'(y) | b", &["b"]), "s'<x> | s'(y) | _");
 }
+
+#[test]
+fn a_position_picks_the_smallest_part() {
+    let model = model("A = a<m>.(b + c) /* x */ A");
+    let at = |column| {
+        let part = model.part_at(pi_syntax::model::Position { line: 1, column })?;
+        Some(model.sliced_text(|other| other != part).replace(" /* x */ A", ""))
+    };
+    let found = [1, 5, 7, 10, 11, 12, 13, 21].map(at).map(Option::unwrap_or_default);
+    let sum = "A = a<m>._";
+    assert_eq!(found, ["A = _", "A = _", "A = a<_>.(b + c)", sum, "A = a<m>.(_ + c)", "", sum, ""]);
+}

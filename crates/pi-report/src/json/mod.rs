@@ -1,0 +1,148 @@
+//! Reports for scripts.
+
+mod object;
+mod records;
+
+use std::io::{self, Write};
+
+use pi_machine::{Equivalence, Impact, Parting, Run, Slice, StepId};
+use pi_syntax::model::{Diagnostics, Model, Part};
+
+use self::object::Object;
+use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
+use crate::report::Subject;
+use crate::{Report, SearchEnd, names};
+
+/// How many steps, and how many threads, are described in full.
+const DESCRIBED: usize = 1_000;
+
+pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut json = Object::new(out);
+    match report.subject {
+        Subject::Check(parsed) => check(&mut json, parsed)?,
+        Subject::Run(run) => whole(&mut json, run)?,
+        Subject::Slice(slice) => backward(&mut json, slice)?,
+        Subject::Impact(impact, erased) => forward(&mut json, impact, erased)?,
+        Subject::Shrink { before, after } => {
+            whole(&mut json, after)?;
+            json.field("dropped", before.steps().len().saturating_sub(after.steps().len()))?;
+        }
+        Subject::Equivalence(runs, answer) => equivalence(&mut json, runs, answer)?,
+        Subject::NotFound(end) => not_found(&mut json, end)?,
+    }
+    if let Some(search) = report.search {
+        json.field("states", search.states)?;
+    }
+    json.end()
+}
+
+fn check(json: &mut Object<'_>, parsed: Result<&Model, &Diagnostics>) -> io::Result<()> {
+    let errors = parsed.err().map_or(&[][..], Diagnostics::errors);
+    let model = parsed.ok().into_iter();
+    json.field("ok", parsed.is_ok())?;
+    json.list("errors", errors.iter().map(DiagnosticRecord::new))?;
+    json.list("warnings", model.clone().flat_map(Model::warnings).map(DiagnosticRecord::new))?;
+    json.list("definitions", model.clone().flat_map(Model::definitions).map(|d| d.name()))?;
+    json.list("free_names", model.flat_map(Model::globals))
+}
+
+fn outcome(json: &mut Object<'_>, run: &Run) -> io::Result<()> {
+    json.field("outcome", run.outcome().to_string())?;
+    json.field("steps", run.steps().len())?;
+    json.field("world", names::world(run.world()))
+}
+
+/// Describes the last of these steps, and the first of the threads.
+fn details(
+    json: &mut Object<'_>,
+    run: &Run,
+    steps: impl DoubleEndedIterator<Item = StepId>,
+    keeps: Option<Keeps<'_>>,
+) -> io::Result<()> {
+    let last: Vec<_> = steps.rev().take(DESCRIBED).filter_map(|id| run.step(id)).collect();
+    json.list("trace", last.into_iter().rev().map(|step| StepRecord::new(run, step)))?;
+    json.field("thread_count", run.threads().len())?;
+    let threads = run.threads().take(DESCRIBED);
+    json.list("threads", threads.map(|thread| ThreadRecord::new(run, thread, keeps)))
+}
+
+fn positions(
+    model: &Model,
+    parts: impl Iterator<Item: Into<Part>>,
+) -> impl Iterator<Item = String> {
+    parts.filter_map(|part| Some(names::position_of(model, part.into())?.to_string()))
+}
+
+fn whole(json: &mut Object<'_>, run: &Run) -> io::Result<()> {
+    outcome(json, run)?;
+    details(json, run, run.steps().map(|step| step.id()), None)
+}
+
+fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
+    let (run, model) = (slice.run(), slice.run().model());
+    outcome(json, run)?;
+    json.field("deps", names::dependence(slice.dependence()))?;
+    json.list("kept_steps", slice.steps().map(StepId::number))?;
+    json.field("dropped", run.steps().len() - slice.step_count())?;
+    let prefixes = model.nodes().filter(|node| node.is_prefix()).map(|node| node.id());
+    json.list("kept_prefixes", positions(model, prefixes.filter(|&id| slice.keeps(id))))?;
+    let passed = model.nodes().flat_map(|node| node.passed()).map(|name| name.id());
+    json.list("kept_names", positions(model, passed.filter(|&id| slice.keeps(id))))?;
+    json.field("model", model.sliced_text(|part| slice.keeps(part)))?;
+    details(json, run, slice.steps(), Some(&|thread, part| slice.keeps_in(thread, part)))
+}
+
+fn forward(json: &mut Object<'_>, impact: &Impact<'_>, erased: &[Part]) -> io::Result<()> {
+    let (run, model) = (impact.run(), impact.run().model());
+    outcome(json, run)?;
+    json.field("deps", names::dependence(impact.dependence()))?;
+    json.list("erased", positions(model, erased.iter().copied()))?;
+    let steps = (1..=run.steps().len()).filter_map(StepId::from_number);
+    json.list("kept_steps", steps.filter(|&id| impact.keeps_step(id)).map(StepId::number))?;
+    json.list("lost_steps", impact.lost_steps().map(StepId::number))?;
+    json.list("lost_prefixes", positions(model, impact.lost_prefixes()))?;
+    json.list("lost_names", positions(model, impact.lost_payloads()))?;
+    details(json, run, impact.lost_steps(), Some(&|thread, part| impact.keeps_in(thread, part)))
+}
+
+fn not_found(json: &mut Object<'_>, end: SearchEnd) -> io::Result<()> {
+    let limit = match end {
+        SearchEnd::Exhausted => None,
+        SearchEnd::StateLimit { depth } => Some(("states", depth)),
+        SearchEnd::MemoryLimit { depth } => Some(("memory", depth)),
+    };
+    json.field("outcome", if limit.is_some() { "limit" } else { "none" })?;
+    json.field("steps", 0)?;
+    limit.map_or(Ok(()), |(limit, depth)| {
+        json.field("limit", limit)?;
+        json.field("depth", depth)
+    })
+}
+
+fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Equivalence) -> io::Result<()> {
+    let [first, second] = runs;
+    outcome(json, first)?;
+    let (verdict, parting) = match answer {
+        Equivalence::Equivalent(pairs) => {
+            json.field("equivalent", true)?;
+            json.list("step_map", pairs.steps().map(|(_, theirs)| theirs.number()))?;
+            let labels = |(a, b)| [first.label(a).to_string(), second.label(b).to_string()];
+            json.list("name_map", pairs.names().map(labels))?;
+            return json.field("same_leaks", pairs.same_leaks());
+        }
+        Equivalence::Different(parting) => (Some(false), Some(*parting)),
+        Equivalence::Undecided(parting) => (None, Some(*parting)),
+        _ => (None, None),
+    };
+    let (ours, theirs) = match parting {
+        Some(Parting::First { step, instead }) => (Some(step), instead),
+        Some(Parting::Second(step)) => (None, Some(step)),
+        _ => (None, None),
+    };
+    json.field("equivalent", verdict)?;
+    json.field("same_model", parting != Some(Parting::Models))?;
+    for (key, run, step) in [("first", first, ours), ("second", second, theirs)] {
+        json.field(key, step.and_then(|id| run.step(id)).map(|step| StepRecord::new(run, step)))?;
+    }
+    Ok(())
+}

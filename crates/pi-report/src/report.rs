@@ -1,0 +1,132 @@
+//! What a report is about.
+
+use std::io::{self, Write};
+
+use pi_machine::{Equivalence, Impact, Run, Slice};
+use pi_syntax::model::{Diagnostics, Model, Part};
+
+use crate::{Style, json, text};
+
+/// A result, ready to be written as text for people or as JSON for scripts.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Report<'a> {
+    pub(crate) subject: Subject<'a>,
+    pub(crate) name: Option<&'a str>,
+    pub(crate) criterion: Option<String>,
+    pub(crate) search: Option<Search<'a>>,
+    pub(crate) notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject<'a> {
+    Check(Result<&'a Model, &'a Diagnostics>),
+    Run(&'a Run),
+    Slice(&'a Slice<'a>),
+    Impact(&'a Impact<'a>, &'a [Part]),
+    Shrink { before: &'a Run, after: &'a Run },
+    Equivalence([&'a Run; 2], &'a Equivalence),
+    NotFound(SearchEnd),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Search<'a> {
+    pub states: usize,
+    pub emits: Option<&'a str>,
+}
+
+/// Why a search ended without a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SearchEnd {
+    /// Every state was searched.
+    Exhausted,
+    /// It reached its limit of states.
+    StateLimit {
+        /// No run that is sought has fewer steps than this.
+        depth: usize,
+    },
+    /// It reached its limit of memory.
+    MemoryLimit {
+        /// No run that is sought has fewer steps than this.
+        depth: usize,
+    },
+}
+
+impl<'a> Report<'a> {
+    fn of(subject: Subject<'a>) -> Self {
+        Self { subject, name: None, criterion: None, search: None, notes: Vec::new() }
+    }
+
+    /// Whether a text is a model. The text form only counts the errors and warnings:
+    /// [`render_diagnostics`](crate::render_diagnostics) shows them.
+    pub fn check(parsed: Result<&'a Model, &'a Diagnostics>) -> Self {
+        Self::of(Subject::Check(parsed))
+    }
+
+    /// How a run ended, the threads that remain, and its steps.
+    pub fn run(run: &'a Run) -> Self {
+        Self::of(Subject::Run(run))
+    }
+
+    /// How a run ended, and the parts of the model and the steps that a backward slice keeps.
+    pub fn slice(slice: &'a Slice<'a>) -> Self {
+        Self::of(Subject::Slice(slice))
+    }
+
+    /// What a run loses without the `erased` parts, from which `impact` was computed.
+    pub fn impact(impact: &'a Impact<'a>, erased: &'a [Part]) -> Self {
+        Self::of(Subject::Impact(impact, erased))
+    }
+
+    /// A shrunk run, and how many steps it dropped.
+    pub fn shrink(before: &'a Run, after: &'a Run) -> Self {
+        Self::of(Subject::Shrink { before, after })
+    }
+
+    /// How two runs correspond, or where they part. `answer` is `first.equivalence(second)`.
+    pub fn equivalence(first: &'a Run, second: &'a Run, answer: &'a Equivalence) -> Self {
+        Self::of(Subject::Equivalence([first, second], answer))
+    }
+
+    /// A search that found no run. Say what it was with [`Report::searched`].
+    pub fn not_found(end: SearchEnd) -> Self {
+        Self::of(Subject::NotFound(end))
+    }
+
+    /// Names the file that the report is about.
+    pub fn name(self, name: &'a str) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    /// Says in the text what a slice was asked to explain, as in "step 7".
+    pub fn criterion(self, description: impl Into<String>) -> Self {
+        Self { criterion: Some(description.into()), ..self }
+    }
+
+    /// Says that this came of searching so many states for a shortest run that outputs on the
+    /// channel `emits`, or else for one that gets stuck.
+    pub fn searched(self, states: usize, emits: Option<&'a str>) -> Self {
+        Self { search: Some(Search { states, emits }), ..self }
+    }
+
+    /// Adds sentences to the end of the text.
+    pub fn notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.notes.extend(notes);
+        self
+    }
+
+    /// The report for people: a few screens at most, however long the run or large the model.
+    /// Its wording can change between releases.
+    pub fn text(&self, style: Style) -> String {
+        text::render(self, style)
+    }
+
+    /// Streams the report as one JSON object, in blocks: `out` needs no buffer.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        json::write(self, &mut out)
+    }
+}

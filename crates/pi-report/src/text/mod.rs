@@ -1,0 +1,144 @@
+//! Reports for people. Every list is folded, so a report is a few screens at most.
+
+mod equivalence;
+mod impact;
+mod page;
+mod source;
+mod steps;
+mod threads;
+
+use pi_machine::{Outcome, Run, Slice};
+use pi_syntax::model::{Diagnostics, Model};
+
+use self::page::{Page, clip, counted, listed, number};
+use crate::report::{Search, Subject};
+use crate::style::Tone;
+use crate::{Report, SearchEnd, Style};
+
+pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
+    let mut page = Page::new(style);
+    let title = |page: &mut Page, text: String| match report.name {
+        Some(name) => page.heading(&format!("{name}: {text}")),
+        None => page.heading(&text),
+    };
+    match report.subject {
+        Subject::Check(parsed) => {
+            title(&mut page, verdict(parsed));
+            parsed.into_iter().for_each(|model| free_names(&mut page, model));
+        }
+        Subject::Run(run) => {
+            title(&mut page, outcome(run));
+            whole(&mut page, run);
+        }
+        Subject::Slice(slice) => {
+            title(&mut page, outcome(slice.run()));
+            if let Some(Search { states, .. }) = report.search {
+                let text = format!("No such run is shorter ({} searched).", counted(states, "state"));
+                page.sentence(0, Tone::Plain, &text);
+            }
+            backward(&mut page, slice, report.criterion.as_deref());
+        }
+        Subject::Impact(impact, erased) => {
+            title(&mut page, outcome(impact.run()));
+            impact::sections(&mut page, impact, erased);
+        }
+        Subject::Shrink { before, after } => {
+            let (from, to) = (before.steps().len(), after.steps().len());
+            let (dropped, from) = (number(from.saturating_sub(to)), counted(from, "step"));
+            title(&mut page, format!("shrunk from {from} to {} ({dropped} dropped).", number(to)));
+            whole(&mut page, after);
+        }
+        Subject::Equivalence(runs, answer) => equivalence::sections(&mut page, runs, answer),
+        Subject::NotFound(end) => title(&mut page, not_found(end, report.search)),
+    }
+    if !report.notes.is_empty() {
+        page.gap();
+    }
+    report.notes.iter().for_each(|note| page.sentence(0, Tone::Aside, note));
+    page.finish()
+}
+
+fn verdict(parsed: Result<&Model, &Diagnostics>) -> String {
+    let model = match parsed {
+        Ok(model) => model,
+        Err(errors) => {
+            let more = if errors.is_truncated() { "more than " } else { "" };
+            return format!("{more}{}.", counted(errors.errors().len(), "error"));
+        }
+    };
+    let warnings = match model.warnings().len() {
+        0 => String::new(),
+        count => format!(", with {}", counted(count, "warning")),
+    };
+    let prefixes = counted(model.nodes().filter(|node| node.is_prefix()).count(), "prefix");
+    format!("ok{warnings}. {}, {prefixes}.", counted(model.definitions().len(), "definition"))
+}
+
+fn free_names(page: &mut Page, model: &Model) {
+    let count = model.globals().len();
+    if count > 0 {
+        let names = listed(model.globals().map(|name| clip(name, 40)), 20, count);
+        page.sentence(0, Tone::Plain, &format!("Free names, which the environment knows: {names}."));
+    }
+}
+
+/// The output that the run was stopped at, if that is how it ended.
+fn emitted(run: &Run) -> Option<String> {
+    let last = run.steps().next_back().filter(|_| run.outcome() == Outcome::Reached)?;
+    let channel = last.channel().filter(|_| last.sender().is_some())?;
+    (run.sought()? == [last.id()]).then(|| clip(&run.label(channel).to_string(), 40))
+}
+
+fn outcome(run: &Run) -> String {
+    let steps = counted(run.steps().len(), "step");
+    match (run.outcome(), emitted(run)) {
+        (Outcome::Stuck, _) => format!("stuck after {steps}."),
+        (Outcome::Finished, _) => format!("finished after {steps}."),
+        (Outcome::Reached, Some(channel)) => format!("reached an output on {channel} after {steps}."),
+        (Outcome::Reached, None) => format!("reached what it was shrunk for after {steps}."),
+        _ => format!("stopped after {steps}, and could go on."),
+    }
+}
+
+fn not_found(end: SearchEnd, search: Option<Search<'_>>) -> String {
+    let goal = match search.and_then(|search| search.emits) {
+        Some(channel) => format!("outputs on {channel}"),
+        None => "gets stuck".to_owned(),
+    };
+    let states = search.map_or("states".to_owned(), |search| counted(search.states, "state"));
+    let (limit, depth) = match end {
+        SearchEnd::Exhausted => return format!("no run {goal}. Searched in full: {states}."),
+        SearchEnd::StateLimit { depth } => ("its limit", depth),
+        SearchEnd::MemoryLimit { depth } => ("its memory limit", depth),
+    };
+    format!(
+        "inconclusive. The search stopped at {limit}, after {states}. No run {goal} in fewer than {}.",
+        counted(depth, "step")
+    )
+}
+
+fn whole(page: &mut Page, run: &Run) {
+    if run.outcome() != Outcome::Reached {
+        threads::section(page, run, None);
+    }
+    let count = run.steps().len();
+    if count > 0 {
+        page.heading(&format!("Steps: {}", number(count)));
+        steps::table(page, run, run.steps().map(|step| step.id()), count, None);
+    }
+}
+
+fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
+    let run = slice.run();
+    threads::section(page, run, Some(slice));
+    if !slice.keeps(run.model().main().id()) {
+        return page.heading("The slice is empty: there is nothing to explain.");
+    }
+    let criterion = criterion.map_or(String::new(), |text| format!(" for {}", clip(text, 200)));
+    let legend = if page.style.colour { "the rest is dimmed" } else { "_ stands for the rest" };
+    page.heading(&format!("What the model needs{criterion} ({legend})"));
+    source::listing(page, slice);
+    let (kept, all) = (slice.step_count(), run.steps().len());
+    page.heading(&format!("Kept steps: {} of {} ({} dropped)", number(kept), number(all), number(all - kept)));
+    steps::table(page, run, slice.steps(), kept, Some(slice));
+}

@@ -1,0 +1,221 @@
+//! A table of steps: who sent what to whom, and what that meant.
+
+use std::collections::{HashMap, HashSet};
+
+use itertools::Itertools;
+use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
+use pi_syntax::model::{BinderId, DefinitionId, Node, Referent, Term, Test};
+
+use super::page::{Cell, Page, clip, counted, plain, widths};
+use crate::names::{head, home, position};
+use crate::style::Tone;
+
+/// A list of more steps than these together is folded to its first and last.
+const FIRST: usize = 10;
+const LAST: usize = 20;
+/// Telling threads apart takes the run again, which is worth it only up to this step.
+const REPLAYED: usize = 100_000;
+/// The most names or tests that are explained for one step.
+const EXPLAINED: usize = 3;
+
+/// One side of a step.
+struct Actor<'r> {
+    prefix: Node<'r>,
+    /// The arguments of the call that it is in, if they are known.
+    arguments: Vec<Name>,
+    /// The matches that the prefix was directly under.
+    tests: Vec<String>,
+}
+
+impl<'r> Actor<'r> {
+    fn new(run: &Run, prefix: Node<'r>, thread: Option<Thread<'_>>) -> Self {
+        // A thread that reached the prefix through a call does not hold that call's names.
+        let thread = thread.filter(|t| (t.node().id()..t.node().end()).contains(&prefix.id()));
+        let parameters = prefix.definition().into_iter().flat_map(|d| d.parameters()).take(30);
+        let arguments: Option<_> = parameters.map(|p| thread?.value(p)).collect();
+        let above = std::iter::successors(prefix.parent(), |node| node.parent());
+        let tests = above.take_while(|node| !node.is_prefix()).filter_map(|node| {
+            let Term::Match(left, test, right, _) = node.term() else { return None };
+            let values = thread.and_then(|t| t.name(left).zip(t.name(right)));
+            let why = match values.map(|(a, b)| (shown(run, a), shown(run, b))) {
+                None => String::new(),
+                Some((a, _)) if test == Test::Equal => format!(": both are {a}"),
+                Some((a, b)) => format!(": {a} is not {b}"),
+            };
+            Some(format!("{} holds{why}", head(node)))
+        });
+        Self { prefix, arguments: arguments.unwrap_or_default(), tests: tests.take(EXPLAINED).collect() }
+    }
+}
+
+fn shown(run: &Run, name: Name) -> String {
+    clip(&run.label(name).to_string(), 30)
+}
+
+struct Entry<'r> {
+    step: Step<'r>,
+    actors: [Option<Actor<'r>>; 2],
+}
+
+fn entries<'r>(run: &'r Run, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
+    let near = steps.last().is_some_and(|step| step.id().number() <= REPLAYED);
+    let mut playback = near.then(|| run.playback().ok()).flatten();
+    let entry = |&step: &Step<'r>| {
+        while let Some(at) = &mut playback
+            && at.next_step().is_some_and(|next| next.id() < step.id())
+        {
+            if at.advance().is_err() {
+                playback = None;
+            }
+        }
+        let at = playback.as_ref();
+        let sender = step.sender().map(|node| Actor::new(run, node, at.and_then(|at| at.sender())));
+        let receiver = step.receiver().map(|node| Actor::new(run, node, at.and_then(|at| at.receiver())));
+        Entry { step, actors: [sender, receiver] }
+    };
+    steps.iter().map(entry).collect()
+}
+
+/// For each definition whose calls differ in the table, the argument that best tells them apart.
+fn telling(entries: &[Entry<'_>]) -> HashMap<DefinitionId, usize> {
+    let actors = entries.iter().flat_map(|entry| entry.actors.iter().flatten());
+    let calls = actors.filter_map(|a| Some((a.prefix.definition()?.id(), &a.arguments)));
+    let best = |(definition, calls): (DefinitionId, Vec<&Vec<Name>>)| {
+        let variety = |&i: &usize| calls.iter().filter_map(|call| call.get(i)).unique().count();
+        let arity = calls.iter().map(|call| call.len()).max()?;
+        Some((definition, (0..arity).rev().max_by_key(variety).filter(|i| variety(i) > 1)?))
+    };
+    calls.into_group_map().into_iter().filter_map(best).collect()
+}
+
+struct Table<'a> {
+    run: &'a Run,
+    slice: Option<&'a Slice<'a>>,
+    telling: HashMap<DefinitionId, usize>,
+    /// The bound names that the shown part of the model uses.
+    used: HashSet<BinderId>,
+    /// The names of the environment's that a note has introduced or accounted for.
+    explained: HashSet<Name>,
+}
+
+impl Table<'_> {
+    fn actor(&self, actor: Option<&Actor<'_>>) -> String {
+        let Some(Actor { prefix, arguments, .. }) = actor else { return "environment".to_owned() };
+        let index = prefix.definition().and_then(|d| self.telling.get(&d.id()));
+        let call = index.and_then(|&index| {
+            let before = if index > 0 { "…, " } else { "" };
+            let after = if index + 1 < arguments.len() { ", …" } else { "" };
+            Some(format!("({before}{}{after})", shown(self.run, *arguments.get(index)?)))
+        });
+        format!("{}{} {}", clip(home(*prefix), 30), call.unwrap_or_default(), position(*prefix))
+    }
+
+    /// What the receiver calls the names that matter, where that is not their own spelling.
+    fn bindings(&self, step: Step<'_>) -> String {
+        let Some(Term::Input(_, binders, _)) = step.receiver().map(Node::term) else {
+            return String::new();
+        };
+        let pairs = binders.zip(step.payloads()).enumerate().filter(|(index, (binder, name))| {
+            let kept = |slice: &Slice<'_>| slice.keeps_payload(step.id(), *index);
+            self.used.contains(&binder.id())
+                && (step.sender().is_none() || self.slice.is_none_or(kept))
+                && binder.name() != self.run.label(**name).spelling
+        });
+        let pairs = pairs.map(|(_, (b, &name))| format!("{} = {}", clip(b.name(), 30), shown(self.run, name)));
+        pairs.take(EXPLAINED).join(", ")
+    }
+
+    fn cells(&self, Entry { step, actors }: &Entry<'_>, digits: usize) -> [Cell; 5] {
+        let [sender, receiver] = actors.each_ref().map(|actor| self.actor(actor.as_ref()));
+        [
+            plain(format!("{:>digits$}", step.id().number())),
+            plain(sender),
+            plain(step.channel().map_or(String::new(), |_| format!("→ {receiver}"))),
+            (Tone::Strong, message(self.run, *step)),
+            (Tone::Aside, self.bindings(*step)),
+        ]
+    }
+
+    fn notes(&mut self, Entry { step, actors }: &Entry<'_>) -> Vec<(Tone, String)> {
+        let (run, id) = (self.run, step.id());
+        let tests = actors.iter().flatten().flat_map(|actor| actor.tests.iter().rev());
+        let mut notes: Vec<_> = tests.map(|test| (Tone::Aside, test.clone())).collect();
+        let (sends, receives) = (step.sender().is_none(), step.receiver().is_none());
+        if !sends && !receives {
+            return notes;
+        }
+        for &name in step.channel().iter().chain(step.payloads()).unique().take(1 + EXPLAINED) {
+            let label = shown(run, name);
+            notes.push(match (run.origin(name), run.leak(name)) {
+                (Origin::Restricted(binder), Some(leak)) if leak == id => {
+                    let Some(binder) = run.model().binder(binder) else { continue };
+                    let made = run.model().position(binder.span().start);
+                    (Tone::Alarm, format!("the private name {label}, made at {made}, leaks to the environment"))
+                }
+                (_, Some(leak)) if (sends || Some(name) == step.channel()) && self.explained.insert(name) => {
+                    (Tone::Aside, format!("the environment knows {label} from step {leak}"))
+                }
+                (Origin::Environment, _) if self.explained.insert(name) => {
+                    (Tone::Aside, format!("{label} is a name that the environment made up"))
+                }
+                _ => continue,
+            });
+        }
+        notes
+    }
+}
+
+/// `channel<a, b>`
+pub(super) fn message(run: &Run, step: Step<'_>) -> String {
+    let Some(channel) = step.channel() else { return "tau".to_owned() };
+    let names = step.payloads().iter().take(40).map(|&name| shown(run, name)).join(", ");
+    match names.is_empty() {
+        true => shown(run, channel),
+        false => format!("{}<{}>", shown(run, channel), clip(&names, 50)),
+    }
+}
+
+fn used(run: &Run, slice: Option<&Slice<'_>>) -> HashSet<BinderId> {
+    let kept = run.model().uses().filter(|name| {
+        let passed = match name.node().term() {
+            Term::Output(channel, ..) => channel.id() != name.id(),
+            term => matches!(term, Term::Call(..)),
+        };
+        slice.is_none_or(|s| if passed { s.keeps(name.id()) } else { s.keeps(name.node().id()) })
+    });
+    let binder = |referent| if let Referent::Bound(id) = referent { Some(id) } else { None };
+    kept.filter_map(|name| binder(name.referent())).collect()
+}
+
+/// Lists `steps`, which number `count`.
+pub(super) fn table(
+    page: &mut Page,
+    run: &Run,
+    mut steps: impl DoubleEndedIterator<Item = StepId>,
+    count: usize,
+    slice: Option<&Slice<'_>>,
+) {
+    let mut ids = steps.by_ref().take(FIRST).collect_vec();
+    ids.extend(steps.rev().take(LAST).collect_vec().into_iter().rev());
+    let Some(digits) = ids.last().map(|id| id.to_string().len()) else { return };
+    let entries = entries(run, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
+    let mut table =
+        Table { run, slice, telling: telling(&entries), used: used(run, slice), explained: HashSet::new() };
+    let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
+    let widths = widths(rows.iter());
+    for (index, (entry, row)) in entries.iter().zip(&rows).enumerate() {
+        if index == FIRST && count > ids.len() {
+            page.sentence(2, Tone::Aside, &format!("… {} …", counted(count - ids.len(), "more step")));
+        }
+        page.row(row, &widths);
+        for (tone, note) in table.notes(entry) {
+            page.sentence(digits + 6, tone, &note);
+        }
+    }
+}
+
+/// A table of some steps of a run, under a heading.
+pub(super) fn single(page: &mut Page, run: &Run, step: StepId, heading: &str) {
+    page.heading(heading);
+    table(page, run, [step].into_iter(), 1, None);
+}

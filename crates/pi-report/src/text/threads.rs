@@ -1,0 +1,135 @@
+//! The threads that remain: where each is, what it waits for, and who could answer.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use pi_machine::{Name, Offer, Origin, Outcome, Run, Slice, Thread, World};
+use pi_syntax::model::Term;
+
+use super::page::{Page, clip, counted, listed, number};
+use crate::names::{home, live, position, verb};
+use crate::style::Tone;
+
+/// How many threads are shown for a stuck run, and for one that could go on.
+const BLOCKED: usize = 12;
+const WAITING: usize = 6;
+const OFFERS: usize = 3;
+const HOLDERS: usize = 3;
+/// Finding the holders of a channel looks at every thread, so it is left out past this many.
+const SEARCHED: usize = 200_000;
+
+/// `Philosopher(north, east) at 3:40`
+pub(super) fn title(run: &Run, thread: Thread<'_>) -> String {
+    let node = thread.node();
+    let parameters = node.definition().into_iter().flat_map(|d| d.parameters()).take(20);
+    let values = parameters.filter_map(|p| thread.value(p)).map(|name| run.label(name)).join(", ");
+    let name = clip(home(node), 40);
+    match values.chars().count() {
+        0 => format!("{name} at {}", position(node)),
+        1..=36 => format!("{name}({values}) at {}", position(node)),
+        _ => format!("{name}(…) at {}", position(node)),
+    }
+}
+
+/// Whether some thread is worth a place under [`section`].
+fn is_shown(thread: Thread<'_>, slice: Option<&Slice<'_>>) -> bool {
+    !thread.is_server() || slice.is_some_and(|slice| is_kept(thread, slice))
+}
+
+fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
+    slice.keeps_in(thread, thread.node().id())
+}
+
+pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
+    let stuck = run.outcome() == Outcome::Stuck;
+    let kept = |thread: &Thread<'_>| slice.is_some_and(|slice| is_kept(*thread, slice));
+    // Unless the run is stuck, a slice has nothing to say of the threads that it drops.
+    let chosen = || {
+        let relevant = move |thread: &Thread<'_>| stuck || slice.is_none() || kept(thread);
+        run.threads().filter(|&thread| is_shown(thread, slice)).filter(relevant)
+    };
+    let (total, most) = (chosen().count(), if stuck { BLOCKED } else { WAITING });
+    if total == 0 {
+        return;
+    }
+    let servers = run.threads().filter(|thread| thread.is_server()).count();
+    let blocked = run.threads().len() - servers;
+    let mut heading = match (stuck, slice) {
+        (true, _) => format!("Blocked threads: {}", number(blocked)),
+        (false, None) => format!("Remaining threads: {}", number(blocked)),
+        (false, Some(_)) => {
+            format!("Remaining threads in the slice: {} of {}", number(total), number(run.threads().len()))
+        }
+    };
+    if servers > 0 && (stuck || slice.is_none()) {
+        heading += &format!(", besides {}", counted(servers, "idle server"));
+    }
+    page.heading(&heading);
+
+    // If they do not all fit, those in the slice come first, and one stands for all at its place.
+    let groups: Vec<(Thread<'_>, usize)> = if total <= most {
+        chosen().map(|thread| (thread, 1)).collect()
+    } else {
+        let ranked = chosen().filter(kept).chain(chosen().filter(|thread| !kept(thread)));
+        let same = |a: &Thread<'_>, b: &Thread<'_>| a.node().id() == b.node().id();
+        ranked.dedup_by_with_count(same).take(most).map(|(n, thread)| (thread, n)).collect()
+    };
+    let mut holders = HashMap::new();
+    for &(thread, count) in &groups {
+        describe(page, run, thread, count, slice);
+        let offers = || thread.offers().filter(|offer| !offer.replicated);
+        for (nth, offer) in offers().take(OFFERS).enumerate() {
+            let mut text = format!("{} {}", if nth == 0 { "waits" } else { "or" }, wish(run, offer));
+            if let Some(channel) = offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED) {
+                let all = holders.entry(channel).or_insert_with(|| run.holders(channel).collect_vec());
+                text += &others(run, thread, channel, all);
+            }
+            page.sentence(6, Tone::Aside, &text);
+        }
+        if let Some(rest @ 1..) = offers().count().checked_sub(OFFERS) {
+            page.sentence(6, Tone::Aside, &format!("or on {}", counted(rest, "more prefix")));
+        }
+    }
+    page.more(total - groups.iter().map(|group| group.1).sum::<usize>(), "thread");
+}
+
+fn describe(page: &mut Page, run: &Run, thread: Thread<'_>, count: usize, slice: Option<&Slice<'_>>) {
+    let mut title = format!("  {}", title(run, thread));
+    if count > 1 {
+        title += &format!(", and {} more there", number(count - 1));
+    }
+    if slice.is_some_and(|slice| !is_kept(thread, slice)) {
+        title += " (not in the slice)";
+    }
+    let room = page.style.width.saturating_sub(title.chars().count() + 14).max(24);
+    let tokens = live(run, thread).limit(room).tokens().into_iter().map(|token| {
+        let erased = slice.is_some_and(|slice| !slice.keeps_in(thread, token.part));
+        (if erased { Tone::Faint } else { Tone::Plain }, clip(&token.text, 40))
+    });
+    page.line([(Tone::Plain, title + ":  ")].into_iter().chain(tokens));
+}
+
+fn wish(run: &Run, offer: Offer<'_>) -> String {
+    let written = match offer.prefix.term() {
+        Term::Input(channel, ..) | Term::Output(channel, ..) => channel.name(),
+        _ => return "to take a tau step".to_owned(),
+    };
+    let channel = offer.channel.map_or(written.to_owned(), |name| run.label(name).to_string());
+    format!("to {} on {}", verb(offer.prefix), clip(&channel, 40))
+}
+
+fn others(run: &Run, thread: Thread<'_>, channel: Name, holders: &[Thread<'_>]) -> String {
+    let others = || holders.iter().filter(|other| other.id() != thread.id());
+    let name = |&other: &Thread<'_>| match other.is_server() {
+        true => format!("the server at {}", position(other.node())),
+        false => title(run, other),
+    };
+    match (run.origin(channel), others().count()) {
+        (Origin::Erased, _) => ", an erased name".to_owned(),
+        (Origin::Free(_), 0) if run.world() == World::Closed => {
+            ", which no other thread holds, and the run is closed".to_owned()
+        }
+        (_, 0) => ", which no other thread holds".to_owned(),
+        (_, count) => format!(", also held by {}", listed(others().map(name), HOLDERS, count)),
+    }
+}
