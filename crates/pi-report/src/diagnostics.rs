@@ -14,7 +14,12 @@ const REACH: usize = 300;
 ///
 /// `text` is that of the [`Model`](pi_syntax::model::Model) or the
 /// [`Diagnostics`](pi_syntax::model::Diagnostics) that they came from.
-pub fn render_diagnostics(diagnostics: &[Diagnostic], text: &str, name: &str, style: Style) -> String {
+pub fn render_diagnostics(
+    diagnostics: &[Diagnostic],
+    text: &str,
+    name: &str,
+    style: Style,
+) -> String {
     let renderer = if style.colour { Renderer::styled() } else { Renderer::plain() };
     let (renderer, name) = (renderer.term_width(style.width), printable(name));
     let render = |diagnostic| renderer.render(&[group(diagnostic, text, &name)]) + "\n\n";
@@ -44,18 +49,23 @@ fn group<'a>(diagnostic: &'a Diagnostic, text: &str, name: &'a str) -> Group<'a>
         let window = window(text, marks[0].0, marks[marks.len() - 1].0);
         // Making the text printable changes its length in bytes.
         let place = |offset: u32| {
-            let offset = text.floor_char_boundary((offset as usize).clamp(window.start, window.end));
+            let offset =
+                text.floor_char_boundary((offset as usize).clamp(window.start, window.end));
             printable(&text[window.start..offset]).len()
         };
         let annotations = marks.iter().map(|&(span, _, label)| {
-            let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+            let kind =
+                if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
             kind.span(place(span.start)..place(span.end)).label(label.map(|l| printable(l)))
         });
         Snippet::source(printable(&text[window.clone()]))
             .line_start(marks[0].1 as usize)
             .annotations(annotations)
     });
-    Group::with_title(level.primary_title(message)).element(origin).elements(snippets).elements(help)
+    Group::with_title(level.primary_title(message))
+        .element(origin)
+        .elements(snippets)
+        .elements(help)
 }
 
 /// The part of one line round two spans that start on it.

@@ -8,12 +8,12 @@ mod style;
 mod text;
 
 pub use diagnostics::render_diagnostics;
-pub use report::{Report, SearchEnd};
+pub use report::Report;
 pub use style::{Style, printable};
 
 /// The model's own text, with `_` for what the slice erases. It parses and runs.
 ///
 /// Control characters in its comments are made [`printable`].
 pub fn sliced_model(slice: &pi_machine::Slice<'_>) -> String {
-    style::printable_lines(&slice.run().model().sliced_text(|part| slice.keeps(part)))
+    style::printable_lines(&slice.text())
 }

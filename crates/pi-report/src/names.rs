@@ -22,7 +22,8 @@ pub(crate) fn home(node: Node<'_>) -> &str {
 
 /// Prints a thread with the names that it holds in place of its variables.
 pub(crate) fn live<'r>(run: &'r Run, thread: Thread<'r>) -> Printer<'r, 'r> {
-    let spell = move |name: pi_syntax::model::Use<'_>| Some(run.label(thread.name(name)?).to_string());
+    let spell =
+        move |name: pi_syntax::model::Use<'_>| Some(run.label(thread.name(name)?).to_string());
     thread.node().printer().spell(spell)
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pi_machine::{Equivalence, Impact, Run, Slice};
+use pi_machine::{Equivalence, Impact, Limit, Progress, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model, Part};
 
 use crate::{Style, json, text};
@@ -12,9 +12,9 @@ use crate::{Style, json, text};
 #[must_use]
 pub struct Report<'a> {
     pub(crate) subject: Subject<'a>,
-    pub(crate) name: Option<&'a str>,
+    pub(crate) name: Option<String>,
     pub(crate) criterion: Option<String>,
-    pub(crate) search: Option<Search<'a>>,
+    pub(crate) search: Option<Search>,
     pub(crate) notes: Vec<String>,
 }
 
@@ -26,31 +26,13 @@ pub(crate) enum Subject<'a> {
     Impact(&'a Impact<'a>, &'a [Part]),
     Shrink { before: &'a Run, after: &'a Run },
     Equivalence([&'a Run; 2], &'a Equivalence),
-    NotFound(SearchEnd),
+    NotFound(Option<Limit>),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Search<'a> {
-    pub states: usize,
-    pub emits: Option<&'a str>,
-}
-
-/// Why a search ended without a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SearchEnd {
-    /// Every state was searched.
-    Exhausted,
-    /// It reached its limit of states.
-    StateLimit {
-        /// No run that is sought has fewer steps than this.
-        depth: usize,
-    },
-    /// It reached its limit of memory.
-    MemoryLimit {
-        /// No run that is sought has fewer steps than this.
-        depth: usize,
-    },
+#[derive(Clone, Debug)]
+pub(crate) struct Search {
+    pub progress: Progress,
+    pub emits: Option<String>,
 }
 
 impl<'a> Report<'a> {
@@ -89,14 +71,15 @@ impl<'a> Report<'a> {
         Self::of(Subject::Equivalence([first, second], answer))
     }
 
-    /// A search that found no run. Say what it was with [`Report::searched`].
-    pub fn not_found(end: SearchEnd) -> Self {
-        Self::of(Subject::NotFound(end))
+    /// A search that found no run: there is none, unless it met a limit. Say what it was with
+    /// [`Report::searched`].
+    pub fn not_found(limit: Option<Limit>) -> Self {
+        Self::of(Subject::NotFound(limit))
     }
 
     /// Names the file that the report is about.
-    pub fn name(self, name: &'a str) -> Self {
-        Self { name: Some(name), ..self }
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
     }
 
     /// Says in the text what a slice was asked to explain, as in "step 7".
@@ -104,10 +87,11 @@ impl<'a> Report<'a> {
         Self { criterion: Some(description.into()), ..self }
     }
 
-    /// Says that this came of searching so many states for a shortest run that outputs on the
+    /// Says that this came of searching so far for a shortest run that outputs on the
     /// channel `emits`, or else for one that gets stuck.
-    pub fn searched(self, states: usize, emits: Option<&'a str>) -> Self {
-        Self { search: Some(Search { states, emits }), ..self }
+    pub fn searched(self, progress: Progress, emits: Option<&str>) -> Self {
+        let emits = emits.map(str::to_owned);
+        Self { search: Some(Search { progress, emits }), ..self }
     }
 
     /// Adds sentences to the end of the text.

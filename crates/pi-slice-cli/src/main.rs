@@ -1,3 +1,44 @@
-//! The `pislice` command.
+//! `pislice`: arguments, files and exit statuses. The machine computes, and `pi-report` words it.
 
-fn main() {}
+mod args;
+mod choosing;
+mod commands;
+mod failure;
+mod hints;
+mod input;
+mod output;
+mod running;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+
+/// The exit status.
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    /// `find` found a run, or `equiv` a difference.
+    Found = 1,
+    /// Bad usage or input. clap uses this number too.
+    Failed = 2,
+    Inconclusive = 3,
+}
+
+fn main() -> ExitCode {
+    let result = match &Cli::parse().command {
+        Command::Check(args) => commands::check(args),
+        Command::Run(args) => commands::run(args),
+        Command::Find(args) => commands::find(args),
+        Command::Slice(args) => commands::slice(args),
+        Command::Impact(args) => commands::impact(args),
+        Command::Shrink(args) => commands::shrink(args),
+        Command::Reorder(args) => commands::reorder(args),
+        Command::Equiv(args) => commands::equiv(args),
+        Command::Completions { shell } => commands::completions(*shell),
+    };
+    let status = result.inspect_err(failure::Failure::print).unwrap_or(Status::Failed);
+    ExitCode::from(status as u8)
+}

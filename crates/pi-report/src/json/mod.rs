@@ -5,13 +5,13 @@ mod records;
 
 use std::io::{self, Write};
 
-use pi_machine::{Equivalence, Impact, Parting, Run, Slice, StepId};
+use pi_machine::{Equivalence, Impact, Limit, Parting, Run, Slice, StepId};
 use pi_syntax::model::{Diagnostics, Model, Part};
 
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
 use crate::report::Subject;
-use crate::{Report, SearchEnd, names};
+use crate::{Report, names};
 
 /// How many steps, and how many threads, are described in full.
 const DESCRIBED: usize = 1_000;
@@ -28,10 +28,11 @@ pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> 
             json.field("dropped", before.steps().len().saturating_sub(after.steps().len()))?;
         }
         Subject::Equivalence(runs, answer) => equivalence(&mut json, runs, answer)?,
-        Subject::NotFound(end) => not_found(&mut json, end)?,
+        Subject::NotFound(limit) => not_found(&mut json, limit)?,
     }
-    if let Some(search) = report.search {
-        json.field("states", search.states)?;
+    if let Some(search) = &report.search {
+        json.field("states", search.progress.states)?;
+        json.field("depth", search.progress.depth)?;
     }
     json.end()
 }
@@ -88,7 +89,7 @@ fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
     json.list("kept_prefixes", positions(model, prefixes.filter(|&id| slice.keeps(id))))?;
     let passed = model.nodes().flat_map(|node| node.passed()).map(|name| name.id());
     json.list("kept_names", positions(model, passed.filter(|&id| slice.keeps(id))))?;
-    json.field("model", model.sliced_text(|part| slice.keeps(part)))?;
+    json.field("model", slice.text())?;
     details(json, run, slice.steps(), Some(&|thread, part| slice.keeps_in(thread, part)))
 }
 
@@ -105,18 +106,20 @@ fn forward(json: &mut Object<'_>, impact: &Impact<'_>, erased: &[Part]) -> io::R
     details(json, run, impact.lost_steps(), Some(&|thread, part| impact.keeps_in(thread, part)))
 }
 
-fn not_found(json: &mut Object<'_>, end: SearchEnd) -> io::Result<()> {
-    let limit = match end {
-        SearchEnd::Exhausted => None,
-        SearchEnd::StateLimit { depth } => Some(("states", depth)),
-        SearchEnd::MemoryLimit { depth } => Some(("memory", depth)),
-    };
+fn not_found(json: &mut Object<'_>, limit: Option<Limit>) -> io::Result<()> {
     json.field("outcome", if limit.is_some() { "limit" } else { "none" })?;
     json.field("steps", 0)?;
-    limit.map_or(Ok(()), |(limit, depth)| {
-        json.field("limit", limit)?;
-        json.field("depth", depth)
-    })
+    let name = match limit {
+        None => return Ok(()),
+        Some(Limit::States) => "states",
+        Some(Limit::Memory) => "memory",
+        Some(Limit::Growth) => "growth",
+        Some(Limit::Branching) => "branching",
+        Some(Limit::Recursion) => "recursion",
+        Some(Limit::Interrupted) => "interrupted",
+        Some(_) => "other",
+    };
+    json.field("limit", name)
 }
 
 fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Equivalence) -> io::Result<()> {

@@ -12,7 +12,11 @@ use crate::style::is_hazard;
 struct Harmless;
 
 impl Formatter for Harmless {
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
         let mut from = 0;
         for (at, c) in text.char_indices().filter(|&(_, c)| is_hazard(c)) {
             write!(out, "{}\\u{:04x}", &text[from..at], u32::from(c))?;
@@ -32,7 +36,10 @@ impl<'w> Object<'w> {
         Self { out: BufWriter::with_capacity(64 << 10, out), separator: '{' }
     }
 
-    fn key(&mut self, key: &str) -> io::Result<Serializer<&mut BufWriter<&'w mut dyn Write>, Harmless>> {
+    fn key(
+        &mut self,
+        key: &str,
+    ) -> io::Result<Serializer<&mut BufWriter<&'w mut dyn Write>, Harmless>> {
         write!(self.out, "{}\n  \"{key}\": ", std::mem::replace(&mut self.separator, ','))?;
         Ok(Serializer::with_formatter(&mut self.out, Harmless))
     }

@@ -28,7 +28,12 @@ pub(super) fn sections(page: &mut Page, runs: [&Run; 2], answer: &Equivalence) {
     };
     match *parting {
         Parting::First { step, instead } => {
-            single(page, first, step, "This step of the first run has no counterpart in the second");
+            single(
+                page,
+                first,
+                step,
+                "This step of the first run has no counterpart in the second",
+            );
             if let Some(step) = instead {
                 single(page, second, step, "The second run has this in its place");
             }
@@ -47,7 +52,10 @@ fn correspondence(page: &mut Page, [first, second]: [&Run; 2], pairs: &Correspon
     let order = if count == 0 { "the same" } else { "another" };
     page.heading(&format!("The runs are causally equivalent: the same {steps}, in {order} order."));
     if count > 0 {
-        page.heading(&format!("Steps that moved, from the first run to the second: {}", number(count)));
+        page.heading(&format!(
+            "Steps that moved, from the first run to the second: {}",
+            number(count)
+        ));
         let rows = moved().take(PAIRS).filter_map(|(ours, theirs)| {
             let text = message(first, first.step(ours)?);
             Some([plain(ours), plain(format!("→ {theirs}")), (Tone::Strong, text)])

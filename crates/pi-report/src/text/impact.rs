@@ -14,7 +14,9 @@ const THREADS: usize = 8;
 
 fn part_row(model: &Model, part: Part, whole: bool) -> Option<[Cell; 3]> {
     let (node, text) = match part {
-        Part::Node(id) if whole => model.node(id).map(|n| (n, n.printer().limit(60).to_string()))?,
+        Part::Node(id) if whole => {
+            model.node(id).map(|n| (n, n.printer().limit(60).to_string()))?
+        }
         Part::Node(id) => model.node(id).map(|node| (node, head(node)))?,
         Part::Use(id) => {
             let name = model.use_of(id)?;
@@ -37,7 +39,12 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>, erased: &[Part]) {
     let (run, model) = (impact.run(), impact.run().model());
     parts(page, model, "Erased", erased, true);
     let (lost, all) = (impact.lost_step_count(), run.steps().len());
-    page.heading(&format!("Lost steps: {} of {} ({} left)", number(lost), number(all), number(all - lost)));
+    page.heading(&format!(
+        "Lost steps: {} of {} ({} left)",
+        number(lost),
+        number(all),
+        number(all - lost)
+    ));
     steps::table(page, run, impact.lost_steps(), lost, None);
     let prefixes = impact.lost_prefixes().map(Part::from).collect_vec();
     parts(page, model, "Prefixes that are lost at least once", &prefixes, false);
@@ -46,7 +53,8 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>, erased: &[Part]) {
 
     let changed = |&thread: &Thread<'_>| {
         let node = thread.node();
-        let inside = (node.id().0..node.end().0).filter_map(|id| model.node(pi_syntax::model::NodeId(id)));
+        let inside =
+            (node.id().0..node.end().0).filter_map(|id| model.node(pi_syntax::model::NodeId(id)));
         let mut parts = inside.flat_map(|node| {
             [Part::from(node.id())].into_iter().chain(node.passed().map(|name| name.id().into()))
         });
@@ -59,12 +67,17 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>, erased: &[Part]) {
     }
     for &thread in &shown {
         let text = || live(run, thread).limit(page.style.width - 24);
-        let [was, now] = [text(), text().slice(move |part| impact.keeps_in(thread, part))].map(|p| p.to_string());
+        let [was, now] = [text(), text().slice(move |part| impact.keeps_in(thread, part))]
+            .map(|p| p.to_string());
         page.sentence(2, Tone::Plain, &threads::title(run, thread));
         page.line([(Tone::Aside, "      was  "), (Tone::Plain, &clip(&was, 400))]);
         page.line([(Tone::Aside, "      is   "), (Tone::Plain, &clip(&now, 400))]);
     }
     if changed.next().is_some() {
-        page.sentence(2, Tone::Aside, &format!("… and more, of {}", counted(run.threads().len(), "thread")));
+        page.sentence(
+            2,
+            Tone::Aside,
+            &format!("… and more, of {}", counted(run.threads().len(), "thread")),
+        );
     }
 }

@@ -7,17 +7,17 @@ mod source;
 mod steps;
 mod threads;
 
-use pi_machine::{Outcome, Run, Slice};
+use pi_machine::{Limit, Outcome, Progress, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model};
 
 use self::page::{Page, clip, counted, listed, number};
 use crate::report::{Search, Subject};
 use crate::style::Tone;
-use crate::{Report, SearchEnd, Style};
+use crate::{Report, Style};
 
 pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
     let mut page = Page::new(style);
-    let title = |page: &mut Page, text: String| match report.name {
+    let title = |page: &mut Page, text: String| match &report.name {
         Some(name) => page.heading(&format!("{name}: {text}")),
         None => page.heading(&text),
     };
@@ -32,8 +32,11 @@ pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
         }
         Subject::Slice(slice) => {
             title(&mut page, outcome(slice.run()));
-            if let Some(Search { states, .. }) = report.search {
-                let text = format!("No such run is shorter ({} searched).", counted(states, "state"));
+            if let Some(Search { progress, .. }) = &report.search {
+                let text = format!(
+                    "No such run is shorter ({} searched).",
+                    counted(progress.states, "state")
+                );
                 page.sentence(0, Tone::Plain, &text);
             }
             backward(&mut page, slice, report.criterion.as_deref());
@@ -49,7 +52,7 @@ pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
             whole(&mut page, after);
         }
         Subject::Equivalence(runs, answer) => equivalence::sections(&mut page, runs, answer),
-        Subject::NotFound(end) => title(&mut page, not_found(end, report.search)),
+        Subject::NotFound(limit) => title(&mut page, not_found(limit, report.search.as_ref())),
     }
     if !report.notes.is_empty() {
         page.gap();
@@ -78,7 +81,11 @@ fn free_names(page: &mut Page, model: &Model) {
     let count = model.globals().len();
     if count > 0 {
         let names = listed(model.globals().map(|name| clip(name, 40)), 20, count);
-        page.sentence(0, Tone::Plain, &format!("Free names, which the environment knows: {names}."));
+        page.sentence(
+            0,
+            Tone::Plain,
+            &format!("Free names, which the environment knows: {names}."),
+        );
     }
 }
 
@@ -94,27 +101,33 @@ fn outcome(run: &Run) -> String {
     match (run.outcome(), emitted(run)) {
         (Outcome::Stuck, _) => format!("stuck after {steps}."),
         (Outcome::Finished, _) => format!("finished after {steps}."),
-        (Outcome::Reached, Some(channel)) => format!("reached an output on {channel} after {steps}."),
+        (Outcome::Reached, Some(channel)) => {
+            format!("reached an output on {channel} after {steps}.")
+        }
         (Outcome::Reached, None) => format!("reached what it was shrunk for after {steps}."),
         _ => format!("stopped after {steps}, and could go on."),
     }
 }
 
-fn not_found(end: SearchEnd, search: Option<Search<'_>>) -> String {
-    let goal = match search.and_then(|search| search.emits) {
+fn not_found(limit: Option<Limit>, search: Option<&Search>) -> String {
+    let goal = match search.and_then(|search| search.emits.as_ref()) {
         Some(channel) => format!("outputs on {channel}"),
         None => "gets stuck".to_owned(),
     };
-    let states = search.map_or("states".to_owned(), |search| counted(search.states, "state"));
-    let (limit, depth) = match end {
-        SearchEnd::Exhausted => return format!("no run {goal}. Searched in full: {states}."),
-        SearchEnd::StateLimit { depth } => ("its limit", depth),
-        SearchEnd::MemoryLimit { depth } => ("its memory limit", depth),
-    };
-    format!(
-        "inconclusive. The search stopped at {limit}, after {states}. No run {goal} in fewer than {}.",
-        counted(depth, "step")
-    )
+    let progress = search.map_or(Progress::default(), |search| search.progress);
+    let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
+    match limit {
+        None => format!("no run {goal} ({states}, searched in full)."),
+        Some(Limit::Recursion) => {
+            format!(
+                "inconclusive after {states}, because {}. No run that was tried {goal}.",
+                Limit::Recursion
+            )
+        }
+        Some(limit) => format!(
+            "inconclusive after {states}, because {limit}. No run {goal} in fewer than {steps}."
+        ),
+    }
 }
 
 fn whole(page: &mut Page, run: &Run) {
@@ -139,6 +152,11 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     page.heading(&format!("What the model needs{criterion} ({legend})"));
     source::listing(page, slice);
     let (kept, all) = (slice.step_count(), run.steps().len());
-    page.heading(&format!("Kept steps: {} of {} ({} dropped)", number(kept), number(all), number(all - kept)));
+    page.heading(&format!(
+        "Kept steps: {} of {} ({} dropped)",
+        number(kept),
+        number(all),
+        number(all - kept)
+    ));
     steps::table(page, run, slice.steps(), kept, Some(slice));
 }

@@ -73,7 +73,11 @@ impl Page {
     /// Says that a list goes on, if it does.
     pub fn more(&mut self, rest: usize, noun: &str) {
         if rest > 0 {
-            self.sentence(2, Tone::Aside, &format!("… and {}", counted(rest, &format!("more {noun}"))));
+            self.sentence(
+                2,
+                Tone::Aside,
+                &format!("… and {}", counted(rest, &format!("more {noun}"))),
+            );
         }
     }
 }

@@ -32,7 +32,9 @@ fn keeping(slice: &Slice<'_>, lines: usize) -> Vec<bool> {
 
 /// Breaks a line into rows, at spaces where it can. `Err` has the first rows of one with too many.
 fn wrap(line: impl Iterator<Item = (Tone, char)>, width: usize) -> Result<Vec<Row>, Vec<Row>> {
-    let columns = |row: &[(Tone, char)]| row.iter().map(|(_, c)| c.width().unwrap_or(1).max(1)).sum::<usize>();
+    let columns = |row: &[(Tone, char)]| {
+        row.iter().map(|(_, c)| c.width().unwrap_or(1).max(1)).sum::<usize>()
+    };
     let (mut rows, mut row, mut used) = (Vec::new(), Row::new(), 0);
     for (tone, c) in line {
         if used >= width {
@@ -53,7 +55,11 @@ fn wrap(line: impl Iterator<Item = (Tone, char)>, width: usize) -> Result<Vec<Ro
     Ok(rows)
 }
 
-fn dimmed<'a>(line: &'a str, start: usize, erased: &'a [Span]) -> impl Iterator<Item = (Tone, char)> {
+fn dimmed<'a>(
+    line: &'a str,
+    start: usize,
+    erased: &'a [Span],
+) -> impl Iterator<Item = (Tone, char)> {
     line.char_indices().map(move |(at, c)| {
         let next = erased.get(erased.partition_point(|span| span.end as usize <= start + at));
         let inside = next.is_some_and(|span| span.range().contains(&(start + at)));
@@ -62,14 +68,15 @@ fn dimmed<'a>(line: &'a str, start: usize, erased: &'a [Span]) -> impl Iterator<
 }
 
 fn lines(model: &Model) -> impl Iterator<Item = (usize, &str)> {
-    model.text().split_terminator('\n').scan(0, |start, line| {
-        Some((std::mem::replace(start, *start + line.len() + 1), line))
-    })
+    model
+        .text()
+        .split_terminator('\n')
+        .scan(0, |start, line| Some((std::mem::replace(start, *start + line.len() + 1), line)))
 }
 
 pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
     let model = slice.run().model();
-    let sliced = model.sliced_text(|part| slice.keeps(part));
+    let sliced = slice.text();
     let erased = page.style.colour.then(|| model.erased_spans(|part| slice.keeps(part)));
     let count = lines(model).count();
     let keeping = keeping(slice, count + 1);
@@ -92,13 +99,18 @@ pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
         for (nth, row) in rows.unwrap_or_else(|rows| rows).into_iter().enumerate() {
             let label = if nth == 0 { (index + 1).to_string() } else { String::new() };
             let margin = (Tone::Aside, format!("{label:>gutter$} │ "));
-            page.line([margin].into_iter().chain(row.into_iter().map(|(tone, c)| (tone, c.into()))));
+            page.line(
+                [margin].into_iter().chain(row.into_iter().map(|(tone, c)| (tone, c.into()))),
+            );
             used += 1;
         }
     }
     let mut left_out = Vec::new();
-    left_out.extend((skipped > 0).then(|| format!("{} with nothing kept", counted(skipped, "line"))));
-    left_out.extend((unshown > 0).then(|| format!("{} with kept parts", counted(unshown, "more line"))));
+    left_out
+        .extend((skipped > 0).then(|| format!("{} with nothing kept", counted(skipped, "line"))));
+    left_out.extend(
+        (unshown > 0).then(|| format!("{} with kept parts", counted(unshown, "more line"))),
+    );
     left_out.extend(cut.then(|| "the ends of long lines".to_owned()));
     if !left_out.is_empty() {
         let text = format!("Not shown: {}. `--format model` has it all.", left_out.join("; "));

@@ -44,7 +44,11 @@ impl<'r> Actor<'r> {
             };
             Some(format!("{} holds{why}", head(node)))
         });
-        Self { prefix, arguments: arguments.unwrap_or_default(), tests: tests.take(EXPLAINED).collect() }
+        Self {
+            prefix,
+            arguments: arguments.unwrap_or_default(),
+            tests: tests.take(EXPLAINED).collect(),
+        }
     }
 }
 
@@ -70,7 +74,8 @@ fn entries<'r>(run: &'r Run, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
         }
         let at = playback.as_ref();
         let sender = step.sender().map(|node| Actor::new(run, node, at.and_then(|at| at.sender())));
-        let receiver = step.receiver().map(|node| Actor::new(run, node, at.and_then(|at| at.receiver())));
+        let receiver =
+            step.receiver().map(|node| Actor::new(run, node, at.and_then(|at| at.receiver())));
         Entry { step, actors: [sender, receiver] }
     };
     steps.iter().map(entry).collect()
@@ -121,7 +126,8 @@ impl Table<'_> {
                 && (step.sender().is_none() || self.slice.is_none_or(kept))
                 && binder.name() != self.run.label(**name).spelling
         });
-        let pairs = pairs.map(|(_, (b, &name))| format!("{} = {}", clip(b.name(), 30), shown(self.run, name)));
+        let pairs = pairs
+            .map(|(_, (b, &name))| format!("{} = {}", clip(b.name(), 30), shown(self.run, name)));
         pairs.take(EXPLAINED).join(", ")
     }
 
@@ -150,9 +156,16 @@ impl Table<'_> {
                 (Origin::Restricted(binder), Some(leak)) if leak == id => {
                     let Some(binder) = run.model().binder(binder) else { continue };
                     let made = run.model().position(binder.span().start);
-                    (Tone::Alarm, format!("the private name {label}, made at {made}, leaks to the environment"))
+                    (
+                        Tone::Alarm,
+                        format!(
+                            "the private name {label}, made at {made}, leaks to the environment"
+                        ),
+                    )
                 }
-                (_, Some(leak)) if (sends || Some(name) == step.channel()) && self.explained.insert(name) => {
+                (_, Some(leak))
+                    if (sends || Some(name) == step.channel()) && self.explained.insert(name) =>
+                {
                     (Tone::Aside, format!("the environment knows {label} from step {leak}"))
                 }
                 (Origin::Environment, _) if self.explained.insert(name) => {
@@ -199,13 +212,22 @@ pub(super) fn table(
     ids.extend(steps.rev().take(LAST).collect_vec().into_iter().rev());
     let Some(digits) = ids.last().map(|id| id.to_string().len()) else { return };
     let entries = entries(run, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
-    let mut table =
-        Table { run, slice, telling: telling(&entries), used: used(run, slice), explained: HashSet::new() };
+    let mut table = Table {
+        run,
+        slice,
+        telling: telling(&entries),
+        used: used(run, slice),
+        explained: HashSet::new(),
+    };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());
     for (index, (entry, row)) in entries.iter().zip(&rows).enumerate() {
         if index == FIRST && count > ids.len() {
-            page.sentence(2, Tone::Aside, &format!("… {} …", counted(count - ids.len(), "more step")));
+            page.sentence(
+                2,
+                Tone::Aside,
+                &format!("… {} …", counted(count - ids.len(), "more step")),
+            );
         }
         page.row(row, &widths);
         for (tone, note) in table.notes(entry) {

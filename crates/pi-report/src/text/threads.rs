@@ -58,7 +58,11 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
         (true, _) => format!("Blocked threads: {}", number(blocked)),
         (false, None) => format!("Remaining threads: {}", number(blocked)),
         (false, Some(_)) => {
-            format!("Remaining threads in the slice: {} of {}", number(total), number(run.threads().len()))
+            format!(
+                "Remaining threads in the slice: {} of {}",
+                number(total),
+                number(run.threads().len())
+            )
         }
     };
     if servers > 0 && (stuck || slice.is_none()) {
@@ -79,9 +83,13 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
         describe(page, run, thread, count, slice);
         let offers = || thread.offers().filter(|offer| !offer.replicated);
         for (nth, offer) in offers().take(OFFERS).enumerate() {
-            let mut text = format!("{} {}", if nth == 0 { "waits" } else { "or" }, wish(run, offer));
-            if let Some(channel) = offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED) {
-                let all = holders.entry(channel).or_insert_with(|| run.holders(channel).collect_vec());
+            let mut text =
+                format!("{} {}", if nth == 0 { "waits" } else { "or" }, wish(run, offer));
+            if let Some(channel) =
+                offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED)
+            {
+                let all =
+                    holders.entry(channel).or_insert_with(|| run.holders(channel).collect_vec());
                 text += &others(run, thread, channel, all);
             }
             page.sentence(6, Tone::Aside, &text);
@@ -93,7 +101,13 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
     page.more(total - groups.iter().map(|group| group.1).sum::<usize>(), "thread");
 }
 
-fn describe(page: &mut Page, run: &Run, thread: Thread<'_>, count: usize, slice: Option<&Slice<'_>>) {
+fn describe(
+    page: &mut Page,
+    run: &Run,
+    thread: Thread<'_>,
+    count: usize,
+    slice: Option<&Slice<'_>>,
+) {
     let mut title = format!("  {}", title(run, thread));
     if count > 1 {
         title += &format!(", and {} more there", number(count - 1));

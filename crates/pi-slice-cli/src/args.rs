@@ -1,0 +1,307 @@
+//! The command line, as clap reads it.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use pi_machine::model::Position;
+use pi_machine::{Dependence, StepId, World};
+
+/// Explains a run of a π-calculus model: the least part of the model, and of the run, behind it
+#[derive(Parser)]
+#[command(name = "pislice", version, propagate_version = true, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  pislice find model.pi                  why can it get stuck?
+  pislice find model.pi --emits leaked   how can it come to output on `leaked`?
+  pislice slice model.pi --seed 7        explain where one random run ends
+
+Exit status: 0 done, or nothing found; 1 `find` found a run, or `equiv` says no; \
+2 bad usage or input; 3 inconclusive.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report a model's errors and warnings
+    #[command(after_help = "Example:\n  pislice check docs/models/reply.pi")]
+    Check(Check),
+    /// Run a model, at random or by the steps given
+    #[command(after_help = "Examples:
+  pislice run docs/models/reply.pi --until wrong --seed 3 -o wrong.run
+  pislice run docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6'")]
+    Run(Run),
+    /// Search for a shortest run that gets stuck, or outputs on a channel, and explain it
+    #[command(after_help = "Examples:
+  pislice find docs/models/philosophers.pi
+  pislice find docs/models/leak.pi --emits wiped -o leak.run")]
+    Find(Find),
+    /// Show the parts of the model, and the steps, that explain how a run ends
+    #[command(after_help = "Examples:
+  pislice slice docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6 p2 c2 r1' --keep 'a1._'
+  pislice slice wrong.run --step 2 -o sliced.pi")]
+    Slice(Slice),
+    /// Show what a run loses if parts of its model are erased
+    #[command(after_help = "Example:\n  pislice impact wrong.run --erase 8:15")]
+    Impact(Impact),
+    /// Write the run made of the kept steps alone
+    #[command(after_help = "Example:\n  pislice shrink wrong.run -o short.run")]
+    Shrink(Shrink),
+    /// Write a random causally equivalent run
+    #[command(after_help = "Example:\n  pislice reorder wrong.run --seed 1 -o other.run")]
+    Reorder(Reorder),
+    /// Say whether two runs are causally equivalent
+    #[command(after_help = "Example:\n  pislice equiv wrong.run other.run")]
+    Equiv(Equiv),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  pislice completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A model or a run file, or - for standard input
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A model, or - for standard input
+    pub model: PathBuf,
+    /// Save the run in this file
+    #[arg(short = 'o', long = "output", value_name = "RUN")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Find {
+    /// A model, or - for standard input
+    pub model: PathBuf,
+    /// Seek an output on this channel, and not a stuck state
+    #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
+    pub emits: Option<String>,
+    /// Leave out the environment: threads talk only to each other
+    #[arg(long)]
+    pub closed: bool,
+    /// Give up after this many states
+    #[arg(long, value_name = "N", default_value = "10000000", value_parser = positive)]
+    pub max_states: usize,
+    /// Give up when the states fill this many MiB
+    #[arg(long, value_name = "MIB", default_value = "1536", value_parser = positive)]
+    pub max_memory: usize,
+    /// Save the run that is found in this file
+    #[arg(short = 'o', long = "output", value_name = "RUN")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Slice {
+    /// A model to run, a run file, or - for standard input
+    #[arg(value_name = "MODEL|RUN")]
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub keeping: Keeping,
+    /// What a part of the run depends on
+    #[arg(long, value_enum, default_value_t)]
+    pub deps: Deps,
+    /// How to write the slice [default: by the extension of -o, or text]
+    #[arg(long, value_enum)]
+    pub format: Option<SliceFormat>,
+    /// Write to this file
+    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Impact {
+    /// A model to run, a run file, or - for standard input
+    #[arg(value_name = "MODEL|RUN")]
+    pub input: PathBuf,
+    /// Erase the process, payload or argument here. Can be repeated
+    #[arg(long, value_name = "LINE:COL", required = true, num_args = 1.., value_delimiter = ',')]
+    #[arg(value_parser = position)]
+    pub erase: Vec<Position>,
+    /// What a part of the run depends on
+    #[arg(long, value_enum, default_value_t)]
+    pub deps: Deps,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Shrink {
+    /// A run file, or - for standard input
+    pub run: PathBuf,
+    #[command(flatten)]
+    pub keeping: Keeping,
+    /// Save the shorter run in this file
+    #[arg(short = 'o', long = "output", value_name = "RUN")]
+    pub save: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Reorder {
+    /// A run file, or - for standard input
+    pub run: PathBuf,
+    /// Picks the new order
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Save the reordered run in this file
+    #[arg(short = 'o', long = "output", value_name = "RUN")]
+    pub save: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Equiv {
+    /// A run file, or - for standard input
+    #[arg(value_name = "RUN")]
+    pub first: PathBuf,
+    /// Another run file
+    #[arg(value_name = "RUN")]
+    pub second: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Run options")]
+pub struct Running {
+    /// Picks the random run [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Stop after this many steps [default: 10000]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub steps: Option<usize>,
+    /// Take these steps and stop. Each is `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`
+    #[arg(long, value_name = "STEPS", value_hint = ValueHint::Other)]
+    pub follow: Option<String>,
+    /// Stop after the first output on this channel
+    #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
+    pub until: Option<String>,
+    /// Leave out the environment: threads talk only to each other
+    #[arg(long)]
+    pub closed: bool,
+}
+
+impl Running {
+    /// The first of these options that was given.
+    pub fn given(&self) -> Option<&'static str> {
+        let all = [
+            ("--seed", self.seed.is_some()),
+            ("--steps", self.steps.is_some()),
+            ("--follow", self.follow.is_some()),
+            ("--until", self.until.is_some()),
+            ("--closed", self.closed),
+        ];
+        all.into_iter().find_map(|(flag, given)| given.then_some(flag))
+    }
+}
+
+pub fn world(closed: bool) -> World {
+    if closed { World::Closed } else { World::Open }
+}
+
+#[derive(Args, Default)]
+pub struct Keeping {
+    /// Keep this much of each final thread that matches, as in 'a1._'. Can be repeated
+    #[arg(long, value_name = "PATTERN", value_hint = ValueHint::Other)]
+    pub keep: Vec<String>,
+    /// Keep this step and the names that it passed. Can be repeated
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = step)]
+    pub step: Vec<StepId>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Output {
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// To add a format: a variant here, its extensions below, and an arm in `commands::slice`.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SliceFormat {
+    Text,
+    Json,
+    Model,
+}
+
+impl SliceFormat {
+    pub fn of_file(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "json" => Some(Self::Json),
+            "pi" => Some(Self::Model),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Deps {
+    /// All that it takes to get there: the slice can replay the kept steps
+    #[default]
+    Causal,
+    /// Only where a part of the state came from
+    Data,
+}
+
+impl From<Deps> for Dependence {
+    fn from(deps: Deps) -> Self {
+        match deps {
+            Deps::Causal => Self::Causal,
+            Deps::Data => Self::Data,
+        }
+    }
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    text.replace('_', "")
+        .parse()
+        .map_err(|_| "expected a whole number, such as 1000000 or 1_000_000")
+}
+
+fn positive(text: &str) -> Result<usize, &'static str> {
+    Some(count(text)?).filter(|&n| n > 0).ok_or("expected 1 or more")
+}
+
+fn step(text: &str) -> Result<StepId, &'static str> {
+    match count(text)? {
+        0 => Err("steps count from 1"),
+        number => StepId::from_number(number).ok_or("no run is that long"),
+    }
+}
+
+fn position(text: &str) -> Result<Position, &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|&n| n > 0);
+    let (line, column) = text.split_once(':').unwrap_or_default();
+    let (line, column) =
+        number(line).zip(number(column)).ok_or("expected LINE:COL, both from 1, such as 3:14")?;
+    Ok(Position { line, column })
+}

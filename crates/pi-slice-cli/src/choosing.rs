@@ -1,0 +1,106 @@
+//! From `--keep`, `--step` and `--erase` to parts of a run.
+
+use std::collections::BTreeSet;
+
+use pi_machine::model::{Model, Part, Position, Term, Use};
+use pi_machine::{Criterion, Error, Outcome, Run, StepId};
+
+use crate::args::Keeping;
+use crate::failure::{Failure, Result};
+
+/// The most threads or places that an error lists.
+const LISTED: usize = 20;
+
+pub fn criterion<'r>(run: &'r Run, args: &Keeping) -> Result<Criterion<'r>> {
+    if args.keep.is_empty() && args.step.is_empty() {
+        return Ok(Criterion::outcome(run));
+    }
+    let mut criterion = Criterion::new(run);
+    for text in &args.keep {
+        if text.trim().is_empty() {
+            return Err(Failure::new("the pattern after --keep is empty").help(threads(run)));
+        }
+        let pattern =
+            run.model().pattern(text).map_err(|e| Failure::Source("--keep".to_owned(), e))?;
+        criterion.keep_matching(&pattern).map_err(|error| match error {
+            Error::NoMatch => {
+                Failure::new(format!("`{text}` matches no thread that remains")).help(threads(run))
+            }
+            other => other.into(),
+        })?;
+    }
+    for &step in &args.step {
+        criterion.keep_step(step)?;
+    }
+    Ok(criterion)
+}
+
+/// The threads that remain, spelled as patterns that match them.
+fn threads(run: &Run) -> String {
+    if run.threads().len() == 0 {
+        return "none remains: use --step N to explain a step".to_owned();
+    }
+    let mut text = "the threads are".to_owned();
+    for thread in run.threads().take(LISTED) {
+        let spell = |name: Use<'_>| Some(run.label(thread.name(name)?).spelling.to_owned());
+        let at = run.model().position(thread.node().span().start).to_string();
+        text += &format!(
+            "\n  {at:<7} {:.200}",
+            thread.node().printer().spell(spell).limit(80).to_string()
+        );
+    }
+    if let Some(rest @ 1..) = run.threads().len().checked_sub(LISTED) {
+        text += &format!("\n  and {rest} more");
+    }
+    text
+}
+
+/// What [`criterion`] keeps, in words that follow "for".
+pub fn description(run: &Run, args: &Keeping) -> String {
+    let step = |step: &StepId| format!("step {step}");
+    let mut parts: Vec<_> = args.keep.iter().map(|pattern| format!("`{pattern}`")).collect();
+    parts.extend(args.step.iter().map(step));
+    match run.sought() {
+        _ if !parts.is_empty() => parts.join(" and "),
+        Some([only]) if run.outcome() == Outcome::Reached => step(only),
+        Some(_) => "what the run was shrunk to keep".to_owned(),
+        None if run.outcome() == Outcome::Stuck => "the blocked threads".to_owned(),
+        None => "the remaining threads".to_owned(),
+    }
+}
+
+/// The parts at these positions, each once, in source order.
+pub fn parts(model: &Model, positions: &[Position]) -> Result<Vec<Part>> {
+    let part = |&at: &Position| Ok((at, model.part_at(at).ok_or_else(|| nothing_at(model, at))?));
+    let mut parts = positions.iter().map(part).collect::<Result<Vec<_>>>()?;
+    parts.sort_unstable();
+    let mut seen = BTreeSet::new();
+    Ok(parts.into_iter().map(|(_, part)| part).filter(|&part| seen.insert(part)).collect())
+}
+
+fn nothing_at(model: &Model, at: Position) -> Failure {
+    let failure = Failure::new(format!("there is no process, payload or argument at {at}"));
+    let lines = model.text().lines().count();
+    if at.line as usize > lines {
+        return failure.help(format!("the model ends at line {lines}"));
+    }
+    let nodes =
+        model.nodes().filter(|node| node.is_prefix() || matches!(node.term(), Term::Call(..)));
+    let places = nodes.flat_map(|node| {
+        let names = node.passed().map(|name| (name.span(), Err(name)));
+        [(node.span(), Ok(node))].into_iter().chain(names)
+    });
+    let places = places.map(|(span, part)| (model.position(span.start), part));
+    let on_line =
+        places.filter(|(place, _)| place.line == at.line).take(LISTED).map(|(place, part)| {
+            let text = part.map_or_else(
+                |name| name.name().to_owned(),
+                |node| node.printer().limit(30).to_string(),
+            );
+            format!("\n  {:<7} {text:.100}", place.to_string())
+        });
+    match on_line.collect::<String>() {
+        list if list.is_empty() => failure.help(format!("line {} has no prefix or call", at.line)),
+        list => failure.help(format!("line {} has{list}", at.line)),
+    }
+}

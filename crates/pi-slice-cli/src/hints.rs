@@ -1,0 +1,82 @@
+//! A sentence for each result that is right but may surprise. They appear in text reports only.
+
+use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice, World};
+
+use crate::args::{Deps, Find, Running};
+
+fn hint(text: impl std::fmt::Display) -> String {
+    format!("hint: {text}")
+}
+
+fn unreceived(channel: &str) -> String {
+    hint(format!("under --closed, an output on {channel} counts only if a thread receives it."))
+}
+
+pub fn run(run: &Run, args: &Running) -> Vec<String> {
+    let mut hints = Vec::new();
+    let is_random = args.follow.is_none();
+    match &args.until {
+        Some(channel) if run.outcome() != Outcome::Reached => {
+            hints.push(hint(format!(
+                "this run has no output on {channel}. `pislice find --emits {channel}` tries every run."
+            )));
+            hints.extend(args.closed.then(|| unreceived(channel)));
+        }
+        None if run.outcome() == Outcome::Limit
+            && is_random
+            && args.steps.is_none()
+            && run.steps().len() == 10_000 =>
+        {
+            hints.push(hint(
+                "--steps N sets how long a run goes on, and `pislice find` tries every run.",
+            ));
+        }
+        _ => {}
+    }
+    hints
+}
+
+pub fn slice(slice: &Slice<'_>) -> Option<String> {
+    let run = slice.run();
+    if !slice.keeps(run.model().main().id()) {
+        let how = "--step N explains a step, and --keep PATTERN a thread that remains.";
+        return (run.steps().len() > 0).then(|| hint(how));
+    }
+    (slice.dependence() == Dependence::Data).then(|| {
+        hint(
+            "--deps data shows only where a part came from. It keeps no steps but those asked for, \
+             and its slice may not replay. --deps causal keeps all that it took to get there.",
+        )
+    })
+}
+
+pub fn impact(deps: Deps) -> Option<String> {
+    (deps == Deps::Data).then(|| {
+        hint("under --deps data, a thread goes on even if its partner or its channel is erased.")
+    })
+}
+
+pub fn shrink(before: &Run, after: &Run) -> Option<String> {
+    (after.steps().len() == 0 && before.steps().len() > 0).then(|| {
+        hint("no step was needed. --step N or --keep PATTERN says what the shorter run must reach.")
+    })
+}
+
+pub fn find(finding: &Finding, args: &Find, has_free_names: bool) -> Option<String> {
+    match (finding, &args.emits, crate::args::world(args.closed)) {
+        (Finding::None, Some(channel), World::Closed) => Some(unreceived(channel)),
+        (Finding::None, None, World::Open) if has_free_names => Some(hint(
+            "the environment answers every prefix on a free name. --closed searches without it.",
+        )),
+        (Finding::Inconclusive(Limit::States), ..) => {
+            Some(hint("--max-states N raises the limit."))
+        }
+        (Finding::Inconclusive(Limit::Memory), ..) => {
+            Some(hint("--max-memory MIB raises the limit."))
+        }
+        (Finding::Inconclusive(Limit::Growth | Limit::Branching), ..) => {
+            Some(hint("`pislice run` tries one run at a time, however many states there are."))
+        }
+        _ => None,
+    }
+}

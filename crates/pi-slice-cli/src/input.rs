@@ -1,0 +1,104 @@
+//! Reading a model or a run, from a file or standard input.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use pi_machine::Run;
+use pi_machine::model::Model;
+use pi_report::{printable, render_diagnostics};
+
+use crate::failure::{Failure, Result, cause};
+use crate::terminal;
+
+pub enum Content {
+    Model(Box<Model>),
+    Run(Box<Run>),
+}
+
+/// What messages call the file.
+pub fn name(path: &Path) -> String {
+    if path == "-" { "<stdin>".to_owned() } else { printable(&path.to_string_lossy()) }
+}
+
+/// A run file can have any size. Of anything else, one byte past the limit is enough to refuse it.
+fn bytes(mut from: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    from.by_ref().take(64).read_to_end(&mut bytes)?;
+    if bytes.len() == 64 {
+        let limit = if Run::is_file(&bytes) { u64::MAX } else { Model::MAX_FILE_BYTES as u64 };
+        from.take(limit).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let name = name(path);
+    if path != "-" && path.is_dir() {
+        return Err(Failure::about(&name, "this is a directory, not a file"));
+    }
+    let bytes =
+        if path == "-" { bytes(io::stdin().lock()) } else { File::open(path).and_then(bytes) };
+    match bytes {
+        Err(error) => Err(Failure::new(format!("cannot read {name}: {}", cause(&error)))),
+        Ok(bytes) if bytes.is_empty() => Err(Failure::about(&name, "the file is empty")),
+        Ok(bytes) => Ok(bytes),
+    }
+}
+
+fn load(name: &str, bytes: &[u8]) -> Result<Run> {
+    terminal::during("checking the run", || Run::load(bytes))
+        .map_err(|error| Failure::about(name, error))
+}
+
+fn content(name: &str, bytes: &[u8]) -> Result<Content> {
+    if Run::is_file(bytes) {
+        return Ok(Content::Run(Box::new(load(name, bytes)?)));
+    }
+    match terminal::during("reading the model", || Model::from_bytes(bytes)) {
+        Ok(model) => Ok(Content::Model(Box::new(model))),
+        Err(errors) if Run::is_file(errors.text().as_bytes()) => {
+            Err(Failure::about(name, "this run file was saved again in another encoding")
+                .help("convert it back to UTF-8; to make one, use `-o` and not a redirection"))
+        }
+        Err(errors) => Err(Failure::Source(name.to_owned(), errors)),
+    }
+}
+
+pub fn warn(name: &str, model: &Model) {
+    terminal::eprint(&render_diagnostics(
+        model.warnings(),
+        model.text(),
+        name,
+        terminal::stderr_style(),
+    ));
+}
+
+/// A model or a run, told apart by what the file holds. A model's warnings are not shown.
+pub fn either(path: &Path) -> Result<Content> {
+    content(&name(path), &read(path)?)
+}
+
+pub fn model(path: &Path) -> Result<Model> {
+    let (name, bytes) = (name(path), read(path)?);
+    let content = (!Run::is_file(&bytes)).then(|| content(&name, &bytes)).transpose()?;
+    let Some(Content::Model(model)) = content else {
+        return Err(Failure::about(&name, "this is a run file, and a model is needed")
+            .help(format!("to look at the run, use `pislice slice {name}`")));
+    };
+    warn(&name, &model);
+    Ok(*model)
+}
+
+pub fn run(path: &Path) -> Result<Run> {
+    let (name, bytes) = (name(path), read(path)?);
+    match content(&name, &bytes) {
+        Ok(Content::Run(run)) => Ok(*run),
+        Ok(Content::Model(_)) => {
+            Err(Failure::about(&name, "this is a model, and a run file is needed")
+                .help(format!("make one with `pislice run {name} -o FILE`")))
+        }
+        Err(Failure::Source(..)) => Err(Failure::about(&name, pi_machine::FileError::NotARun)),
+        Err(failure) => Err(failure),
+    }
+}

@@ -1,0 +1,92 @@
+//! From the run options to a run.
+
+use std::path::Path;
+
+use indicatif::HumanCount;
+use pi_machine::model::{Model, Term};
+use pi_machine::{Error, Machine, Options, Outcome, Run};
+
+use crate::args::{Running, world};
+use crate::failure::{Failure, Result};
+use crate::input::{self, Content};
+use crate::terminal::{self, Interrupt, Progress};
+
+const DEFAULT_STEPS: usize = 10_000;
+/// How many steps are taken between looks at the clock and at Ctrl-C.
+const BATCH: usize = 1 << 10;
+
+/// The channel as the model would spell it: the user may type its output mark, or other accents.
+pub fn channel(model: &Model, typed: &str) -> String {
+    let has =
+        |name: &str| model.globals().chain(model.binders().map(|b| b.name())).any(|n| n == name);
+    let read = model.pattern(&format!("{typed}<>")).ok().filter(|_| !has(typed));
+    match read.as_ref().map(|pattern| pattern.root().term()) {
+        Some(Term::Output(channel, ..)) => channel.name().to_owned(),
+        _ => typed.to_owned(),
+    }
+}
+
+/// Adds the names that could have been meant to an error about a channel.
+pub fn explain(error: Error, model: &Model) -> Failure {
+    let Error::UnknownChannel(typed) = &error else { return error.into() };
+    let restricted = model
+        .binders()
+        .filter(|binder| matches!(binder.node().map(|node| node.term()), Some(Term::New(..))));
+    let names = model.globals().chain(restricted.map(|binder| binder.name()));
+    let mut names: Vec<_> = names.filter(|name| name.len() <= 60).take(10_000).collect();
+    let typed = typed.to_lowercase();
+    names.sort_by_cached_key(|&name| (strsim::osa_distance(&name.to_lowercase(), &typed), name));
+    names.dedup();
+    names.truncate(5);
+    match names.is_empty() {
+        true => error.into(),
+        false => {
+            Failure::from(error).help(format!("the nearest that it has: {}", names.join(", ")))
+        }
+    }
+}
+
+pub fn execute(model: Model, args: &Running, interrupt: &Interrupt) -> Result<Run> {
+    let mut options = Options::default().seed(args.seed.unwrap_or(0)).world(world(args.closed));
+    if let Some(typed) = &args.until {
+        options = options.until(channel(&model, typed));
+    }
+    let model = std::sync::Arc::new(model);
+    let started = terminal::during("starting", || Machine::new(model.clone(), &options));
+    let mut machine = started.map_err(|error| explain(error, &model))?;
+    if let Some(steps) = &args.follow {
+        machine.follow(steps)?;
+        if let Some(limit) = args.steps.filter(|&limit| limit < machine.steps()) {
+            let message =
+                format!("--follow gives {} steps, but --steps allows {limit}", machine.steps());
+            return Err(Failure::new(message));
+        }
+    } else {
+        let (limit, mut progress) = (args.steps.unwrap_or(DEFAULT_STEPS), Progress::new());
+        while machine.steps() < limit
+            && !interrupt.is_requested()
+            && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
+        {
+            let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
+            progress.update(|| format!("step {done} of {limit}"));
+        }
+    }
+    Ok(machine.finish()?)
+}
+
+/// The run in a run file, or a new run of the model in a model file.
+pub fn obtain(path: &Path, args: &Running) -> Result<Run> {
+    let name = input::name(path);
+    match (input::either(path)?, args.given()) {
+        (Content::Model(model), _) => {
+            input::warn(&name, &model);
+            execute(*model, args, &Interrupt::default())
+        }
+        (Content::Run(run), None) => Ok(*run),
+        (Content::Run(_), Some(flag)) => Err(Failure::about(
+            &name,
+            format!("this is a run file, so {flag} cannot change its steps"),
+        )
+        .help(format!("leave out {flag}, or give the model"))),
+    }
+}
