@@ -4,6 +4,7 @@ mod causal;
 mod error;
 mod exec;
 mod find;
+mod graph;
 mod ids;
 mod machine;
 mod record;
@@ -13,6 +14,7 @@ mod view;
 pub use causal::{Causes, Correspondence, Equivalence, Parting};
 pub use error::{Error, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
+pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use machine::{FollowError, Machine, Move, Options, World};
 /// The model language, so that this crate is the only dependency needed.

@@ -6,7 +6,7 @@ mod forward;
 mod marks;
 pub(crate) mod needs;
 mod pattern;
-mod unfoldings;
+pub(crate) mod unfoldings;
 
 pub use backward::Slice;
 pub use criterion::Criterion;

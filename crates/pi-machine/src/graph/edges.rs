@@ -1,0 +1,104 @@
+//! The edges of a graph: summarised if that is affordable, and otherwise cut short.
+
+use super::rules::Rules;
+use super::summary::summarise;
+use super::{Graph, Point, Vertex};
+use crate::Dependence;
+
+/// What each vertex of a [`Graph`] needs, under one dependence.
+///
+/// After the vertices that were asked for come some that only carry paths between those.
+#[derive(Clone, Debug)]
+pub struct Edges {
+    needs: Vec<Vec<Vertex>>,
+    cut: Option<Vertex>,
+}
+
+impl Edges {
+    /// Every vertex, in order.
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = Vertex> + use<> {
+        (0..self.needs.len() as u32).map(Vertex)
+    }
+
+    /// The vertices that one directly needs.
+    pub fn needs(&self, vertex: Vertex) -> &[Vertex] {
+        self.needs.get(vertex.index()).map_or(&[], |needs| needs)
+    }
+
+    /// If paths had to be left out, the vertex at which they end. One that reaches it may need
+    /// more than the edges say, but never less. What [`Graph::criterion`] reaches is always exact.
+    pub fn cut(&self) -> Option<Vertex> {
+        self.cut
+    }
+}
+
+impl Graph<'_> {
+    /// The edges, such that one vertex reaches another exactly when it does in the whole run.
+    ///
+    /// It takes time linear in the run, and gives at most `limit` edges and a few for each vertex
+    /// that was asked for. Where that is too few, see [`Edges::cut`].
+    pub fn edges(&self, dependence: Dependence, limit: usize) -> Edges {
+        let rules = Rules::new(self, dependence);
+        if let Some(needs) = summarise(self, &rules, limit) {
+            return Edges { needs, cut: None };
+        }
+        let mut edges = self.nearest(&rules, limit);
+        if edges.cut.is_some() {
+            edges.needs[self.criterion().index()] = self.kept(dependence);
+        }
+        edges
+    }
+
+    /// The whole graph, breadth first from the vertices that were asked for, until room runs out.
+    fn nearest(&self, rules: &Rules, limit: usize) -> Edges {
+        let (mut points, mut vertices) = (self.points.clone(), self.vertices.clone());
+        let cut = Vertex(points.len() as u32);
+        points.push(Point::Criterion);
+        let mut edges = Edges { needs: vec![Vec::new(); points.len()], cut: None };
+        // Those that need the whole run would leave no room for the others.
+        let is_wide = |&vertex: &usize| matches!(points[vertex], Point::Criterion | Point::Used(_));
+        let (wide, narrow): (Vec<_>, Vec<_>) = (0..cut.index()).partition(is_wide);
+        let mut needs = Vec::new();
+        for queue in [narrow, wide] {
+            let mut queue = std::collections::VecDeque::from(queue);
+            while let Some(vertex) = queue.pop_front() {
+                rules.needs(points[vertex], &mut needs);
+                let mut list = Vec::new();
+                for need in needs.drain(..) {
+                    match vertices.get(&need) {
+                        Some(&known) => list.push(known),
+                        None if matches!(need, Point::Source(_)) => {}
+                        // A point has about four edges.
+                        None if points.len() - cut.index() > limit / 4 => list.push(cut),
+                        None => {
+                            let new = Vertex(points.len() as u32);
+                            vertices.insert(need, new);
+                            points.push(need);
+                            edges.needs.push(Vec::new());
+                            queue.push_back(new.index());
+                            list.push(new);
+                        }
+                    }
+                }
+                list.sort_unstable();
+                list.dedup();
+                list.shrink_to_fit();
+                edges.cut = edges.cut.or(list.contains(&cut).then_some(cut));
+                edges.needs[vertex] = list;
+            }
+        }
+        edges
+    }
+
+    /// The vertices in the criterion's slice.
+    fn kept(&self, dependence: Dependence) -> Vec<Vertex> {
+        let slice = self.criterion.slice(dependence);
+        let keeps = |point: &Point| match *point {
+            Point::Source(part) => slice.keeps(part),
+            Point::Step(step) => slice.keeps_step(step),
+            Point::Instance(instance) => slice.has(instance),
+            Point::Criterion | Point::Used(_) => false,
+        };
+        (0..).zip(&self.points).filter(|(_, point)| keeps(point)).map(|(v, _)| Vertex(v)).collect()
+    }
+}

@@ -1,0 +1,207 @@
+//! The dependence graph, for a viewer that slices by following edges and knows no semantics.
+
+mod edges;
+mod rules;
+mod sets;
+mod summary;
+
+use pi_syntax::model::NodeId;
+use rustc_hash::FxHashMap;
+
+pub use edges::Edges;
+
+use crate::exec::code::Op;
+use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
+use crate::slicing::unfoldings::replications;
+use crate::{Criterion, Thread, ThreadId};
+
+/// A vertex of a [`Graph`]. They are numbered from 0 in the order that they were asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Vertex(u32);
+
+impl Vertex {
+    /// Its number.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a vertex stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Point {
+    Criterion,
+    Source(Part),
+    Step(StepId),
+    Instance(Instance),
+    Used(Part),
+}
+
+/// As much of a run's dependence graph as a viewer wants to show.
+///
+/// Ask for the vertices of interest, and then for the [`edges`](Graph::edges) between them. A
+/// backward slice is what some vertices reach, and the impact of erasing a part is what reaches its
+/// [`source`](Graph::source).
+///
+/// ```
+/// # use pi_machine::{Criterion, Dependence, Machine, Options, model::Model};
+/// let mut machine = Machine::new(Model::parse("new a. ('a.'a | a.a)")?, &Options::default())?;
+/// machine.run(10)?;
+/// let run = machine.finish()?;
+/// let steps: Vec<_> = run.steps().map(|step| step.id()).collect();
+/// let graph = Criterion::new(&run).graph(steps.iter().copied());
+/// let [first, second] = [0, 1].map(|i| graph.step(steps[i]).unwrap());
+/// assert_eq!(graph.edges(Dependence::Causal, 1000).needs(second), [first]);
+/// assert_eq!(graph.edges(Dependence::Data, 1000).needs(second), []);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Graph<'r> {
+    criterion: Criterion<'r>,
+    points: Vec<Point>,
+    vertices: FxHashMap<Point, Vertex>,
+    /// The copies of each replication that the graph's steps opened.
+    copies: FxHashMap<Site, Vec<(StepId, UnfoldingId)>>,
+}
+
+impl<'r> Criterion<'r> {
+    /// A graph with a vertex for this criterion, and one for each of these steps that the run has.
+    pub fn graph(&self, steps: impl IntoIterator<Item = StepId>) -> Graph<'r> {
+        let mut graph = Graph {
+            criterion: self.clone(),
+            points: Vec::new(),
+            vertices: FxHashMap::default(),
+            copies: FxHashMap::default(),
+        };
+        graph.add(Point::Criterion);
+        for step in steps.into_iter().filter(|step| step.index() < self.run.log.len()) {
+            graph.add(Point::Step(step));
+        }
+        graph.find_copies();
+        graph
+    }
+}
+
+impl Graph<'_> {
+    fn add(&mut self, point: Point) -> Vertex {
+        *self.vertices.entry(point).or_insert_with(|| {
+            self.points.push(point);
+            Vertex(self.points.len() as u32 - 1)
+        })
+    }
+
+    /// A copy is opened by the first step that consumes a prefix in it.
+    fn find_copies(&mut self) {
+        let log = &self.criterion.run.log;
+        let mut open = vec![false; log.gates.len()];
+        for step in (0..log.len() as u32).map(StepId) {
+            for Site { mut unfolding, .. } in log.sides(step).iter() {
+                while !std::mem::replace(&mut open[unfolding.index()], true)
+                    && let Some(gate) = log.gates[unfolding.index()].get()
+                {
+                    if matches!(log.code.op(gate.node), Op::Replicate { .. })
+                        && self.step(step).is_some()
+                    {
+                        self.copies.entry(gate).or_default().push((step, unfolding));
+                    }
+                    unfolding = gate.unfolding;
+                }
+            }
+        }
+    }
+
+    /// The replications between a thread and one of its parts, last first.
+    fn gates(&self, ThreadId(site): ThreadId, part: Part) -> Option<Vec<NodeId>> {
+        let (code, log) = (self.criterion.run.code(), &self.criterion.run.log);
+        // A thread of another run can name any node in any unfolding.
+        let body = match log.gates.get(site.unfolding.index())?.get() {
+            Some(gate) => code.op(gate.node).unfolds()?,
+            None => code.main,
+        };
+        code.owner(site.node.into()).filter(|&node| code.body_of(node) == body)?;
+        replications(code, site.node, code.owner(part)?)
+    }
+
+    /// The criterion, which needs all that it keeps.
+    pub fn criterion(&self) -> Vertex {
+        Vertex(0)
+    }
+
+    /// One of the steps that the graph was made with.
+    pub fn step(&self, step: StepId) -> Option<Vertex> {
+        self.vertices.get(&Point::Step(step)).copied()
+    }
+
+    /// The `index`th name that a thread sent in a step, counting from 0.
+    pub fn payload(&mut self, step: StepId, index: usize) -> Option<Vertex> {
+        let payload = self.criterion.run.payload(step, index)?;
+        Some(self.add(Point::Instance(payload)))
+    }
+
+    /// A node, payload or argument of the model, which each of its instances needs.
+    pub fn source(&mut self, part: impl Into<Part>) -> Option<Vertex> {
+        let part = part.into();
+        self.criterion.run.code().owner(part).map(|_| self.add(Point::Source(part)))
+    }
+
+    /// What the run made of a prefix or a payload. It needs each instance that a step consumed or
+    /// sent, or that a final thread offers, so it is lost if [`Impact`](crate::Impact) lists the part.
+    pub fn used(&mut self, part: impl Into<Part>) -> Option<Vertex> {
+        let part = part.into();
+        self.criterion.run.code().owner(part).map(|_| self.add(Point::Used(part)))
+    }
+
+    /// A part of a thread that is live at some point in the run. Under a replication, it is that
+    /// of the copy that is never taken.
+    pub fn part(&mut self, thread: ThreadId, part: impl Into<Part>) -> Option<Vertex> {
+        let part = part.into();
+        let gates = self.gates(thread, part)?;
+        let enter = |unfolding, &node| self.criterion.unfoldings.enter(Site { node, unfolding });
+        let unfolding = gates.iter().rev().fold(thread.0.unfolding, enter);
+        Some(self.add(Point::Instance(Instance { unfolding, part })))
+    }
+
+    /// A part under a replication of a thread, in each copy that one of the graph's steps opens,
+    /// with that step.
+    pub fn copies(&mut self, thread: ThreadId, part: impl Into<Part>) -> Vec<(StepId, Vertex)> {
+        let part = part.into();
+        let mut gates = self.gates(thread, part).unwrap_or_default();
+        let opened = |gate: Site| self.copies.get(&gate).into_iter().flatten().copied();
+        let Some(outermost) = gates.pop() else { return Vec::new() };
+        let mut found: Vec<_> = opened(thread.0.at(outermost)).collect();
+        while let Some(node) = gates.pop() {
+            let inner = found.into_iter().flat_map(|(step, unfolding)| {
+                let gate = Site { node, unfolding };
+                let copies = opened(gate).map(|(_, copy)| copy);
+                copies.chain(self.criterion.unfoldings.remaining(gate)).map(move |id| (step, id))
+            });
+            found = inner.collect();
+        }
+        let instance = |unfolding| Point::Instance(Instance { unfolding, part });
+        found.into_iter().map(|(step, copy)| (step, self.add(instance(copy)))).collect()
+    }
+
+    /// The prefixes of [`Thread::offers`], in that order, for one of this run's final threads.
+    pub fn offers(&mut self, thread: Thread) -> Vec<Vertex> {
+        if !std::ptr::eq(thread.run, self.criterion.run) || thread.replay.is_some() {
+            return Vec::new();
+        }
+        let offer = |port| {
+            let prefix = self.criterion.unfoldings.offered(thread, port);
+            self.add(Point::Instance(prefix.into()))
+        };
+        thread.ports().map(offer).collect()
+    }
+}
+
+impl Thread<'_> {
+    /// The nearest of these earlier threads that this one came from, if any.
+    pub fn ancestor(self, among: &[ThreadId]) -> Option<ThreadId> {
+        let log = self.replay.map_or(&self.run.log, |replay| &replay.table.log);
+        let above = |site: &Site| match log.code.parent(site.node) {
+            Some(parent) => Some(site.at(parent)),
+            None => log.gates[site.unfolding.index()].get(),
+        };
+        let mut line = std::iter::successors(above(&self.site()), above).map(ThreadId);
+        line.find(|thread| among.contains(thread))
+    }
+}

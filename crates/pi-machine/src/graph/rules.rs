@@ -1,0 +1,148 @@
+//! What each point directly needs. The sweeps of `slicing` follow these edges without listing them.
+
+use pi_syntax::model::{Referent, Term, UseId};
+use rustc_hash::FxHashMap;
+
+use super::{Graph, Point};
+use crate::causal::order::consumers;
+use crate::exec::code::Op;
+use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, nth};
+use crate::record::groups::BySite;
+use crate::slicing::criterion::Demand;
+use crate::slicing::unfoldings::Unfoldings;
+use crate::{Dependence, Run};
+
+pub(super) struct Rules<'g> {
+    pub run: &'g Run,
+    pub unfoldings: Unfoldings<'g>,
+    demand: &'g Demand,
+    causal: bool,
+    consumers: BySite,
+    /// Where each prefix was consumed, in the order of the run, and then where it is still offered.
+    used: Vec<Vec<UnfoldingId>>,
+    /// How many of those at the end are offers.
+    offered: FxHashMap<usize, usize>,
+}
+
+impl<'g> Rules<'g> {
+    pub fn new(graph: &'g Graph, dependence: Dependence) -> Rules<'g> {
+        let run = graph.criterion.run;
+        let mut unfoldings = graph.criterion.unfoldings.clone();
+        let mut used = vec![Vec::new(); run.model().nodes().len()];
+        for site in (0..run.log.len() as u32).flat_map(|step| run.log.sides(StepId(step)).iter()) {
+            used[site.node.index()].push(site.unfolding);
+        }
+        let mut offered = FxHashMap::default();
+        for thread in run.threads() {
+            for port in thread.ports() {
+                let site = unfoldings.offered(thread, port);
+                used[site.node.index()].push(site.unfolding);
+                *offered.entry(site.node.index()).or_default() += 1;
+            }
+        }
+        let (demand, causal) = (&graph.criterion.demand, dependence == Dependence::Causal);
+        Rules { run, unfoldings, demand, causal, consumers: consumers(&run.log), used, offered }
+    }
+
+    /// Appends what a point needs.
+    pub fn needs(&self, point: Point, needs: &mut Vec<Point>) {
+        match point {
+            Point::Source(_) => {}
+            Point::Criterion => {
+                needs.extend(self.demand.steps.iter().copied().map(Point::Step));
+                needs.extend(self.demand.instances.iter().copied().map(Point::Instance));
+            }
+            Point::Used(part) => {
+                let instance = |&unfolding| Point::Instance(Instance { unfolding, part });
+                needs.extend(self.uses(part).iter().map(instance));
+            }
+            Point::Step(step) => self.of_step(step, needs),
+            Point::Instance(Instance { unfolding, part }) => {
+                needs.push(Point::Source(part));
+                match part {
+                    Part::Node(node) => self.of_node(Site { node, unfolding }, needs),
+                    // A payload or an argument needs its prefix or call, and the origin of its name.
+                    Part::Use(name) => {
+                        let owner = self.run.code().owner(part);
+                        needs.extend(owner.map(|node| node_at(Site { node, unfolding })));
+                        needs.extend(self.origin(unfolding, name));
+                    }
+                }
+            }
+        }
+    }
+
+    fn uses(&self, part: Part) -> &[UnfoldingId] {
+        let Some(node) = self.run.code().owner(part) else { return &[] };
+        let all = &self.used[node.index()];
+        match part {
+            Part::Node(_) => all,
+            Part::Use(_) => &all[..all.len() - self.offered.get(&node.index()).unwrap_or(&0)],
+        }
+    }
+
+    fn of_step(&self, step: StepId, needs: &mut Vec<Point>) {
+        // A step needs every prefix that it consumed.
+        let sides = self.run.log.sides(step);
+        needs.extend(sides.iter().map(node_at));
+        if !self.causal || sides.iter().count() == 2 {
+            return;
+        }
+        // A use by the environment needs the first leak, and its payload.
+        for &name in self.run.log.entry(step).used() {
+            let Some(leak) = self.run.leak(name) else { continue };
+            let index = self.run.log.entry(leak).payloads().iter().position(|&sent| sent == name);
+            needs.push(Point::Step(leak));
+            needs.extend(index.and_then(|i| self.run.payload(leak, i)).map(Point::Instance));
+        }
+    }
+
+    fn of_node(&self, site: Site, needs: &mut Vec<Point>) {
+        let code = self.run.code();
+        // A node needs its parent, and the root of a body its call or replication.
+        let parent = code.parent(site.node).map(|parent| site.at(parent));
+        needs.extend(parent.or_else(|| self.unfoldings.gate(site.unfolding).get()).map(node_at));
+        if !self.causal {
+            return;
+        }
+        // A continuation needs the step that consumed its prefix.
+        let prefix = parent.filter(|parent| code.op(parent.node).is_prefix());
+        needs.extend(prefix.and_then(|prefix| self.consumer(prefix)).map(Point::Step));
+        // A prefix needs the origin of its channel, and a match those of both its names.
+        let tested = match code.op(site.node) {
+            Op::Match { left, .. } => [Some(left), Some(nth(left, 1))],
+            op => [op.subject().map(|(channel, _)| channel), None],
+        };
+        needs.extend(tested.into_iter().filter_map(|name| self.origin(site.unfolding, name?)));
+    }
+
+    fn consumer(&self, prefix: Site) -> Option<StepId> {
+        self.consumers.get(prefix).next().map(StepId)
+    }
+
+    /// The sender's payload for a received name, and the call's argument for a parameter.
+    fn origin(&self, unfolding: UnfoldingId, name: UseId) -> Option<Point> {
+        let (code, model) = (self.run.code(), self.run.model());
+        let name = model.use_of(name)?;
+        let Referent::Bound(binder) = name.referent() else { return None };
+        let var = code.var(name.node().id(), binder);
+        let unfolding = self.unfoldings.outer(unfolding, var.up);
+        let origin = match model.binder(binder)?.node() {
+            None => {
+                let call = self.unfoldings.gate(unfolding);
+                let (first, _) = code.op(call.node).passed()?;
+                Instance { unfolding: call.unfolding, part: Part::Use(nth(first, var.slot)) }
+            }
+            Some(input) => {
+                let Term::Input(_, mut received, _) = input.term() else { return None };
+                let step = self.consumer(Site { node: input.id(), unfolding })?;
+                self.run.payload(step, binder.index() - received.next()?.id().index())?
+            }
+        };
+        Some(Point::Instance(origin))
+    }
+}
+
+fn node_at(site: Site) -> Point {
+    Point::Instance(site.into())
+}
