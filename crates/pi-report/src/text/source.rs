@@ -1,8 +1,10 @@
 //! The model, with what a slice erases dimmed or replaced by `_`.
 
+use std::borrow::Cow;
+
 use pi_machine::Slice;
 use pi_syntax::model::{Model, Span, Term};
-use unicode_width::UnicodeWidthChar;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::page::{Page, counted};
 use crate::style::Tone;
@@ -12,6 +14,8 @@ const WHOLE: usize = 30;
 /// The most rows of the screen that a listing takes, and that one line takes.
 const ROWS: usize = 60;
 const ROWS_A_LINE: usize = 6;
+/// The furthest column at which comments are kept in line.
+const ALIGNED: usize = 70;
 
 type Row = Vec<(Tone, char)>;
 
@@ -67,6 +71,17 @@ fn dimmed<'a>(
     })
 }
 
+/// Moves a comment at the end of a line back to the column that it had before the line had holes.
+fn realigned<'a>(holed: &'a str, line: &str) -> Cow<'a, str> {
+    let comment = |line: &str| line.find(" #").or_else(|| line.find(" //"));
+    let Some((now, was)) = comment(holed).zip(comment(line)) else { return holed.into() };
+    let (code, column) = (holed[..now].trim_end(), line[..was].width());
+    match column.checked_sub(code.width()).filter(|_| column <= ALIGNED && !line.contains('\t')) {
+        Some(padding) => format!("{code}{:padding$}{}", "", &holed[now..]).into(),
+        None => holed.into(),
+    }
+}
+
 fn lines(model: &Model) -> impl Iterator<Item = (usize, &str)> {
     model
         .text()
@@ -92,6 +107,7 @@ pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
             unshown += 1;
             continue;
         }
+        let holed = realigned(holed, line);
         // Holes take less room than dimmed text, so they serve where that does not fit.
         let rows = erased.as_ref().and_then(|spans| wrap(dimmed(line, start, spans), width).ok());
         let rows = rows.map_or_else(|| wrap(holed.chars().map(|c| (Tone::Plain, c)), width), Ok);

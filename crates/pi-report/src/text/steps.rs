@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
-use pi_syntax::model::{BinderId, DefinitionId, Node, Referent, Term, Test};
+use pi_syntax::model::{BinderId, DefinitionId, Node, NodeId, Referent, Term, Test};
 
 use super::page::{Cell, Page, clip, counted, plain, widths};
 use crate::names::{head, home, position};
@@ -101,6 +101,8 @@ struct Table<'a> {
     used: HashSet<BinderId>,
     /// The names of the environment's that a note has introduced or accounted for.
     explained: HashSet<Name>,
+    /// The prefixes whose channel a note has accounted for.
+    exposed: HashSet<NodeId>,
 }
 
 impl Table<'_> {
@@ -142,6 +144,22 @@ impl Table<'_> {
         ]
     }
 
+    /// Why the environment can reach a prefix whose channel was received, and so may look private.
+    fn exposure(&mut self, step: Step<'_>) -> Option<String> {
+        let (prefix, channel) = (step.sender().or(step.receiver())?, step.channel()?);
+        let (Term::Input(written, ..) | Term::Output(written, ..)) = prefix.term() else { return None };
+        let kind = match self.run.origin(channel) {
+            Origin::Free(_) => "public",
+            Origin::Environment => "the environment's own",
+            _ => "known to the environment",
+        };
+        let differs = written.name() != self.run.label(channel).spelling;
+        (differs && self.exposed.insert(prefix.id())).then(|| {
+            let (written, channel) = (clip(written.name(), 30), shown(self.run, channel));
+            format!("this is {}: its channel {written} is {channel}, which is {kind}", head(prefix))
+        })
+    }
+
     fn notes(&mut self, Entry { step, actors }: &Entry<'_>) -> Vec<(Tone, String)> {
         let (run, id) = (self.run, step.id());
         let tests = actors.iter().flatten().flat_map(|actor| actor.tests.iter().rev());
@@ -150,6 +168,7 @@ impl Table<'_> {
         if !sends && !receives {
             return notes;
         }
+        notes.extend(self.exposure(*step).map(|note| (Tone::Aside, note)));
         for &name in step.channel().iter().chain(step.payloads()).unique().take(1 + EXPLAINED) {
             let label = shown(run, name);
             notes.push(match (run.origin(name), run.leak(name)) {
@@ -217,7 +236,7 @@ pub(super) fn table(
         slice,
         telling: telling(&entries),
         used: used(run, slice),
-        explained: HashSet::new(),
+        explained: HashSet::new(), exposed: HashSet::new(),
     };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());

@@ -112,7 +112,9 @@ fn describe(
     if count > 1 {
         title += &format!(", and {} more there", number(count - 1));
     }
-    if slice.is_some_and(|slice| !is_kept(thread, slice)) {
+    if thread.is_server() {
+        title += " (an idle server)";
+    } else if slice.is_some_and(|slice| !is_kept(thread, slice)) {
         title += " (not in the slice)";
     }
     let room = page.style.width.saturating_sub(title.chars().count() + 14).max(24);
