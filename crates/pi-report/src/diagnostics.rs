@@ -48,7 +48,9 @@ fn group<'a>(diagnostic: &'a Diagnostic, text: &str, name: &'a str) -> Group<'a>
     let mut group = Group::with_title(level.primary_title(message));
     let apart = |mark: &mut Mark| {
         let cut = |span| !is_line_start(text, window(text, span).start);
-        mark.span.start.abs_diff(diagnostic.span.start) as usize > NEAR || cut(mark.span) || cut(diagnostic.span)
+        mark.span.start.abs_diff(diagnostic.span.start) as usize > NEAR
+            || cut(mark.span)
+            || cut(diagnostic.span)
     };
     let far: Vec<_> = marks.extract_if(1.., apart).map(|mark| vec![mark]).collect();
     for marks in [marks].iter().chain(&far) {
@@ -96,10 +98,12 @@ fn excerpt(text: &str, marks: &[Mark]) -> (Snippet<'static, Annotation<'static>>
             let offset = text.floor_char_boundary((offset as usize).clamp(line.start, line.end));
             printable_lines(&text[shown.start..offset]).len()
         };
-        let kind = if mark.label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+        let kind =
+            if mark.label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
         kind.span(place(mark.span.start)..place(mark.span.end)).label(mark.label.clone())
     });
     let first_line = marks.iter().map(|mark| mark.at.line).min().unwrap_or(1);
-    let snippet = Snippet::source(printable_lines(&text[shown.clone()])).line_start(first_line as usize);
+    let snippet =
+        Snippet::source(printable_lines(&text[shown.clone()])).line_start(first_line as usize);
     (snippet.annotations(annotations), is_line_start(text, shown.start))
 }

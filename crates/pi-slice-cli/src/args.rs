@@ -29,7 +29,7 @@ pub enum Command {
     Check(Check),
     /// Run a model, at random or by the steps given
     #[command(after_help = "Examples:
-  pislice run docs/models/reply.pi --until wrong --seed 3 -o wrong.run
+  pislice run docs/models/reply.pi --until wrong --seed 1 -o wrong.run
   pislice run docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6'")]
     Run(Run),
     /// Search for a shortest run that gets stuck, or outputs on a channel, and explain it
@@ -132,9 +132,12 @@ pub struct Impact {
     #[arg(value_name = "MODEL|RUN")]
     pub input: PathBuf,
     /// Erase the process, payload or argument here. Can be repeated
-    #[arg(long, value_name = "LINE:COL", required = true, num_args = 1.., value_delimiter = ',')]
+    #[arg(long, value_name = "LINE:COL", required = true, value_delimiter = ',')]
     #[arg(value_parser = position)]
     pub erase: Vec<Position>,
+    /// Lets one `--erase` take several places without swallowing a file name after it.
+    #[arg(hide = true, value_name = "LINE:COL", value_parser = position)]
+    pub more: Vec<Position>,
     /// What a part of the run depends on
     #[arg(long, value_enum, default_value_t)]
     pub deps: Deps,

@@ -42,7 +42,7 @@ fn threads(run: &Run) -> String {
     }
     let mut text = "the threads are".to_owned();
     for thread in run.threads().take(LISTED) {
-        let spell = |name: Use<'_>| Some(run.label(thread.name(name)?).spelling.to_owned());
+        let spell = |name: Use<'_>| Some(run.label(thread.name(name)?).to_string());
         let at = run.model().position(thread.node().span().start).to_string();
         text += &format!(
             "\n  {at:<7} {:.200}",

@@ -137,7 +137,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
 
 pub fn impact(args: &args::Impact) -> Result<Status> {
     let (name, run) = (input::name(&args.input), running::obtain(&args.input, &args.running)?);
-    let erased = choosing::parts(run.model(), &args.erase)?;
+    let erased = choosing::parts(run.model(), &[&args.erase[..], &args.more].concat())?;
     let impact = during("slicing", || run.impact(erased.iter().copied(), args.deps.into()))?;
     let report = Report::impact(&impact, &erased).name(&name).notes(hints::impact(args.deps));
     Sink::Stdout.report(&report, args.output.format)?;

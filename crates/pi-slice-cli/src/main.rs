@@ -27,8 +27,16 @@ enum Status {
     Inconclusive = 3,
 }
 
+/// clap quotes a bad argument as it is, so its error is made again from printable ones.
+fn arguments() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let printable = std::env::args_os().map(|arg| pi_report::printable(&arg.to_string_lossy()));
+        Cli::try_parse_from(printable).err().unwrap_or(error).exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let result = match &Cli::parse().command {
+    let result = match &arguments().command {
         Command::Check(args) => commands::check(args),
         Command::Run(args) => commands::run(args),
         Command::Find(args) => commands::find(args),

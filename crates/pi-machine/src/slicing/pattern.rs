@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::unfoldings::Unfoldings;
 use crate::exec::ports::HopId;
 use crate::ids::{Instance, Part, Site, UnfoldingId};
-use crate::{Run, Thread};
+use crate::{Label, Run, Thread};
 
 /// Each is tried only if the one before matches no thread.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,14 +157,14 @@ impl<'r> Matcher<'_, 'r, '_> {
                 self.binders.get(&id).is_some_and(|&id| found.referent() == Referent::Bound(id))
             }
             Referent::Global(_) => {
-                self.held(found) == Some(wanted.name())
+                self.held(found).is_some_and(|label| is_called(label, wanted.name()))
                     || self.reading != Reading::Exact && found.name() == wanted.name()
             }
         }
     }
 
-    /// The spelling of the name that the thread has for a use.
-    fn held(&self, name: Use) -> Option<&'r str> {
+    /// The label of the name that the thread has for a use.
+    fn held(&self, name: Use) -> Option<Label<'r>> {
         let (thread, run) = (self.thread, self.thread.run);
         let value = match self.hop {
             None => thread.name(name),
@@ -183,7 +183,17 @@ impl<'r> Matcher<'_, 'r, '_> {
                 ))
             }
         };
-        value.map(|value| run.label(value).spelling)
+        value.map(|value| run.label(value))
+    }
+}
+
+/// `x` stands for every name so spelled, and `x#2` for the second.
+fn is_called(label: Label, wanted: &str) -> bool {
+    match wanted.split_once('#') {
+        Some((spelling, nth)) => {
+            label.spelling == spelling && label.ordinal.unwrap_or(1) == nth.parse().unwrap_or(0)
+        }
+        None => label.spelling == wanted,
     }
 }
 

@@ -70,8 +70,14 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>, erased: &[Part]) {
         let [was, now] = [text(), text().slice(move |part| impact.keeps_in(thread, part))]
             .map(|p| p.to_string());
         page.sentence(2, Tone::Plain, &threads::title(run, thread));
-        page.line([(Tone::Aside, "      was  "), (Tone::Plain, &clip(&was, 400))]);
-        page.line([(Tone::Aside, "      is   "), (Tone::Plain, &clip(&now, 400))]);
+        page.line([
+            (Tone::Aside, "      was  "),
+            (Tone::Plain, &clip(&was, page.style.width + 40)),
+        ]);
+        page.line([
+            (Tone::Aside, "      is   "),
+            (Tone::Plain, &clip(&now, page.style.width + 40)),
+        ]);
     }
     if changed.next().is_some() {
         page.sentence(

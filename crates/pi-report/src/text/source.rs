@@ -34,7 +34,7 @@ fn keeping(slice: &Slice<'_>, lines: usize) -> Vec<bool> {
     keeping
 }
 
-/// Breaks a line into rows, at spaces where it can. `Err` has the first rows of one with too many.
+/// Breaks a line into rows, between names where it can. `Err` has the first rows of one with too many.
 fn wrap(line: impl Iterator<Item = (Tone, char)>, width: usize) -> Result<Vec<Row>, Vec<Row>> {
     let columns = |row: &[(Tone, char)]| {
         row.iter().map(|(_, c)| c.width().unwrap_or(1).max(1)).sum::<usize>()
@@ -42,7 +42,9 @@ fn wrap(line: impl Iterator<Item = (Tone, char)>, width: usize) -> Result<Vec<Ro
     let (mut rows, mut row, mut used) = (Vec::new(), Row::new(), 0);
     for (tone, c) in line {
         if used >= width {
-            let space = row.iter().rposition(|&(_, c)| c == ' ').filter(|&at| at > row.len() / 2);
+            let space = [' ', ',', '.'].into_iter().find_map(|mark| {
+                row.iter().rposition(|&(_, c)| c == mark).filter(|&at| at > row.len() / 2)
+            });
             let rest = row.split_off(space.map_or(row.len(), |at| at + 1));
             rows.push(std::mem::replace(&mut row, rest));
             if rows.len() == ROWS_A_LINE {

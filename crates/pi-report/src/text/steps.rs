@@ -144,10 +144,12 @@ impl Table<'_> {
         ]
     }
 
-    /// Why the environment can reach a prefix whose channel was received, and so may look private.
+    /// Why the environment can reach a prefix whose channel is a variable, and so may look private.
     fn exposure(&mut self, step: Step<'_>) -> Option<String> {
         let (prefix, channel) = (step.sender().or(step.receiver())?, step.channel()?);
-        let (Term::Input(written, ..) | Term::Output(written, ..)) = prefix.term() else { return None };
+        let (Term::Input(written, ..) | Term::Output(written, ..)) = prefix.term() else {
+            return None;
+        };
         let kind = match self.run.origin(channel) {
             Origin::Free(_) => "public",
             Origin::Environment => "the environment's own",
@@ -155,8 +157,8 @@ impl Table<'_> {
         };
         let differs = written.name() != self.run.label(channel).spelling;
         (differs && self.exposed.insert(prefix.id())).then(|| {
-            let (written, channel) = (clip(written.name(), 30), shown(self.run, channel));
-            format!("this is {}: its channel {written} is {channel}, which is {kind}", head(prefix))
+            let channel = shown(self.run, channel);
+            format!("{} is on {channel} here, which is {kind}", clip(&head(prefix), 80))
         })
     }
 
@@ -236,7 +238,8 @@ pub(super) fn table(
         slice,
         telling: telling(&entries),
         used: used(run, slice),
-        explained: HashSet::new(), exposed: HashSet::new(),
+        explained: HashSet::new(),
+        exposed: HashSet::new(),
     };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());

@@ -78,13 +78,13 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
         let same = |a: &Thread<'_>, b: &Thread<'_>| a.node().id() == b.node().id();
         ranked.dedup_by_with_count(same).take(most).map(|(n, thread)| (thread, n)).collect()
     };
+    let first = if stuck { "waits" } else { "offers" };
     let mut holders = HashMap::new();
     for &(thread, count) in &groups {
         describe(page, run, thread, count, slice);
         let offers = || thread.offers().filter(|offer| !offer.replicated);
         for (nth, offer) in offers().take(OFFERS).enumerate() {
-            let mut text =
-                format!("{} {}", if nth == 0 { "waits" } else { "or" }, wish(run, offer));
+            let mut text = format!("{} {}", if nth == 0 { first } else { "or" }, wish(run, offer));
             if let Some(channel) =
                 offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED)
             {

@@ -113,6 +113,15 @@ fn name(rest: &str) -> (usize, Cow<'_, str>) {
     }
 }
 
+/// The length of the `#2` that `rest` starts with, or 0.
+fn ordinal(rest: &str) -> usize {
+    let digits = rest.strip_prefix('#').unwrap_or_default().bytes().take_while(u8::is_ascii_digit);
+    match digits.count() {
+        0 => 0,
+        digits => 1 + digits,
+    }
+}
+
 fn punctuation(first: char, rest: &str) -> (Tok, usize) {
     let kind = match first {
         '!' if rest.starts_with("!=") => return (Tok::NotEquals, 2),
@@ -142,7 +151,8 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
 }
 
 /// The tokens of a text. The last is [`Tok::End`], placed straight after the one before it.
-pub(super) fn tokens(text: &str) -> (Vec<Token>, Symbols<'_>) {
+/// With `ordinals`, `x#2` is one name and not `x` before a comment.
+pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Token>, Symbols<'_>) {
     let mut symbols = Symbols::new();
     let mut tokens: Vec<Token> = Vec::new();
     let mut starts_line = true;
@@ -159,7 +169,11 @@ pub(super) fn tokens(text: &str) -> (Vec<Token>, Symbols<'_>) {
         let mut symbol = Symbol::HOLE;
         let (kind, length) = match first {
             Some(first) if starts_name(first) => {
-                let (length, spelling) = name(rest);
+                let (mut length, mut spelling) = name(rest);
+                if ordinals && let suffix @ 1.. = ordinal(&rest[length..]) {
+                    spelling.to_mut().push_str(&rest[length..length + suffix]);
+                    length += suffix;
+                }
                 symbol = symbols.intern(spelling);
                 (Tok::Name, length)
             }

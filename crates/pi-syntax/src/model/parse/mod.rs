@@ -111,7 +111,7 @@ fn read(text: &str, host: Option<&Model>) -> Result<Model, Diagnostics> {
 }
 
 fn tables(text: &str, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
-    let (tokens, symbols) = lexer::tokens(text);
+    let (tokens, symbols) = lexer::tokens(text, host.is_some());
     let mut parser = Parser {
         text,
         scope: Scope::new(symbols.len()),
@@ -162,6 +162,7 @@ impl Model {
     }
 
     /// Reads one process with holes, such as `a1._`, which may call this model's definitions.
+    /// A name in it can end in a number, as in `x#2`, which is how a run tells its names apart.
     ///
     /// # Errors
     ///

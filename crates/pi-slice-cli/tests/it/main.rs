@@ -1,0 +1,105 @@
+//! `pislice`, run as a user runs it.
+
+mod answers;
+mod docs;
+mod files;
+mod reports;
+mod usage;
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const FIGURE_1: &str = "docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6 p2 c2 r1'";
+const WRONG: &str =
+    "docs/models/reply.pi --follow 'tick req<inbox,ann> tick req<news,bob> tick ann wrong'";
+
+fn docs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs")
+}
+
+fn gallery() -> Vec<PathBuf> {
+    let files = fs::read_dir(docs().join("models")).unwrap().map(|entry| entry.unwrap().path());
+    files.filter(|path| path.extension().is_some_and(|extension| extension == "pi")).collect()
+}
+
+/// A scratch directory with the gallery in `docs/models`.
+struct Desk(TempDir);
+
+#[derive(Debug)]
+struct Ran {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(TempDir::new().unwrap());
+        fs::create_dir_all(desk.path("docs/models")).unwrap();
+        for model in gallery() {
+            fs::copy(&model, desk.path("docs/models").join(model.file_name().unwrap())).unwrap();
+        }
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_pislice"));
+        command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
+        command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn run(&self, line: &str) -> Ran {
+        finish(&mut self.command(line), "")
+    }
+
+    /// The output of a command that succeeds and has nothing to say on standard error.
+    fn ok(&self, line: &str) -> String {
+        let ran = self.run(line);
+        assert_eq!((ran.status, &*ran.err), (0, ""), "{line}");
+        ran.out
+    }
+
+    fn json(&self, line: &str) -> Value {
+        let ran = self.run(&format!("{line} --format json"));
+        serde_json::from_str(&ran.out).unwrap_or_else(|error| panic!("{line}: {error}\n{ran:?}"))
+    }
+
+    #[track_caller]
+    fn refuses(&self, line: &str, message: &str) {
+        let ran = self.run(line);
+        assert_eq!((ran.status, &*ran.out), (2, ""), "{line}");
+        assert!(ran.err.contains(message), "{line}: {}", ran.err);
+    }
+}
+
+fn finish(command: &mut Command, input: &str) -> Ran {
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
+}
