@@ -1,1 +1,20 @@
 #![doc = include_str!("../README.md")]
+
+mod action;
+mod braid;
+mod braiding;
+mod cofinal;
+mod equivalence;
+mod error;
+mod interleavings;
+mod residual;
+mod swap;
+
+pub use action::ConcurrentActions;
+pub use braid::{BoundBraid, Braid, Frame};
+pub use braiding::Braiding;
+pub use cofinal::Pentagon;
+pub use equivalence::{Equivalence, Verdict, compare};
+pub use error::ConcurError;
+pub use interleavings::{Interleavings, interleavings};
+pub use residual::{concurrent, residual};

@@ -1,14 +1,22 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "quickcheck")]
+pub mod arbitrary;
+mod braid;
 mod causal;
+mod rename;
+mod residual;
 mod step;
 mod trace;
 mod unstep;
 
-pub use pi_lattice::{Deps, GaloisConnection, Lattice, SliceError};
+pub use braid::{Map, braid, map, unbraid, unmap};
+pub use pi_concur as concur;
+pub use pi_lattice::{self as lattice, Deps, GaloisConnection, Lattice, SliceError};
+pub use pi_syntax as syntax;
+pub use pi_transition as transition;
+pub use rename::RenTransition;
+pub use residual::ActionResidual;
 pub use step::{Step, step};
 pub use trace::{Fwd, Replay, TraceSlice, bwd, fwd, replay, rewind};
 pub use unstep::unstep;
-pub use {
-    pi_concur as concur, pi_lattice as lattice, pi_syntax as syntax, pi_transition as transition,
-};
