@@ -1,3 +1,30 @@
 //! The chores of the workspace, one module a task.
 
-fn main() {}
+mod check_laws;
+mod conform;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The chores of the workspace.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Test the paper's theorems, on random cases or on every small one
+    CheckLaws(check_laws::Args),
+    /// Check a file of vectors, such as xtask/vectors/core.jsonl
+    Conform(conform::Args),
+}
+
+/// Exits with 0 if all is well, 1 if a check failed, and 2 if the task could not be done.
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::CheckLaws(args) => check_laws::run(&args),
+        Task::Conform(args) => conform::run(&args),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}

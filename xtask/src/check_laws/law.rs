@@ -1,0 +1,155 @@
+//! A law, its cases, and the search for a small counterexample.
+
+use std::cell::{Cell, RefCell};
+use std::fmt::Display;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use anyhow::{Result, anyhow};
+use quickcheck::Gen;
+
+use super::coverage::{Coverage, Kinds};
+
+/// What a law is tried on. `Display` prints it in the model language.
+pub trait Case: Display + Sized + 'static {
+    fn generate(g: &mut Gen) -> Self;
+
+    /// Simpler cases, the simplest first.
+    fn shrink(&self) -> impl Iterator<Item = Self>;
+
+    /// Every case up to this size, the smallest first. With none, `--exhaustive` skips the law.
+    fn exhaustive(_size: usize) -> impl Iterator<Item = Self> {
+        std::iter::empty()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Plan {
+    Random { seed: u64, cases: u64 },
+    Exhaustive { size: usize },
+}
+
+pub struct Law {
+    pub name: &'static str,
+    /// Where the paper states it.
+    pub stated: &'static str,
+    /// How many cases a default run tries. `cargo test` tries a hundredth of them.
+    pub cases: u64,
+    pub covers: Vec<&'static Kinds>,
+    search: Box<dyn Fn(Plan) -> Outcome + Send + Sync>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub cases: u64,
+    pub coverage: Coverage,
+    pub failure: Option<Failure>,
+}
+
+pub struct Failure {
+    /// The case, shrunk.
+    pub case: String,
+    pub error: anyhow::Error,
+    /// The command that fails in the same way.
+    pub command: String,
+}
+
+impl Law {
+    /// A law that holds of a case unless `holds` returns an error or panics.
+    pub fn new<C: Case>(
+        name: &'static str,
+        stated: &'static str,
+        cases: u64,
+        holds: fn(&C, &mut Coverage) -> Result<()>,
+    ) -> Law {
+        let search = Box::new(move |plan| search(name, holds, plan));
+        Law { name, stated, cases, covers: Vec::new(), search }
+    }
+
+    /// Has a default run fail unless each of these kinds is counted.
+    pub fn covering(mut self, kinds: &'static Kinds) -> Law {
+        self.covers.push(kinds);
+        self
+    }
+
+    pub fn check(&self, plan: Plan) -> Outcome {
+        // A case that panics is caught in `search`. This is for a generator or shrinker that does.
+        guarded(|| Ok((self.search)(plan))).unwrap_or_else(|error| {
+            let (case, command) = ("(none could be made)".to_owned(), command(self.name, plan));
+            Outcome { failure: Some(Failure { case, error, command }), ..Outcome::default() }
+        })
+    }
+}
+
+fn search<C: Case>(name: &str, holds: fn(&C, &mut Coverage) -> Result<()>, plan: Plan) -> Outcome {
+    const SIZE: usize = 40;
+    let cases: Box<dyn Iterator<Item = C>> = match plan {
+        Plan::Exhaustive { size } => Box::new(C::exhaustive(size)),
+        Plan::Random { seed, cases } => {
+            // Each law has a stream of its own, the same whichever other laws run.
+            let seed =
+                name.bytes().fold(seed, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));
+            let mut g = Gen::from_size_and_seed(SIZE, seed);
+            Box::new((0..cases).map(move |_| C::generate(&mut g)))
+        }
+    };
+    let mut outcome = Outcome::default();
+    for case in cases {
+        outcome.cases += 1;
+        if let Err(error) = guarded(|| holds(&case, &mut outcome.coverage)) {
+            let fails = |case: &C| guarded(|| holds(case, &mut Coverage::default())).err();
+            let (case, error) = shrink(case, error, fails);
+            let plan = match plan {
+                Plan::Random { seed, .. } => Plan::Random { seed, cases: outcome.cases },
+                exhaustive => exhaustive,
+            };
+            let (case, command) = (case.to_string(), command(name, plan));
+            outcome.failure = Some(Failure { case, error, command });
+            break;
+        }
+    }
+    outcome
+}
+
+fn shrink<C: Case>(
+    mut case: C,
+    mut error: anyhow::Error,
+    fails: impl Fn(&C) -> Option<anyhow::Error>,
+) -> (C, anyhow::Error) {
+    // A bound, so that a shrinker that goes round in circles still reports.
+    const ROUNDS: usize = 1000;
+    for _ in 0..ROUNDS {
+        let simpler = case.shrink().find_map(|case| fails(&case).map(|error| (case, error)));
+        let Some(simpler) = simpler else { break };
+        (case, error) = simpler;
+    }
+    (case, error)
+}
+
+fn command(name: &str, plan: Plan) -> String {
+    let options = match plan {
+        Plan::Random { seed, cases } => format!("--seed {seed} --cases {cases}"),
+        Plan::Exhaustive { size } => format!("--exhaustive {size}"),
+    };
+    format!("cargo xtask check-laws {name} {options}")
+}
+
+/// Turns a panic into an error, and keeps it off standard error, where shrinking would repeat it.
+fn guarded<T>(attempt: impl FnOnce() -> Result<T>) -> Result<T> {
+    thread_local! {
+        static GUARDED: Cell<bool> = const { Cell::new(false) };
+        static MESSAGE: RefCell<String> = const { RefCell::new(String::new()) };
+    }
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| match GUARDED.get() {
+            true => MESSAGE.set(info.to_string()),
+            false => usual(info),
+        }));
+    });
+    let before = GUARDED.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(attempt));
+    GUARDED.set(before);
+    result.unwrap_or_else(|_| Err(anyhow!(MESSAGE.take())))
+}

@@ -1,0 +1,106 @@
+//! `cargo xtask check-laws`: the paper's theorems, tested.
+//!
+//! To add a law, write a function from a [`Case`](law::Case) to a `Result`, and list it in
+//! [`laws`] with [`Law::new`]. A law may bring its own kind of case, and its own
+//! [`Kinds`](coverage::Kinds) of event to count.
+
+mod coverage;
+mod law;
+mod report;
+mod spec;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::thread;
+
+use anyhow::{Result, bail};
+use itertools::Itertools;
+
+use self::law::{Law, Plan};
+use self::report::Report;
+
+/// Every law, in the order of the table.
+fn laws() -> Vec<Law> {
+    [spec::laws()].into_iter().flatten().collect()
+}
+
+#[derive(clap::Args, Default)]
+pub struct Args {
+    /// The laws to check [default: all]
+    #[arg(value_name = "LAW")]
+    names: Vec<String>,
+    /// What the random cases are drawn from
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many cases to try for each law [default: about a minute's worth in all]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
+    cases: Option<u64>,
+    /// Try every term with up to SIZE constructors other than 0, and its every transition and slice
+    #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "cases"])]
+    exhaustive: Option<usize>,
+    /// List the laws without checking them
+    #[arg(long, exclusive = true)]
+    list: bool,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let mut out = io::stdout().lock();
+    let laws = select(laws(), &args.names)?;
+    if args.list {
+        report::list(&laws, &mut out)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let plan = |law: &Law| match args.exhaustive {
+        Some(size) => Plan::Exhaustive { size },
+        None => Plan::Random { seed: args.seed, cases: args.cases.unwrap_or(law.cases) },
+    };
+    // A narrower run cannot be expected to meet every kind of case.
+    let complete = args.names.is_empty() && args.cases.is_none() && args.exhaustive.is_none();
+    let held = check(&laws, plan, complete, &mut out)?;
+    Ok(if held { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn select(mut laws: Vec<Law>, names: &[String]) -> Result<Vec<Law>> {
+    if let Some(name) = names.iter().find(|name| laws.iter().all(|law| law.name != *name)) {
+        let known = laws.iter().map(|law| law.name).join(", ");
+        bail!("there is no law `{name}`; the laws are {known}");
+    }
+    laws.retain(|law| names.is_empty() || names.iter().any(|name| name == law.name));
+    Ok(laws)
+}
+
+/// Checks the laws on every core, and writes their rows in order as they finish. Returns whether
+/// all held and, if the run is `complete`, every kind of case occurred.
+fn check(
+    laws: &[Law],
+    plan: impl Fn(&Law) -> Plan + Sync,
+    complete: bool,
+    out: &mut dyn Write,
+) -> io::Result<bool> {
+    let mut report = Report::start(laws, out)?;
+    let (senders, receivers): (Vec<_>, Vec<_>) = laws.iter().map(|_| mpsc::channel()).unzip();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        loop {
+            let i = next.fetch_add(1, Ordering::Relaxed);
+            let Some(law) = laws.get(i) else { return };
+            if senders[i].send(law.check(plan(law))).is_err() {
+                return;
+            }
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(work);
+        }
+        for (law, outcome) in laws.iter().zip(receivers) {
+            report.row(law, outcome.recv().map_err(io::Error::other)?)?;
+        }
+        report.finish(complete)
+    })
+}
+
+#[cfg(test)]
+mod tests;

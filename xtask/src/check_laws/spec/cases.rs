@@ -1,0 +1,85 @@
+//! The two kinds of case: a term, and a run.
+
+use std::fmt;
+
+use pi_slice::arbitrary::{AnyProcess, AnyTrace};
+use pi_syntax::Process;
+use pi_transition::Trace;
+use quickcheck::{Arbitrary, Gen};
+
+use super::enumerate;
+use super::picks::Picks;
+use super::show::Names;
+use crate::check_laws::law::Case;
+
+/// A process, and how to pick its transitions, slices and renamings.
+pub struct Term {
+    pub process: Process,
+    pub picks: Picks,
+}
+
+/// A trace, and how to pick the slices of its states.
+pub struct Run {
+    pub trace: Trace,
+    pub picks: Picks,
+}
+
+impl Case for Term {
+    fn generate(g: &mut Gen) -> Term {
+        // Some shapes, such as an unfolded replication, arise mostly part of the way through a run.
+        let process = match g.choose(&[true, false, false, false]) {
+            Some(true) => {
+                let AnyTrace(trace) = AnyTrace::arbitrary(g);
+                g.choose(trace.steps()).map_or(trace.source(), |t| t.source()).clone()
+            }
+            _ => AnyProcess::arbitrary(g).0,
+        };
+        Term { process, picks: Picks::few(g) }
+    }
+
+    fn shrink(&self) -> impl Iterator<Item = Term> {
+        let picks = self.picks.many();
+        AnyProcess(self.process.clone()).shrink().map(move |p| Term { process: p.0, picks })
+    }
+
+    fn exhaustive(size: usize) -> impl Iterator<Item = Term> {
+        enumerate::processes(size).map(|process| Term { process, picks: Picks::ALL })
+    }
+}
+
+impl Case for Run {
+    fn generate(g: &mut Gen) -> Run {
+        Run { trace: AnyTrace::arbitrary(g).0, picks: Picks::few(g) }
+    }
+
+    fn shrink(&self) -> impl Iterator<Item = Run> {
+        let picks = self.picks.many();
+        AnyTrace(self.trace.clone()).shrink().map(move |trace| Run { trace: trace.0, picks })
+    }
+
+    /// Traces of up to two steps: a replication has traces of every length, and each step
+    /// multiplies the slices of the last state.
+    fn exhaustive(size: usize) -> impl Iterator<Item = Run> {
+        let traces = enumerate::processes(size).flat_map(|p| enumerate::traces(p, 2));
+        traces.map(|trace| Run { trace, picks: Picks::ALL })
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Names::START.show(&self.process))
+    }
+}
+
+/// A model, with its steps as comments.
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut names = Names::START;
+        f.write_str(&names.show(self.trace.source()))?;
+        for t in self.trace.steps() {
+            write!(f, "\n# {}", names.show(t))?;
+            names = names.after([t]);
+        }
+        Ok(())
+    }
+}
