@@ -6,6 +6,7 @@ use pi_syntax::model::{BinderId, Model, Node, NodeId, Referent, Term, Test, UseI
 
 use super::liveness::Liveness;
 use super::recursion;
+use super::sequel::Sequel;
 use crate::ids::{Name, Part, index, next, nth};
 use crate::record::names::Spellings;
 use crate::slicing::needs::Needs;
@@ -101,6 +102,7 @@ pub(crate) struct Code {
     pub spellings: Spellings,
     bodies: Vec<Body>,
     ops: Vec<Op>,
+    sequels: Vec<Sequel>,
     ends: Vec<NodeId>,
     body_of: Vec<BodyId>,
     operands: Vec<Operand>,
@@ -117,6 +119,7 @@ impl Code {
             spellings: Spellings::new(&model),
             bodies: Vec::new(),
             ops: Vec::with_capacity(model.nodes().len()),
+            sequels: Vec::new(),
             ends: model.nodes().map(Node::end).collect(),
             body_of: Vec::with_capacity(model.nodes().len()),
             operands: Vec::new(),
@@ -139,6 +142,7 @@ impl Code {
             code.bodies[body].recursive = recursive;
             code.bodies[body].weight = weight;
         }
+        code.sequels = model.nodes().map(|node| Sequel::of(&code, node.id())).collect();
         code
     }
 
@@ -219,8 +223,18 @@ impl Code {
     }
 
     #[inline]
+    pub fn sequel(&self, prefix: NodeId) -> Sequel {
+        self.sequels[prefix.index()]
+    }
+
+    #[inline]
     pub fn operand(&self, name: UseId) -> Operand {
         self.operands[name.index()]
+    }
+
+    #[inline]
+    pub fn operands(&self, first: UseId, count: u32) -> &[Operand] {
+        &self.operands[first.index()..][..count as usize]
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use pi_syntax::model::{BinderId, NodeId, Test, UseId};
 use super::code::{BodyId, Code, Op, Var};
 use super::frames::{FrameId, Frames};
 use super::ports::{GuardId, HopId, PortId, Ports, passes};
+use super::sequel::Sequel;
 use crate::MAX_THREADS;
 use crate::error::Fault;
 use crate::ids::{Name, Site, UnfoldingId, next, nth};
@@ -74,7 +75,7 @@ pub(crate) struct Sides<T> {
 }
 
 impl<T> Sides<T> {
-    #[inline]
+    #[inline(always)]
     pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Sides<U> {
         Sides { sender: self.sender.map(&mut f), receiver: self.receiver.map(&mut f) }
     }
@@ -82,6 +83,11 @@ impl<T> Sides<T> {
     #[inline]
     pub fn zip<U>(self, other: Sides<U>) -> Sides<(T, U)> {
         Sides { sender: self.sender.zip(other.sender), receiver: self.receiver.zip(other.receiver) }
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        usize::from(self.sender.is_some()) + usize::from(self.receiver.is_some())
     }
 
     #[inline]
@@ -155,6 +161,12 @@ impl Engine {
         })
     }
 
+    #[inline(never)]
+    fn has_port(&mut self, code: &Code, thread: Closure) -> Result<bool, Fault> {
+        self.ports.prepare(code, thread.node)?;
+        Ok(self.open_ports(thread).next().is_some())
+    }
+
     /// Whether a thread has a prefix outside every replication.
     pub fn is_waiting(&self, thread: Closure) -> bool {
         self.open_ports(thread).any(|port| !self.ports.port(port).replicated)
@@ -201,16 +213,36 @@ impl<H: Host> Stepper<'_, H> {
 
     /// Opens the threads of a step at their ports, and returns the prefixes. If they are one
     /// thread, `inner` gives the replication, if any, at which the sides take separate copies.
-    #[inline]
+    #[inline(always)]
     pub fn open_at(
         &mut self,
         sides: Sides<(Closure, PortId)>,
         inner: Option<Option<HopId>>,
     ) -> Result<Sides<Closure>, Fault> {
         let ports = &self.engine.ports;
-        if sides.iter().all(|(_, port)| ports.port(port).direct) {
-            return Ok(sides.map(|(thread, port)| thread.at(ports.port(port).prefix)));
-        }
+        let direct = |side: Option<(Closure, PortId)>| match side {
+            Some((thread, port)) => {
+                ports.port(port).direct.then(|| thread.at(ports.port(port).prefix))
+            }
+            None => Some(Closure::VACANT),
+        };
+        let [sender, receiver] = match (direct(sides.sender), direct(sides.receiver)) {
+            (Some(sender), Some(receiver)) => [sender, receiver],
+            _ => self.open_indirect(sides, inner)?,
+        };
+        // Rebuilt from `sides`, so that a caller which knows both are there tests for neither again.
+        Ok(Sides {
+            sender: sides.sender.and(Some(sender)),
+            receiver: sides.receiver.and(Some(receiver)),
+        })
+    }
+
+    fn open_indirect(
+        &mut self,
+        sides: Sides<(Closure, PortId)>,
+        inner: Option<Option<HopId>>,
+    ) -> Result<[Closure; 2], Fault> {
+        let ports = &self.engine.ports;
         let mut routes = self.engine.routes.take().unwrap_or_default();
         let splits = [None, inner.flatten()];
         for (i, side) in [sides.sender, sides.receiver].into_iter().enumerate() {
@@ -223,7 +255,7 @@ impl<H: Host> Stepper<'_, H> {
         }
         let prefixes = self.open(sides.map(|(thread, _)| thread), &routes, inner.is_some());
         self.engine.routes = Some(routes);
-        prefixes
+        prefixes.map(|found| [found.sender, found.receiver].map(|at| at.unwrap_or(Closure::VACANT)))
     }
 
     /// Opens the threads of a step along the sender's and the receiver's route.
@@ -319,7 +351,7 @@ impl<H: Host> Stepper<'_, H> {
 
     /// Takes the step between open prefixes, and returns its channel. If the environment is the
     /// sender, it sends `sent`.
-    #[inline]
+    #[inline(always)]
     pub fn pass(
         &mut self,
         prefixes: Sides<Closure>,
@@ -335,12 +367,15 @@ impl<H: Host> Stepper<'_, H> {
                     engine.message.push(payload);
                 }
             }
-            self.consume(sender)?;
+            self.consume(
+                sender,
+                prefixes.receiver.is_none_or(|other| other.frame != sender.frame),
+            )?;
         } else {
             self.compose(sent)?;
         }
         if let Some(receiver) = prefixes.receiver {
-            self.consume(receiver)?;
+            self.consume(receiver, true)?;
         }
         Ok(channel)
     }
@@ -362,18 +397,38 @@ impl<H: Host> Stepper<'_, H> {
     }
 
     /// Consumes an open prefix: an input takes the message, and the continuation unfolds.
-    #[inline]
-    fn consume(&mut self, prefix: Closure) -> Result<(), Fault> {
+    /// If it is the `last` of the step to need its frame, that may pass to another unfolding.
+    #[inline(always)]
+    fn consume(&mut self, prefix: Closure, last: bool) -> Result<(), Fault> {
         if let Op::Input { slot, .. } = self.code.op(prefix.node) {
             for (slot, &name) in (slot..).zip(&self.engine.message) {
                 self.engine.frames.set(prefix.frame, Var { up: 0, slot }, name);
             }
         }
-        self.spawn(prefix.at(next(prefix.node)))
+        let (frame, continuation) = (prefix.frame, prefix.at(next(prefix.node)));
+        let thread = match self.code.sequel(prefix.node) {
+            Sequel::Thread => continuation,
+            Sequel::Tail { root, slots, placed, rest }
+                if last && self.engine.frames.is_spare(frame, slots) =>
+            {
+                let unfolding = self.host.unfold(self.engine.site(continuation), None)?;
+                self.engine.frames.reuse(frame, unfolding);
+                if rest.1 > 0 {
+                    self.engine.frames.pass(
+                        frame,
+                        self.code.operands(rest.0, rest.1),
+                        frame,
+                        placed,
+                    );
+                }
+                prefix.at(root)
+            }
+            _ => return self.spawn(continuation),
+        };
+        self.bear(thread)
     }
 
     /// Unfolds a process to its threads.
-    #[inline]
     pub fn spawn(&mut self, mut at: Closure) -> Result<(), Fault> {
         let code = self.code;
         loop {
@@ -403,13 +458,10 @@ impl<H: Host> Stepper<'_, H> {
     }
 
     /// Makes a thread, unless it offers nothing and so is as good as `0`.
-    #[inline]
+    #[inline(always)]
     fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
         let engine = &mut *self.engine;
-        let shape = engine.ports.prepare(self.code, thread.node)?;
-        if shape.ports.is_empty()
-            || !shape.guards.is_empty() && engine.open_ports(thread).next().is_none()
-        {
+        if !engine.ports.shape(thread.node).plain && !engine.has_port(self.code, thread)? {
             return Ok(());
         }
         if engine.born.len() >= engine.room {
@@ -441,7 +493,7 @@ impl<H: Host> Stepper<'_, H> {
         Ok(at.at(next(at.node)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(
         &mut self,
         at: Closure,
@@ -451,14 +503,11 @@ impl<H: Host> Stepper<'_, H> {
         label: Option<u32>,
     ) -> Result<Closure, Fault> {
         let callee = self.unfold(at, body, None, label)?;
-        for slot in 0..arity {
-            let argument = self.engine.value(self.code, at.frame, nth(first, slot));
-            self.engine.frames.set(callee.frame, Var { up: 0, slot }, argument);
-        }
+        self.engine.frames.pass(at.frame, self.code.operands(first, arity), callee.frame, 0);
         Ok(callee)
     }
 
-    #[inline]
+    #[inline(always)]
     fn unfold(
         &mut self,
         gate: Closure,

@@ -32,7 +32,7 @@ impl Frames {
     }
 
     /// A frame with one reference. Its slots hold rubbish: each is written before it is in scope.
-    #[inline]
+    #[inline(always)]
     pub fn allocate(
         &mut self,
         size: u32,
@@ -41,8 +41,7 @@ impl Frames {
     ) -> Result<FrameId, Fault> {
         let mut frame = self.free[size as usize];
         if frame == NONE {
-            frame = next_id(self.words.len())?;
-            self.words.resize(frame as usize + SLOTS + size as usize, 0);
+            frame = self.grow(size)?;
         } else {
             self.free[size as usize] = self.words[frame as usize + OUTER];
         }
@@ -52,6 +51,13 @@ impl Frames {
             self.retain(outer);
         }
         Ok(FrameId(frame))
+    }
+
+    #[cold]
+    fn grow(&mut self, size: u32) -> Result<u32, Fault> {
+        let frame = next_id(self.words.len())?;
+        self.words.resize(frame as usize + SLOTS + size as usize, 0);
+        Ok(frame)
     }
 
     #[inline]
@@ -78,10 +84,35 @@ impl Frames {
         UnfoldingId(self.words[frame.index() + UNFOLDING])
     }
 
-    #[inline]
+    #[inline(always)]
     fn address(&self, frame: FrameId, var: Var) -> usize {
-        let frame = (0..var.up).fold(frame.index(), |frame, _| self.words[frame + OUTER] as usize);
-        frame + SLOTS + var.slot as usize
+        let frame = if var.up == 0 { frame } else { self.outer(frame, var.up) };
+        frame.index() + SLOTS + var.slot as usize
+    }
+
+    #[cold]
+    fn outer(&self, frame: FrameId, up: u16) -> FrameId {
+        (0..up).fold(frame, |frame, _| FrameId(self.words[frame.index() + OUTER]))
+    }
+
+    /// Whether a frame has one holder, and at least this many slots.
+    #[inline(always)]
+    pub fn is_spare(&self, frame: FrameId, slots: u32) -> bool {
+        let header = &self.words[frame.index()..][..SLOTS];
+        header[COUNT] == 1 && header[SIZE] >= slots
+    }
+
+    #[inline(always)]
+    pub fn reuse(&mut self, frame: FrameId, unfolding: UnfoldingId) {
+        self.words[frame.index() + UNFOLDING] = unfolding.0;
+    }
+
+    /// Fills the slots of one frame, from `first` on, with values from another.
+    #[inline(always)]
+    pub fn pass(&mut self, from: FrameId, arguments: &[Operand], to: FrameId, first: u32) {
+        for (address, &argument) in (to.index() + SLOTS + first as usize..).zip(arguments) {
+            self.words[address] = self.get(from, argument).0;
+        }
     }
 
     #[inline]

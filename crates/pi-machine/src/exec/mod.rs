@@ -13,5 +13,6 @@ pub mod pool;
 pub mod ports;
 pub mod random;
 mod recursion;
+mod sequel;
 mod slab;
 pub mod watch;

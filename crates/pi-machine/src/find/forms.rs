@@ -159,7 +159,10 @@ impl<'c> Forms<'c> {
         for &body in bodies.iter().rev() {
             let frame = &mut self.frames[body.index()][side];
             if frame.is_none() {
-                *frame = Some(frames.allocate(code.body(body).slots, outer, UnfoldingId::MAIN)?);
+                let made = frames.allocate(code.body(body).slots, outer, UnfoldingId::MAIN)?;
+                // A second holder keeps a call from taking it over.
+                frames.retain(made);
+                *frame = Some(made);
             }
             outer = *frame;
         }

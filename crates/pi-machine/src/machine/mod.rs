@@ -150,8 +150,14 @@ impl Machine {
             let Some(redex) = self.pool.pick(&self.code, &self.engine, &mut self.random) else {
                 break;
             };
-            self.choose(self.arity_sent(redex), &mut sent);
-            self.fire(redex, &sent)?;
+            // A second copy of the step's code, compiled for the commonest case.
+            if redex.sides.sender.is_some() && redex.sides.receiver.is_some() {
+                let step = self.log.next_step();
+                self.try_fire(redex, &[], step).map_err(|fault| self.fail(fault, step))?;
+            } else {
+                self.choose(self.arity_sent(redex), &mut sent);
+                self.fire(redex, &sent)?;
+            }
         }
         Ok(self.outcome())
     }
@@ -199,25 +205,30 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn fire(&mut self, redex: Redex, sent: &[Choice]) -> Result<(), Error> {
         let step = self.log.next_step();
-        self.try_fire(redex, sent, step)
-            .map_err(|fault| self.failure.insert(fault.at(Some(step))).clone())
+        self.try_fire(redex, sent, step).map_err(|fault| self.fail(fault, step))
     }
 
-    #[inline]
+    #[cold]
+    fn fail(&mut self, fault: Fault, step: StepId) -> Error {
+        self.failure.insert(fault.at(Some(step))).clone()
+    }
+
+    #[inline(always)]
     fn try_fire(&mut self, redex: Redex, sent: &[Choice], step: StepId) -> Result<(), Fault> {
         let Machine { code, engine, log, pool, .. } = self;
         let spent = redex.spent(code, pool);
-        engine.room = MAX_THREADS - pool.len() + spent.iter().count();
+        engine.room = MAX_THREADS - pool.len() + spent.count();
         let sides = redex.sides.map(|(seat, port)| (pool.thread(seat), port));
         let mut stepper = Stepper { code, engine, host: log };
         let prefixes = stepper.open_at(sides, redex.inner())?;
         let channel = stepper.commit(prefixes, sent)?;
-        for seat in spent.iter() {
-            engine.frames.release(pool.remove(seat).frame);
-        }
+        spent.map(
+            #[inline(always)]
+            |seat| engine.frames.release(pool.remove(seat).frame),
+        );
         if sides.sender.is_some() && channel.is_some_and(|name| self.is_watched(name)) {
             self.reached = Some(step);
         }
@@ -237,7 +248,7 @@ impl Machine {
     }
 
     /// Tells the pool what a step changed.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self) {
         while let Some(name) = self.log.names.learned.pop() {
             self.pool.publish(name);

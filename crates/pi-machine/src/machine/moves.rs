@@ -38,20 +38,19 @@ impl Choice {
     }
 }
 
-/// Every message of `arity` names, up to the naming of the new ones.
+/// Every message of `arity` names, up to the naming of the new ones. New names come first, and free
+/// ones last, so that the first run found rests on as few coincidences as may be.
 pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec<Choice>> {
-    let next = |digits: &Vec<usize>| {
-        // A digit runs up to the first new name that no earlier digit has.
-        let tops = digits
-            .iter()
-            .scan(known.len(), |top, &digit| Some(std::mem::replace(top, (*top).max(digit + 1))));
-        let (last, _) = tops.enumerate().filter(|&(i, top)| digits[i] < top).last()?;
-        let mut digits = digits.clone();
-        digits[last] += 1;
-        digits[last + 1..].fill(0);
-        Some(digits)
+    let then_new = move |mut digits: Vec<usize>| {
+        let unused = digits.iter().fold(known.len(), |unused, &digit| unused.max(digit + 1));
+        digits.extend((unused..).take(arity - digits.len()));
+        digits
     };
-    std::iter::successors(Some(vec![0; arity]), next)
+    let next = move |digits: &Vec<usize>| {
+        let last = digits.iter().rposition(|&digit| digit > 0)?;
+        Some(then_new([&digits[..last], &[digits[last] - 1]].concat()))
+    };
+    std::iter::successors(Some(then_new(Vec::new())), next)
         .map(|digits| digits.into_iter().map(|digit| Choice::nth(known, digit)).collect())
 }
 

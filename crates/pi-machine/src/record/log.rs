@@ -112,14 +112,16 @@ impl Log {
         Entries { log: self, steps: 0..self.len() as u32, passed: &self.passed }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, sides: Sides<Site>, channel: Option<Name>, message: &[Name]) {
         let step = self.next_step();
         if self.len().is_multiple_of(STRIDE) {
             self.starts.push(self.passed.len());
         }
         self.steps.push([sides.sender, sides.receiver].map(|side| side.unwrap_or(Site::NONE)));
-        self.passed.extend(channel);
+        if let Some(channel) = channel {
+            self.passed.push(channel);
+        }
         for &name in message {
             self.passed.push(name);
             if sides.receiver.is_none() {
@@ -189,15 +191,15 @@ impl AsMut<Log> for Log {
 
 impl<H: Host + AsMut<Log>> Stepper<'_, H> {
     /// Takes and records the step between open prefixes, and returns its channel.
-    #[inline]
+    #[inline(always)]
     pub fn commit(
         &mut self,
         prefixes: Sides<Closure>,
         sent: &[Choice],
     ) -> Result<Option<Name>, Fault> {
         next_id(self.host.as_mut().len())?;
-        let channel = self.pass(prefixes, sent)?;
         let sides = prefixes.map(|prefix| self.engine.site(prefix));
+        let channel = self.pass(prefixes, sent)?;
         self.host.as_mut().push(sides, channel, &self.engine.message);
         Ok(channel)
     }

@@ -117,10 +117,11 @@ impl Replay {
         for side in [&mut spent.sender, &mut spent.receiver] {
             side.take_if(|thread| matches!(self.code.op(thread.node), Op::Replicate { .. }));
         }
+        let spent = spent.map(|thread| (self.engine.site(thread), thread.frame));
         let choices = self.choices(sent)?;
 
         self.engine.born.clear();
-        self.engine.room = MAX_THREADS - self.live.len() + spent.iter().count();
+        self.engine.room = MAX_THREADS - self.live.len() + spent.count();
         let code = &*self.code;
         let mut stepper = Stepper { code, engine: &mut self.engine, host: &mut self.table };
         let prefixes = stepper.open(threads, &routes, one_thread)?;
@@ -141,9 +142,9 @@ impl Replay {
         }
         stepper.commit(prefixes, &choices)?;
 
-        for thread in spent.iter() {
-            self.live.remove(&self.engine.site(thread));
-            self.engine.frames.release(thread.frame);
+        for (site, frame) in spent.iter() {
+            self.live.remove(&site);
+            self.engine.frames.release(frame);
         }
         self.learn(sent);
         self.settle();

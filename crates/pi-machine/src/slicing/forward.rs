@@ -56,9 +56,8 @@ struct Judge<'r> {
     unfoldings: Unfoldings<'r>,
     kept: Marks,
     lost: Marks,
-    /// The nodes, or the arguments, that wait for the verdict on the next.
+    /// The nodes that wait for the verdict on their parents.
     nodes: Vec<Site>,
-    arguments: Vec<(UnfoldingId, Bit)>,
 }
 
 impl Judge<'_> {
@@ -104,6 +103,9 @@ impl Judge<'_> {
         }
         while let Some(Site { node, unfolding }) = self.nodes.pop() {
             let needs = self.needs.node(node);
+            if !lost && needs.parent.is_none() && needs.parameters != 0 {
+                self.pass_arguments(unfolding, needs.bit);
+            }
             lost = lost
                 || self.erased.nodes[node.index()]
                 || self.causal
@@ -113,39 +115,29 @@ impl Judge<'_> {
         lost
     }
 
+    /// Judges the parameters of an unfolding whose call is kept.
+    #[inline]
+    fn pass_arguments(&mut self, callee: UnfoldingId, root: Bit) {
+        let call = self.unfoldings.gate(callee);
+        let needs = self.needs.node(call.node);
+        for i in 0..needs.passes {
+            if self.loses_name(call.unfolding, nth(needs.first, i)) {
+                self.lost.insert(callee, root.at(i));
+            }
+        }
+    }
+
     /// For a payload or argument whose node is kept.
     #[inline]
-    fn loses_name(&mut self, unfolding: UnfoldingId, name: UseId) -> bool {
+    fn loses_name(&self, unfolding: UnfoldingId, name: UseId) -> bool {
         self.erased.uses[name.index()] || self.loses_source(unfolding, self.needs.name(name).source)
     }
 
-    /// For a use whose node has a kept parent, so that the calls on the way are kept.
     #[inline]
-    fn loses_source(&mut self, mut unfolding: UnfoldingId, mut source: Source) -> bool {
-        let lost = loop {
-            let (up, index) = match source {
-                Source::Nowhere => break false,
-                Source::Received { up, bit } => {
-                    break self.lost.contains(self.unfoldings.outer(unfolding, up), bit);
-                }
-                Source::Argument { up, index } => (up, index),
-            };
-            let call = self.unfoldings.gate(self.unfoldings.outer(unfolding, up));
-            let argument = nth(self.needs.node(call.node).first, index);
-            let needs = self.needs.name(argument);
-            if let Some(verdict) = self.verdict(call.unfolding, needs.bit) {
-                break verdict;
-            }
-            if self.erased.uses[argument.index()] {
-                break true;
-            }
-            self.arguments.push((call.unfolding, needs.bit));
-            (unfolding, source) = (call.unfolding, needs.source);
-        };
-        while let Some((unfolding, bit)) = self.arguments.pop() {
-            self.record(unfolding, bit, lost);
-        }
-        lost
+    fn loses_source(&self, unfolding: UnfoldingId, source: Option<Source>) -> bool {
+        source.is_some_and(|Source { up, bit }| {
+            self.lost.contains(self.unfoldings.outer(unfolding, up), bit)
+        })
     }
 
     /// Whether a step is lost. `unknown` holds the private names whose first leak is.
@@ -215,7 +207,6 @@ impl Run {
             kept: Marks::new(self.log.gates.len()),
             lost: Marks::new(self.log.gates.len()),
             nodes: Vec::new(),
-            arguments: Vec::new(),
         };
         let mut lost_steps = FixedBitSet::with_capacity(self.log.len());
         let mut lost_parts = Parts::new(self);

@@ -28,6 +28,23 @@ impl Bit {
         Bit { index: self.index + 1 + i, ..self }
     }
 
+    /// Another bit of the same body.
+    #[inline]
+    pub fn at(self, index: u32) -> Bit {
+        Bit { index, ..self }
+    }
+
+    /// The bits of a node's names, from a mask of their positions. The body must fit in one word.
+    #[inline]
+    pub fn names(self, positions: u32) -> u32 {
+        positions << 1 << (self.index % u32::BITS)
+    }
+
+    /// Its mask, if its body fits in the unfolding's own word.
+    pub fn own_mask(self) -> Option<u32> {
+        (self.words == 1).then(|| self.mask())
+    }
+
     #[inline]
     fn word(self) -> u32 {
         self.index / u32::BITS
@@ -64,29 +81,60 @@ impl Marks {
     }
 
     #[inline]
-    pub fn contains(&self, unfolding: UnfoldingId, bit: Bit) -> bool {
+    fn word(&self, unfolding: UnfoldingId, bit: Bit) -> u32 {
         let own = self.words[unfolding.index()];
-        let word = match bit.words {
-            1 => own,
-            0 => self.sparse.get(&(unfolding, bit.word())).copied().unwrap_or(0),
-            _ if own == 0 => 0,
+        if bit.words == 1 { own } else { self.outlying_word(own, unfolding, bit) }
+    }
+
+    #[inline(never)]
+    fn outlying_word(&self, own: u32, unfolding: UnfoldingId, bit: Bit) -> u32 {
+        match (bit.words, own) {
+            (0, _) => self.sparse.get(&(unfolding, bit.word())).copied().unwrap_or(0),
+            (_, 0) => 0,
             _ => self.dense[self.rows[own as usize - 1] + bit.word() as usize],
-        };
-        word & bit.mask() != 0
+        }
+    }
+
+    #[inline]
+    fn word_mut(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
+        if bit.words == 1 {
+            &mut self.words[unfolding.index()]
+        } else {
+            self.outlying(unfolding, bit)
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, unfolding: UnfoldingId, bit: Bit) -> bool {
+        self.word(unfolding, bit) & bit.mask() != 0
+    }
+
+    /// Adds several marks to an unfolding whose body fits in its own word.
+    #[inline]
+    pub fn insert_all(&mut self, unfolding: UnfoldingId, mask: u32) {
+        self.words[unfolding.index()] |= mask;
+    }
+
+    /// Removes and returns the marks under `mask` in the word that a bit is in.
+    #[inline]
+    pub fn take(&mut self, unfolding: UnfoldingId, bit: Bit, mask: u32) -> u32 {
+        let taken = self.word(unfolding, bit) & mask;
+        if taken != 0 {
+            *self.word_mut(unfolding, bit) ^= taken;
+        }
+        taken
     }
 
     /// Returns whether it was not there before.
     #[inline]
     pub fn insert(&mut self, unfolding: UnfoldingId, bit: Bit) -> bool {
-        let word = match bit.words {
-            1 => &mut self.words[unfolding.index()],
-            _ => self.outlying(unfolding, bit),
-        };
+        let word = self.word_mut(unfolding, bit);
         let absent = *word & bit.mask() == 0;
         *word |= bit.mask();
         absent
     }
 
+    #[inline(never)]
     fn outlying(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
         if bit.words == 0 {
             return self.sparse.entry((unfolding, bit.word())).or_default();

@@ -6,11 +6,12 @@ mod forward;
 mod marks;
 pub(crate) mod needs;
 mod pattern;
+mod slice;
 pub(crate) mod unfoldings;
 
-pub use backward::Slice;
 pub use criterion::Criterion;
 pub use forward::Impact;
+pub use slice::Slice;
 
 /// What a part of a run depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,39 +1,63 @@
 //! What each part of the model needs, in whichever unfolding it stands.
+//!
+//! Each unfolding has a bit for each parameter of its body, and then for each node, followed by
+//! those for the names that the node sends, passes or receives.
 
-use pi_syntax::model::{NodeId, Referent, Term, Use, UseId};
+use pi_syntax::model::{NodeId, Referent, Use, UseId};
 
+use super::Dependence;
 use super::marks::Bit;
-use crate::exec::code::{Code, Op, Operand};
+use crate::exec::code::{BodyId, Code, Op, Operand};
 use crate::ids::nth;
 
-/// Where a name came from, `up` replications further out than its use.
+/// The parameter or received name that a use refers to, `up` replications further out. Its origin
+/// is the call's argument or the sender's payload. Free and restricted names have none.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Source {
-    /// A free or restricted name, or a hole.
-    Nowhere,
-    /// A parameter: the argument of the call.
-    Argument { up: u16, index: u32 },
-    /// A received name: the sender's payload. Its bit stands for that until the sweep finds the step.
-    Received { up: u16, bit: Bit },
+pub(crate) struct Source {
+    pub up: u16,
+    pub bit: Bit,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NodeNeeds {
-    /// The names that it sends, passes or receives have the bits after this.
     pub bit: Bit,
     /// None for the root of a body, which needs its call or replication.
     pub parent: Option<NodeId>,
     /// Its channel, or the two sides of its match. Only `causal` needs these.
-    pub tested: [Source; 2],
-    /// Its first payload or argument.
+    pub tested: [Option<Source>; 2],
+    /// Its payloads or arguments: the first, and how many.
     pub first: UseId,
+    pub passes: u32,
+    /// How many parameters its body has.
+    pub parameters: u32,
+    /// For a call in a body of one word, the arguments that are the caller's own parameter of the
+    /// same position, as a mask. A recursive process mostly hands its parameters on so.
+    pub handed_on: u32,
+    /// Whether its parent is a prefix.
+    pub continues: bool,
+    /// Whether there is a prefix above it in its body.
+    pub guarded: bool,
+    /// Whether its body is that of a replication.
+    pub replicated: bool,
+    /// All that it needs below the nearest prefix above it, under `data` and under `causal`, if that
+    /// is within one word. Otherwise 0.
+    masks: [u32; 2],
+}
+
+impl NodeNeeds {
+    #[inline]
+    pub fn mask(&self, dependence: Dependence) -> u32 {
+        self.masks[usize::from(dependence == Dependence::Causal)]
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct UseNeeds {
     pub bit: Bit,
     pub node: NodeId,
-    pub source: Source,
+    pub source: Option<Source>,
+    /// Its own bit and its source's, if they are within one word. Otherwise 0.
+    pub mask: u32,
 }
 
 #[derive(Debug)]
@@ -42,65 +66,121 @@ pub(crate) struct Needs {
     uses: Vec<UseNeeds>,
 }
 
-impl Needs {
-    pub fn new(code: &Code) -> Needs {
+/// The bit with those of the sources, if all are in the word of an unfolding.
+fn mask(bit: Bit, sources: &[Option<Source>]) -> Option<u32> {
+    let near = |source: &Source| source.bit.own_mask().filter(|_| source.up == 0);
+    sources.iter().flatten().try_fold(bit.own_mask()?, |mask, source| Some(mask | near(source)?))
+}
+
+struct Layout<'c> {
+    code: &'c Code,
+    parameters: Vec<u32>,
+    sizes: Vec<u32>,
+    places: Vec<u32>,
+}
+
+impl Layout<'_> {
+    fn new(code: &Code) -> Layout<'_> {
         let model = &code.model;
-        let mut sizes = vec![0; code.bodies().len()];
-        let mut places = Vec::with_capacity(model.nodes().len());
-        for node in model.nodes().map(|node| node.id()) {
-            let size = &mut sizes[code.body_of(node).index()];
-            places.push(*size);
-            *size += 1 + match code.op(node) {
+        let mut parameters: Vec<_> =
+            model.definitions().map(|d| d.parameters().len() as u32).collect();
+        parameters.resize(code.bodies().len(), 0);
+        let mut sizes = parameters.clone();
+        let place = |node: NodeId| {
+            let names = match code.op(node) {
                 Op::Input { arity, .. } | Op::Output { arity, .. } | Op::Call { arity, .. } => {
                     arity
                 }
                 _ => 0,
             };
-        }
-        let bit = |node: NodeId| {
-            let body = code.body_of(node);
-            Bit::new(places[node.index()], sizes[body.index()], body == code.main)
+            let size = &mut sizes[code.body_of(node).index()];
+            std::mem::replace(size, *size + 1 + names)
         };
-        let first = |node| code.op(node).passed().map_or(UseId(0), |(first, _)| first);
+        let places = model.nodes().map(|node| node.id()).map(place).collect();
+        Layout { code, parameters, sizes, places }
+    }
 
-        let source = |name: Use| {
-            let (Operand::Var(var), Referent::Bound(id)) =
-                (code.operand(name.id()), name.referent())
-            else {
-                return Source::Nowhere;
-            };
-            let Some(node) = model.binder(id).and_then(|binder| binder.node()) else {
-                return Source::Argument { up: var.up, index: var.slot };
-            };
-            match (node.term(), code.op(node.id())) {
-                (Term::Input(..), Op::Input { slot, .. }) => {
-                    Source::Received { up: var.up, bit: bit(node.id()).name(var.slot - slot) }
-                }
-                _ => Source::Nowhere,
-            }
+    fn bit_in(&self, body: BodyId, index: u32) -> Bit {
+        Bit::new(index, self.sizes[body.index()], body == self.code.main)
+    }
+
+    fn bit(&self, node: NodeId) -> Bit {
+        self.bit_in(self.code.body_of(node), self.places[node.index()])
+    }
+
+    fn source(&self, name: Use) -> Option<Source> {
+        let code = self.code;
+        let (Operand::Var(var), Referent::Bound(id)) = (code.operand(name.id()), name.referent())
+        else {
+            return None;
         };
-        let uses: Vec<_> = model
-            .uses()
-            .map(|name| {
-                let node = name.node().id();
-                // A channel or a side of a match is no part of its own, and its bit is never read.
-                let index = name.id().0.saturating_sub(first(node).0);
-                UseNeeds { bit: bit(node).name(index), node, source: source(name) }
-            })
-            .collect();
+        let bit = match code.model.binder(id)?.node() {
+            None => self.bit_in(code.home(id).0, var.slot),
+            Some(node) => match code.op(node.id()) {
+                Op::Input { slot, .. } => self.bit(node.id()).name(var.slot - slot),
+                _ => return None,
+            },
+        };
+        Some(Source { up: var.up, bit })
+    }
 
-        let nodes = model.nodes().map(|node| node.id()).map(|node| {
-            let source = |name: UseId| uses[name.index()].source;
-            let tested = match code.op(node) {
-                Op::Input { channel, .. } | Op::Output { channel, .. } => {
-                    [source(channel), Source::Nowhere]
-                }
-                Op::Match { left, .. } => [source(left), source(nth(left, 1))],
-                _ => [Source::Nowhere; 2],
-            };
-            NodeNeeds { bit: bit(node), parent: code.parent(node), tested, first: first(node) }
+    fn name(&self, name: Use) -> UseNeeds {
+        let (node, source) = (name.node().id(), self.source(name));
+        // A channel or a side of a match is no part of its own, and its bit is never read.
+        let index =
+            self.code.op(node).passed().map_or(0, |(first, _)| name.id().0.saturating_sub(first.0));
+        let bit = self.bit(node).name(index);
+        UseNeeds { bit, node, source, mask: mask(bit, &[source]).unwrap_or(0) }
+    }
+
+    fn node(&self, node: NodeId, needs: &Needs) -> NodeNeeds {
+        let (code, bit) = (self.code, self.bit(node));
+        let source = |name| needs.name(name).source;
+        let tested = match code.op(node) {
+            Op::Input { channel, .. } | Op::Output { channel, .. } => [source(channel), None],
+            Op::Match { left, .. } => [source(left), source(nth(left, 1))],
+            _ => [None; 2],
+        };
+        let parent = code.parent(node);
+        let continues = parent.is_some_and(|parent| code.op(parent).is_prefix());
+        let above = parent.filter(|_| !continues).map(|parent| needs.node(parent));
+        let masks = [0, 1].map(|causal| match (mask(bit, &tested[..2 * causal]), above) {
+            (Some(own), None) => own,
+            (Some(own), Some(above)) if above.masks[causal] != 0 => own | above.masks[causal],
+            _ => 0,
         });
-        Needs { nodes: nodes.collect(), uses }
+        let (first, passes) = code.op(node).passed().unwrap_or((UseId(0), 0));
+        let parameters = self.parameters[code.body_of(node).index()];
+        let handed_on = (0..passes.min(parameters)).filter_map(|i| {
+            let parameter = bit.at(i).own_mask()?;
+            (needs.name(nth(first, i)).mask == parameter | bit.name(i).own_mask()?)
+                .then_some(parameter)
+        });
+        NodeNeeds {
+            handed_on: handed_on.fold(0, |all, one| all | one),
+            bit,
+            parent,
+            tested,
+            first,
+            passes,
+            parameters,
+            continues,
+            guarded: continues || above.is_some_and(|above| above.guarded),
+            replicated: code.body(code.body_of(node)).outer.is_some(),
+            masks,
+        }
+    }
+}
+
+impl Needs {
+    pub fn new(code: &Code) -> Needs {
+        let layout = Layout::new(code);
+        let uses = code.model.uses().map(|name| layout.name(name)).collect();
+        let mut needs = Needs { nodes: Vec::with_capacity(code.model.nodes().len()), uses };
+        for node in code.model.nodes() {
+            needs.nodes.push(layout.node(node.id(), &needs));
+        }
+        needs
     }
 
     #[inline]

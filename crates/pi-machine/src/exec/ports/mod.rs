@@ -69,10 +69,13 @@ pub(crate) struct Guard {
 }
 
 /// What the threads at one code position offer.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Shape {
+    known: bool,
     pub ports: Range<u32>,
     pub guards: Range<u32>,
+    /// It has a port, and no match decides which.
+    pub plain: bool,
     /// Two of its ports might meet.
     pub talks: bool,
     /// It has infinitely many unlike ports, and these are the first.
@@ -82,15 +85,12 @@ pub(crate) struct Shape {
 /// The shapes found so far. Each is worked out when a thread first stands at its position.
 #[derive(Clone, Debug)]
 pub(crate) struct Ports {
-    shape_of: Vec<u32>,
     shapes: Vec<Shape>,
     ports: Vec<Port>,
     hops: Vec<Hop>,
     guards: Vec<Guard>,
     arguments: Vec<Symbol>,
 }
-
-const UNSEEN: u32 = u32::MAX;
 
 /// Whether a match lets its process through. An erased name passes neither test.
 #[inline]
@@ -101,8 +101,7 @@ pub(crate) fn passes(left: Name, test: Test, right: Name) -> bool {
 impl Ports {
     pub fn new(code: &Code) -> Ports {
         Ports {
-            shape_of: vec![UNSEEN; code.model.nodes().len()],
-            shapes: Vec::new(),
+            shapes: vec![Shape::default(); code.model.nodes().len()],
             ports: Vec::new(),
             hops: Vec::new(),
             guards: Vec::new(),
@@ -110,20 +109,17 @@ impl Ports {
         }
     }
 
-    #[inline]
-    pub fn prepare(&mut self, code: &Code, node: NodeId) -> Result<&Shape, Fault> {
-        if self.shape_of[node.index()] == UNSEEN {
-            let shape = walk::shape(code, self, node)?;
-            self.shape_of[node.index()] = self.shapes.len() as u32;
-            self.shapes.push(shape);
+    pub fn prepare(&mut self, code: &Code, node: NodeId) -> Result<(), Fault> {
+        if !self.shape(node).known {
+            self.shapes[node.index()] = walk::shape(code, self, node)?;
         }
-        Ok(self.shape(node))
+        Ok(())
     }
 
-    /// The shape at a position that has been prepared.
+    /// The shape at a position, which has no ports until it is prepared.
     #[inline]
     pub fn shape(&self, node: NodeId) -> &Shape {
-        &self.shapes[self.shape_of[node.index()] as usize]
+        &self.shapes[node.index()]
     }
 
     #[inline]

@@ -77,6 +77,8 @@ pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shap
     Ok(Shape {
         ports: first_port as u32..table.ports.len() as u32,
         guards: first_guard as u32..table.guards.len() as u32,
+        known: true,
+        plain: table.ports.len() > first_port && table.guards.len() == first_guard,
         talks: forks && has(Direction::Send) && has(Direction::Receive),
         truncated,
     })

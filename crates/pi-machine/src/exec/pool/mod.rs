@@ -1,0 +1,312 @@
+//! The live threads, with their offers queued by channel, so that finding a step takes
+//! constant time however many threads wait.
+
+mod redex;
+
+pub(crate) use redex::Redex;
+
+use super::code::Code;
+use super::engine::{Closure, Engine};
+use super::inner::meetings;
+use super::ports::{Direction, PortId, Symbol};
+use super::slab::Slab;
+use crate::ids::{Name, index};
+
+index! {
+    /// A live thread. The number is reused once the thread has moved.
+    pub(crate) Seat;
+}
+
+/// Ends a linked list, and marks what is in no list.
+const NONE: u32 = u32::MAX;
+
+/// Where one of a thread's entries stands, so that it can be withdrawn. Most threads have one, so
+/// the first is also the thread's own record, and its number is the thread's seat.
+#[derive(Clone, Copy, Debug, Default)]
+struct Offer {
+    /// Only in the first offer of a live thread.
+    thread: Option<Closure>,
+    /// From the first offer to the last, and then back through the others.
+    next: u32,
+    queue: u32,
+    place: u32,
+    receives: bool,
+    /// It is the one that counts its thread among those of the queue.
+    counts: bool,
+}
+
+/// The queue of `tau` prefixes, and of threads that can talk to themselves, as senders.
+const ALONE: u32 = 0;
+
+/// Names under this keep their queues when idle. Later ones are mostly short-lived, and do not.
+const LASTING: u32 = 1 << 16;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    offer: u32,
+    seat: Seat,
+    port: PortId,
+}
+
+/// Stands for all of a thread's steps with itself.
+const INNER: PortId = PortId(NONE);
+
+/// The offers on one channel at one arity.
+#[derive(Clone, Debug, Default)]
+struct Queue {
+    /// Senders, then receivers.
+    entries: [Vec<Entry>; 2],
+    channel: u32,
+    arity: u32,
+    /// The next queue of the same channel.
+    next: u32,
+    threads: u32,
+    /// The thread that came last, while it is still here.
+    latest: u32,
+    /// Its place among the ready queues.
+    place: u32,
+    /// The environment knows the channel.
+    public: bool,
+}
+
+impl Queue {
+    #[inline]
+    fn has_pair(&self) -> bool {
+        self.threads > 1 && !self.entries[0].is_empty() && !self.entries[1].is_empty()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pool {
+    len: usize,
+    offers: Slab<Offer>,
+    queues: Slab<Queue>,
+    /// The first queue of each name.
+    first_queue: Vec<u32>,
+    /// The queues of the channels on which a step is possible.
+    ready: Vec<u32>,
+}
+
+impl Default for Pool {
+    fn default() -> Pool {
+        let mut queues = Slab::<Queue>::default();
+        let alone = queues.take();
+        queues[alone].place = NONE;
+        Pool { len: 0, offers: Slab::default(), queues, first_queue: Vec::new(), ready: Vec::new() }
+    }
+}
+
+impl Pool {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn alone(&self) -> &[Entry] {
+        &self.queues[ALONE].entries[0]
+    }
+
+    #[inline]
+    pub fn can_step(&self) -> bool {
+        !self.ready.is_empty() || !self.alone().is_empty()
+    }
+
+    /// The thread in a seat that is taken.
+    #[inline]
+    pub fn thread(&self, seat: Seat) -> Closure {
+        self.offers[seat.0].thread.unwrap_or(Closure::VACANT)
+    }
+
+    pub fn threads(&self) -> impl Iterator<Item = (Seat, Closure)> {
+        let seats = (0..).map(Seat).zip(self.offers.entries());
+        seats.filter_map(|(seat, offer)| Some((seat, offer.thread?)))
+    }
+
+    /// Whether a prefix remains outside every replication.
+    pub fn is_waiting(&self, engine: &Engine) -> bool {
+        self.threads().any(|(_, thread)| engine.is_waiting(thread))
+    }
+
+    #[inline(always)]
+    pub fn insert(
+        &mut self,
+        code: &Code,
+        engine: &Engine,
+        thread: Closure,
+        is_public: impl Fn(Name) -> bool,
+    ) -> Seat {
+        let seat = Seat(self.offers.take());
+        self.offers[seat.0] =
+            Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
+        self.len += 1;
+        let shape = engine.ports.shape(thread.node);
+        if shape.plain && !shape.talks {
+            for port in shape.ports.clone().map(PortId) {
+                self.offer_port(engine, thread, seat, port, &is_public);
+            }
+        } else {
+            self.offer_guarded(code, engine, thread, seat, &is_public);
+        }
+        seat
+    }
+
+    #[inline(never)]
+    fn offer_guarded(
+        &mut self,
+        code: &Code,
+        engine: &Engine,
+        thread: Closure,
+        seat: Seat,
+        is_public: &dyn Fn(Name) -> bool,
+    ) {
+        for port in engine.open_ports(thread) {
+            self.offer_port(engine, thread, seat, port, is_public);
+        }
+        if engine.ports.shape(thread.node).talks
+            && meetings(code, engine, thread, None).next().is_some()
+        {
+            self.offer(ALONE, false, seat, INNER);
+        }
+    }
+
+    #[inline(always)]
+    fn offer_port(
+        &mut self,
+        engine: &Engine,
+        thread: Closure,
+        seat: Seat,
+        id: PortId,
+        is_public: impl Fn(Name) -> bool,
+    ) {
+        let port = engine.ports.port(id);
+        let (false, Symbol::Outer(channel)) = (port.echo, port.channel) else { return };
+        let queue = match engine.frames.get(thread.frame, channel) {
+            Name::ERASED if port.direction == Direction::Silent => ALONE,
+            Name::ERASED => return,
+            channel => self.queue(channel, port.arity, is_public),
+        };
+        self.offer(queue, port.direction == Direction::Receive, seat, id);
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, id: u32, receives: bool, seat: Seat, port: PortId) {
+        let mut offer = seat.0;
+        if self.offers[offer].queue != NONE {
+            offer = self.offers.take();
+            self.offers[offer].next = std::mem::replace(&mut self.offers[seat.0].next, offer);
+        }
+        let (record, queue) = (&mut self.offers[offer], &mut self.queues[id]);
+        let counts = std::mem::replace(&mut queue.latest, seat.0) != seat.0;
+        queue.threads += u32::from(counts);
+        let entries = &mut queue.entries[usize::from(receives)];
+        *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
+        entries.push(Entry { offer, seat, port });
+        if queue.place == NONE && (queue.public || queue.has_pair()) {
+            queue.place = self.ready.len() as u32;
+            self.ready.push(id);
+        }
+    }
+
+    #[inline(always)]
+    fn queue(&mut self, channel: Name, arity: u32, is_public: impl Fn(Name) -> bool) -> u32 {
+        let mut id = self.first_queue.get(channel.index()).copied().unwrap_or(NONE);
+        while id != NONE {
+            if self.queues[id].arity == arity {
+                return id;
+            }
+            id = self.queues[id].next;
+        }
+        self.add_queue(channel, arity, is_public(channel))
+    }
+
+    #[inline(never)]
+    fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> u32 {
+        if self.first_queue.len() <= channel.index() {
+            self.first_queue.resize(channel.index() + 1, NONE);
+        }
+        let id = self.queues.take();
+        let next = std::mem::replace(&mut self.first_queue[channel.index()], id);
+        let queue = &mut self.queues[id];
+        (queue.channel, queue.arity, queue.next) = (channel.0, arity, next);
+        (queue.latest, queue.place, queue.public) = (NONE, NONE, public);
+        id
+    }
+
+    /// Withdraws a thread and all its offers.
+    #[inline(always)]
+    pub fn remove(&mut self, seat: Seat) -> Closure {
+        let first = &mut self.offers[seat.0];
+        let (thread, mut id) = (first.thread.take(), first.next);
+        self.len -= 1;
+        // The offer that counts in a queue was made first, so it is withdrawn last.
+        while id != NONE {
+            id = self.withdraw_other(id);
+        }
+        self.withdraw(seat.0);
+        thread.unwrap_or(Closure::VACANT)
+    }
+
+    #[inline(never)]
+    fn withdraw_other(&mut self, id: u32) -> u32 {
+        self.withdraw(id);
+        self.offers[id].next
+    }
+
+    #[inline(always)]
+    fn withdraw(&mut self, id: u32) {
+        let offer = self.offers[id];
+        self.offers.free(id);
+        if offer.queue == NONE {
+            return;
+        }
+        let queue = &mut self.queues[offer.queue];
+        let entries = &mut queue.entries[usize::from(offer.receives)];
+        if let Some(last) = entries.pop().filter(|last| last.offer != id) {
+            entries[offer.place as usize] = last;
+            self.offers[last.offer].place = offer.place;
+        }
+        if !offer.counts {
+            return;
+        }
+        queue.threads -= 1;
+        queue.latest = NONE;
+        let Queue { channel, threads, place, .. } = *queue;
+        if place != NONE && !(queue.has_pair() || queue.public && threads > 0) {
+            queue.place = NONE;
+            if let Some(last) = self.ready.pop().filter(|&last| last != offer.queue) {
+                self.ready[place as usize] = last;
+                self.queues[last].place = place;
+            }
+        }
+        if threads == 0 && channel >= LASTING {
+            self.drop_queue(offer.queue);
+        }
+    }
+
+    #[inline(never)]
+    fn drop_queue(&mut self, id: u32) {
+        let Queue { channel, next, .. } = self.queues[id];
+        self.queues.free(id);
+        let mut link = &mut self.first_queue[channel as usize];
+        while *link != id {
+            let earlier = *link;
+            link = &mut self.queues[earlier].next;
+        }
+        *link = next;
+    }
+
+    /// Lets the environment take part on a channel that it has just learned.
+    pub fn publish(&mut self, channel: Name) {
+        let mut id = self.first_queue.get(channel.index()).copied().unwrap_or(NONE);
+        while id != NONE {
+            let queue = &mut self.queues[id];
+            queue.public = true;
+            if queue.place == NONE && queue.threads > 0 {
+                queue.place = self.ready.len() as u32;
+                self.ready.push(id);
+            }
+            id = queue.next;
+        }
+    }
+}

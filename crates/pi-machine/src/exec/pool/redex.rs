@@ -1,0 +1,117 @@
+//! The steps that a pool can take.
+
+use itertools::Itertools;
+
+use super::{Entry, INNER, Pool, Seat};
+use crate::exec::code::{Code, Op};
+use crate::exec::engine::{Engine, Sides};
+use crate::exec::inner::{Meeting, meetings};
+use crate::exec::ports::{HopId, PortId};
+use crate::exec::random::Random;
+use crate::ids::Name;
+
+/// A possible step, apart from the names that the environment would send in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Redex {
+    pub sides: Sides<(Seat, PortId)>,
+    /// For a step within one thread, the replication at which the sides take separate copies.
+    pub split: Option<HopId>,
+}
+
+impl Redex {
+    /// The argument for [`Stepper::open_at`](super::engine::Stepper::open_at).
+    #[inline]
+    pub fn inner(&self) -> Option<Option<HopId>> {
+        let ((sender, _), (receiver, _)) = self.sides.sender.zip(self.sides.receiver)?;
+        (sender == receiver).then_some(self.split)
+    }
+
+    /// The threads that the step uses up. A replication is never used up.
+    #[inline]
+    pub fn spent(&self, code: &Code, pool: &Pool) -> Sides<Seat> {
+        let spent = |side: Option<(Seat, PortId)>| {
+            let (seat, _) = side?;
+            (!matches!(code.op(pool.thread(seat).node), Op::Replicate { .. })).then_some(seat)
+        };
+        let receiver = spent(self.sides.receiver).filter(|_| self.inner().is_none());
+        Sides { sender: spent(self.sides.sender), receiver }
+    }
+
+    fn between(sender: Option<Entry>, receiver: Option<Entry>) -> Redex {
+        let sides = Sides { sender, receiver }.map(|entry| (entry.seat, entry.port));
+        Redex { sides, split: None }
+    }
+
+    pub fn within(seat: Seat, meeting: Meeting) -> Redex {
+        let sides = Sides { sender: Some(meeting.sender), receiver: Some(meeting.receiver) };
+        Redex { sides: sides.map(|port| (seat, port)), split: meeting.split }
+    }
+}
+
+impl Pool {
+    /// A random step. Every one of [`Pool::redexes`] has a chance.
+    #[inline]
+    pub fn pick(&self, code: &Code, engine: &Engine, random: &mut Random) -> Option<Redex> {
+        if !self.can_step() {
+            return None;
+        }
+        let choice = random.below(self.ready.len() + self.alone().len());
+        let Some(&queue) = self.ready.get(choice) else {
+            let entry = self.alone()[choice - self.ready.len()];
+            if entry.port != INNER {
+                return Some(Redex::between(Some(entry), None));
+            }
+            let meeting = meetings(code, engine, self.thread(entry.seat), Some(random)).next()?;
+            return Some(Redex::within(entry.seat, meeting));
+        };
+        let queue = &self.queues[queue];
+        let [senders, receivers] = &queue.entries;
+        if queue.public && (!queue.has_pair() || random.below(2) == 0) {
+            let choice = random.below(senders.len() + receivers.len());
+            return Some(match senders.get(choice) {
+                Some(&sender) => Redex::between(Some(sender), None),
+                None => Redex::between(None, Some(receivers[choice - senders.len()])),
+            });
+        }
+        loop {
+            let (sender, receiver) = (random.pick(senders), random.pick(receivers));
+            if sender.seat != receiver.seat {
+                return Some(Redex::between(Some(sender), Some(receiver)));
+            }
+        }
+    }
+
+    /// Every possible step on the channels that `wanted` accepts, and all that need no partner.
+    pub fn redexes<'a>(
+        &'a self,
+        code: &'a Code,
+        engine: &'a Engine,
+        wanted: impl Fn(Name) -> bool + 'a,
+    ) -> impl Iterator<Item = Redex> + 'a {
+        let inner = self.talkers().flat_map(move |seat| {
+            meetings(code, engine, self.thread(seat), None).map(move |m| Redex::within(seat, m))
+        });
+        self.simple_redexes(wanted).chain(inner)
+    }
+
+    /// The threads that can talk to themselves.
+    pub fn talkers(&self) -> impl Iterator<Item = Seat> {
+        self.alone().iter().filter(|entry| entry.port == INNER).map(|entry| entry.seat)
+    }
+
+    /// As [`Pool::redexes`], without the steps of those threads with themselves.
+    pub fn simple_redexes(&self, wanted: impl Fn(Name) -> bool) -> impl Iterator<Item = Redex> {
+        let queues = self.ready.iter().map(|&queue| &self.queues[queue]);
+        let queued = queues.filter(move |queue| wanted(Name(queue.channel))).flat_map(|queue| {
+            let [senders, receivers] = queue.entries.each_ref().map(|entries| {
+                entries.iter().copied().map(Some).chain(queue.public.then_some(None))
+            });
+            senders
+                .cartesian_product(receivers)
+                .filter(|(sender, receiver)| sender.map(|e| e.seat) != receiver.map(|e| e.seat))
+                .map(|(sender, receiver)| Redex::between(sender, receiver))
+        });
+        let silent = self.alone().iter().filter(|entry| entry.port != INNER);
+        queued.chain(silent.map(|&entry| Redex::between(Some(entry), None)))
+    }
+}
