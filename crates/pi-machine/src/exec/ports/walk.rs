@@ -12,6 +12,10 @@ use crate::ids::{Name, next, nth};
 /// The most nodes, arguments and comparisons that the walk of one thread may take.
 const MAX_WORK: usize = 4 * MAX_THREADS;
 
+/// The most hops and arguments of all shapes together. Replications nested to the limit need fifty
+/// million, since each has the way through all those under it.
+const MAX_HOPS: usize = 1 << 26;
+
 /// What lies on the way from the thread to a node.
 #[derive(Clone, Copy, Default)]
 struct Way {
@@ -89,7 +93,7 @@ impl Walk<'_> {
         self.work += 1;
         if self.work > MAX_WORK
             || self.table.ports.len() > MAX_THREADS
-            || self.table.hops.len() + self.table.arguments.len() > MAX_WORK
+            || self.table.hops.len() + self.table.arguments.len() >= MAX_HOPS
         {
             return Err(Fault::Threads);
         }

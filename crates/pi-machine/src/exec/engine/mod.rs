@@ -1,0 +1,172 @@
+//! One step: open the threads down to their prefixes, pass the names, unfold the continuations.
+
+mod open;
+mod spawn;
+
+use pi_syntax::model::{BinderId, NodeId, UseId};
+
+pub(crate) use open::Route;
+
+use super::code::Code;
+use super::frames::{FrameId, Frames};
+use super::ports::{GuardId, PortId, Ports, passes};
+use crate::MAX_THREADS;
+use crate::error::Fault;
+use crate::ids::{Name, Site, UnfoldingId};
+
+/// A code position and its environment. A thread is one that stands at a prefix, a choice, a
+/// replication or an unguarded recursive call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Closure {
+    pub node: NodeId,
+    pub frame: FrameId,
+}
+
+impl Closure {
+    /// What an empty seat holds.
+    pub const VACANT: Closure = Closure { node: NodeId(0), frame: FrameId(0) };
+
+    #[inline]
+    fn at(self, node: NodeId) -> Closure {
+        Closure { node, ..self }
+    }
+}
+
+/// Whoever drives the engine numbers what it makes.
+pub(crate) trait Host {
+    /// An unfolding of the call or replication at `gate`, with the label of a route that asks for it.
+    fn unfold(&mut self, gate: Site, label: Option<u32>) -> Result<UnfoldingId, Fault>;
+
+    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault>;
+
+    /// A new name of the environment's own.
+    fn invent(&mut self) -> Result<Name, Fault>;
+}
+
+/// The two sides of a step. The environment's side is missing, and `tau` counts as a sender.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sides<T> {
+    pub sender: Option<T>,
+    pub receiver: Option<T>,
+}
+
+impl<T> Sides<T> {
+    #[inline(always)]
+    pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Sides<U> {
+        Sides { sender: self.sender.map(&mut f), receiver: self.receiver.map(&mut f) }
+    }
+
+    #[inline]
+    pub fn zip<U>(self, other: Sides<U>) -> Sides<(T, U)> {
+        Sides { sender: self.sender.zip(other.sender), receiver: self.receiver.zip(other.receiver) }
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        usize::from(self.sender.is_some()) + usize::from(self.receiver.is_some())
+    }
+
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = T> {
+        self.sender.into_iter().chain(self.receiver)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Engine {
+    pub frames: Frames,
+    pub ports: Ports,
+    /// The threads that the step made, each holding a reference to its frame.
+    pub born: Vec<Closure>,
+    /// The names that the step passes.
+    pub message: Vec<Name>,
+    /// How many more threads there is room for.
+    pub room: usize,
+    /// Frames made in this step, held until it ends.
+    made: Vec<FrameId>,
+    /// Operands of `|` still to spawn: the next, and the end of their list.
+    pending: Vec<(Closure, NodeId)>,
+    routes: Option<Box<[Route; 2]>>,
+}
+
+/// Code and an engine together: the methods that take a step.
+pub(crate) struct Stepper<'a, H> {
+    pub code: &'a Code,
+    pub engine: &'a mut Engine,
+    pub host: &'a mut H,
+}
+
+impl Engine {
+    pub fn new(code: &Code) -> Engine {
+        Engine {
+            frames: Frames::new(code),
+            ports: Ports::new(code),
+            born: Vec::new(),
+            message: Vec::new(),
+            room: MAX_THREADS,
+            made: Vec::new(),
+            pending: Vec::new(),
+            routes: None,
+        }
+    }
+
+    #[inline]
+    pub fn site(&self, closure: Closure) -> Site {
+        Site { node: closure.node, unfolding: self.frames.unfolding(closure.frame) }
+    }
+
+    #[inline]
+    pub fn value(&self, code: &Code, frame: FrameId, name: UseId) -> Name {
+        self.frames.get(frame, code.operand(name))
+    }
+
+    /// The channel of an open prefix: none for `tau`.
+    #[inline]
+    pub fn channel(&self, code: &Code, prefix: Closure) -> Option<Name> {
+        code.op(prefix.node).subject().map(|(channel, _)| self.value(code, prefix.frame, channel))
+    }
+
+    /// The ports of a thread that its matches let through.
+    #[inline]
+    pub fn open_ports(&self, thread: Closure) -> impl Iterator<Item = PortId> {
+        let shape = self.ports.shape(thread.node);
+        let first = shape.guards.start;
+        let open = if shape.guards.is_empty() { Vec::new() } else { self.open_guards(thread) };
+        shape.ports.clone().map(PortId).filter(move |&port| {
+            self.ports.port(port).guard.is_none_or(|guard| open[(guard.0 - first) as usize])
+        })
+    }
+
+    #[inline(never)]
+    fn has_port(&mut self, code: &Code, thread: Closure) -> Result<bool, Fault> {
+        self.ports.prepare(code, thread.node)?;
+        Ok(self.open_ports(thread).next().is_some())
+    }
+
+    /// Whether a thread has a prefix outside every replication.
+    pub fn is_waiting(&self, thread: Closure) -> bool {
+        self.open_ports(thread).any(|port| !self.ports.port(port).replicated)
+    }
+
+    fn open_guards(&self, thread: Closure) -> Vec<bool> {
+        let guards = self.ports.shape(thread.node).guards.clone();
+        let mut open = Vec::with_capacity(guards.len());
+        for guard in guards.clone().map(|guard| self.ports.guard(GuardId(guard))) {
+            let left = self.frames.get(thread.frame, guard.left);
+            let holds = match guard.right {
+                Some(right) => passes(left, guard.test, self.frames.get(thread.frame, right)),
+                None => left != Name::ERASED,
+            };
+            open.push(holds && guard.above.is_none_or(|g| open[(g.0 - guards.start) as usize]));
+        }
+        open
+    }
+
+    /// Lets go of the frames that the step made, freeing those that no thread holds.
+    #[inline]
+    pub fn end_step(&mut self) {
+        while let Some(frame) = self.made.pop() {
+            self.frames.release(frame);
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Passes the names between open prefixes, and unfolds their continuations to threads.
+
+use pi_syntax::model::{BinderId, Test, UseId};
+
+use super::{Closure, Host, Sides, Stepper};
+use crate::MAX_THREADS;
+use crate::error::Fault;
+use crate::exec::code::{BodyId, Op, Var};
+use crate::exec::frames::FrameId;
+use crate::exec::ports::passes;
+use crate::exec::sequel::Sequel;
+use crate::ids::{Name, UnfoldingId, next, nth};
+use crate::record::log::Choice;
+
+/// The most calls that one step may unfold. Ten million threads take at most half of these,
+/// unless most of the calls come to nothing.
+const MAX_CALLS: usize = 4 * MAX_THREADS;
+
+impl<H: Host> Stepper<'_, H> {
+    /// Unfolds the main process.
+    pub fn start(&mut self) -> Result<(), Fault> {
+        let main = self.code.body(self.code.main);
+        let frame = self.engine.frames.allocate(main.slots, None, UnfoldingId::MAIN)?;
+        self.engine.made.push(frame);
+        self.spawn(Closure { node: main.root, frame })
+    }
+
+    /// Unfolds one copy of a replication.
+    pub fn copy(&mut self, replication: Closure) -> Result<(), Fault> {
+        let body = self.code.op(replication.node).unfolds().ok_or(Fault::Absent)?;
+        let copy = self.unfold(replication, body, Some(replication.frame), None)?;
+        self.spawn(copy)
+    }
+
+    /// Takes the step between open prefixes, and returns its channel. If the environment is the
+    /// sender, it sends `sent`.
+    #[inline(always)]
+    pub fn pass(
+        &mut self,
+        prefixes: Sides<Closure>,
+        sent: &[Choice],
+    ) -> Result<Option<Name>, Fault> {
+        let (code, engine) = (self.code, &mut *self.engine);
+        engine.message.clear();
+        let channel = prefixes.sender.or(prefixes.receiver).and_then(|at| engine.channel(code, at));
+        if let Some(sender) = prefixes.sender {
+            if let Some((first, arity)) = code.op(sender.node).passed() {
+                for i in 0..arity {
+                    let payload = engine.value(code, sender.frame, nth(first, i));
+                    engine.message.push(payload);
+                }
+            }
+            self.consume(
+                sender,
+                prefixes.receiver.is_none_or(|other| other.frame != sender.frame),
+            )?;
+        } else {
+            self.compose(sent)?;
+        }
+        if let Some(receiver) = prefixes.receiver {
+            self.consume(receiver, true)?;
+        }
+        Ok(channel)
+    }
+
+    fn compose(&mut self, sent: &[Choice]) -> Result<(), Fault> {
+        let mut fresh = Vec::new();
+        for &choice in sent {
+            self.engine.message.push(match choice {
+                Choice::Known(name) => name,
+                Choice::Fresh(i) => {
+                    while fresh.len() <= i as usize {
+                        fresh.push(self.host.invent()?);
+                    }
+                    fresh[i as usize]
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// Consumes an open prefix: an input takes the message, and the continuation unfolds.
+    /// If it is the `last` of the step to need its frame, that may pass to another unfolding.
+    #[inline(always)]
+    fn consume(&mut self, prefix: Closure, last: bool) -> Result<(), Fault> {
+        if let Op::Input { slot, .. } = self.code.op(prefix.node) {
+            for (slot, &name) in (slot..).zip(&self.engine.message) {
+                self.engine.frames.set(prefix.frame, Var { up: 0, slot }, name);
+            }
+        }
+        let (frame, continuation) = (prefix.frame, prefix.at(next(prefix.node)));
+        let thread = match self.code.sequel(prefix.node) {
+            Sequel::Thread => continuation,
+            Sequel::Tail { root, slots, placed, rest }
+                if last && self.engine.frames.is_spare(frame, slots) =>
+            {
+                let unfolding = self.host.unfold(self.engine.site(continuation), None)?;
+                self.engine.frames.reuse(frame, unfolding);
+                if rest.1 > 0 {
+                    self.engine.frames.pass(
+                        frame,
+                        self.code.operands(rest.0, rest.1),
+                        frame,
+                        placed,
+                    );
+                }
+                prefix.at(root)
+            }
+            _ => return self.spawn(continuation),
+        };
+        self.bear(thread)
+    }
+
+    /// Unfolds a process to its threads.
+    pub(super) fn spawn(&mut self, mut at: Closure) -> Result<(), Fault> {
+        let code = self.code;
+        loop {
+            match code.op(at.node) {
+                Op::Call { body, first, arity } if !code.body(body).recursive => {
+                    at = self.call(at, body, first, arity, None)?;
+                    continue;
+                }
+                Op::New { first, slot, count } => {
+                    at = self.restrict(at, first, slot, count)?;
+                    continue;
+                }
+                Op::Match { left, test } if self.holds(at, left, test) => {
+                    at = at.at(next(at.node));
+                    continue;
+                }
+                Op::Par => self.engine.pending.push((at.at(next(at.node)), code.end(at.node))),
+                Op::Stop | Op::Match { .. } => {}
+                _ => self.bear(at)?,
+            }
+            let Some((operand, end)) = self.engine.pending.pop() else { return Ok(()) };
+            at = operand;
+            if code.end(at.node) < end {
+                self.engine.pending.push((at.at(code.end(at.node)), end));
+            }
+        }
+    }
+
+    /// Makes a thread, unless it offers nothing and so is as good as `0`.
+    #[inline(always)]
+    pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
+        let engine = &mut *self.engine;
+        if !engine.ports.shape(thread.node).plain && !engine.has_port(self.code, thread)? {
+            return Ok(());
+        }
+        if engine.born.len() >= engine.room {
+            return Err(Fault::Threads);
+        }
+        engine.frames.retain(thread.frame);
+        engine.born.push(thread);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, at: Closure, left: UseId, test: Test) -> bool {
+        let value = |name| self.engine.value(self.code, at.frame, name);
+        passes(value(left), test, value(nth(left, 1)))
+    }
+
+    pub(super) fn restrict(
+        &mut self,
+        at: Closure,
+        first: BinderId,
+        slot: u32,
+        count: u32,
+    ) -> Result<Closure, Fault> {
+        let unfolding = self.engine.frames.unfolding(at.frame);
+        for i in 0..count {
+            let name = self.host.restrict(unfolding, BinderId(first.0 + i))?;
+            self.engine.frames.set(at.frame, Var { up: 0, slot: slot + i }, name);
+        }
+        Ok(at.at(next(at.node)))
+    }
+
+    #[inline(always)]
+    pub(super) fn call(
+        &mut self,
+        at: Closure,
+        body: BodyId,
+        first: UseId,
+        arity: u32,
+        label: Option<u32>,
+    ) -> Result<Closure, Fault> {
+        let callee = self.unfold(at, body, None, label)?;
+        self.engine.frames.pass(at.frame, self.code.operands(first, arity), callee.frame, 0);
+        Ok(callee)
+    }
+
+    #[inline(always)]
+    pub(super) fn unfold(
+        &mut self,
+        gate: Closure,
+        body: BodyId,
+        outer: Option<FrameId>,
+        label: Option<u32>,
+    ) -> Result<Closure, Fault> {
+        let body = self.code.body(body);
+        if body.weight as usize > MAX_THREADS || self.engine.made.len() > MAX_CALLS {
+            return Err(Fault::Threads);
+        }
+        let unfolding = self.host.unfold(self.engine.site(gate), label)?;
+        let frame = self.engine.frames.allocate(body.slots, outer, unfolding)?;
+        self.engine.made.push(frame);
+        Ok(Closure { node: body.root, frame })
+    }
+}

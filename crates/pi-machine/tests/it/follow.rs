@@ -1,0 +1,48 @@
+use pi_machine::{Error, FollowError};
+
+use crate::{SCHEDULER, follow, machine, shown};
+
+fn refusal(text: &str, steps: &str) -> FollowError {
+    match machine(text).follow(steps) {
+        Err(Error::Follow(error)) => error,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn an_ambiguous_step_lists_what_it_could_be() {
+    let error = refusal(SCHEDULER, "a1 c1 a2 b1");
+    assert_eq!(error.to_string(), "step 4, `b1`, is ambiguous. It could be:\n  b1@5\n  b1@6");
+}
+
+#[test]
+fn an_impossible_or_malformed_step_lists_the_possible_ones() {
+    assert_eq!(refusal(SCHEDULER, "a1 a2").possible(), ["c1"]);
+    assert!(refusal(SCHEDULER, "a1@x").to_string().contains("is not written"));
+    assert!(refusal("tau", "tau tau").to_string().ends_with("the run has ended"));
+}
+
+#[test]
+fn every_listed_step_can_be_typed() {
+    let text = "A(x) = x<x>  A(a) | A(a) | a(y) | a(z) | !(b + 'b) | tau | tau";
+    let error = refusal(text, "nothing");
+    assert_eq!(error.possible().len(), 13);
+    for step in error.possible() {
+        assert_eq!(machine(text).follow(step).map(drop), Ok(()), "{step}");
+    }
+}
+
+#[test]
+fn names_with_one_spelling_are_numbered() {
+    let text = "P = new n. out<n>.'n  P | P";
+    assert_eq!(shown(&follow(text, "out<n#2> n#2 out n")), "out<n#2> n#2 out<n#1> n#1");
+}
+
+#[test]
+fn the_environment_sends_what_it_is_told_to_if_it_knows_it() {
+    let text = "new s. (!in(x, y) | out<s>)";
+    let steps = "in in<env#3,env#3> in<new, env#1> out in<s,out>";
+    let expected = "in<env#1,env#2> in<env#3,env#3> in<env#4,env#1> out<s> in<s,out>";
+    assert_eq!(shown(&follow(text, steps)), expected);
+    assert_eq!(refusal(text, "in<s,s>").possible(), ["in<new,new>", "out<s>"]);
+}
