@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod diagnostics;
+mod figure;
 mod json;
 mod names;
 mod report;
@@ -8,6 +9,7 @@ mod style;
 mod text;
 
 pub use diagnostics::render_diagnostics;
+pub use figure::{Figure, FigureError};
 pub use report::Report;
 pub use style::{Style, printable};
 

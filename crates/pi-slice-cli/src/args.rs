@@ -40,7 +40,8 @@ pub enum Command {
     /// Show the parts of the model, and the steps, that explain how a run ends
     #[command(after_help = "Examples:
   pislice slice docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6 p2 c2 r1' --keep 'a1._'
-  pislice slice wrong.run --step 2 -o sliced.pi")]
+  pislice slice wrong.run --step 2 -o sliced.pi
+  pislice slice wrong.run -o wrong.html")]
     Slice(Slice),
     /// Show what a run loses if parts of its model are erased
     #[command(after_help = "Example:\n  pislice impact wrong.run --erase 8:15")]
@@ -251,9 +252,18 @@ pub enum Format {
 /// To add a format: a variant here, its extensions below, and an arm in `commands::slice`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum SliceFormat {
+    /// A report for people
     Text,
+    /// A report for scripts (.json)
     Json,
+    /// The model with _ for what is erased (.pi)
     Model,
+    /// An interactive page with a sequence chart (.html)
+    Html,
+    /// The causal order of the steps, for Graphviz (.dot, .gv)
+    Dot,
+    /// A table of the states of a short run (.tex)
+    Latex,
 }
 
 impl SliceFormat {
@@ -261,6 +271,9 @@ impl SliceFormat {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "json" => Some(Self::Json),
             "pi" => Some(Self::Model),
+            "html" | "htm" => Some(Self::Html),
+            "dot" | "gv" => Some(Self::Dot),
+            "tex" => Some(Self::Latex),
             _ => None,
         }
     }

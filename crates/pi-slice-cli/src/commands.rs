@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::CommandFactory;
 use indicatif::HumanCount;
 use pi_machine::{Criterion, Dependence, Equivalence, Finding, Query, Run};
-use pi_report::Report;
+use pi_report::{Figure, Report};
 
 use crate::args::{self, Cli, Format, Keeping, Output, SliceFormat};
 use crate::failure::{Failure, Result};
@@ -127,10 +127,16 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
         .criterion(choosing::description(&run, &args.keeping))
         .notes(hints::run(&run, &args.running))
         .notes(hints::slice(&slice));
+    let figure = Figure::new(&criterion, args.deps.into())
+        .name(&name)
+        .criterion(choosing::description(&run, &args.keeping));
     match args.format.or(file.and_then(SliceFormat::of_file)).unwrap_or(SliceFormat::Text) {
         SliceFormat::Text => sink.report(&report, Format::Text)?,
         SliceFormat::Json => sink.report(&report, Format::Json)?,
         SliceFormat::Model => sink.text(&pi_report::sliced_model(&slice))?,
+        SliceFormat::Html => sink.text(&during("drawing", || figure.html())?)?,
+        SliceFormat::Dot => sink.text(&during("drawing", || figure.dot()))?,
+        SliceFormat::Latex => sink.text(&figure.latex()?)?,
     }
     Ok(Status::Done)
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use pi_machine::model::Diagnostics;
-use pi_report::{printable, render_diagnostics};
+use pi_report::{FigureError, printable, render_diagnostics};
 
 use crate::terminal;
 
@@ -59,6 +59,19 @@ impl Failure {
 impl From<pi_machine::Error> for Failure {
     fn from(error: pi_machine::Error) -> Self {
         Self::new(error)
+    }
+}
+
+impl From<FigureError> for Failure {
+    fn from(error: FigureError) -> Self {
+        let html = "--format html shows a run of any size";
+        match error {
+            FigureError::TooLong { .. } => Self::new(error)
+                .help("`pislice shrink` keeps only the steps that matter, and --steps stops sooner")
+                .help(html),
+            FigureError::TooWide { .. } => Self::new(error).help(html),
+            _ => Self::new(error),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::rules::Rules;
 use super::summary::summarise;
 use super::{Graph, Point, Vertex};
-use crate::Dependence;
+use crate::{Criterion, Dependence};
 
 /// What each vertex of a [`Graph`] needs, under one dependence.
 ///
@@ -53,10 +53,11 @@ impl Graph<'_> {
     fn nearest(&self, rules: &Rules, limit: usize) -> Edges {
         let (mut points, mut vertices) = (self.points.clone(), self.vertices.clone());
         let cut = Vertex(points.len() as u32);
-        points.push(Point::Criterion);
+        // The cut has a place among the points, but is never looked at.
+        points.push(Point::Demand(0));
         let mut edges = Edges { needs: vec![Vec::new(); points.len()], cut: None };
         // Those that need the whole run would leave no room for the others.
-        let is_wide = |&vertex: &usize| matches!(points[vertex], Point::Criterion | Point::Used(_));
+        let is_wide = |&vertex: &usize| matches!(points[vertex], Point::Demand(_) | Point::Used(_));
         let (wide, narrow): (Vec<_>, Vec<_>) = (0..cut.index()).partition(is_wide);
         let mut needs = Vec::new();
         for queue in [narrow, wide] {
@@ -92,12 +93,13 @@ impl Graph<'_> {
 
     /// The vertices in the criterion's slice.
     fn kept(&self, dependence: Dependence) -> Vec<Vertex> {
-        let slice = self.criterion.slice(dependence);
+        let criterion = Criterion { demand: self.demands[0].clone(), ..self.criterion.clone() };
+        let slice = criterion.slice(dependence);
         let keeps = |point: &Point| match *point {
             Point::Source(part) => slice.keeps(part),
             Point::Step(step) => slice.keeps_step(step),
             Point::Instance(instance) => slice.has(instance),
-            Point::Criterion | Point::Used(_) => false,
+            Point::Demand(_) | Point::Used(_) => false,
         };
         (0..).zip(&self.points).filter(|(_, point)| keeps(point)).map(|(v, _)| Vertex(v)).collect()
     }

@@ -12,6 +12,7 @@ pub use edges::Edges;
 
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
+use crate::slicing::criterion::Demand;
 use crate::slicing::unfoldings::replications;
 use crate::{Criterion, Thread, ThreadId};
 
@@ -29,7 +30,8 @@ impl Vertex {
 /// What a vertex stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Point {
-    Criterion,
+    /// One of the graph's demands. The first is its criterion.
+    Demand(usize),
     Source(Part),
     Step(StepId),
     Instance(Instance),
@@ -57,6 +59,7 @@ enum Point {
 #[derive(Clone, Debug)]
 pub struct Graph<'r> {
     criterion: Criterion<'r>,
+    demands: Vec<Demand>,
     points: Vec<Point>,
     vertices: FxHashMap<Point, Vertex>,
     /// The copies of each replication that the graph's steps opened.
@@ -68,11 +71,13 @@ impl<'r> Criterion<'r> {
     pub fn graph(&self, steps: impl IntoIterator<Item = StepId>) -> Graph<'r> {
         let mut graph = Graph {
             criterion: self.clone(),
+            demands: Vec::new(),
             points: Vec::new(),
             vertices: FxHashMap::default(),
             copies: FxHashMap::default(),
         };
-        graph.add(Point::Criterion);
+        let demand = std::mem::take(&mut graph.criterion.demand);
+        graph.demand(demand);
         for step in steps.into_iter().filter(|step| step.index() < self.run.log.len()) {
             graph.add(Point::Step(step));
         }
@@ -87,6 +92,11 @@ impl Graph<'_> {
             self.points.push(point);
             Vertex(self.points.len() as u32 - 1)
         })
+    }
+
+    fn demand(&mut self, demand: Demand) -> Vertex {
+        self.demands.push(demand);
+        self.add(Point::Demand(self.demands.len() - 1))
     }
 
     /// A copy is opened by the first step that consumes a prefix in it.
@@ -129,6 +139,12 @@ impl Graph<'_> {
     /// One of the steps that the graph was made with.
     pub fn step(&self, step: StepId) -> Option<Vertex> {
         self.vertices.get(&Point::Step(step)).copied()
+    }
+
+    /// A step and the names that it passed, as [`Criterion::keep_step`] keeps them.
+    pub fn message(&mut self, step: StepId) -> Option<Vertex> {
+        let log = &self.criterion.run.log;
+        (step.index() < log.len()).then(|| self.demand(Demand::of_step(log, step)))
     }
 
     /// The `index`th name that a thread sent in a step, counting from 0.
@@ -180,16 +196,17 @@ impl Graph<'_> {
         found.into_iter().map(|(step, copy)| (step, self.add(instance(copy)))).collect()
     }
 
-    /// The prefixes of [`Thread::offers`], in that order, for one of this run's final threads.
-    pub fn offers(&mut self, thread: Thread) -> Vec<Vertex> {
+    /// The prefixes that one of [`Run::threads`](crate::Run::threads) waits on, as
+    /// [`Criterion::outcome`] keeps them. For a server, those that it offers.
+    pub fn offers(&mut self, thread: Thread) -> Option<Vertex> {
         if !std::ptr::eq(thread.run, self.criterion.run) || thread.replay.is_some() {
-            return Vec::new();
+            return None;
         }
-        let offer = |port| {
-            let prefix = self.criterion.unfoldings.offered(thread, port);
-            self.add(Point::Instance(prefix.into()))
-        };
-        thread.ports().map(offer).collect()
+        let server = thread.is_server();
+        let ports = thread.ports().filter(|port| port.replicated == server);
+        let instances = ports.map(|port| self.criterion.unfoldings.offered(thread, port).into());
+        let demand = Demand { steps: Vec::new(), instances: instances.collect() };
+        Some(self.demand(demand))
     }
 }
 

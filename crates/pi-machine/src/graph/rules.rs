@@ -15,7 +15,7 @@ use crate::{Dependence, Run};
 pub(super) struct Rules<'g> {
     pub run: &'g Run,
     pub unfoldings: Unfoldings<'g>,
-    demand: &'g Demand,
+    demands: &'g [Demand],
     causal: bool,
     consumers: BySite,
     /// Where each prefix was consumed, in the order of the run, and then where it is still offered.
@@ -40,17 +40,18 @@ impl<'g> Rules<'g> {
                 *offered.entry(site.node.index()).or_default() += 1;
             }
         }
-        let (demand, causal) = (&graph.criterion.demand, dependence == Dependence::Causal);
-        Rules { run, unfoldings, demand, causal, consumers: consumers(&run.log), used, offered }
+        let (demands, causal) = (&graph.demands[..], dependence == Dependence::Causal);
+        Rules { run, unfoldings, demands, causal, consumers: consumers(&run.log), used, offered }
     }
 
     /// Appends what a point needs.
     pub fn needs(&self, point: Point, needs: &mut Vec<Point>) {
         match point {
             Point::Source(_) => {}
-            Point::Criterion => {
-                needs.extend(self.demand.steps.iter().copied().map(Point::Step));
-                needs.extend(self.demand.instances.iter().copied().map(Point::Instance));
+            Point::Demand(index) => {
+                let demand = &self.demands[index];
+                needs.extend(demand.steps.iter().copied().map(Point::Step));
+                needs.extend(demand.instances.iter().copied().map(Point::Instance));
             }
             Point::Used(part) => {
                 let instance = |&unfolding| Point::Instance(Instance { unfolding, part });

@@ -2,9 +2,9 @@
 
 mod equivalence;
 mod impact;
-mod page;
+pub(crate) mod page;
 mod source;
-mod steps;
+pub(crate) mod steps;
 mod threads;
 
 use pi_machine::{Limit, Outcome, Progress, Run, Slice};
@@ -96,7 +96,7 @@ fn emitted(run: &Run) -> Option<String> {
     (run.sought()? == [last.id()]).then(|| clip(&run.label(channel).to_string(), 40))
 }
 
-fn outcome(run: &Run) -> String {
+pub(crate) fn outcome(run: &Run) -> String {
     let steps = counted(run.steps().len(), "step");
     match (run.outcome(), emitted(run)) {
         (Outcome::Stuck, _) => format!("stuck after {steps}."),

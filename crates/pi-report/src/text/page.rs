@@ -90,7 +90,7 @@ pub(super) fn plain(text: impl ToString) -> Cell {
     (Tone::Plain, text.to_string())
 }
 
-pub(super) fn clip(text: &str, characters: usize) -> String {
+pub(crate) fn clip(text: &str, characters: usize) -> String {
     match text.char_indices().nth(characters) {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
@@ -98,13 +98,13 @@ pub(super) fn clip(text: &str, characters: usize) -> String {
 }
 
 /// `12,345`
-pub(super) fn number(n: usize) -> String {
+pub(crate) fn number(n: usize) -> String {
     let digits = n.to_string();
     digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).join(",")
 }
 
 /// `1 step`, `2 steps`
-pub(super) fn counted(n: usize, noun: &str) -> String {
+pub(crate) fn counted(n: usize, noun: &str) -> String {
     let plural = match noun.ends_with('x') {
         _ if n == 1 => "",
         true => "es",
@@ -114,7 +114,7 @@ pub(super) fn counted(n: usize, noun: &str) -> String {
 }
 
 /// `a, b and c`, or `a, b and 7 more` if `items` yields more than `most`.
-pub(super) fn listed(mut items: impl Iterator<Item = String>, most: usize, total: usize) -> String {
+pub(crate) fn listed(mut items: impl Iterator<Item = String>, most: usize, total: usize) -> String {
     let mut shown: Vec<_> = items.by_ref().take(most).collect();
     if total > shown.len() {
         shown.push(format!("{} more", number(total - shown.len())));

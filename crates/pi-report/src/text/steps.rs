@@ -200,7 +200,7 @@ impl Table<'_> {
 }
 
 /// `channel<a, b>`
-pub(super) fn message(run: &Run, step: Step<'_>) -> String {
+pub(crate) fn message(run: &Run, step: Step<'_>) -> String {
     let Some(channel) = step.channel() else { return "tau".to_owned() };
     let names = step.payloads().iter().take(40).map(|&name| shown(run, name)).join(", ");
     match names.is_empty() {

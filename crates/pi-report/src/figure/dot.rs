@@ -1,0 +1,104 @@
+//! The causal order of the steps, for Graphviz.
+
+use std::ops::Range;
+
+use pi_machine::{Run, Step};
+use pi_syntax::model::Node;
+
+use super::{Figure, left_out, step_ids, window};
+use crate::names::{home, position};
+use crate::printable;
+use crate::text::page::clip;
+use crate::text::steps::message;
+
+/// More would take Graphviz long to lay out, and nobody could read the result.
+const STEPS: usize = 300;
+
+const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, labeljust=l, nodesep=0.3, ranksep=0.3, pad=0.2];
+  node [fontname="Helvetica", fontsize=12, shape=box, margin="0.12,0.05"];
+  edge [arrowsize=0.7];
+"##;
+const KEPT_NODE: &str =
+    r##"class=kept, style="rounded,filled", penwidth=1.6, color="#1f5fbf", fillcolor="#e4eefc""##;
+const DROPPED_NODE: &str =
+    r##"class=dropped, style="rounded,dashed", color="#8a919c", fontcolor="#6f7782""##;
+const KEPT_EDGE: &str = r##"penwidth=1.4, color="#1f5fbf""##;
+const DROPPED_EDGE: &str = r##"style=dashed, color="#8a919c""##;
+
+pub(super) fn render(figure: &Figure<'_>) -> String {
+    let slice = figure.slice();
+    let (run, window) = (slice.run(), window(&slice, STEPS));
+    let key =
+        "Kept steps are filled, dropped ones dashed. An arrow leads to a step that had to wait.";
+    let lines = [figure.summary(&slice)].into_iter().chain(left_out(&slice, &window));
+    let lines: String = lines.chain([key.to_owned()]).map(|line| escape(&line) + BREAK).collect();
+    let title = escape(&figure.title(&slice));
+    let mut dot = format!("digraph slice {{\n{STYLE}  label=<<b>{title}</b>{BREAK}{lines} >;\n\n");
+
+    for step in step_ids(window.clone()).filter_map(|id| run.step(id)) {
+        let style = if slice.keeps_step(step.id()) { KEPT_NODE } else { DROPPED_NODE };
+        dot += &format!("  {} [label=<{}>, {style}];\n", step.id(), label(run, step));
+    }
+    dot.push('\n');
+    let ids: Vec<_> = step_ids(window.clone()).collect();
+    for (cause, effect) in covers(run, window) {
+        let (cause, effect) = (ids[cause], ids[effect]);
+        let kept = slice.keeps_step(cause) && slice.keeps_step(effect);
+        let style = if kept { KEPT_EDGE } else { DROPPED_EDGE };
+        dot += &format!("  {cause} -> {effect} [{style}];\n");
+    }
+    dot + "}\n"
+}
+
+const BREAK: &str = r#"<br align="left"/>"#;
+
+fn label(run: &Run, step: Step<'_>) -> String {
+    let side = |prefix: Option<Node<'_>>| match prefix {
+        Some(prefix) => format!("{} {}", clip(home(prefix), 24), position(prefix)),
+        None => "environment".to_owned(),
+    };
+    let sides = match step.channel() {
+        Some(_) => format!("{} → {}", side(step.sender()), side(step.receiver())),
+        None => side(step.sender()),
+    };
+    let (message, sides) = (escape(&message(run, step)), escape(&sides));
+    format!(r#"{}:  <b>{message}</b><br/><font point-size="9">{sides}</font>"#, step.id())
+}
+
+/// The pairs of steps, counted from the window's start, with the first directly before the second.
+/// A path between two steps of a window stays in it, so the rest of the run does not matter.
+fn covers(run: &Run, window: Range<usize>) -> Vec<(usize, usize)> {
+    let (causes, mut pairs) = (run.causes(), Vec::new());
+    let mut earlier: Vec<Vec<bool>> = Vec::new();
+    for (effect, step) in step_ids(window.clone()).enumerate() {
+        let direct = causes.of(step).filter_map(|id| id.number().checked_sub(window.start + 1));
+        let mut before = vec![false; effect];
+        // Only a later cause can make an earlier one redundant.
+        for cause in direct.collect::<Vec<_>>().into_iter().rev() {
+            if !std::mem::replace(&mut before[cause], true) {
+                pairs.push((cause, effect));
+                before.iter_mut().zip(&earlier[cause]).for_each(|(ours, theirs)| *ours |= theirs);
+            }
+        }
+        earlier.push(before);
+    }
+    pairs
+}
+
+/// Text for an HTML-like label. Graphviz expands `\N` and the like even there.
+fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in printable(text).chars() {
+        match c {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\\' => escaped += r"\\",
+            // XML has no such characters.
+            '\u{FFFE}' | '\u{FFFF}' => escaped.push('\u{FFFD}'),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}

@@ -1,0 +1,258 @@
+//! What the page's script is given. Anything that it can highlight comes with a vertex.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use pi_machine::{Dependence, Edges, Graph, Outcome, Run, Thread, Vertex};
+use pi_syntax::model::{Part, Term};
+use serde::Serialize;
+
+use super::source::{Listing, Owner};
+use crate::figure::Figure;
+use crate::figure::term::owner;
+use crate::figure::timeline::{Row, Strand, Timeline};
+use crate::text::page::{clip, listed};
+use crate::{names, printable};
+
+/// How many payloads of a step are shown.
+const PAYLOADS: usize = 6;
+
+#[derive(Serialize)]
+pub(super) struct Data<'a> {
+    description: &'a str,
+    deps: &'static str,
+    criterion: usize,
+    /// The steps of the run, and how many of them come before the window.
+    total: usize,
+    before: usize,
+    causal: Dependencies,
+    data: Dependencies,
+    lines: Vec<Line>,
+    parts: Vec<SourcePart>,
+    steps: Vec<StepData>,
+    threads: Vec<ThreadData<'a>>,
+    population: &'a [usize],
+}
+
+#[derive(Serialize)]
+struct Dependencies {
+    /// For each vertex, how far from it each of those that it needs is. Small numbers are short.
+    needs: Vec<Vec<i64>>,
+    cut: Option<usize>,
+    /// How many steps of the whole run the criterion keeps.
+    kept: usize,
+}
+
+/// Its number, whether text before it is left out, and its pieces of text. Each has the index of
+/// its part, or else -1, or -2 in a comment.
+#[derive(Serialize)]
+struct Line(usize, bool, Vec<(String, i64)>);
+
+/// Its kind, position and node, its vertex, and the vertex of what the run made of it.
+#[derive(Serialize)]
+struct SourcePart(&'static str, String, usize, Option<usize>, Option<usize>);
+
+#[derive(Serialize)]
+struct StepData {
+    vertex: Option<usize>,
+    /// What a click on it keeps.
+    message: Option<usize>,
+    channel: Option<String>,
+    /// A name that the environment sent has no vertex.
+    payloads: Vec<(String, Option<usize>)>,
+    /// The sender and the receiver: none for the environment.
+    sides: [Option<SideData>; 2],
+}
+
+#[derive(Serialize)]
+struct SideData {
+    thread: usize,
+    prefix: usize,
+    redex: usize,
+}
+
+#[derive(Serialize)]
+struct ThreadData<'a> {
+    title: &'a str,
+    detail: &'a str,
+    node: usize,
+    from: usize,
+    to: usize,
+    parent: Option<usize>,
+    lifeline: usize,
+    column: Option<usize>,
+    /// Whether its lifeline goes on after it.
+    continues: bool,
+    vertex: Option<usize>,
+    tokens: Vec<Token>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end: Option<Ending>,
+}
+
+/// Its text, node and vertex. Under a replication, also its vertex in the copy that each step of
+/// the window opens, after that step's index.
+#[derive(Serialize)]
+struct Token(
+    String,
+    usize,
+    Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")] Vec<[usize; 2]>,
+);
+
+/// A thread that remains.
+#[derive(Serialize)]
+struct Ending {
+    status: &'static str,
+    waits: String,
+    /// What a click on it keeps.
+    offers: Option<usize>,
+}
+
+fn index(vertex: Option<Vertex>) -> Option<usize> {
+    vertex.map(Vertex::index)
+}
+
+impl<'a> Data<'a> {
+    pub fn new(
+        figure: &'a Figure<'a>,
+        mut graph: Graph<'_>,
+        timeline: &'a Timeline<'a>,
+        listing: &Listing<'_>,
+        run: &Run,
+        kept: [usize; 2],
+        limit: usize,
+    ) -> Self {
+        let before = timeline.window.start;
+        let (lines, parts) = source(&mut graph, listing);
+        let steps = timeline.rows.iter().map(|row| step(&mut graph, run, row)).collect();
+        let threads = timeline.strands.iter().map(|strand| thread(&mut graph, run, strand, before));
+        let threads = threads.collect();
+        Self {
+            description: &figure.description,
+            deps: names::dependence(figure.dependence),
+            criterion: graph.criterion().index(),
+            total: run.steps().len(),
+            before,
+            causal: dependencies(&graph.edges(Dependence::Causal, limit), kept[0]),
+            data: dependencies(&graph.edges(Dependence::Data, limit), kept[1]),
+            lines,
+            parts,
+            steps,
+            threads,
+            population: &timeline.population,
+        }
+    }
+}
+
+fn dependencies(edges: &Edges, kept: usize) -> Dependencies {
+    let needs = edges.vertices().map(|vertex| {
+        edges.needs(vertex).iter().map(|need| vertex.index() as i64 - need.index() as i64).collect()
+    });
+    Dependencies { needs: needs.collect(), cut: index(edges.cut()), kept }
+}
+
+fn source(graph: &mut Graph<'_>, listing: &Listing<'_>) -> (Vec<Line>, Vec<SourcePart>) {
+    let (mut parts, mut numbers) = (Vec::new(), HashMap::new());
+    let mut number = |part: Part| {
+        let node = owner(listing.model, part)?;
+        let (kind, is_used) = match (part, node.term()) {
+            (Part::Use(id), _) if listing.model.use_of(id)?.name() == "_" => return None,
+            (Part::Use(_), term) => ("name", matches!(term, Term::Output(..))),
+            (_, Term::Hole) => return None,
+            (_, Term::Call(..)) => ("call", false),
+            _ if node.is_prefix() => ("prefix", true),
+            _ => ("", false),
+        };
+        let at = names::position_of(listing.model, part)?.to_string();
+        Some(*numbers.entry(part).or_insert_with(|| {
+            let (vertex, used) = (graph.source(part), is_used.then(|| graph.used(part)).flatten());
+            parts.push(SourcePart(kind, at, node.id().index(), index(vertex), index(used)));
+            parts.len() as i64 - 1
+        }))
+    };
+    let lines = listing.rows.iter().map(|row| {
+        let segments = row.segments.iter().map(|&(text, owner)| match owner {
+            Owner::Part(part) if !text.trim().is_empty() => {
+                (printable(text), number(part).unwrap_or(-1))
+            }
+            Owner::Comment => (printable(text), -2),
+            _ => (printable(text), -1),
+        });
+        Line(row.line, row.after_gap, segments.collect())
+    });
+    (lines.collect(), parts)
+}
+
+fn step(graph: &mut Graph<'_>, run: &Run, &Row { step, sides }: &Row<'_>) -> StepData {
+    let label = |name| clip(&run.label(name).to_string(), 24);
+    let shown = step.payloads().iter().take(PAYLOADS).enumerate();
+    let shown = shown.map(|(i, &name)| (label(name), index(graph.payload(step.id(), i))));
+    let more = (step.payloads().len() > PAYLOADS).then(|| ("…".to_owned(), None));
+    let payloads = shown.chain(more).collect();
+    let sides = [sides[0].zip(step.sender()), sides[1].zip(step.receiver())].map(|side| {
+        let (side, prefix) = side?;
+        Some(SideData {
+            thread: side.strand,
+            prefix: prefix.id().index(),
+            redex: side.redex.index(),
+        })
+    });
+    StepData {
+        vertex: index(graph.step(step.id())),
+        message: index(graph.message(step.id())),
+        channel: step.channel().map(label),
+        payloads,
+        sides,
+    }
+}
+
+fn thread<'a>(
+    graph: &mut Graph<'_>,
+    run: &Run,
+    strand: &'a Strand<'a>,
+    before: usize,
+) -> ThreadData<'a> {
+    let mut tokens = Vec::new();
+    for ((part, node), pieces) in &strand.pieces.iter().chunk_by(|piece| (piece.part, piece.node)) {
+        let text = pieces.map(|piece| &*piece.text).collect();
+        let vertex = index(graph.part(strand.id, part));
+        let copies = graph.copies(strand.id, part).into_iter();
+        let copies = copies.map(|(step, copy)| [step.number() - 1 - before, copy.index()]);
+        tokens.push(Token(text, node.index(), vertex, copies.collect()));
+    }
+    ThreadData {
+        title: &strand.title,
+        detail: &strand.detail,
+        node: strand.node.id().index(),
+        from: strand.from,
+        to: strand.to,
+        parent: strand.parent,
+        lifeline: strand.lifeline,
+        column: strand.column,
+        continues: strand.heir.is_some(),
+        vertex: index(graph.part(strand.id, strand.node.id())),
+        tokens,
+        end: strand.remains.map(|thread| ending(graph, run, thread)),
+    }
+}
+
+fn ending(graph: &mut Graph<'_>, run: &Run, thread: Thread<'_>) -> Ending {
+    let server = thread.is_server();
+    let offers = thread.offers().filter(|offer| offer.replicated == server).map(|offer| {
+        let (mark, written) = match offer.prefix.term() {
+            Term::Input(channel, ..) => ("", channel.name()),
+            Term::Output(channel, ..) => ("'", channel.name()),
+            _ => ("", "tau"),
+        };
+        let channel = offer.channel.map_or(written.to_owned(), |name| run.label(name).to_string());
+        format!("{mark}{}", clip(&channel, 24))
+    });
+    let offers = offers.unique().collect_vec();
+    let status = match run.outcome() {
+        _ if server => "idle",
+        Outcome::Stuck => "blocked",
+        _ => "waiting",
+    };
+    let waits = listed(offers.iter().cloned(), 2, offers.len());
+    Ending { status, waits, offers: index(graph.offers(thread)) }
+}

@@ -1,0 +1,89 @@
+//! The interactive page. Its script only follows the edges that are exported here.
+
+mod data;
+mod source;
+
+use askama::Template;
+use pi_machine::{Dependence, Slice};
+
+use self::data::Data;
+use self::source::Listing;
+use super::timeline::Timeline;
+use super::{Figure, FigureError, left_out, step_ids};
+use crate::text::page::{counted, number};
+
+const MAX_BYTES: usize = 4_800_000;
+
+const SCRIPT: &str = concat!(
+    include_str!("script/dom.js"),
+    include_str!("script/slice.js"),
+    include_str!("script/source.js"),
+    include_str!("script/chart.js"),
+    include_str!("script/threads.js"),
+    include_str!("script/main.js"),
+);
+
+/// How much a page may hold.
+#[derive(Clone, Copy)]
+struct Budget {
+    steps: usize,
+    /// Pieces of the source, each with a part of its own.
+    segments: usize,
+    /// For each dependence.
+    edges: usize,
+}
+
+/// Each is tried if the page is too large with the one before, as with very long threads or names.
+const BUDGETS: [Budget; 4] = [
+    Budget { steps: 1_000, segments: 40_000, edges: 200_000 },
+    Budget { steps: 250, segments: 20_000, edges: 120_000 },
+    Budget { steps: 50, segments: 8_000, edges: 60_000 },
+    Budget { steps: 5, segments: 2_000, edges: 10_000 },
+];
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Page<'a> {
+    title: &'a str,
+    notes: Vec<String>,
+    data: Data<'a>,
+    style: &'a str,
+    script: &'a str,
+}
+
+pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
+    let slice = figure.slice();
+    let title = figure.title(&slice);
+    let kept = [Dependence::Causal, Dependence::Data].map(|dependence| {
+        match dependence == figure.dependence {
+            true => slice.step_count(),
+            false => figure.criterion.slice(dependence).step_count(),
+        }
+    });
+    let mut html = String::new();
+    for budget in BUDGETS {
+        let timeline = Timeline::new(&slice, budget.steps)?;
+        let listing = Listing::new(&slice, &timeline, budget.segments);
+        let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
+        let data = Data::new(figure, graph, &timeline, &listing, slice.run(), kept, budget.edges);
+        let notes = notes(&slice, &timeline, &listing);
+        let style = include_str!("page.css");
+        html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();
+        if html.len() <= MAX_BYTES {
+            break;
+        }
+    }
+    Ok(html)
+}
+
+/// What the page leaves out.
+fn notes(slice: &Slice<'_>, timeline: &Timeline<'_>, listing: &Listing<'_>) -> Vec<String> {
+    let shown = timeline.strands.iter().filter(|strand| strand.remains.is_some()).count();
+    let threads = slice.run().threads().len();
+    let threads = (shown < threads).then(|| {
+        format!("Of {} at the end, {} are shown.", counted(threads, "thread"), number(shown))
+    });
+    let steps =
+        left_out(slice, &timeline.window).map(|line| line.replace("this slice", "the first slice"));
+    [steps, threads, listing.left_out()].into_iter().flatten().collect()
+}

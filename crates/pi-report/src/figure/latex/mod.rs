@@ -1,0 +1,204 @@
+//! The table of the paper's Figure 1: a row a state, redexes in bold, erased parts in grey.
+
+mod escape;
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use pi_machine::{Run, Slice, Step, Thread};
+use pi_syntax::model::Term;
+
+use super::term::{Piece, Role};
+use super::timeline::{FOLLOWED, Row, Strand, Timeline};
+use super::{Figure, FigureError};
+use crate::text::page::clip;
+
+const STEPS: usize = 40;
+const COLUMNS: usize = 16;
+/// A column with a longer thread than this, in characters, is wrapped.
+const WRAP: usize = 60;
+
+pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
+    let slice = figure.slice();
+    let run = slice.run();
+    if run.steps().len() > STEPS {
+        return Err(FigureError::TooLong { steps: run.steps().len(), most: STEPS });
+    }
+    // Even for a crowd, this window is the whole run.
+    let timeline = Timeline::new(&slice, 10 * STEPS)?;
+    let table = Table::new(&slice, &timeline)?;
+    let mut caption = format!("{} {}", figure.title(&slice), figure.summary(&slice));
+    caption += " Each redex is in bold, and what the slice erases is in grey.";
+    if timeline.strands.iter().any(is_replication) {
+        caption += " A replication is shown only where it takes a step.";
+    }
+    Ok(format!(
+        "{}{}\\end{{lrbox}}\n\\newcommand{{\\explanation}}{{{}}}\n\n{}",
+        include_str!("preamble.tex"),
+        table.render()?,
+        escape::text(&caption),
+        include_str!("page.tex"),
+    ))
+}
+
+fn is_replication(strand: &Strand<'_>) -> bool {
+    matches!(strand.node.term(), Term::Replicate(_))
+}
+
+struct Table<'a> {
+    slice: &'a Slice<'a>,
+    timeline: &'a Timeline<'a>,
+    /// The strands of each column, oldest first. Replications, which never change, share the last.
+    columns: Vec<Vec<usize>>,
+}
+
+impl<'a> Table<'a> {
+    fn new(slice: &'a Slice<'a>, timeline: &'a Timeline<'a>) -> Result<Self, FigureError> {
+        let strands = &timeline.strands;
+        let place = |&index: &usize| match &strands[index] {
+            strand if is_replication(strand) => strand.column.map(|_| (true, 0)),
+            strand => Some((false, strand.column.unwrap_or(strands.len() + index))),
+        };
+        let columns = (0..strands.len()).into_group_map_by(place).into_iter();
+        let columns = columns.filter(|(place, _)| place.is_some()).sorted().map(|(_, column)| {
+            column.into_iter().sorted_by_key(|&index| strands[index].from).collect()
+        });
+        let (columns, crowd) = (columns.collect_vec(), timeline.population.iter().max());
+        match crowd {
+            Some(&threads) if threads > FOLLOWED || columns.len() > COLUMNS => {
+                Err(FigureError::TooWide { threads: threads.max(columns.len()), most: COLUMNS })
+            }
+            _ => Ok(Self { slice, timeline, columns }),
+        }
+    }
+
+    fn render(&self) -> Result<String, FigureError> {
+        let strands = &self.timeline.strands;
+        let is_long = |&index: &usize| {
+            strands[index].pieces.iter().map(|piece| piece.text.chars().count()).sum::<usize>()
+                > WRAP
+        };
+        let shape = |column: &Vec<usize>| match column.iter().any(is_long) {
+            true => r">{\raggedright\arraybackslash\hangindent=1em}p{22em}",
+            false => "l",
+        };
+        let shapes = self.columns.iter().map(shape).join(r"@{\ }c@{\ }");
+        let headings = self.columns.iter().map(|column| match &strands[column[0]] {
+            strand if is_replication(strand) => r"\textit{replication}".to_owned(),
+            strand => heading(strand),
+        });
+        let mut out = format!(
+            "\\renewcommand{{\\arraystretch}}{{1.45}}%\n\\begin{{tabular}}{{@{{}}r@{{\\ \\ }}{}@{{}}}}\n\\toprule\n  & {} \\\\\n\\midrule\n",
+            if shapes.is_empty() { "l" } else { &shapes },
+            headings.format(" & & "),
+        );
+        let mut playback = self.slice.run().playback()?;
+        let mut arrow = String::new();
+        for state in 0..=self.timeline.rows.len() {
+            let threads = playback.threads().map(|thread| (thread.id(), thread)).collect();
+            out += &format!("{arrow}\n  & {} \\\\\n", self.row(state, &threads));
+            arrow = playback.advance()?.map(|step| self.arrow(step)).unwrap_or_default();
+        }
+        Ok(out + "\\bottomrule\n\\end{tabular}%\n")
+    }
+
+    fn row(&self, state: usize, threads: &HashMap<pi_machine::ThreadId, Thread<'_>>) -> String {
+        let (strands, next) = (&self.timeline.strands, self.timeline.rows.get(state));
+        let (mut out, mut is_first) = (String::new(), true);
+        for (nth, column) in self.columns.iter().enumerate() {
+            let live = column.iter().enumerate().filter_map(|(age, &index)| {
+                let strand = &strands[index];
+                let moves = next.is_some_and(|row| sides(row, index).next().is_some());
+                let thread =
+                    threads.get(&strand.id).filter(|_| moves || !is_replication(strand))?;
+                // The heading does not name a definition that takes over its column.
+                let renamed = state == strand.from
+                    && strand.node.definition().is_some()
+                    && !is_replication(strand)
+                    && column[..age]
+                        .last()
+                        .is_some_and(|&last| strands[last].title != strand.title);
+                let tag = renamed.then(|| format!(r"{{\scriptsize {}:}}\ ", heading(strand)));
+                let kept = self.slice.keeps_in(*thread, strand.node.id());
+                Some((tag.unwrap_or_default() + &self.process(index, *thread, next), kept))
+            });
+            let (cells, kept): (Vec<_>, Vec<_>) = live.unzip();
+            if nth > 0 {
+                let bar = if cells.is_empty() || is_first { "" } else { r"\mid" };
+                let bar = if bar.is_empty() { String::new() } else { shade(bar, kept[0]) };
+                out += &format!("\n  & {} & ", math(&bar));
+            }
+            is_first &= cells.is_empty();
+            out += &cells.join(r" $\mid$ ");
+        }
+        if is_first { out + r"$\mathbf{0}$" } else { out }
+    }
+
+    /// A line can break after each sign that is outside a redex.
+    fn process(&self, strand: usize, thread: Thread<'_>, next: Option<&Row<'_>>) -> String {
+        let redexes = next.into_iter().flat_map(|row| sides(row, strand)).collect_vec();
+        let look = |piece: &&Piece| {
+            (self.slice.keeps_in(thread, piece.part), redexes.contains(&piece.node))
+        };
+        let pieces = &self.timeline.strands[strand].pieces;
+        let mut out = String::new();
+        for ((kept, bold), run) in &pieces.iter().chunk_by(look) {
+            let spell = |piece: &Piece| match piece.role {
+                Role::Sign if !bold && matches!(&*piece.text, "." | ", " | ". ") => {
+                    format!(r"{}\allowbreak ", escape::sign(&piece.text))
+                }
+                Role::Sign => escape::sign(&piece.text).to_owned(),
+                Role::Name => escape::name(&piece.text, "it"),
+                Role::Output => format!(r"\overline{{{}}}", escape::name(&piece.text, "it")),
+                Role::Definition => escape::name(&piece.text, "sf"),
+            };
+            let text: String = run.map(spell).collect();
+            let text = math(&if bold { format!(r"\redex{{{text}}}") } else { text });
+            // Outside math mode, so that a long erased stretch can still be broken.
+            out += &shade(&text, kept);
+        }
+        out
+    }
+
+    fn arrow(&self, step: Step<'_>) -> String {
+        let arrow = format!(r"\xrightarrow{{{}}}", label(self.slice.run(), step));
+        let arrow = format!(r"{{\scriptsize {}}}\ {}", step.id(), math(&arrow));
+        shade(&arrow, self.slice.keeps_step(step.id()))
+    }
+}
+
+/// The redexes that a strand has in a step.
+fn sides<'a>(
+    row: &'a Row<'_>,
+    strand: usize,
+) -> impl Iterator<Item = pi_syntax::model::NodeId> + 'a {
+    row.sides.iter().flatten().filter(move |side| side.strand == strand).map(|side| side.redex)
+}
+
+fn heading(strand: &Strand<'_>) -> String {
+    let title = format!(r"\textit{{{}}}", escape::text(&strand.title));
+    match (&*strand.title, &*strand.detail, strand.node.definition()) {
+        ("main", detail, None) => format!("{title} {}", escape::text(detail)),
+        (_, "", _) | (_, _, None) => title,
+        (_, detail, _) => format!("{title}({})", escape::text(detail)),
+    }
+}
+
+fn label(run: &Run, step: Step<'_>) -> String {
+    const SHOWN: usize = 4;
+    let name = |name| escape::name(&clip(&run.label(name).to_string(), 16), "it");
+    let Some(channel) = step.channel().map(name) else { return r"\tau".to_owned() };
+    let more = (step.payloads().len() > SHOWN).then(|| r"\ldots".to_owned());
+    match step.payloads().iter().take(SHOWN).copied().map(name).chain(more).join(",") {
+        names if names.is_empty() => channel,
+        names => format!(r"{channel}\langle {names}\rangle"),
+    }
+}
+
+fn math(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!(r"\({text}\)") }
+}
+
+fn shade(text: &str, kept: bool) -> String {
+    if kept { text.to_owned() } else { format!(r"\erased{{{text}}}") }
+}

@@ -1,0 +1,230 @@
+//! The threads of a window of steps, strung into lifelines.
+//!
+//! To the machine a thread that moves ends, and leaves new ones. A reader sees one process going
+//! on, so one of those is taken for its heir. State `k` is the one after `k` steps of the window.
+//! If the run goes on past the window, its final state is one more.
+
+mod columns;
+mod titles;
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use itertools::Itertools;
+use pi_machine::{Error, Name, Playback, Run, Slice, Step, Thread, ThreadId};
+use pi_syntax::model::{Node, NodeId, Term};
+
+use super::term::{self, Piece};
+
+/// Up to this many threads at once are all followed. Past it, only those that take a step are.
+pub(super) const FOLLOWED: usize = 48;
+/// With more threads than this, each step tends to add two columns, so a window is a tenth as long.
+const CROWD: usize = 150;
+
+/// A thread of the machine, for as long as it does not move.
+#[derive(Debug)]
+pub(super) struct Strand<'r> {
+    pub id: ThreadId,
+    pub node: Node<'r>,
+    pub pieces: Vec<Piece>,
+    pub server: bool,
+    arguments: Vec<Name>,
+    /// The first state that has it, and the last.
+    pub from: usize,
+    pub to: usize,
+    pub parent: Option<usize>,
+    pub heir: Option<usize>,
+    /// The first strand of its lifeline.
+    pub lifeline: usize,
+    /// None for a server that takes no step.
+    pub column: Option<usize>,
+    pub title: String,
+    /// What tells it from others with its title.
+    pub detail: String,
+    /// The thread, if it remains at the end of the run.
+    pub remains: Option<Thread<'r>>,
+}
+
+/// A thread's part in a step.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Side {
+    pub strand: usize,
+    pub redex: NodeId,
+}
+
+#[derive(Debug)]
+pub(super) struct Row<'r> {
+    pub step: Step<'r>,
+    /// The sender and the receiver.
+    pub sides: [Option<Side>; 2],
+}
+
+#[derive(Debug)]
+pub(super) struct Timeline<'r> {
+    pub window: Range<usize>,
+    pub strands: Vec<Strand<'r>>,
+    pub rows: Vec<Row<'r>>,
+    /// How many threads each state has, whether or not they are followed.
+    pub population: Vec<usize>,
+}
+
+struct Recorder<'r> {
+    run: &'r Run,
+    timeline: Timeline<'r>,
+    live: HashMap<ThreadId, usize>,
+    /// The first state and the parent of each thread that was born in the window but not followed.
+    unfollowed: HashMap<ThreadId, (usize, Option<usize>)>,
+}
+
+impl<'r> Timeline<'r> {
+    /// Takes the run again, as far as the end of a window of at most `size` steps.
+    pub fn new(slice: &Slice<'r>, size: usize) -> Result<Self, Error> {
+        let run = slice.run();
+        let mut playback = run.playback()?;
+        let mut window = super::window(slice, size);
+        let mut population = seek(&mut playback, window.start)?;
+        if population.max(run.threads().len()) > CROWD {
+            window = super::window(slice, size.div_ceil(10));
+            population = seek(&mut playback, window.start)?;
+        }
+        let (strands, rows) = (Vec::new(), Vec::new());
+        let timeline =
+            Timeline { window: window.clone(), strands, rows, population: vec![population] };
+        let mut recorder =
+            Recorder { run, timeline, live: HashMap::new(), unfollowed: HashMap::new() };
+        if population <= FOLLOWED {
+            // The main process lists its threads in the order that its author thinks of them.
+            let threads = match window.start {
+                0 => playback.born().collect_vec(),
+                _ => playback.threads().collect_vec(),
+            };
+            for thread in threads {
+                recorder.follow(thread);
+            }
+        }
+        for _ in window {
+            recorder.step(&mut playback)?;
+        }
+        recorder.finish(&playback, slice);
+        let mut timeline = recorder.timeline;
+        columns::string(&mut timeline.strands);
+        titles::give(run, &mut timeline.strands);
+        columns::assign(&mut timeline);
+        Ok(timeline)
+    }
+}
+
+/// Stands before a step, counting from 0, and returns how many threads there are.
+fn seek(playback: &mut Playback<'_>, step: usize) -> Result<usize, Error> {
+    while playback.next_step().is_some_and(|next| next.id().number() <= step) {
+        playback.advance()?;
+    }
+    Ok(playback.threads().len())
+}
+
+impl<'r> Recorder<'r> {
+    /// The strand of a live thread, which is made when it is first asked for.
+    fn follow(&mut self, thread: Thread<'_>) -> usize {
+        let (strands, model) = (&mut self.timeline.strands, self.run.model());
+        *self.live.entry(thread.id()).or_insert_with(|| {
+            let (from, parent) = self.unfollowed.remove(&thread.id()).unwrap_or((0, None));
+            let node = model.node(thread.node().id()).unwrap_or(model.main());
+            let parameters = node.definition().into_iter().flat_map(|d| d.parameters());
+            strands.push(Strand {
+                id: thread.id(),
+                node,
+                pieces: term::pieces(self.run, thread),
+                server: thread.is_server(),
+                arguments: parameters.take(64).filter_map(|p| thread.value(p)).collect(),
+                from,
+                to: from,
+                parent,
+                heir: None,
+                lifeline: strands.len(),
+                column: None,
+                title: String::new(),
+                detail: String::new(),
+                remains: None,
+            });
+            strands.len() - 1
+        })
+    }
+
+    fn step(&mut self, playback: &mut Playback<'r>) -> Result<(), Error> {
+        let Some(step) = playback.next_step() else { return Ok(()) };
+        let state = self.timeline.rows.len();
+        let holders =
+            [playback.sender().zip(step.sender()), playback.receiver().zip(step.receiver())];
+        let sides = holders.map(|holder| {
+            let (thread, prefix) = holder?;
+            Some(Side { strand: self.follow(thread), redex: term::redex(thread.node(), prefix) })
+        });
+        self.timeline.rows.push(Row { step, sides });
+        playback.advance()?;
+
+        let movers = sides.iter().flatten().map(|side| side.strand).dedup().collect_vec();
+        let ids = movers.iter().map(|&mover| self.timeline.strands[mover].id).collect_vec();
+        let mut children = vec![Vec::new(); movers.len()];
+        for child in playback.born() {
+            let parent = child.ancestor(&ids).and_then(|id| ids.iter().position(|&of| of == id));
+            self.unfollowed.insert(child.id(), (state + 1, parent.map(|side| movers[side])));
+            parent.into_iter().for_each(|side| children[side].push(child));
+        }
+        let mut population = self.timeline.population[state] + playback.born().len();
+        for (&mover, children) in movers.iter().zip(&children) {
+            let Strand { id, node, .. } = self.timeline.strands[mover];
+            if !matches!(node.term(), Term::Replicate(_)) {
+                population -= 1;
+                self.live.remove(&id);
+                let heir = children.iter().min_by_key(|child| Reverse(likeness(node, **child)));
+                let heir = heir.map(|&heir| self.follow(heir));
+                let strand = &mut self.timeline.strands[mover];
+                (strand.to, strand.heir) = (state, heir);
+            }
+        }
+        if population <= FOLLOWED {
+            for child in playback.born() {
+                self.follow(child);
+            }
+        }
+        self.timeline.population.push(population);
+        Ok(())
+    }
+
+    /// Adds the final threads: all of a few, and of many those that the slice keeps first.
+    fn finish(&mut self, playback: &Playback<'r>, slice: &Slice<'r>) {
+        let (run, end) = (self.run, self.timeline.rows.len());
+        let rank = |&thread: &Thread<'_>| {
+            (thread.is_server(), !slice.keeps_in(thread, thread.node().id()), thread.id())
+        };
+        let most = if run.threads().len() <= FOLLOWED { FOLLOWED } else { FOLLOWED / 4 };
+        let chosen = run.threads().map(|thread| (rank(&thread), thread));
+        let chosen = chosen.k_smallest_by_key(most, |&(rank, _)| rank).collect_vec();
+        self.live.values().for_each(|&strand| self.timeline.strands[strand].to = end);
+        if self.timeline.window.end < run.steps().len() {
+            self.timeline.population.push(run.threads().len());
+            let present: HashSet<_> = playback.threads().map(Thread::id).collect();
+            for (_, thread) in chosen.iter().filter(|(_, thread)| !present.contains(&thread.id())) {
+                self.unfollowed.insert(thread.id(), (end + 1, None));
+            }
+        }
+        for (_, thread) in chosen {
+            self.follow(thread);
+        }
+        for thread in run.threads() {
+            if let Some(&strand) = self.live.get(&thread.id()) {
+                let strand = &mut self.timeline.strands[strand];
+                (strand.to, strand.remains) = (self.timeline.population.len() - 1, Some(thread));
+            }
+        }
+    }
+}
+
+/// How well a child continues a thread: best if it starts the same definition again, else the longest.
+fn likeness(parent: Node<'_>, child: Thread<'_>) -> impl Ord + use<> {
+    let home = |node: Node<'_>| node.definition().map(|definition| definition.id());
+    let node = child.node();
+    let again = home(node) == home(parent) && !(parent.id()..parent.end()).contains(&node.id());
+    (!child.is_server(), again, node.end().index() - node.id().index())
+}
