@@ -1,5 +1,6 @@
 //! The chores of the workspace, one module a task.
 
+mod bench;
 mod check_laws;
 mod conform;
 
@@ -15,6 +16,8 @@ enum Task {
     CheckLaws(check_laws::Args),
     /// Check a file of vectors, such as xtask/vectors/core.jsonl
     Conform(conform::Args),
+    /// Measure speed and memory against the targets, with Spin beside them if it is installed
+    Bench(bench::Args),
 }
 
 /// Exits with 0 if all is well, 1 if a check failed, and 2 if the task could not be done.
@@ -22,6 +25,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::CheckLaws(args) => check_laws::run(&args),
         Task::Conform(args) => conform::run(&args),
+        Task::Bench(args) => bench::run(&args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

@@ -1,0 +1,49 @@
+//! The benchmarks behind `cargo xtask bench`. `docs/performance.md` gives their method.
+
+mod commands;
+mod machine;
+mod plot;
+mod spec;
+mod stopwatch;
+mod tables;
+mod workloads;
+
+use std::env;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use stopwatch::Stopwatch;
+
+/// The lengths of the runs.
+#[derive(Clone, Copy)]
+struct Scale {
+    quick: bool,
+}
+
+impl Scale {
+    fn of(self, steps: usize) -> usize {
+        if self.quick { steps.div_ceil(100) } else { steps }
+    }
+}
+
+fn main() -> Result<()> {
+    // Peak memory belongs to a process, so the specification gets one of its own.
+    if let Ok(steps) = env::var(spec::ALONE) {
+        return spec::alone(steps.parse()?);
+    }
+    let pislice = env::var_os("BENCH_PISLICE").context("run this with `cargo xtask bench`")?;
+    let scale = Scale { quick: env::var_os("BENCH_QUICK").is_some() };
+
+    // First, while this process is small: a child's peak memory starts from its parent's.
+    let commands = commands::measure(pislice.as_ref(), scale)?;
+    let mut stopwatch = Stopwatch::new(scale)?;
+    let machine = machine::measure(&mut stopwatch, scale)?;
+    let spec = spec::measure(&mut stopwatch, scale)?;
+
+    tables::print(&commands, &machine, &spec, scale);
+    if let Some(path) = env::var_os("BENCH_PLOT").map(PathBuf::from) {
+        plot::draw(&path, &machine.lengths, &spec.lengths)?;
+    }
+    Ok(())
+}
