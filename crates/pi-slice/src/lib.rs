@@ -4,6 +4,7 @@
 pub mod arbitrary;
 mod braid;
 mod causal;
+mod named;
 mod rename;
 mod residual;
 mod step;
@@ -11,6 +12,7 @@ mod trace;
 mod unstep;
 
 pub use braid::{Map, braid, map, unbraid, unmap};
+pub use named::{Run, RunError, RunSlice};
 pub use pi_concur as concur;
 pub use pi_lattice::{self as lattice, Deps, GaloisConnection, Lattice, SliceError};
 pub use pi_syntax as syntax;
