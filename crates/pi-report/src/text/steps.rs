@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
-use pi_syntax::model::{BinderId, DefinitionId, Node, NodeId, Referent, Term, Test};
+use pi_syntax::model::{BinderId, DefinitionId, Node, Referent, Term, Test};
 
 use super::page::{Cell, Page, clip, counted, plain, widths};
 use crate::names::{head, home, position};
@@ -99,10 +99,10 @@ struct Table<'a> {
     telling: HashMap<DefinitionId, usize>,
     /// The bound names that the shown part of the model uses.
     used: HashSet<BinderId>,
-    /// The names of the environment's that a note has introduced or accounted for.
-    explained: HashSet<Name>,
-    /// The prefixes whose channel a note has accounted for.
-    exposed: HashSet<NodeId>,
+    /// The notes so far: each is given once.
+    said: HashSet<String>,
+    /// Whether a note has said what the environment's own names look like.
+    introduced: bool,
 }
 
 impl Table<'_> {
@@ -145,56 +145,54 @@ impl Table<'_> {
     }
 
     /// Why the environment can reach a prefix whose channel is a variable, and so may look private.
-    fn exposure(&mut self, step: Step<'_>) -> Option<String> {
+    fn exposure(&self, step: Step<'_>) -> Option<String> {
         let (prefix, channel) = (step.sender().or(step.receiver())?, step.channel()?);
         let (Term::Input(written, ..) | Term::Output(written, ..)) = prefix.term() else {
             return None;
         };
-        let kind = match self.run.origin(channel) {
-            Origin::Free(_) => "public",
-            Origin::Environment => "the environment's own",
-            _ => "known to the environment",
+        let whose = match self.run.origin(channel) {
+            Origin::Free(_) => "which is public",
+            Origin::Environment => "which the environment made",
+            _ => "which has leaked",
         };
-        let differs = written.name() != self.run.label(channel).spelling;
-        (differs && self.exposed.insert(prefix.id())).then(|| {
-            let channel = shown(self.run, channel);
-            format!("{} is on {channel} here, which is {kind}", clip(&head(prefix), 80))
+        (written.name() != self.run.label(channel).spelling).then(|| {
+            format!("{} is on {} here, {whose}", clip(&head(prefix), 80), shown(self.run, channel))
         })
     }
 
+    /// How the environment comes by a name in a step that it takes part in.
+    fn knowledge(&mut self, step: Step<'_>, name: Name) -> Option<(Tone, String)> {
+        let (run, label, channel) = (self.run, shown(self.run, name), step.channel()?);
+        match (run.origin(name), run.leak(name)) {
+            (Origin::Restricted(binder), Some(leak)) if leak == step.id() => {
+                let made = run.model().position(run.model().binder(binder)?.span().start);
+                let mut text = format!("the private name {label}, made at {made}, leaks");
+                text += &match run.origin(channel) {
+                    Origin::Free(_) => format!(": {} is free, so anyone can listen", shown(run, channel)),
+                    _ => " to the environment".to_owned(),
+                };
+                Some((Tone::Alarm, text))
+            }
+            (_, Some(leak)) if step.sender().is_none() || name == channel => {
+                Some((Tone::Aside, format!("the environment knows {label} from step {leak}")))
+            }
+            (Origin::Environment, _) if !std::mem::replace(&mut self.introduced, true) => {
+                Some((Tone::Aside, format!("{label} is a name that the environment made up")))
+            }
+            _ => None,
+        }
+    }
+
     fn notes(&mut self, Entry { step, actors }: &Entry<'_>) -> Vec<(Tone, String)> {
-        let (run, id) = (self.run, step.id());
         let tests = actors.iter().flatten().flat_map(|actor| actor.tests.iter().rev());
         let mut notes: Vec<_> = tests.map(|test| (Tone::Aside, test.clone())).collect();
-        let (sends, receives) = (step.sender().is_none(), step.receiver().is_none());
-        if !sends && !receives {
-            return notes;
+        if step.sender().is_none() || step.receiver().is_none() {
+            notes.extend(self.exposure(*step).map(|note| (Tone::Aside, note)));
+            let names = step.channel().into_iter().chain(step.payloads().iter().copied());
+            let known = names.filter_map(|name| self.knowledge(*step, name)).unique_by(|note| note.1.clone());
+            notes.extend(known.take(EXPLAINED));
         }
-        notes.extend(self.exposure(*step).map(|note| (Tone::Aside, note)));
-        for &name in step.channel().iter().chain(step.payloads()).unique().take(1 + EXPLAINED) {
-            let label = shown(run, name);
-            notes.push(match (run.origin(name), run.leak(name)) {
-                (Origin::Restricted(binder), Some(leak)) if leak == id => {
-                    let Some(binder) = run.model().binder(binder) else { continue };
-                    let made = run.model().position(binder.span().start);
-                    (
-                        Tone::Alarm,
-                        format!(
-                            "the private name {label}, made at {made}, leaks to the environment"
-                        ),
-                    )
-                }
-                (_, Some(leak))
-                    if (sends || Some(name) == step.channel()) && self.explained.insert(name) =>
-                {
-                    (Tone::Aside, format!("the environment knows {label} from step {leak}"))
-                }
-                (Origin::Environment, _) if self.explained.insert(name) => {
-                    (Tone::Aside, format!("{label} is a name that the environment made up"))
-                }
-                _ => continue,
-            });
-        }
+        notes.retain(|(_, note)| self.said.insert(note.clone()));
         notes
     }
 }
@@ -238,8 +236,7 @@ pub(super) fn table(
         slice,
         telling: telling(&entries),
         used: used(run, slice),
-        explained: HashSet::new(),
-        exposed: HashSet::new(),
+        said: HashSet::new(), introduced: false,
     };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());

@@ -31,11 +31,6 @@ pub(super) fn title(run: &Run, thread: Thread<'_>) -> String {
     }
 }
 
-/// Whether some thread is worth a place under [`section`].
-fn is_shown(thread: Thread<'_>, slice: Option<&Slice<'_>>) -> bool {
-    !thread.is_server() || slice.is_some_and(|slice| is_kept(thread, slice))
-}
-
 fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
     slice.keeps_in(thread, thread.node().id())
 }
@@ -46,7 +41,7 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
     // Unless the run is stuck, a slice has nothing to say of the threads that it drops.
     let chosen = || {
         let relevant = move |thread: &Thread<'_>| stuck || slice.is_none() || kept(thread);
-        run.threads().filter(|&thread| is_shown(thread, slice)).filter(relevant)
+        run.threads().filter(|thread| !thread.is_server()).filter(relevant)
     };
     let (total, most) = (chosen().count(), if stuck { BLOCKED } else { WAITING });
     if total == 0 {
@@ -61,7 +56,7 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
             format!(
                 "Remaining threads in the slice: {} of {}",
                 number(total),
-                number(run.threads().len())
+                number(blocked)
             )
         }
     };
@@ -112,9 +107,7 @@ fn describe(
     if count > 1 {
         title += &format!(", and {} more there", number(count - 1));
     }
-    if thread.is_server() {
-        title += " (an idle server)";
-    } else if slice.is_some_and(|slice| !is_kept(thread, slice)) {
+    if slice.is_some_and(|slice| !is_kept(thread, slice)) {
         title += " (not in the slice)";
     }
     let room = page.style.width.saturating_sub(title.chars().count() + 14).max(24);

@@ -101,7 +101,7 @@ fn a_leak_is_told_step_by_step() {
     let model = "Ask = new r. want<r>.r(box).guess(g).box(key).[g = key]'open\nAsk";
     let report = desk.write("m.pi", model).run("find m.pi --emits open").out;
     for sentence in [
-        "the private name r, made at 1:11, leaks to the environment",
+        "the private name r, made at 1:11, leaks: want is free, so anyone can listen",
         "the environment knows r from step 1",
         "box(key) is on ",
         "[g = key] holds: both are ",

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::diagnostic::locate;
 use super::parse::{comment, normalise, too_large};
 use super::{Diagnostic, Diagnostics, Model, Span};
 
@@ -35,11 +36,16 @@ impl Model {
     ///
     /// Those of [`Model::parse`], or that the bytes are not text or a name is in a legacy encoding.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Diagnostics> {
-        Self::parse(&decode(bytes)?)
+        let (text, doubt) = decode(bytes)?;
+        let mut model = Self::parse(&text)?;
+        model.warnings.extend(doubt);
+        locate(&mut model.warnings, &model.text, &model.lines);
+        Ok(model)
     }
 }
 
-fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
+/// The text, and a warning if its comments look garbled.
+fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostics> {
     if let Some((_, kind)) = SIGNATURES.iter().find(|(mark, _)| bytes.starts_with(mark)) {
         let message = format!("this is not a model: it is {kind}");
         return Err(Diagnostics::whole(message, Some("a model is plain text")));
@@ -47,18 +53,19 @@ fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
     if bytes.len() > Model::MAX_FILE_BYTES {
         return Err(too_large());
     }
+    let mut doubt = None;
     let text = match wide_encoding(bytes) {
         Some(encoding) => wide(bytes, encoding)?.into(),
         None if looks_binary(bytes) => return Err(binary()),
         None => match std::str::from_utf8(bytes) {
             Ok(text) => text.into(),
-            Err(_) => Cow::Owned(legacy(bytes)?),
+            Err(_) => Cow::Owned(legacy(bytes, &mut doubt)?),
         },
     };
     if looks_binary(text.as_bytes()) {
         return Err(binary());
     }
-    Ok(text)
+    Ok((text, doubt))
 }
 
 fn binary() -> Diagnostics {
@@ -121,7 +128,7 @@ fn wide(bytes: &[u8], encoding: Wide) -> Result<String, Diagnostics> {
     Err(Diagnostics::whole(message, Some(SAVE_AS_UTF8)))
 }
 
-fn legacy(bytes: &[u8]) -> Result<String, Diagnostics> {
+fn legacy(bytes: &[u8], doubt: &mut Option<Diagnostic>) -> Result<String, Diagnostics> {
     let mut text = String::new();
     let mut guesses = Vec::new();
     for chunk in bytes.utf8_chunks() {
@@ -149,8 +156,19 @@ fn legacy(bytes: &[u8]) -> Result<String, Diagnostics> {
         if at == guess as usize {
             return Err(ambiguous(&text, at, byte));
         }
+        if doubt.is_none() {
+            *doubt = garbled(&text, guess as usize);
+        }
     }
     Ok(text)
+}
+
+/// No Western word has five accented letters in a row, but Cyrillic or Chinese bytes read so.
+fn garbled(text: &str, at: usize) -> Option<Diagnostic> {
+    let (last, c) = text[at..].char_indices().take_while(|(_, c)| !c.is_ascii()).nth(4)?;
+    let [start, end] = [at, at + last + c.len_utf8()].map(|at| normalise(&text[..at]).len() as u32);
+    let message = "this comment is not UTF-8, and may be garbled: it was read as Windows-1252";
+    Some(Diagnostic::warning(Span { start, end }, message).help(SAVE_AS_UTF8))
 }
 
 fn ambiguous(text: &str, at: usize, byte: u8) -> Diagnostics {

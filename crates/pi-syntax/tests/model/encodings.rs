@@ -44,6 +44,13 @@ fn legacy_bytes_are_read_where_a_guess_is_harmless() {
     let read = Model::from_bytes(b"# caf\xE9\x85 b\ra\x92<b>\xA0/* \xFC */").unwrap();
     assert_eq!(read.text(), "# café… b\na’<b>\u{A0}/* ü */");
     assert_eq!(read, model("a<b>"));
+    assert_eq!(read.warnings(), []);
+}
+
+#[test]
+fn a_comment_in_another_code_page_is_warned_of() {
+    let read = Model::from_bytes(b"a\r\n# \xEF\xF0\xE8\xE2\xE5\xF2").unwrap();
+    assert!(read.warnings()[0].to_string().starts_with("2:3: this comment is not UTF-8"));
 }
 
 #[test]

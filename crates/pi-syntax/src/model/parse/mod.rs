@@ -101,6 +101,9 @@ fn read(text: &str, host: Option<&Model>) -> Result<Model, Diagnostics> {
         Ok(model) => model,
         Err(errors) => return Err(Diagnostics::new(text, errors)),
     };
+    model.nodes.shrink_to_fit();
+    model.uses.shrink_to_fit();
+    model.binders.shrink_to_fit();
     model.lines = Lines::new(&text);
     model.text = text;
     model.parentheses.sort_by_key(|&(node, _)| node);
