@@ -168,7 +168,9 @@ impl Table<'_> {
                 let made = run.model().position(run.model().binder(binder)?.span().start);
                 let mut text = format!("the private name {label}, made at {made}, leaks");
                 text += &match run.origin(channel) {
-                    Origin::Free(_) => format!(": {} is free, so anyone can listen", shown(run, channel)),
+                    Origin::Free(_) => {
+                        format!(": {} is free, so anyone can listen", shown(run, channel))
+                    }
                     _ => " to the environment".to_owned(),
                 };
                 Some((Tone::Alarm, text))
@@ -189,7 +191,9 @@ impl Table<'_> {
         if step.sender().is_none() || step.receiver().is_none() {
             notes.extend(self.exposure(*step).map(|note| (Tone::Aside, note)));
             let names = step.channel().into_iter().chain(step.payloads().iter().copied());
-            let known = names.filter_map(|name| self.knowledge(*step, name)).unique_by(|note| note.1.clone());
+            let known = names
+                .filter_map(|name| self.knowledge(*step, name))
+                .unique_by(|note| note.1.clone());
             notes.extend(known.take(EXPLAINED));
         }
         notes.retain(|(_, note)| self.said.insert(note.clone()));
@@ -236,7 +240,8 @@ pub(super) fn table(
         slice,
         telling: telling(&entries),
         used: used(run, slice),
-        said: HashSet::new(), introduced: false,
+        said: HashSet::new(),
+        introduced: false,
     };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());

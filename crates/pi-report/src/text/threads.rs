@@ -53,11 +53,7 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
         (true, _) => format!("Blocked threads: {}", number(blocked)),
         (false, None) => format!("Remaining threads: {}", number(blocked)),
         (false, Some(_)) => {
-            format!(
-                "Remaining threads in the slice: {} of {}",
-                number(total),
-                number(blocked)
-            )
+            format!("Remaining threads in the slice: {} of {}", number(total), number(blocked))
         }
     };
     if servers > 0 && (stuck || slice.is_none()) {

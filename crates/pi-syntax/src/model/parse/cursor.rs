@@ -139,7 +139,9 @@ fn stray(span: Span, written: &str) -> Diagnostic {
     match c {
         '*' => error.help("replication is written `!P`"),
         '?' => error.help("an input is written `x(y).P`, and an output `x<y>.P`"),
-        '\u{1B}' => error.help("this starts a terminal's colour code: copy the text without colours"),
+        '\u{1B}' => {
+            error.help("this starts a terminal's colour code: copy the text without colours")
+        }
         '-' => error.help("names are made of letters, digits and `_`"),
         '{' | '}' => error.help("processes are grouped with `(` and `)`"),
         '"' | '“' | '”' => error.help("there are no strings: a free name serves as a constant"),
