@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "spec")]
+mod bridge;
 mod causal;
 mod error;
 mod exec;
@@ -11,6 +13,8 @@ mod record;
 mod slicing;
 mod view;
 
+#[cfg(feature = "spec")]
+pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Equivalence, Parting};
 pub use error::{Error, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
