@@ -28,7 +28,10 @@ fn main() -> ExitCode {
         Task::Bench(args) => bench::run(&args),
     };
     outcome.unwrap_or_else(|error| {
-        eprintln!("error: {error:#}");
+        let kind = error.downcast_ref().map(std::io::Error::kind);
+        if kind != Some(std::io::ErrorKind::BrokenPipe) {
+            eprintln!("error: {error:#}");
+        }
         ExitCode::from(2)
     })
 }

@@ -12,6 +12,9 @@ pub enum SliceError {
     /// No term has both as slices, so they have no meet or join.
     #[error("`{0}` and `{1}` are not slices of one term")]
     Incompatible(String, String),
+    /// The first, such as a braid, does not apply to the second.
+    #[error("`{0}` does not fit `{1}`")]
+    Misfit(String, String),
     /// One Galois connection ends at the first, and the next starts at the second.
     #[error("a connection that ends at `{0}` cannot be followed by one that starts at `{1}`")]
     NotComposable(String, String),
@@ -26,6 +29,11 @@ impl SliceError {
     /// [`SliceError::Incompatible`], for implementations of this crate's traits.
     pub fn incompatible(one: &impl Debug, other: &impl Debug) -> SliceError {
         SliceError::Incompatible(quote(one), quote(other))
+    }
+
+    /// [`SliceError::Misfit`], for implementations of this crate's traits.
+    pub fn misfit(operation: &impl Debug, term: &impl Debug) -> SliceError {
+        SliceError::Misfit(quote(operation), quote(term))
     }
 }
 

@@ -24,7 +24,7 @@ pub fn unbraid(phi: &BoundBraid, q: &Process, r: &Process) -> Result<Process, Sl
 }
 
 fn other_end(phi: &BoundBraid, q: &Process) -> Result<Process, SliceError> {
-    phi.apply(q).map_err(|_| SliceError::incompatible(&format_args!("{phi}"), q))
+    phi.apply(q).map_err(|_| SliceError::misfit(&format_args!("{phi}"), q))
 }
 
 /// Definition 12, for a slice of a process that the frames fit.

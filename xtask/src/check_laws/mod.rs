@@ -37,7 +37,8 @@ pub struct Args {
     /// How many cases to try for each law [default: about a minute's worth in all]
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
     cases: Option<u64>,
-    /// Try every term with up to SIZE constructors other than 0, and its every transition and slice
+    /// Try every term with up to SIZE constructors other than 0, with all its transitions, slices
+    /// and traces of two steps
     #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "cases"])]
     exhaustive: Option<usize>,
     /// List the laws without checking them
@@ -102,5 +103,7 @@ fn check(
     })
 }
 
+#[cfg(test)]
+mod companion;
 #[cfg(test)]
 mod tests;

@@ -74,6 +74,9 @@ pub enum RunError {
         /// The first state.
         state: String,
     },
+    /// The run has fewer steps than this.
+    #[error("the run has fewer than {0} steps")]
+    NoSuchState(usize),
     /// A slice that was given as a term is not a slice of its state.
     #[error(transparent)]
     Slice(#[from] SliceError),
@@ -206,9 +209,9 @@ impl Run {
     /// Prints a slice of the state after this many steps.
     ///
     /// # Errors
-    /// If it is not a slice of that state. Past the end of the run, the state is the last.
+    /// If the run is not that long, or it is not a slice of that state.
     pub fn show(&self, steps: usize, slice: &Process) -> Result<String, RunError> {
-        let steps = self.trace.steps().get(..steps).unwrap_or(self.trace.steps());
+        let steps = self.trace.steps().get(..steps).ok_or(RunError::NoSuchState(steps))?;
         let state = steps.last().map_or(self.trace.source(), Transition::target);
         slice.check_leq(state)?;
         // The meet is the slice again, with its binders spelled as the state spells them.

@@ -11,7 +11,7 @@ fn a_slice_prints_every_state_and_marks_its_steps() {
     let lines = ["   a<b>._ | a(x).x<_>._ | _", ".. a<b>._ | a(x).x<_>._ | _", "-> _ | b<_>._ | _"];
     assert_eq!(slice.to_string(), lines.join("\n"));
     assert_eq!(slice.state(3), None);
-    assert_eq!(run.backward(Deps::Data, "b<_>._").unwrap().source(), "_ | a(x).x<_>._ | _");
+    assert_eq!(run.show(3, run.trace().target()), Err(RunError::NoSuchState(3)));
 }
 
 #[test]
@@ -73,4 +73,12 @@ fn mistakes_are_explained_by_name() {
     assert!(matches!(run.backward(Deps::Data, "a<"), Err(RunError::Syntax(_))));
     let error = Run::parse("tau.0").unwrap_err();
     assert_eq!(error.to_string(), "1:1: the core calculus has no `tau`");
+}
+
+#[test]
+fn only_causal_dependence_needs_the_sender_of_a_channel() {
+    let run = run("a<b>.'done | a(x).x<c>", "a");
+    let slice = |deps| run.backward(deps, "b<_>._").unwrap().source();
+    assert_eq!(slice(Deps::Data), "_ | a(x).x<_>._");
+    assert_eq!(slice(Deps::Causal), "a<b>._ | a(x).x<_>._");
 }

@@ -4,7 +4,7 @@ use pi_slice::concur::{BoundBraid, Braid, Braiding, Pentagon};
 use pi_slice::lattice::ren;
 use pi_slice::syntax::{Action, Form, Name, Payload, Process, Renaming};
 use pi_slice::transition::{Rule, Transition};
-use pi_slice::{Deps, Lattice, braid, map, step, unstep};
+use pi_slice::{Deps, GaloisConnection, Lattice, RenTransition, braid, map, step, unstep};
 
 use crate::run;
 
@@ -114,4 +114,15 @@ fn a_braid_does_not_commute_with_extrusion_between_its_binders() {
     let (image, after) = before.carry(t).unwrap();
     assert_eq!(map(&after, &step(Deps::Data, t, &slice).unwrap().1), Ok(slice.clone()));
     assert_eq!(step(Deps::Data, &image, &map(&before, &slice).unwrap()).unwrap().1, Process::HOLE);
+}
+
+#[test]
+fn erasing_a_channel_before_its_step_stops_it() {
+    let run = run("a.0", "a?");
+    let (t, id, sigma) = (&run.trace().steps()[0], Renaming::identity(), Renaming::erased());
+    let renamed = ren(Deps::Causal, &id, t.source(), &sigma, t.source()).unwrap();
+    assert_eq!(step(Deps::Causal, t, &renamed).unwrap().1, Process::HOLE);
+    let stepped = (t.action(), t.target().clone());
+    let (_, r) = RenTransition(Deps::Causal, &id, t).forward(&(sigma, stepped)).unwrap();
+    assert_eq!(r, Process::nil());
 }

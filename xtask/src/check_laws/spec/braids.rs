@@ -13,7 +13,7 @@ use super::galois::{Side, isomorphism};
 use super::kinds::CARRIED;
 use super::picks::Picker;
 use super::show::Names;
-use super::{Term, under_both};
+use super::{Run, Term, under_both};
 use crate::check_laws::coverage::Coverage;
 
 const NAMES: Names = Names::START;
@@ -124,4 +124,21 @@ fn carries(
         }
         Ok(())
     })
+}
+
+/// So does a composite of braids, through a whole trace and back.
+pub fn carry_trace(case: &Run, _: &mut Coverage) -> Result<()> {
+    let (trace, mut pick) = (&case.trace, case.picks.start());
+    let bound = pick.sample(bound_braids(trace.source())).into_iter().map(Braid::Bound);
+    let free = [0, 1].map(|x| Braid::Free(Name::new(x)));
+    let before = Braiding::new(trace.source().clone(), bound.chain(free))?;
+    let (images, after) = before.carry_trace(trace)?;
+    let checked = Braiding::new(trace.target().clone(), after.braids().to_vec())?;
+    let braids = before.braids();
+    ensure!(checked == after && after.target() == images.target(), "{braids:?} get lost");
+    ensure!(before.inverse().carry_trace(&images)?.0 == *trace, "{braids:?} do not come back");
+    let free = Braiding::new(trace.source().clone(), [Braid::Free(Name::ZERO)])?;
+    let renamed = trace.rename(&free.renaming())?;
+    ensure!(free.carry_trace(trace)?.0 == renamed, "a free braid is not a renaming of the trace");
+    Ok(())
 }

@@ -42,6 +42,7 @@ pub fn laws() -> Vec<Law> {
             .covering(&PAIRS)
             .covering(&BRAIDS),
         Law::new("carry", "section 3", 3_000, braids::carry).covering(&CARRIED),
+        Law::new("carry-trace", "section 3", 5_000, braids::carry_trace),
         Law::new("cube", "not stated", 20_000, concurrency::cube),
         Law::new("equivalence", "section 3", 3_000, equivalence::witnesses),
         Law::new("equivalent-slices", "section 3", 4_000, equivalence::slices),
