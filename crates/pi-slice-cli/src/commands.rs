@@ -65,7 +65,7 @@ pub fn run(args: &args::Run) -> Result<Status> {
     let (name, model) = (input::name(&args.model), input::model(&args.model)?);
     let saving = Saving::open(args.save.as_deref(), Some(&args.model))?;
     let interrupt = Interrupt::catch();
-    let run = running::execute(model, &args.running, &interrupt)?;
+    let run = running::execute(model, &args.running, Some(&interrupt))?;
     let saved = saving.save(&run)?;
     let notes = match interrupt.is_requested() {
         true => vec!["Interrupted: these are the steps so far.".to_owned()],

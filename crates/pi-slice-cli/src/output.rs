@@ -102,6 +102,8 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
 
 /// The old file stays until the new one is whole and on the disk.
 fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    // Ctrl-C would leave the draft behind, so the write is seen through.
+    let _interrupt = terminal::Interrupt::catch();
     let mut draft = draft(path)?;
     if let Ok(old) = fs::metadata(path) {
         draft.as_file().set_permissions(old.permissions())?;

@@ -46,7 +46,7 @@ pub fn explain(error: Error, model: &Model) -> Failure {
     }
 }
 
-pub fn execute(model: Model, args: &Running, interrupt: &Interrupt) -> Result<Run> {
+pub fn execute(model: Model, args: &Running, interrupt: Option<&Interrupt>) -> Result<Run> {
     let mut options = Options::default().seed(args.seed.unwrap_or(0)).world(world(args.closed));
     if let Some(typed) = &args.until {
         options = options.until(channel(&model, typed));
@@ -64,7 +64,7 @@ pub fn execute(model: Model, args: &Running, interrupt: &Interrupt) -> Result<Ru
     } else {
         let (limit, mut progress) = (args.steps.unwrap_or(DEFAULT_STEPS), Progress::new());
         while machine.steps() < limit
-            && !interrupt.is_requested()
+            && !interrupt.is_some_and(Interrupt::is_requested)
             && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
         {
             let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
@@ -80,7 +80,7 @@ pub fn obtain(path: &Path, args: &Running) -> Result<Run> {
     match (input::either(path)?, args.given()) {
         (Content::Model(model), _) => {
             input::warn(&name, &model);
-            execute(*model, args, &Interrupt::default())
+            execute(*model, args, None)
         }
         (Content::Run(run), None) => Ok(*run),
         (Content::Run(_), Some(flag)) => Err(Failure::about(

@@ -83,7 +83,7 @@ fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
     let (run, model) = (slice.run(), slice.run().model());
     outcome(json, run)?;
     json.field("deps", names::dependence(slice.dependence()))?;
-    json.list("kept_steps", slice.steps().map(StepId::number))?;
+    json.steps("kept_steps", slice.steps())?;
     json.field("dropped", run.steps().len() - slice.step_count())?;
     let prefixes = model.nodes().filter(|node| node.is_prefix()).map(|node| node.id());
     json.list("kept_prefixes", positions(model, prefixes.filter(|&id| slice.keeps(id))))?;
@@ -99,8 +99,8 @@ fn forward(json: &mut Object<'_>, impact: &Impact<'_>, erased: &[Part]) -> io::R
     json.field("deps", names::dependence(impact.dependence()))?;
     json.list("erased", positions(model, erased.iter().copied()))?;
     let steps = (1..=run.steps().len()).filter_map(StepId::from_number);
-    json.list("kept_steps", steps.filter(|&id| impact.keeps_step(id)).map(StepId::number))?;
-    json.list("lost_steps", impact.lost_steps().map(StepId::number))?;
+    json.steps("kept_steps", steps.filter(|&id| impact.keeps_step(id)))?;
+    json.steps("lost_steps", impact.lost_steps())?;
     json.list("lost_prefixes", positions(model, impact.lost_prefixes()))?;
     json.list("lost_names", positions(model, impact.lost_payloads()))?;
     details(json, run, impact.lost_steps(), Some(&|thread, part| impact.keeps_in(thread, part)))
@@ -128,7 +128,7 @@ fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Equivalence) -> 
     let (verdict, parting) = match answer {
         Equivalence::Equivalent(pairs) => {
             json.field("equivalent", true)?;
-            json.list("step_map", pairs.steps().map(|(_, theirs)| theirs.number()))?;
+            json.steps("step_map", pairs.steps().map(|(_, theirs)| theirs))?;
             let labels = |(a, b)| [first.label(a).to_string(), second.label(b).to_string()];
             json.list("name_map", pairs.names().map(labels))?;
             return json.field("same_leaks", pairs.same_leaks());
