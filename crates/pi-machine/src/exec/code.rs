@@ -1,12 +1,12 @@
 //! A model compiled to flat tables: one operation a node, one frame slot a binder.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use pi_syntax::model::{BinderId, Model, Node, NodeId, Referent, Term, Test, UseId};
 
 use super::liveness::Liveness;
 use super::recursion;
-use super::sequel::Sequel;
 use crate::ids::{Name, Part, index, next, nth};
 use crate::record::names::Spellings;
 use crate::slicing::needs::Needs;
@@ -35,20 +35,48 @@ pub(crate) struct Body {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Op {
     Stop,
-    Input { channel: UseId, slot: u32, arity: u32 },
-    Output { channel: UseId, arity: u32 },
+    Input {
+        channel: UseId,
+        slot: u32,
+        arity: u32,
+    },
+    Output {
+        channel: UseId,
+        arity: u32,
+    },
     Tau,
-    Match { left: UseId, test: Test },
-    New { first: BinderId, slot: u32, count: u32 },
-    Replicate { body: BodyId },
+    Match {
+        left: UseId,
+        test: Test,
+    },
+    New {
+        first: BinderId,
+        slot: u32,
+        count: u32,
+    },
+    Replicate {
+        body: BodyId,
+    },
     Sum,
     Par,
-    Call { body: BodyId, first: UseId, arity: u32 },
+    /// With `tail`, it can take over the caller's frame, where that many arguments are in place.
+    Call {
+        body: BodyId,
+        first: UseId,
+        arity: u32,
+        tail: Option<u8>,
+    },
 }
 
 impl Op {
     pub fn is_prefix(self) -> bool {
         matches!(self, Op::Input { .. } | Op::Output { .. } | Op::Tau)
+    }
+
+    /// Whether a process that starts so is one thread as it stands.
+    #[inline]
+    pub fn is_thread(self) -> bool {
+        self.is_prefix() || matches!(self, Op::Sum)
     }
 
     /// The channel and arity of an input or output.
@@ -102,7 +130,6 @@ pub(crate) struct Code {
     pub spellings: Spellings,
     bodies: Vec<Body>,
     ops: Vec<Op>,
-    sequels: Vec<Sequel>,
     ends: Vec<NodeId>,
     body_of: Vec<BodyId>,
     operands: Vec<Operand>,
@@ -119,7 +146,6 @@ impl Code {
             spellings: Spellings::new(&model),
             bodies: Vec::new(),
             ops: Vec::with_capacity(model.nodes().len()),
-            sequels: Vec::new(),
             ends: model.nodes().map(Node::end).collect(),
             body_of: Vec::with_capacity(model.nodes().len()),
             operands: Vec::new(),
@@ -142,7 +168,12 @@ impl Code {
             code.bodies[body].recursive = recursive;
             code.bodies[body].weight = weight;
         }
-        code.sequels = model.nodes().map(|node| Sequel::of(&code, node.id())).collect();
+        for node in model.nodes().map(Node::id) {
+            let placed = code.placed_arguments(node);
+            if let Op::Call { tail, .. } = &mut code.ops[node.index()] {
+                *tail = placed;
+            }
+        }
         code
     }
 
@@ -186,6 +217,7 @@ impl Code {
             Term::Sum(_) => Op::Sum,
             Term::Par(_) => Op::Par,
             Term::Call(definition, mut arguments) => Op::Call {
+                tail: None,
                 body: BodyId(definition.id().0),
                 arity: arguments.len() as u32,
                 first: arguments.next().map_or(UseId(0), |argument| argument.id()),
@@ -194,6 +226,22 @@ impl Code {
         };
         self.ops.push(op);
         self.body_of.push(body);
+    }
+
+    /// For a call of one thread that can fill its slots in the caller's frame, how many are filled.
+    fn placed_arguments(&self, call: NodeId) -> Option<u8> {
+        let Op::Call { body, first, arity, .. } = self.op(call) else { return None };
+        let slots = self.operands(first, arity).iter().zip(0..).map(|(operand, i)| match operand {
+            Operand::Var(var) => Some(var.slot.cmp(&i)),
+            Operand::Name(_) => None,
+        });
+        // Filling the slots from the left must not overwrite one that is still to be read.
+        let safe = slots.clone().all(|slot| slot != Some(Ordering::Less));
+        let (caller, callee) = (self.body(self.body_of(call)), self.body(body));
+        let simple =
+            caller.outer.is_none() && !callee.recursive && self.op(callee.root).is_thread();
+        let placed = slots.take(u8::MAX.into()).take_while(|&slot| slot == Some(Ordering::Equal));
+        (safe && simple).then(|| placed.count() as u8)
     }
 
     fn operand_at(&self, node: NodeId, referent: Referent) -> Operand {
@@ -220,11 +268,6 @@ impl Code {
     #[inline]
     pub fn op(&self, node: NodeId) -> Op {
         self.ops[node.index()]
-    }
-
-    #[inline]
-    pub fn sequel(&self, prefix: NodeId) -> Sequel {
-        self.sequels[prefix.index()]
     }
 
     #[inline]

@@ -13,6 +13,5 @@ pub mod pool;
 pub mod ports;
 pub mod random;
 mod recursion;
-mod sequel;
 mod slab;
 pub mod watch;

@@ -56,11 +56,9 @@ impl Slice<'_> {
         };
         let mut site = Site { node, unfolding };
         loop {
-            let mut needs = self.needs.node(site.node);
+            let needs = self.needs.node(site.node);
             self.nodes[site.node.index()] = true;
-            while let (true, Some(parent)) = (self.mark_node(site.unfolding, needs), needs.parent) {
-                needs = self.needs.node(parent);
-            }
+            self.mark_up(site, |_| false);
             let gate = self.unfoldings.gate(site.unfolding);
             if !needs.replicated {
                 // A call unfolds only once the prefixes above it are gone.
@@ -130,7 +128,7 @@ impl Slice<'_> {
             let seen =
                 !needs.guarded && self.marks.contains(unfolding, needs.bit.at(needs.parameters));
             match needs.mask(self.dependence) {
-                0 => self.mark_up_to_prefix(unfolding, needs),
+                0 => self.mark_up(site, |needs| needs.continues),
                 mask => self.marks.insert_all(unfolding, mask),
             }
             if needs.guarded {
@@ -144,21 +142,19 @@ impl Slice<'_> {
         }
     }
 
+    /// Marks a node and those above it in its body, as far as one that is `last` or is marked already.
     #[inline(never)]
-    fn mark_up_to_prefix<'n>(&'n mut self, unfolding: UnfoldingId, mut needs: &'n NodeNeeds) {
-        while let (true, Some(parent)) =
-            (self.mark_node(unfolding, needs) && !needs.continues, needs.parent)
+    fn mark_up(&mut self, Site { node, unfolding }: Site, last: fn(&NodeNeeds) -> bool) {
+        let (table, mut above) = (self.needs, Some(node));
+        while let Some(node) =
+            above.filter(|&node| self.marks.insert(unfolding, table.node(node).bit))
         {
-            needs = self.needs.node(parent);
+            let needs = table.node(node);
+            table
+                .tested(needs, self.dependence)
+                .for_each(|source| self.mark_source(unfolding, source));
+            above = needs.parent(node).filter(|_| !last(needs));
         }
-    }
-
-    /// Returns whether it was not kept before.
-    fn mark_node(&mut self, unfolding: UnfoldingId, needs: &NodeNeeds) -> bool {
-        if self.dependence == Dependence::Causal {
-            needs.tested.iter().for_each(|&source| self.mark_source(unfolding, source));
-        }
-        self.marks.insert(unfolding, needs.bit)
     }
 
     /// Keeps the call's arguments for the wanted parameters, and returns whether there were any.
@@ -201,13 +197,11 @@ impl Slice<'_> {
             return self.marks.insert_all(unfolding, needs.mask);
         }
         self.marks.insert(unfolding, needs.bit);
-        self.mark_source(unfolding, needs.source);
+        needs.source.into_iter().for_each(|source| self.mark_source(unfolding, source));
     }
 
     #[inline(never)]
-    fn mark_source(&mut self, unfolding: UnfoldingId, source: Option<Source>) {
-        if let Some(Source { up, bit }) = source {
-            self.marks.insert(self.unfoldings.outer(unfolding, up), bit);
-        }
+    fn mark_source(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
+        self.marks.insert(self.unfoldings.outer(unfolding, up), bit);
     }
 }

@@ -76,7 +76,6 @@ impl Marks {
     }
 
     pub fn grow(&mut self, unfoldings: usize) {
-        self.words.reserve_exact(unfoldings.saturating_sub(self.words.len()));
         self.words.resize(unfoldings, 0);
     }
 
@@ -107,6 +106,12 @@ impl Marks {
     #[inline]
     pub fn contains(&self, unfolding: UnfoldingId, bit: Bit) -> bool {
         self.word(unfolding, bit) & bit.mask() != 0
+    }
+
+    /// Whether an unfolding whose body fits in its own word has any of several marks.
+    #[inline]
+    pub fn contains_any(&self, unfolding: UnfoldingId, mask: u32) -> bool {
+        self.words[unfolding.index()] & mask != 0
     }
 
     /// Adds several marks to an unfolding whose body fits in its own word.

@@ -3,6 +3,7 @@
 mod backward;
 pub(crate) mod criterion;
 mod forward;
+mod judge;
 mod marks;
 pub(crate) mod needs;
 mod pattern;

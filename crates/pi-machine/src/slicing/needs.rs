@@ -21,10 +21,10 @@ pub(crate) struct Source {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NodeNeeds {
     pub bit: Bit,
-    /// None for the root of a body, which needs its call or replication.
-    pub parent: Option<NodeId>,
-    /// Its channel, or the two sides of its match. Only `causal` needs these.
-    pub tested: [Option<Source>; 2],
+    /// How far back its parent is: 0 for the root of a body, which needs its call or replication.
+    to_parent: u32,
+    /// How many of the names just before `first` it tests: its channel, or both sides of its match.
+    tests: u8,
     /// Its payloads or arguments: the first, and how many.
     pub first: UseId,
     pub passes: u32,
@@ -45,6 +45,11 @@ pub(crate) struct NodeNeeds {
 }
 
 impl NodeNeeds {
+    #[inline]
+    pub fn parent(&self, node: NodeId) -> Option<NodeId> {
+        (self.to_parent > 0).then(|| NodeId(node.0 - self.to_parent))
+    }
+
     #[inline]
     pub fn mask(&self, dependence: Dependence) -> u32 {
         self.masks[usize::from(dependence == Dependence::Causal)]
@@ -135,12 +140,15 @@ impl Layout<'_> {
 
     fn node(&self, node: NodeId, needs: &Needs) -> NodeNeeds {
         let (code, bit) = (self.code, self.bit(node));
-        let source = |name| needs.name(name).source;
-        let tested = match code.op(node) {
-            Op::Input { channel, .. } | Op::Output { channel, .. } => [source(channel), None],
-            Op::Match { left, .. } => [source(left), source(nth(left, 1))],
-            _ => [None; 2],
+        let (first, passes, tests) = match code.op(node) {
+            Op::Input { channel, .. } => (nth(channel, 1), 0, 1),
+            Op::Output { channel, arity } => (nth(channel, 1), arity, 1),
+            Op::Match { left, .. } => (nth(left, 2), 0, 2),
+            Op::Call { first, arity, .. } => (first, arity, 0),
+            _ => (UseId(0), 0, 0),
         };
+        let tested =
+            [1, 2].map(|back| (back <= tests).then(|| needs.name(UseId(first.0 - back)).source)?);
         let parent = code.parent(node);
         let continues = parent.is_some_and(|parent| code.op(parent).is_prefix());
         let above = parent.filter(|_| !continues).map(|parent| needs.node(parent));
@@ -149,7 +157,6 @@ impl Layout<'_> {
             (Some(own), Some(above)) if above.masks[causal] != 0 => own | above.masks[causal],
             _ => 0,
         });
-        let (first, passes) = code.op(node).passed().unwrap_or((UseId(0), 0));
         let parameters = self.parameters[code.body_of(node).index()];
         let handed_on = (0..passes.min(parameters)).filter_map(|i| {
             let parameter = bit.at(i).own_mask()?;
@@ -159,8 +166,8 @@ impl Layout<'_> {
         NodeNeeds {
             handed_on: handed_on.fold(0, |all, one| all | one),
             bit,
-            parent,
-            tested,
+            to_parent: parent.map_or(0, |parent| node.0 - parent.0),
+            tests: tests as u8,
             first,
             passes,
             parameters,
@@ -186,6 +193,15 @@ impl Needs {
     #[inline]
     pub fn node(&self, node: NodeId) -> &NodeNeeds {
         &self.nodes[node.index()]
+    }
+
+    /// Where the names came from that a node tests. Only `causal` needs those.
+    #[inline]
+    pub fn tested(&self, node: &NodeNeeds, dependence: Dependence) -> impl Iterator<Item = Source> {
+        let count = if dependence == Dependence::Causal { usize::from(node.tests) } else { 0 };
+        self.uses[node.first.index() - count..node.first.index()]
+            .iter()
+            .filter_map(|name| name.source)
     }
 
     #[inline]

@@ -161,7 +161,7 @@ impl<H: Host> Stepper<'_, H> {
                     }
                     self.unfold(at, body, Some(at.frame), Some(goals[0].1))?
                 }
-                Op::Call { body, first, arity } => {
+                Op::Call { body, first, arity, .. } => {
                     passed += 1;
                     self.call(at, body, first, arity, Some(goals[0].1))?
                 }

@@ -8,8 +8,7 @@ use crate::error::Fault;
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
 use crate::exec::ports::passes;
-use crate::exec::sequel::Sequel;
-use crate::ids::{Name, UnfoldingId, next, nth};
+use crate::ids::{Name, Site, UnfoldingId, next, nth};
 use crate::record::log::Choice;
 
 /// The most calls that one step may unfold. Ten million threads take at most half of these,
@@ -89,23 +88,20 @@ impl<H: Host> Stepper<'_, H> {
             }
         }
         let (frame, continuation) = (prefix.frame, prefix.at(next(prefix.node)));
-        let thread = match self.code.sequel(prefix.node) {
-            Sequel::Thread => continuation,
-            Sequel::Tail { root, slots, placed, rest }
-                if last && self.engine.frames.is_spare(frame, slots) =>
+        // The commonest continuations take short cuts, which do just what spawning them would.
+        let (code, frames) = (self.code, &mut self.engine.frames);
+        let thread = match code.op(continuation.node) {
+            Op::Call { body, first, arity, tail: Some(placed) }
+                if last && frames.is_spare(frame, code.body(body).slots) =>
             {
-                let unfolding = self.host.unfold(self.engine.site(continuation), None)?;
-                self.engine.frames.reuse(frame, unfolding);
-                if rest.1 > 0 {
-                    self.engine.frames.pass(
-                        frame,
-                        self.code.operands(rest.0, rest.1),
-                        frame,
-                        placed,
-                    );
+                let call = Site { node: continuation.node, unfolding: frames.unfolding(frame) };
+                frames.reuse(frame, self.host.unfold(call, None)?);
+                if let (placed, rest @ 1..) = (placed.into(), arity - u32::from(placed)) {
+                    frames.pass(frame, code.operands(nth(first, placed), rest), frame, placed);
                 }
-                prefix.at(root)
+                prefix.at(code.body(body).root)
             }
+            op if op.is_thread() => continuation,
             _ => return self.spawn(continuation),
         };
         self.bear(thread)
@@ -116,7 +112,7 @@ impl<H: Host> Stepper<'_, H> {
         let code = self.code;
         loop {
             match code.op(at.node) {
-                Op::Call { body, first, arity } if !code.body(body).recursive => {
+                Op::Call { body, first, arity, .. } if !code.body(body).recursive => {
                     at = self.call(at, body, first, arity, None)?;
                     continue;
                 }

@@ -105,7 +105,7 @@ impl Walk<'_> {
                 self.port(node, op, way);
                 return Ok(());
             }
-            Op::Call { body, first, arity } => return self.call(node, body, first, arity, way),
+            Op::Call { body, first, arity, .. } => return self.call(node, body, first, arity, way),
             Op::Match { left, test } => match self.guard(left, test, way) {
                 Some(guarded) => way = guarded,
                 None => return Ok(()),
