@@ -98,11 +98,11 @@ fn judge(
 /// What a synchronisation demands of its input `t` and its output `u`, when `a` is demanded of it
 /// and the receiver needs `z` of the payload.
 fn halves(a: Action, t: &Transition, u: &Transition, z: Payload) -> (Action, Action) {
-    let output = with_payload(u.action(), z);
     match (a, z) {
         (Action::Hole, Payload::Erased) => (Action::Hole, Action::Hole),
-        (Action::Hole, Payload::Name(_)) => (Action::Hole, output),
-        _ => (t.action(), output),
+        // The figure asks for □ of the input when only `z` is needed. That is the same thing,
+        // since a continuation that uses `z` keeps its prefix anyway.
+        _ => (t.action(), with_payload(u.action(), z)),
     }
 }
 

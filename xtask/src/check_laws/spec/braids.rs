@@ -10,7 +10,7 @@ use pi_transition::{Side as Operand, Transition};
 
 use super::concurrency::each_pentagon;
 use super::galois::{Side, isomorphism};
-use super::kinds::CARRIED;
+use super::kinds::{CARRIED, count_frames};
 use super::picks::Picker;
 use super::show::Names;
 use super::{Run, Term, under_both};
@@ -39,9 +39,10 @@ fn bound_braids(p: &Process) -> Vec<BoundBraid> {
 }
 
 /// `braid` and `unbraid` are monotone inverses.
-pub fn lemma_13(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (q, mut pick) = (&case.process, case.picks.start());
     for phi in pick.sample(bound_braids(q)) {
+        count_frames(&phi, coverage);
         let other = phi.apply(q)?;
         ensure!(braid(&phi, q, q)? == other, "{phi} does not take the whole to the whole");
         let slices = pick.slices(q);

@@ -9,7 +9,7 @@ use pi_transition::{Move, Trace, Transition};
 
 use super::enumerate::action_slices;
 use super::galois::{Side, isomorphism};
-use super::kinds::count_pentagon;
+use super::kinds::{TRACES, count_pentagon};
 use super::picks::Picker;
 use super::show::Names;
 use super::{Term, under_both};
@@ -126,11 +126,12 @@ fn commutes(deps: Deps, pentagon: &Pentagon, pick: &mut Picker) -> Result<()> {
 
 /// Three concurrent transitions: the residual of the third is the same either way round the other
 /// two, and both ways of reversing them give one trace and one isomorphism.
-pub fn cube(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn cube(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let mut pick = case.picks.start();
     let transitions = pick.transitions(&case.process);
     for (t, u, v) in transitions.iter().tuple_combinations() {
         if concurrent(t, u) && concurrent(t, v) && concurrent(u, v) {
+            coverage.count(&TRACES, "three concurrent transitions");
             closes(t, u, v, &mut pick)
                 .with_context(|| format!("{}\n  and v: {}", naming(t, u), NAMES.show(v)))?;
         }

@@ -8,6 +8,7 @@ use pi_slice::{bwd, map, replay};
 use pi_syntax::Action;
 use pi_transition::{Redex, Trace, Transition};
 
+use super::kinds::{TRACES, count_reordering};
 use super::picks::Picker;
 use super::show::Names;
 use super::{Run, under_both};
@@ -33,7 +34,7 @@ fn witness(trace: &Trace, other: &Trace) -> Result<Equivalence> {
 
 /// The interleavings are distinct and closed under swaps, `compare` accepts exactly them, and its
 /// witnesses check, invert and compose.
-pub fn witnesses(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn witnesses(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let listed: Vec<Trace> = interleavings(trace).take(LISTED + 1).try_collect()?;
     ensure!(listed.first() == Some(trace), "the trace is not its own first interleaving");
@@ -70,6 +71,9 @@ pub fn witnesses(case: &Run, _: &mut Coverage) -> Result<()> {
             other.push(t)?;
         }
         let equivalent = matches!(compare(trace, &other)?, Verdict::Equivalent(_));
+        if !equivalent {
+            coverage.count(&TRACES, "compared with one not equivalent");
+        }
         let steps = || redexes(&other).iter().join("; ");
         ensure!(equivalent == listed.contains(&other), "compare is wrong about {}", steps());
     }
@@ -77,7 +81,7 @@ pub fn witnesses(case: &Run, _: &mut Coverage) -> Result<()> {
 }
 
 /// Equivalent traces give the same slices, and keep the same steps, through the isomorphism.
-pub fn slices(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn slices(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let mut others: Vec<Trace> = interleavings(trace).skip(1).take(LISTED).try_collect()?;
     // The first few interleavings only reorder the last steps.
@@ -91,6 +95,7 @@ pub fn slices(case: &Run, _: &mut Coverage) -> Result<()> {
     others = pick.sample(others);
     for other in others.iter().chain([&shuffled]) {
         let alpha = witness(trace, other)?;
+        count_reordering(alpha.braiding(), coverage);
         same_slices(&alpha, &mut pick)
             .with_context(|| format!("with the steps in the order {:?}", alpha.order()))?;
     }

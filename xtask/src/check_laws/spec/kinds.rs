@@ -1,6 +1,6 @@
 //! The sections of the coverage table.
 
-use pi_concur::{Braid, ConcurrentActions, Frame, Pentagon};
+use pi_concur::{BoundBraid, Braid, Braiding, ConcurrentActions, Frame, Pentagon};
 use pi_transition::{Rule, Side, Transition};
 
 use crate::check_laws::coverage::{Coverage, Kinds};
@@ -83,6 +83,42 @@ pub static CARRIED: Kinds = Kinds {
     title: "braid carried through a step",
     names: &["free, unchanged", "free, lifted", "bound, kept", "bound, gone", "bound, copied"],
 };
+
+pub static FRAMES: Kinds = Kinds {
+    title: "rule of Definition 11",
+    names: &["νν-swap", "· + Q", "P + ·", "· | Q", "P | ·", "ν·", "!·"],
+};
+
+pub fn count_frames(phi: &BoundBraid, coverage: &mut Coverage) {
+    let name = |frame: &Frame| match frame {
+        Frame::Choice(side) => side.orient("· + Q", "P + ·").0,
+        Frame::Par(side) => side.orient("· | Q", "P | ·").0,
+        Frame::Restrict => "ν·",
+        Frame::Replicate => "!·",
+    };
+    phi.0.iter().map(name).chain(["νν-swap"]).for_each(|name| coverage.count(&FRAMES, name));
+}
+
+pub static TRACES: Kinds = Kinds {
+    title: "trace",
+    names: &[
+        "least slice checked against every slice",
+        "three concurrent transitions",
+        "compared with one not equivalent",
+        "reordered, with a free braid",
+        "reordered, with a bound braid",
+        "reordered, with several braids",
+    ],
+};
+
+pub fn count_reordering(gamma: &Braiding, coverage: &mut Coverage) {
+    match gamma.braids() {
+        [] => {}
+        [Braid::Free(_)] => coverage.count(&TRACES, "reordered, with a free braid"),
+        [Braid::Bound(_)] => coverage.count(&TRACES, "reordered, with a bound braid"),
+        _ => coverage.count(&TRACES, "reordered, with several braids"),
+    }
+}
 
 /// The side that receives, if the transition is a close.
 fn close(t: &Transition) -> Option<Side> {

@@ -18,7 +18,7 @@ use anyhow::{Context, Result};
 use pi_slice::Deps;
 
 pub use self::cases::{Run, Term};
-use self::kinds::{BRAIDS, CARRIED, PAIRS, RULES};
+use self::kinds::{BRAIDS, CARRIED, FRAMES, PAIRS, RULES, TRACES};
 use super::law::Law;
 
 pub fn laws() -> Vec<Law> {
@@ -36,7 +36,7 @@ pub fn laws() -> Vec<Law> {
         Law::new("data-within-causal", "not stated", 10_000, slicing::data_within_causal),
         Law::new("concurrency", "section 3", 10_000, concurrency::relation),
         Law::new("cofinality", "Definition 14", 20_000, concurrency::cofinality),
-        Law::new("lemma-13", "Lemma 13", 10_000, braids::lemma_13),
+        Law::new("lemma-13", "Lemma 13", 10_000, braids::lemma_13).covering(&FRAMES),
         Law::new("lemma-15", "Lemma 15", 10_000, braids::lemma_15),
         Law::new("theorem-16", "Theorem 16", 15_000, concurrency::theorem_16)
             .covering(&PAIRS)
@@ -45,7 +45,7 @@ pub fn laws() -> Vec<Law> {
         Law::new("carry-trace", "section 3", 5_000, braids::carry_trace),
         Law::new("cube", "not stated", 20_000, concurrency::cube),
         Law::new("equivalence", "section 3", 3_000, equivalence::witnesses),
-        Law::new("equivalent-slices", "section 3", 4_000, equivalence::slices),
+        Law::new("equivalent-slices", "section 3", 4_000, equivalence::slices).covering(&TRACES),
     ]
 }
 

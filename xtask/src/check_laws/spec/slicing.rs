@@ -9,7 +9,7 @@ use pi_transition::Trace;
 
 use super::enumerate::{self, action_slices};
 use super::galois::{Side, connection};
-use super::kinds::count_rules;
+use super::kinds::{TRACES, count_rules};
 use super::picks::Picker;
 use super::show::Names;
 use super::{Run, Term, under_both};
@@ -75,7 +75,7 @@ fn halves(trace: &Trace) -> Result<(Trace, Trace)> {
 
 /// Erasing any one more part of a backward slice loses the criterion. For a term with few enough
 /// slices to try them all, those that cover the criterion are exactly those above the backward one.
-pub fn least(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn least(case: &Run, coverage: &mut Coverage) -> Result<()> {
     const FEW_ENOUGH: usize = 200;
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let (p, end) = (trace.source(), NAMES.after(trace.steps()));
@@ -83,6 +83,9 @@ pub fn least(case: &Run, _: &mut Coverage) -> Result<()> {
         ..=FEW_ENOUGH => enumerate::slices(p),
         _ => Vec::new(),
     };
+    if !all.is_empty() {
+        coverage.count(&TRACES, "least slice checked against every slice");
+    }
     under_both(|deps| {
         let gc = Replay(deps, trace);
         let images = all.iter().map(|r| gc.forward(r)).collect::<Result<Vec<_>, _>>()?;
