@@ -1,0 +1,26 @@
+#![no_main]
+
+use pi_machine::model::{Model, Part};
+use pi_report::{Style, render_diagnostics};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let style = Style::default().width(bytes.len() % 160);
+    let model = match Model::from_bytes(bytes) {
+        Ok(model) => model,
+        Err(errors) => return drop(render_diagnostics(errors.errors(), errors.text(), "m", style)),
+    };
+    render_diagnostics(model.warnings(), model.text(), "m", style);
+    assert!(Model::parse(&model.to_string()).unwrap() == model, "{model}");
+    assert!(Model::parse(model.text()).unwrap() == model);
+
+    let keeps = |part| {
+        let id = match part {
+            Part::Node(id) => id.index(),
+            Part::Use(id) => id.index(),
+        };
+        (id + bytes.len()) % 5 > 0
+    };
+    let text = model.sliced_text(keeps);
+    let sliced = Model::parse(&text).unwrap_or_else(|errors| panic!("{text}\n{errors}"));
+    assert_eq!(sliced.main().to_string(), model.main().printer().slice(keeps).to_string());
+});
