@@ -77,8 +77,9 @@ pub fn cofinality(case: &Term, _: &mut Coverage) -> Result<()> {
         let flipped = Pentagon::new(u, t)?;
         let mirrors = flipped.actions() == actions.flip() && *flipped.braiding() == gamma.inverse();
         ensure!(mirrors, "the pentagon for u and t is not the mirror image");
-        let slices = |t: &Transition| Side(NAMES, action_slices(t.action()));
-        isomorphism(&ActionResidual(pentagon), slices(u), slices(u_after_t))
+        let before = Side(NAMES.after([u]), action_slices(u.action()));
+        let after = Side(NAMES.after([t, u_after_t]), action_slices(u_after_t.action()));
+        isomorphism(&ActionResidual(pentagon), before, after)
     })
 }
 

@@ -9,14 +9,24 @@ use pi_transition::Transition;
 /// bound actions added.
 #[derive(Clone, Copy)]
 pub struct Names {
-    added: usize,
+    steps: usize,
+    /// A bit for each step, set if its action is bound. The last step's is the lowest.
+    bound: u64,
 }
 
 impl Names {
-    pub const START: Names = Names { added: 0 };
+    pub const START: Names = Names { steps: 0, bound: 0 };
 
     pub fn after<'a>(self, steps: impl IntoIterator<Item = &'a Transition>) -> Names {
-        Names { added: self.added + steps.into_iter().filter(|t| t.action().is_bound()).count() }
+        steps.into_iter().fold(self, |Names { steps, bound }, t| Names {
+            steps: steps + 1,
+            bound: bound << 1 | u64::from(t.action().is_bound()),
+        })
+    }
+
+    fn earlier(self, steps: usize) -> Names {
+        let steps = steps.min(self.steps);
+        Names { steps: self.steps - steps, bound: self.bound >> steps }
     }
 
     pub fn show(self, term: &impl Show) -> String {
@@ -24,7 +34,7 @@ impl Names {
     }
 
     fn context(self) -> Context {
-        let added = (1..=self.added).rev().map(|i| format!("e{i}"));
+        let added = (1..=self.bound.count_ones()).rev().map(|i| format!("e{i}"));
         added.chain(('a'..='w').map(String::from)).collect()
     }
 }
@@ -39,20 +49,22 @@ impl Show for Process {
     }
 }
 
-/// An action is over the names of the state before it, which a counterexample has to hand less
-/// often than those of the state after. So it keeps its indices.
+/// The action of the last step, which is over the names of the state before it.
 impl Show for Action {
-    fn show(&self, _: Names) -> String {
-        self.to_string()
+    fn show(&self, names: Names) -> String {
+        names.earlier(1).context().show_action(*self)
     }
 }
 
 impl Show for Payload {
-    fn show(&self, _: Names) -> String {
-        self.to_string()
+    fn show(&self, names: Names) -> String {
+        let context = names.context();
+        let spelling = self.name().map(|x| context.spellings().nth(x.index() as usize));
+        spelling.unwrap_or(Some("_")).map_or_else(|| self.to_string(), str::to_owned)
     }
 }
 
+/// The model language has no renamings. Index 0 is `a`.
 impl Show for Renaming {
     fn show(&self, _: Names) -> String {
         self.to_string()
@@ -73,8 +85,18 @@ impl<A: Show, B: Show> Show for (A, B) {
     }
 }
 
-impl<T: Show> Show for Vec<T> {
+/// The actions of the last steps.
+impl Show for Vec<Action> {
     fn show(&self, names: Names) -> String {
-        format!("[{}]", self.iter().map(|term| term.show(names)).join(", "))
+        let actions = self.iter().zip((0..self.len()).rev());
+        format!("[{}]", actions.map(|(a, later)| a.show(names.earlier(later))).join(", "))
     }
+}
+
+#[test]
+fn each_action_is_spelled_with_the_names_before_it() {
+    let mut run = pi_slice::Run::parse("a(x).new k. x<k>.b<k>").unwrap();
+    run.follow("a? x! b!").unwrap();
+    let trace = run.trace();
+    assert_eq!(Names::START.after(trace.steps()).show(&trace.actions()), "[a(), e1<new>, b<e2>]");
 }
