@@ -2,6 +2,7 @@
 
 mod bench;
 mod check_laws;
+mod check_page;
 mod conform;
 
 use std::process::ExitCode;
@@ -14,6 +15,8 @@ use clap::Parser;
 enum Task {
     /// Test the paper's theorems, on random cases or on every small one
     CheckLaws(check_laws::Args),
+    /// Click through the HTML page in headless Chromium, and compare it with the command line
+    CheckPage(check_page::Args),
     /// Check a file of vectors, such as xtask/vectors/core.jsonl
     Conform(conform::Args),
     /// Measure speed and memory against the targets, with Spin beside them if it is installed
@@ -24,6 +27,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::CheckLaws(args) => check_laws::run(&args),
+        Task::CheckPage(args) => check_page::run(&args),
         Task::Conform(args) => conform::run(&args),
         Task::Bench(args) => bench::run(&args),
     };

@@ -135,7 +135,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
         SliceFormat::Json => sink.report(&report, Format::Json)?,
         SliceFormat::Model => sink.text(&pi_report::sliced_model(&slice))?,
         SliceFormat::Html => sink.text(&during("drawing", || figure.html())?)?,
-        SliceFormat::Dot => sink.text(&during("drawing", || figure.dot()))?,
+        SliceFormat::Dot => sink.text(&during("drawing", || figure.dot())?)?,
         SliceFormat::Latex => sink.text(&figure.latex()?)?,
     }
     Ok(Status::Done)

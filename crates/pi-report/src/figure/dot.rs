@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use pi_machine::{Run, Step};
+use pi_machine::{Run, Slice};
 use pi_syntax::model::Node;
 
-use super::{Figure, left_out, step_ids, window};
-use crate::names::{home, position};
+use super::timeline::{Row, Side, Timeline};
+use super::{Figure, FigureError, left_out, step_ids};
+use crate::names::position;
 use crate::printable;
-use crate::text::page::clip;
 use crate::text::steps::message;
 
 /// More would take Graphviz long to lay out, and nobody could read the result.
@@ -25,19 +25,16 @@ const DROPPED_NODE: &str =
 const KEPT_EDGE: &str = r##"penwidth=1.4, color="#1f5fbf""##;
 const DROPPED_EDGE: &str = r##"style=dashed, color="#8a919c""##;
 
-pub(super) fn render(figure: &Figure<'_>) -> String {
+pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
-    let (run, window) = (slice.run(), window(&slice, STEPS));
-    let key =
-        "Kept steps are filled, dropped ones dashed. An arrow leads to a step that had to wait.";
-    let lines = [figure.summary(&slice)].into_iter().chain(left_out(&slice, &window));
-    let lines: String = lines.chain([key.to_owned()]).map(|line| escape(&line) + BREAK).collect();
-    let title = escape(&figure.title(&slice));
-    let mut dot = format!("digraph slice {{\n{STYLE}  label=<<b>{title}</b>{BREAK}{lines} >;\n\n");
-
-    for step in step_ids(window.clone()).filter_map(|id| run.step(id)) {
-        let style = if slice.keeps_step(step.id()) { KEPT_NODE } else { DROPPED_NODE };
-        dot += &format!("  {} [label=<{}>, {style}];\n", step.id(), label(run, step));
+    let (run, timeline) = (slice.run(), Timeline::new(&slice, STEPS, STEPS)?);
+    let window = timeline.window.clone();
+    let caption = caption(figure, &slice, &window);
+    let mut dot = format!("digraph slice {{\n{STYLE}  label=<{caption}>;\n\n");
+    for row in &timeline.rows {
+        let step = row.step.id();
+        let style = if slice.keeps_step(step) { KEPT_NODE } else { DROPPED_NODE };
+        dot += &format!("  {step} [label=<{}>, {style}];\n", label(run, &timeline, row));
     }
     dot.push('\n');
     let ids: Vec<_> = step_ids(window.clone()).collect();
@@ -47,22 +44,31 @@ pub(super) fn render(figure: &Figure<'_>) -> String {
         let style = if kept { KEPT_EDGE } else { DROPPED_EDGE };
         dot += &format!("  {cause} -> {effect} [{style}];\n");
     }
-    dot + "}\n"
+    Ok(dot + "}\n")
 }
 
-const BREAK: &str = r#"<br align="left"/>"#;
+fn caption(figure: &Figure<'_>, slice: &Slice<'_>, window: &Range<usize>) -> String {
+    let lines = [
+        Some(format!("<b>{}</b>", escape(&figure.title(slice)))),
+        Some(figure.summary(slice, escape, [r#"<font face="Courier">"#, "</font>"])),
+        left_out(slice, window, "it"),
+        Some("Kept steps are filled, and dropped ones dashed.".to_owned()),
+    ];
+    lines.into_iter().flatten().map(|line| line + r#"<br align="left"/>"#).collect::<String>() + " "
+}
 
-fn label(run: &Run, step: Step<'_>) -> String {
-    let side = |prefix: Option<Node<'_>>| match prefix {
-        Some(prefix) => format!("{} {}", clip(home(prefix), 24), position(prefix)),
-        None => "environment".to_owned(),
+fn label(run: &Run, timeline: &Timeline<'_>, &Row { step, sides }: &Row<'_>) -> String {
+    let line = |word: &str, side: Option<Side>, prefix: Option<Node<'_>>| {
+        let who = side.zip(prefix).map_or("the environment".to_owned(), |(side, prefix)| {
+            format!("{}, {}", timeline.strands[side.strand].name(), position(prefix))
+        });
+        format!(r#"<br/><font point-size="9">{word} {}</font>"#, escape(&who))
     };
     let sides = match step.channel() {
-        Some(_) => format!("{} → {}", side(step.sender()), side(step.receiver())),
-        None => side(step.sender()),
+        Some(_) => line("from", sides[0], step.sender()) + &line("to", sides[1], step.receiver()),
+        None => line("in", sides[0], step.sender()),
     };
-    let (message, sides) = (escape(&message(run, step)), escape(&sides));
-    format!(r#"{}:  <b>{message}</b><br/><font point-size="9">{sides}</font>"#, step.id())
+    format!("{}:  <b>{}</b>{sides}", step.id(), escape(&message(run, step)))
 }
 
 /// The pairs of steps, counted from the window's start, with the first directly before the second.

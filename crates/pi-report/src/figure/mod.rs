@@ -28,7 +28,7 @@ use crate::text::page::{clip, counted, number};
 /// let run = machine.finish()?;
 /// let criterion = Criterion::outcome(&run);
 /// let figure = pi_report::Figure::new(&criterion, Dependence::Causal).name("tiny.pi");
-/// assert!(figure.dot().starts_with("digraph"));
+/// assert!(figure.dot()?.starts_with("digraph"));
 /// assert!(figure.latex()?.contains(r"\redex{\overline{a}.}"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -99,7 +99,10 @@ impl<'a> Figure<'a> {
 
     /// The causal order of the steps for Graphviz, without transitive edges and with the kept steps
     /// marked. Of a long run it shows a window of steps.
-    pub fn dot(&self) -> String {
+    ///
+    /// # Errors
+    /// None in practice: see [`FigureError::Playback`].
+    pub fn dot(&self) -> Result<String, FigureError> {
         dot::render(self)
     }
 
@@ -122,12 +125,17 @@ impl<'a> Figure<'a> {
         self.name.iter().map(|name| format!("{name}: ")).chain([outcome]).collect()
     }
 
-    /// `The causal slice for step 7 keeps 4 of 7 steps.`
-    fn summary(&self, slice: &Slice<'_>) -> String {
+    /// `The causal slice for step 7 keeps 4 of 7 steps.` A pattern, which the description has
+    /// between backticks, goes between the two halves of `code`.
+    fn summary(&self, slice: &Slice<'_>, escape: fn(&str) -> String, code: [&str; 2]) -> String {
+        let mark = |(nth, text): (usize, &str)| match nth % 2 {
+            1 if !text.is_empty() => [code[0], &escape(text), code[1]].concat(),
+            _ => escape(text),
+        };
         format!(
             "The {} slice for {} keeps {} of {}.",
             crate::names::dependence(self.dependence),
-            self.description,
+            self.description.split('`').enumerate().map(mark).collect::<String>(),
             number(slice.step_count()),
             counted(slice.run().steps().len(), "step"),
         )
@@ -147,12 +155,12 @@ fn step_ids(window: Range<usize>) -> impl Iterator<Item = StepId> + Clone {
 }
 
 /// What a window leaves out, if anything.
-fn left_out(slice: &Slice<'_>, window: &Range<usize>) -> Option<String> {
+fn left_out(slice: &Slice<'_>, window: &Range<usize>, name: &str) -> Option<String> {
     let steps = slice.run().steps().len();
     let shown = step_ids(window.clone()).filter(|&step| slice.keeps_step(step)).count();
     (window.len() < steps).then(|| {
         format!(
-            "Steps {} to {} are shown. Left out: {}, of which this slice keeps {}.",
+            "Steps {} to {} are shown. Left out: {}, of which {name} keeps {}.",
             number(window.start + 1),
             number(window.end),
             counted(steps - window.len(), "step"),

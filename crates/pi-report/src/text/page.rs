@@ -114,7 +114,7 @@ pub(crate) fn counted(n: usize, noun: &str) -> String {
 }
 
 /// `a, b and c`, or `a, b and 7 more` if `items` yields more than `most`.
-pub(crate) fn listed(mut items: impl Iterator<Item = String>, most: usize, total: usize) -> String {
+pub(super) fn listed(mut items: impl Iterator<Item = String>, most: usize, total: usize) -> String {
     let mut shown: Vec<_> = items.by_ref().take(most).collect();
     if total > shown.len() {
         shown.push(format!("{} more", number(total - shown.len())));

@@ -11,11 +11,12 @@ use super::source::{Listing, Owner};
 use crate::figure::Figure;
 use crate::figure::term::owner;
 use crate::figure::timeline::{Row, Strand, Timeline};
-use crate::text::page::{clip, listed};
+use crate::text::page::clip;
 use crate::{names, printable};
 
-/// How many payloads of a step are shown.
+/// How many payloads of a step, and how many offers of a thread, are shown.
 const PAYLOADS: usize = 6;
+const OFFERS: usize = 3;
 
 #[derive(Serialize)]
 pub(super) struct Data<'a> {
@@ -253,6 +254,7 @@ fn ending(graph: &mut Graph<'_>, run: &Run, thread: Thread<'_>) -> Ending {
         Outcome::Stuck => "blocked",
         _ => "waiting",
     };
-    let waits = listed(offers.iter().cloned(), 2, offers.len());
+    let more = (offers.len() > OFFERS).then_some("…");
+    let waits = offers.iter().take(OFFERS).map(|offer| &**offer).chain(more).join(" or ");
     Ending { status, waits, offers: index(graph.offers(thread)) }
 }

@@ -62,7 +62,7 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     });
     let mut html = String::new();
     for budget in BUDGETS {
-        let timeline = Timeline::new(&slice, budget.steps)?;
+        let timeline = Timeline::new(&slice, budget.steps, budget.steps.min(100))?;
         let listing = Listing::new(&slice, &timeline, budget.segments);
         let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
         let data = Data::new(figure, graph, &timeline, &listing, slice.run(), kept, budget.edges);
@@ -83,7 +83,6 @@ fn notes(slice: &Slice<'_>, timeline: &Timeline<'_>, listing: &Listing<'_>) -> V
     let threads = (shown < threads).then(|| {
         format!("Of {} at the end, {} are shown.", counted(threads, "thread"), number(shown))
     });
-    let steps =
-        left_out(slice, &timeline.window).map(|line| line.replace("this slice", "the first slice"));
+    let steps = left_out(slice, &timeline.window, "the first slice");
     [steps, threads, listing.left_out()].into_iter().flatten().collect()
 }

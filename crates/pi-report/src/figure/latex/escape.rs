@@ -71,6 +71,7 @@ pub(super) fn sign(sign: &str) -> &str {
         "_" => r"\square ",
         "0" => r"\mathbf{0}",
         "…" => r"{\ldots}",
+        ", " => r"{,}\,",
         "!" => "{!}",
         ". " => r".\,",
         // The channel that follows gets a bar.

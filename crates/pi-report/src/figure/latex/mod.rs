@@ -24,10 +24,10 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     if run.steps().len() > STEPS {
         return Err(FigureError::TooLong { steps: run.steps().len(), most: STEPS });
     }
-    // Even for a crowd, this window is the whole run.
-    let timeline = Timeline::new(&slice, 10 * STEPS)?;
+    let timeline = Timeline::new(&slice, STEPS, STEPS)?;
     let table = Table::new(&slice, &timeline)?;
-    let mut caption = format!("{} {}", figure.title(&slice), figure.summary(&slice));
+    let mut caption = escape::text(&figure.title(&slice)) + " ";
+    caption += &figure.summary(&slice, escape::text, [r"\texttt{", "}"]);
     caption += " Each redex is in bold, and what the slice erases is in grey.";
     if timeline.strands.iter().any(is_replication) {
         caption += " A replication is shown only where it takes a step.";
@@ -36,7 +36,7 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
         "{}{}\\end{{lrbox}}\n\\newcommand{{\\explanation}}{{{}}}\n\n{}",
         include_str!("preamble.tex"),
         table.render()?,
-        escape::text(&caption),
+        caption,
         include_str!("page.tex"),
     ))
 }
@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
             true => r">{\raggedright\arraybackslash\hangindent=1em}p{22em}",
             false => "l",
         };
-        let shapes = self.columns.iter().map(shape).join(r"@{\ }c@{\ }");
+        let shapes = self.columns.iter().map(shape).join(r"@{\enspace}c@{\enspace}");
         let headings = self.columns.iter().map(|column| match &strands[column[0]] {
             strand if is_replication(strand) => r"\textit{replication}".to_owned(),
             strand => heading(strand),
@@ -176,12 +176,8 @@ fn sides<'a>(
 }
 
 fn heading(strand: &Strand<'_>) -> String {
-    let title = format!(r"\textit{{{}}}", escape::text(&strand.title));
-    match (&*strand.title, &*strand.detail, strand.node.definition()) {
-        ("main", detail, None) => format!("{title} {}", escape::text(detail)),
-        (_, "", _) | (_, _, None) => title,
-        (_, detail, _) => format!("{title}({})", escape::text(detail)),
-    }
+    let place = if strand.title == "main" { &strand.detail } else { "" };
+    format!(r"\textit{{{}}}", escape::text(format!("{} {place}", strand.name()).trim_end()))
 }
 
 fn label(run: &Run, step: Step<'_>) -> String {

@@ -19,7 +19,7 @@ use super::term::{self, Piece};
 
 /// Up to this many threads at once are all followed. Past it, only those that take a step are.
 pub(super) const FOLLOWED: usize = 48;
-/// With more threads than this, each step tends to add two columns, so a window is a tenth as long.
+/// With more threads than this, each step tends to add two columns.
 const CROWD: usize = 150;
 
 /// A thread of the machine, for as long as it does not move.
@@ -78,14 +78,15 @@ struct Recorder<'r> {
 }
 
 impl<'r> Timeline<'r> {
-    /// Takes the run again, as far as the end of a window of at most `size` steps.
-    pub fn new(slice: &Slice<'r>, size: usize) -> Result<Self, Error> {
+    /// Takes the run again, as far as the end of a window of at most `size` steps, or `crowded`
+    /// if there are very many threads.
+    pub fn new(slice: &Slice<'r>, size: usize, crowded: usize) -> Result<Self, Error> {
         let run = slice.run();
         let mut playback = run.playback()?;
         let mut window = super::window(slice, size);
         let mut population = seek(&mut playback, window.start)?;
         if population.max(run.threads().len()) > CROWD {
-            window = super::window(slice, size.div_ceil(10));
+            window = super::window(slice, crowded);
             population = seek(&mut playback, window.start)?;
         }
         let (strands, rows) = (Vec::new(), Vec::new());

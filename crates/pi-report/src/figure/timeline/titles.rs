@@ -40,6 +40,16 @@ pub(super) fn give(run: &Run, strands: &mut [Strand<'_>]) {
     }
 }
 
+impl Strand<'_> {
+    /// `Philosopher(north, east)`, or `task 1`.
+    pub fn name(&self) -> String {
+        match self.node.definition() {
+            Some(_) if !self.detail.is_empty() => format!("{}({})", self.title, self.detail),
+            _ => self.title.clone(),
+        }
+    }
+}
+
 /// The first parameters whose values differ between the strands of one definition.
 fn telling(strands: &[&Strand<'_>]) -> Vec<usize> {
     if strands.iter().map(|strand| strand.lifeline).all_equal() {

@@ -16,6 +16,10 @@ const html = (tag, attributes = {}, children = []) =>
 const svg = (tag, attributes = {}, children = []) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+/** Text in which a line may break after a full stop or a comma. */
+const breakable = (text) =>
+  text.split(/(?<=[.,])(?! )/).flatMap((bit) => (/[.,]$/.test(bit) ? [bit, html("wbr")] : [bit]));
+
 const number = (n) => n.toLocaleString("en");
 const counted = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 const fullName = (thread) => (thread.detail ? `${thread.title} (${thread.detail})` : thread.title);

@@ -12,7 +12,7 @@ function drawSource() {
     if (row % LINES_A_BLOCK === 0) blocks.push(html("div", { class: "block" }));
     if (afterGap) blocks.at(-1).append(html("div", { class: "omitted" }, ["⋯ left out ⋯"]));
     const repeated = row > 0 && run.lines[row - 1][0] === line;
-    const code = html("code", {}, pieces.map(piece));
+    const code = html("code", {}, pieces.flatMap(piece));
     blocks.at(-1).append(html("div", { class: "line", "data-line": repeated ? "" : line }, [code]));
   });
   // Blocks that are out of sight are not laid out, so that a large model opens at once.
@@ -21,10 +21,12 @@ function drawSource() {
 }
 
 function piece([text, index]) {
-  if (index === -1) return text;
+  if (index === -1) return breakable(text);
   if (index === -2) return html("span", { class: "comment" }, [text]);
   const part = parts[index];
-  const span = html("span", { "data-part": index }, [text]);
+  const span = html("span", { "data-part": index }, breakable(text));
+  // Commas and bars are kept with all that is round them, and marking them is only noise.
+  span.toggleAttribute("data-glue", /^[\s,|()]*$/.test(text));
   if (part.kind) span.dataset.kind = part.kind;
   if (part.spans.push(span) === 1) {
     if (!partsOfNode.has(part.node)) partsOfNode.set(part.node, []);

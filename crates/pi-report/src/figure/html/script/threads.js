@@ -12,7 +12,7 @@ function drawThreads(slice, state) {
       // A replication keeps what any copy that is still to come does.
       const coming = slice.forward ? [] : copies.filter(([row]) => row >= state);
       const look = slice.look(vertex, ...coming.map(([, copy]) => copy));
-      return html("span", { class: redexes.includes(node) ? `${look} redex` : look }, [text]);
+      return html("span", { class: redexes.includes(node) ? `${look} redex` : look }, breakable(text));
     });
     const final = state === finalState;
     const name = html(final ? "button" : "span", { class: "name", "data-thread": final ? index : undefined }, [
