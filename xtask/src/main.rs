@@ -1,6 +1,7 @@
 //! The chores of the workspace, one module a task.
 
 mod bench;
+mod build;
 mod check_laws;
 mod check_page;
 mod conform;

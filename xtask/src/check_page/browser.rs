@@ -140,7 +140,13 @@ impl Browser {
         if let Some(complaint) = std::mem::take(&mut self.complaints).first() {
             bail!("the page is at fault: {complaint}");
         }
-        ensure!(result["exceptionDetails"].is_null(), "{expression}: {}", result["result"]);
+        let failure = &result["exceptionDetails"];
+        ensure!(
+            failure.is_null(),
+            "{expression}: {} {}",
+            failure["text"],
+            result["result"]["description"]
+        );
         Ok(result["result"]["value"].take())
     }
 

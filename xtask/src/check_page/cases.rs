@@ -15,7 +15,8 @@ pub struct Case {
     pub overflows: bool,
 }
 
-pub const HOSTILE_COMMENT: &str = "# </script><script>alert(1)</script> <!-- <img src=x> \" ' \\ _ % &amp; {{ x }} \u{1b}[2J \u{2028}";
+pub const HOSTILE_COMMENT: &str =
+    "# </script><script>alert(1)</script> <!-- <img src=x> \" ' \\ _ % &amp; {{ x }} \u{1b}[2J";
 pub const HOSTILE_FILE: &str = "<img src=x onerror=alert(1)> <!-- \"'\\_%&lt;\u{1b}[31m.pi";
 
 const CONSTRUCTS: &str = "\

@@ -8,9 +8,9 @@ mod usage;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde_json::Value;
 
 use self::browser::Browser;
@@ -47,7 +47,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     cases.retain(|case| args.cases.is_empty() || args.cases.iter().any(|name| name == case.name));
     let program = args.browser.clone().map_or_else(browser::find, Ok)?;
-    let (pislice, scratch) = (build()?, tempfile::tempdir()?);
+    let (pislice, scratch) = (crate::build::pislice("dev")?, tempfile::tempdir()?);
     let mut browser = Browser::start(&program, scratch.path())?;
 
     let mut failed = 0;
@@ -70,17 +70,6 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     println!("{} passed, {failed} failed", cases.len() - failed);
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// Builds `pislice`, and returns where it is.
-fn build() -> Result<PathBuf> {
-    let built = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
-        .args(["build", "-q", "-p", "pi-slice-cli", "--message-format=json-render-diagnostics"])
-        .stderr(Stdio::inherit())
-        .output()?;
-    let messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter::<Value>();
-    let program = messages.flatten().find_map(|m| m["executable"].as_str().map(PathBuf::from));
-    program.filter(|_| built.status.success()).context("pislice did not build")
 }
 
 impl Trial<'_> {

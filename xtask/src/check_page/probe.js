@@ -31,7 +31,8 @@ const probe = {
       const box = element.getClientRects()[0];
       const at = { x: box.left + Math.min(box.width / 2, 20), y: box.top + box.height / 2 };
       const settled = last?.y === at.y || !element.closest(".large");
-      if (settled && element.contains(document.elementFromPoint(at.x, at.y))) return at;
+      const target = element.closest(".step") ?? element;
+      if (settled && target.contains(document.elementFromPoint(at.x, at.y))) return at;
       last = at;
       await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
     }
