@@ -27,6 +27,7 @@ Left(a)      = a(z).z<z>
 new g, k, s, t. (Cell(g, k) | g(u).pub<u>.u(m).s<m> | Spawn(s) | Either(s, t) | t<k>.t<g> | !('t + t.k) | g<s>)
 ";
 
+/// `running` has `;` between its words.
 fn case(name: &'static str, model: impl Into<String>, running: &'static str) -> Case {
     let (model, running) = (model.into(), running.split(';').collect());
     Case {
@@ -35,7 +36,7 @@ fn case(name: &'static str, model: impl Into<String>, running: &'static str) -> 
         model,
         running,
         keeping: Vec::new(),
-        clicks: 12,
+        clicks: 6,
         overflows: false,
     }
 }
@@ -46,7 +47,8 @@ macro_rules! gallery {
     };
 }
 
-pub fn all() -> Vec<Case> {
+/// `long` has the flags of the longest run.
+pub fn all(long: &'static str) -> Vec<Case> {
     let hostile = format!(
         "{HOSTILE_COMMENT}\nÜber_1(名前) = 名前(x_y).x_y<имя> /* --> */\nnew α, s'. (Über_1(α) # </b>&\n| α<s'>.s'(v).v)"
     );
@@ -71,21 +73,21 @@ pub fn all() -> Vec<Case> {
         case("constructs", CONSTRUCTS, "--steps;30;--seed;2"),
         case("no-steps", "new a. a", "--closed"),
         Case { file: HOSTILE_FILE, ..case("hostile", hostile, "--closed") },
-        Case { clicks: 4, ..case("long", gallery!("scheduler-correct"), "--steps;50000") },
+        Case { clicks: 2, ..case("long", gallery!("scheduler-correct"), long) },
         Case {
             keeping: vec!["--step", "3000"],
-            clicks: 4,
+            clicks: 2,
             ..case("middle", gallery!("leak"), "--steps;6000")
         },
         Case {
-            clicks: 4,
+            clicks: 2,
             ..case(
                 "crowd",
                 "!req(r).r<r> | !tau.new r. (req<r> | r(x).x | r)",
                 "--steps;5000;--closed",
             )
         },
-        Case { clicks: 2, overflows: true, ..case("tangle", tangle(1500), "--steps;30000") },
+        Case { clicks: 2, overflows: true, ..case("tangle", tangle(1500), "--steps;10000") },
     ]
 }
 

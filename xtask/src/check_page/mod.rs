@@ -23,6 +23,9 @@ pub struct Args {
     /// The browser [default: chromium on PATH]
     #[arg(long, value_name = "PROGRAM")]
     browser: Option<PathBuf>,
+    /// Use an optimised build, and make the long run a million steps
+    #[arg(long)]
+    release: bool,
     /// Save pictures of each page, in light and dark, in this directory
     #[arg(long, value_name = "DIRECTORY")]
     pictures: Option<PathBuf>,
@@ -40,14 +43,17 @@ struct Trial<'a> {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let mut cases = cases::all();
+    let mut cases = cases::all(if args.release { "--steps;1000000" } else { "--steps;10000" });
     let names: Vec<_> = cases.iter().map(|case| case.name).collect();
     for name in &args.cases {
         ensure!(names.contains(&&**name), "no case is called {name}: try {}", names.join(", "));
     }
     cases.retain(|case| args.cases.is_empty() || args.cases.iter().any(|name| name == case.name));
     let program = args.browser.clone().map_or_else(browser::find, Ok)?;
-    let (pislice, scratch) = (crate::build::pislice("dev")?, tempfile::tempdir()?);
+    let (pislice, scratch) = (
+        crate::build::pislice(if args.release { "release" } else { "dev" })?,
+        tempfile::tempdir()?,
+    );
     let mut browser = Browser::start(&program, scratch.path())?;
 
     let mut failed = 0;

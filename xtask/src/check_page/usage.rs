@@ -19,10 +19,6 @@ impl Trial<'_> {
         match self.case.name {
             "scheduler" => self.walk_through_figure_1().and_then(|()| self.switch_theme()),
             "hostile" => self.read_hostile_text(),
-            "long" => self.expect(
-                "probe.texts('#notes')[0].split(', of')[0]",
-                json!("Steps 49,001 to 50,000 are shown. Left out: 49,000 steps"),
-            ),
             _ => Ok(()),
         }
     }
@@ -35,11 +31,10 @@ impl Trial<'_> {
             let model = self.case.model.replace('\n', "").replace('\u{1b}', "␛");
             ensure!(text == model, "the page has the model as {text}");
         }
-        if !notes.contains("Left out") {
-            let steps = self.json("run", &[])?["steps"].take();
-            self.expect("probe.steps('').length", steps)?;
-        }
-        Ok(())
+        let left_out = notes.split("Left out: ").nth(1).and_then(|rest| rest.split(' ').next());
+        let left_out: usize = left_out.unwrap_or("0").replace(',', "").parse()?;
+        let steps = self.json("run", &[])?["steps"].take();
+        self.expect(&format!("probe.steps('').length + {left_out}"), steps)
     }
 
     fn hide(&mut self) -> Result<()> {

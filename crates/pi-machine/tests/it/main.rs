@@ -4,6 +4,7 @@ mod causal;
 mod files;
 mod find;
 mod follow;
+mod graph;
 mod limits;
 mod running;
 mod slicing;

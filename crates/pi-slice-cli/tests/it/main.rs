@@ -2,6 +2,7 @@
 
 mod answers;
 mod docs;
+mod figures;
 mod files;
 mod reports;
 mod usage;

@@ -18,9 +18,11 @@ pub(super) fn text(text: &str) -> String {
     for c in printable(text).chars() {
         match (c, symbol(c)) {
             (_, Some(symbol)) => out += &format!(r"\ensuremath{{\{symbol}}}"),
-            ('#' | '$' | '%' | '&' | '_' | '{' | '}', _) => out.extend(['\\', c]),
+            ('#' | '%' | '&' | '_', _) => out.extend(['\\', c]),
             ('<' | '>' | '|', _) => out += &format!(r"\ensuremath{{{c}}}"),
-            ('\\' | '^' | '~' | '"', _) => out += &format!(r"\texttt{{\char{}}}", u32::from(c)),
+            ('\\' | '$' | '^' | '~' | '"' | '{' | '}', _) => {
+                out += &format!(r"\texttt{{\char{}}}", u32::from(c))
+            }
             // Braces stop ligatures, and keep `[` and `*` from being read as part of a `\\` before.
             ('-' | '`' | '\'' | '[' | ']' | '*', _) => out.extend(['{', c, '}']),
             ('\t', _) => out.push(' '),

@@ -8,7 +8,7 @@ use pi_syntax::model::{Node, Term};
 
 use super::Strand;
 use crate::figure::term::comments;
-use crate::names::{head, position};
+use crate::names::position;
 use crate::printable;
 use crate::text::page::clip;
 
@@ -75,8 +75,8 @@ fn in_main(root: Node<'_>) -> String {
     let first = |body: Node<'_>| match body.term() {
         Term::Input(channel, ..) | Term::Output(channel, ..) => format!("!{}", channel.name()),
         Term::Call(callee, _) => format!("!{}", callee.name()),
-        Term::Tau(_) => format!("!{}", head(body)),
-        _ => "!…".to_owned(),
+        Term::Tau(_) => "!tau".to_owned(),
+        _ => "replication".to_owned(),
     };
     match (root.term(), root.parent().map(Node::term)) {
         (Term::Replicate(body), _) => first(body),

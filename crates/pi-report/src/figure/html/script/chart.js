@@ -132,7 +132,7 @@ function chip({ thread, after }, { x, y, pitch }, slice) {
   ]);
 }
 
-function arrow(row, { x, y, width, gutter }, slice) {
+function arrow(row, { x, y, width, gutter, pitch }, slice) {
   const step = run.steps[row];
   const [from, to = from] = columnsOf(step).map((column) => x.get(column));
   const look = slice.look(step.vertex);
@@ -145,8 +145,11 @@ function arrow(row, { x, y, width, gutter }, slice) {
           svg("path", { class: "head", d: `M${to + (way ? -way : 1)} 0l${way ? -way * 9 : 9} -4v8z` }),
           svg("circle", { cx: from, cy: way ? 0 : -12, r: 3.2 }),
         ];
+  // Over a gap between lifelines, and near the left end of an arrow that may not fit in the view.
+  const gaps = Math.abs(to - from) / pitch;
+  const middle = Math.min(from, to) + pitch * (Math.min(Math.floor((gaps - 1) / 2), 2) + 0.5);
   const place = way
-    ? { x: (from + to) / 2, y: -6, "text-anchor": "middle" }
+    ? { x: middle, y: -6, "text-anchor": "middle" }
     : { x: from + (step.channel === null ? 12 : 26), y: step.channel === null ? 4 : -2 };
   const names = step.payloads.flatMap(([name, vertex], i) => [
     i === 0 ? "⟨" : ", ",

@@ -33,3 +33,11 @@ function reveal(pane, element, margin = 0) {
   else if (below > 0) pane.scrollTop += Math.min(below, -above);
 }
 
+function revealAcross(pane, element) {
+  if (!element) return;
+  const [outer, inner] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
+  if (inner.left < outer.left || inner.right > outer.left + pane.clientWidth) {
+    pane.scrollLeft += inner.left - outer.left - pane.clientWidth / 2;
+  }
+}
+

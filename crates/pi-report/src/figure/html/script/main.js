@@ -84,6 +84,7 @@ function moveTo(state, scrolling = true) {
   const spans = run.steps[state] ? spansOfStep(run.steps[state]) : [];
   flag("data-current", [row, ...spans]);
   if (scrolling && row) reveal(byId("chart"), row, byId("heads").offsetHeight);
+  if (scrolling) revealAcross(byId("chart"), row?.querySelector(".label"));
   if (scrolling && spans[0]) reveal(byId("source"), spans[0]);
 }
 
@@ -155,8 +156,10 @@ document.addEventListener("mouseover", (event) => hover(event.target));
 document.addEventListener("focusin", (event) => hover(event.target));
 document.addEventListener("keydown", press);
 byId("chart").addEventListener("scroll", nameColumns);
-window.addEventListener("resize", () => update());
+window.addEventListener("resize", () => (update(), moveTo(view.state)));
 
+// A chart with few lifelines leaves more room for the model.
+document.body.classList.toggle("few", run.threads.every((thread) => thread.column < 5));
 drawSource();
 update();
 moveTo(finalState);
