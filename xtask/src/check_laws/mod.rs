@@ -6,6 +6,7 @@
 
 mod coverage;
 mod law;
+mod machine;
 mod report;
 mod spec;
 
@@ -19,11 +20,12 @@ use anyhow::{Result, bail};
 use itertools::Itertools;
 
 use self::law::{Law, Plan};
+pub use self::machine::agreement;
 use self::report::Report;
 
 /// Every law, in the order of the table.
 fn laws() -> Vec<Law> {
-    [spec::laws()].into_iter().flatten().collect()
+    [spec::laws(), machine::laws()].into_iter().flatten().collect()
 }
 
 #[derive(clap::Args, Default)]

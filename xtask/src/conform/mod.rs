@@ -1,5 +1,6 @@
 //! `cargo xtask conform FILE`: checks vectors, whose format `xtask/vectors/README.md` gives.
 
+mod machine;
 mod specification;
 mod tokens;
 mod vector;
@@ -41,7 +42,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 fn check(line: &str) -> Result<()> {
     match serde_json::from_str(line).context("not a vector")? {
-        Vector::Slicing(vector) => specification::slicing(&vector),
+        Vector::Slicing(vector) => {
+            specification::slicing(&vector)?;
+            machine::slicing(&vector).context("on the machine")
+        }
         Vector::Residual(vector) => specification::residual(&vector),
         Vector::Equivalence(vector) => specification::equivalence(&vector),
     }

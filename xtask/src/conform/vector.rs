@@ -24,6 +24,8 @@ pub struct Slicing {
     pub trace: Vec<Tokens<Derivation>>,
     pub actions: Vec<Tokens<Action>>,
     pub target: Tokens<Process>,
+    #[serde(default)]
+    pub uses_extruded_channel: bool,
     pub forward: Vec<Query>,
     pub backward: Vec<Query>,
 }

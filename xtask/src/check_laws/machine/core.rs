@@ -1,0 +1,223 @@
+//! On core models, the machine agrees with the specification.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
+use pi_concur::{Verdict, compare, interleavings};
+use pi_machine::{Bridge, BridgeError, Equivalence, Machine, World};
+use pi_slice::arbitrary::{Mask, any_transition};
+use pi_slice::{Deps, TraceSlice, replay, rewind};
+use pi_syntax::{Action, Process};
+use pi_transition::{Trace, transitions};
+use quickcheck::{Arbitrary, Gen};
+
+use super::agreement::{self, Fit, dependence};
+use super::dice::Dice;
+use super::kinds::leaked_names;
+use super::scenario::{Core, Scenario};
+use super::shapes::{last_shape, shapes, successors};
+use crate::check_laws::coverage::{Coverage, Kinds};
+
+pub static CORE: Kinds = Kinds {
+    title: "comparison with the specification",
+    names: &[
+        "exported run",
+        "imported trace",
+        "slice that needs a leak",
+        "equivalent in both",
+        "equivalent up to copies",
+        "not equivalent",
+    ],
+};
+
+fn random(dice: &mut Dice) -> Gen {
+    Gen::from_size_and_seed(20, dice.seed())
+}
+
+fn extend(mut trace: Trace, steps: usize, g: &mut Gen) -> Result<Trace> {
+    while trace.steps().len() < steps {
+        let Some(t) = any_transition(g, trace.target()) else { break };
+        trace.push(t)?;
+    }
+    Ok(trace)
+}
+
+fn import(case: &Scenario<Core>, trace: Trace) -> Result<Bridge> {
+    Ok(Bridge::from_trace(case.model.clone(), trace)?)
+}
+
+/// A run that the machine chose, or a trace that the specification did.
+fn bridge(case: &Scenario<Core>, dice: &mut Dice, coverage: &mut Coverage) -> Result<Bridge> {
+    if case.world == World::Open && dice.one_in(2) {
+        coverage.count(&CORE, "imported trace");
+        let start = Trace::new(case.model.lower()?.process);
+        return import(case, extend(start, case.steps, &mut random(dice))?);
+    }
+    coverage.count(&CORE, "exported run");
+    Ok(match Bridge::from_run(case.run()?) {
+        Err(BridgeError::NotNew(step)) => {
+            let run = case.machine(step.number() - 1)?.finish()?;
+            ensure!(
+                run.steps().any(|step| step.sender().is_none()),
+                "the environment sent nothing"
+            );
+            Bridge::from_run(run)?
+        }
+        exported => exported?,
+    })
+}
+
+/// In every state both have the same steps, and those of the run have the same actions.
+pub fn steps(case: &Scenario<Core>, _: &mut Coverage) -> Result<()> {
+    let mut dice = case.dice();
+    let mut machine = Machine::new(case.model.clone(), &case.options())?;
+    loop {
+        let here = Bridge::from_run(machine.clone().finish()?)?;
+        let mut theirs = BTreeSet::new();
+        for t in transitions(here.trace().target())? {
+            if case.world == World::Open || t.action() == Action::Tau {
+                let mut trace = here.trace().clone();
+                trace.push(t)?;
+                theirs.insert(last_shape(import(case, trace)?.run())?);
+            }
+        }
+        let mut next = successors(&machine)?;
+        let ours = next.iter().map(|(_, shape)| shape).sorted().collect_vec();
+        let after = machine.steps();
+        ensure!(
+            ours.iter().copied().eq(&theirs),
+            "after {after} steps: {ours:?} against {theirs:?}"
+        );
+        if after == case.steps || ours.is_empty() {
+            let back = import(case, here.trace().clone())?;
+            ensure!(
+                shapes(back.run())? == shapes(here.run())?,
+                "importing does not undo exporting"
+            );
+            return agreement::names(&here);
+        }
+        machine = next.swap_remove(dice.below(next.len())).0;
+    }
+}
+
+pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    let mut dice = case.dice();
+    let bridge = bridge(case, &mut dice, coverage)?;
+    let (run, trace, mut g) = (bridge.run(), bridge.trace(), random(&mut dice));
+    let leaks = run.steps().any(|step| leaked_names(run, step).next().is_some());
+    for deps in [Deps::Data, Deps::Causal].repeat(3) {
+        let slice = Mask::arbitrary(&mut g).process(trace.source());
+        let image = replay(deps, trace, &slice)?;
+        let fit = if leaks && deps == Deps::Causal { Fit::MoreNeeds } else { Fit::Exact };
+        agreement::forward(&bridge, deps, &slice, (image.actions(), image.target()), fit)
+            .with_context(|| format!("{deps:?}, from {slice}, along {trace:?}"))?;
+    }
+    Ok(())
+}
+
+/// The slices of the source, of the actions and of every state on the way.
+pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    let mut dice = case.dice();
+    let bridge = bridge(case, &mut dice, coverage)?;
+    let (trace, mut g) = (bridge.trace(), random(&mut dice));
+    for deps in [Deps::Data, Deps::Causal].repeat(2) {
+        let mut actions = Mask::arbitrary(&mut g).actions(&trace.actions());
+        actions.iter_mut().filter(|_| !dice.one_in(3)).for_each(|action| *action = Action::Hole);
+        let target = Mask::arbitrary(&mut g).process(trace.target());
+        let target = if dice.one_in(4) { Process::HOLE } else { target };
+        same_slices(&bridge, deps, &actions, &target, coverage)
+            .with_context(|| format!("{deps:?}, for {actions:?} and {target}, along {trace:?}"))?;
+    }
+    Ok(())
+}
+
+fn same_slices(
+    bridge: &Bridge,
+    deps: Deps,
+    actions: &[Action],
+    target: &Process,
+    coverage: &mut Coverage,
+) -> Result<()> {
+    let expected = rewind_with_leaks(bridge, deps, actions, target, coverage)?;
+    let slice = bridge.criterion(actions, target)?.slice(dependence(deps));
+    let agree = |ours, theirs| ours == theirs;
+    agreement::source(bridge, &slice, expected.source(), Fit::Exact)?;
+    let keeps =
+        |step: pi_machine::Step| (slice.keeps_step(step.id()), slice.keeps_payload(step.id(), 0));
+    agreement::actions(bridge, expected.actions(), keeps, agree)?;
+    let mut playback = bridge.run().playback()?;
+    for (steps, state) in expected.states().iter().enumerate() {
+        let keeps = |thread, part| slice.keeps_in(thread, part);
+        agreement::state(bridge, steps, state, playback.threads(), keeps, agree)?;
+        playback.advance()?;
+    }
+    let (run, keeps) = (bridge.run(), |thread, part| slice.keeps_in(thread, part));
+    agreement::state(bridge, actions.len(), target, run.threads(), keeps, agree)
+}
+
+/// The specification's slice, once the criterion also has the leaks that the kept steps need.
+fn rewind_with_leaks(
+    bridge: &Bridge,
+    deps: Deps,
+    actions: &[Action],
+    target: &Process,
+    coverage: &mut Coverage,
+) -> Result<TraceSlice> {
+    let (run, whole) = (bridge.run(), bridge.trace().actions());
+    let slice = rewind(deps, bridge.trace(), actions, target)?;
+    let kept = run.steps().zip(slice.actions()).filter(|(_, action)| **action != Action::Hole);
+    let mut more = actions.to_vec();
+    for name in kept.filter(|_| deps == Deps::Causal).flat_map(|(s, _)| leaked_names(run, s)) {
+        let leak = run.leak(name).context("a private name is used but never leaked")?.number() - 1;
+        ensure!(matches!(whole[leak], Action::BoundOutput(..)), "the first leak extrudes nothing");
+        more[leak] = whole[leak];
+    }
+    if more == actions {
+        return Ok(slice);
+    }
+    coverage.count(&CORE, "slice that needs a leak");
+    rewind_with_leaks(bridge, deps, &more, target, coverage)
+}
+
+/// The machine's equivalence is the specification's, up to the numbering of copies.
+pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    let mut dice = case.dice();
+    let (source, mut g) = (case.model.lower()?.process, random(&mut dice));
+    let steps = case.steps.min(4);
+    let first = import(case, extend(Trace::new(source.clone()), steps, &mut g)?)?;
+    let exported = Bridge::from_run(first.run().clone())?;
+    ensure!(exported.trace() == first.trace(), "exporting does not undo importing");
+    let reordered = Bridge::from_run(first.run().reorder(dice.seed())?)?;
+    let verdict = compare(first.trace(), reordered.trace())?;
+    ensure!(matches!(verdict, Verdict::Equivalent(_)), "reordering gave {:?}", reordered.trace());
+
+    let mut orders = Vec::new();
+    for order in interleavings(first.trace()) {
+        let order = import(case, order?)?;
+        orders.push((shapes(order.run())?, order));
+    }
+    for _ in 0..4 {
+        // An interleaving with its last steps chosen again.
+        let order = orders[dice.below(orders.len())].1.trace().steps();
+        let shared = order.iter().take(order.len().saturating_sub(dice.below(3)));
+        let start = Trace::derive(source.clone(), &shared.map(|t| t.redex()).collect_vec())?;
+        let second = import(case, extend(start, steps - usize::from(dice.one_in(8)), &mut g)?)?;
+
+        let wanted = shapes(second.run())?;
+        let alike = orders.iter().any(|(shapes, _)| *shapes == wanted);
+        let strictly = matches!(compare(first.trace(), second.trace())?, Verdict::Equivalent(_));
+        let kind = match (first.run().equivalence(second.run()), alike, strictly) {
+            (Equivalence::Equivalent(_), true, true) => "equivalent in both",
+            (Equivalence::Equivalent(_), true, false) => "equivalent up to copies",
+            (Equivalence::Different(_), false, false) => "not equivalent",
+            (ours, ..) => bail!(
+                "{ours:?}, but equivalent: {strictly}, and up to copies: {alike}, for {:?} and {:?}",
+                first.trace().steps(),
+                second.trace().steps()
+            ),
+        };
+        coverage.count(&CORE, kind);
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! `find` agrees with a search that merges nothing.
+
+use anyhow::{Result, bail, ensure};
+use pi_machine::{Finding, Limit, Machine, Outcome, Query};
+
+use super::runs::{is_valid, loads_back};
+use super::scenario::{Scenario, Small};
+use crate::check_laws::coverage::{Coverage, Kinds};
+
+pub static SEARCHES: Kinds = Kinds {
+    title: "search",
+    names: &[
+        "both find a stuck run",
+        "both find an output",
+        "both find a run of four steps or more",
+        "both find none",
+        "none, where runs go on for ever",
+    ],
+};
+
+/// How many runs the naive search tries, and how many states `find` may hold.
+const RUNS: usize = 1_500;
+const STATES: usize = 400;
+
+#[derive(Clone, Copy, Debug)]
+enum Naive {
+    Shortest(usize),
+    None,
+    /// No run of up to this many steps is what was sought.
+    NoneWithin(usize),
+}
+
+fn naive(start: Machine, sought: Outcome) -> Result<Naive> {
+    let (mut level, mut tried) = (vec![start], 0);
+    for depth in 0..30 {
+        if level.iter().any(|machine| machine.outcome() == sought) {
+            return Ok(Naive::Shortest(depth));
+        }
+        let mut next = Vec::new();
+        for machine in &level {
+            for step in machine.moves() {
+                tried += 1;
+                if tried > RUNS {
+                    return Ok(Naive::NoneWithin(depth));
+                }
+                let mut machine = machine.clone();
+                machine.take(&step)?;
+                next.push(machine);
+            }
+        }
+        if next.is_empty() {
+            return Ok(Naive::None);
+        }
+        level = next;
+    }
+    Ok(Naive::NoneWithin(29))
+}
+
+pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
+    let mut dice = case.dice();
+    let (mut query, mut options) = (Query::default().world(case.world), case.options());
+    let restricted = case.model.binders().filter(|b| b.node().is_some_and(|n| !n.is_prefix()));
+    let channels = case.model.globals().chain(restricted.map(|binder| binder.name()));
+    let channel = dice.some(channels, 1).pop().filter(|_| dice.one_in(2));
+    if let Some(channel) = channel {
+        (query, options) = (query.emits(channel), options.until(channel));
+    }
+    let sought = channel.map_or(Outcome::Stuck, |_| Outcome::Reached);
+    let naive = naive(Machine::new(case.model.clone(), &options)?, sought)?;
+    let search = query.max_states(STATES).find(case.model.clone())?;
+
+    let mut count = |kind| coverage.count(&SEARCHES, kind);
+    match (&search.finding, naive) {
+        (Finding::Found(run), Naive::Shortest(steps)) if run.steps().len() == steps => {
+            count(channel.map_or("both find a stuck run", |_| "both find an output"));
+            if steps >= 4 {
+                count("both find a run of four steps or more");
+            }
+        }
+        (Finding::Found(run), Naive::NoneWithin(steps)) if run.steps().len() > steps => {}
+        (Finding::None, Naive::None) => count("both find none"),
+        (Finding::None, Naive::NoneWithin(_)) => count("none, where runs go on for ever"),
+        (Finding::Inconclusive(Limit::Recursion), Naive::None | Naive::NoneWithin(_)) => {}
+        (Finding::Inconclusive(Limit::States), Naive::Shortest(steps))
+            if search.progress.depth <= steps => {}
+        (Finding::Inconclusive(Limit::States), Naive::None) => {}
+        (Finding::Inconclusive(_), Naive::NoneWithin(_)) => {}
+        _ => bail!("seeking {channel:?}: {search:?}, but naively {naive:?}"),
+    }
+    if let Finding::Found(run) = &search.finding {
+        ensure!(run.outcome() == sought, "seeking {channel:?}, the run is {}", run.outcome());
+        ensure!(is_valid(run)?, "seeking {channel:?}, the run does not replay");
+        loads_back(run)?;
+    }
+    Ok(())
+}

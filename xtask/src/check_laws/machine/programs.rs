@@ -1,0 +1,147 @@
+//! A causal slice is a program, and the least one: checked by running its text.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, bail, ensure};
+use itertools::Itertools;
+use pi_machine::{Dependence, Origin, Run, Slice, Step};
+use pi_syntax::model::{Node, Part, Term};
+
+use super::kinds::leaked_names;
+use super::rerun::{Rerun, Script};
+use super::scenario::{Linear, Scenario, Whole};
+use super::wanted::{self, Wanted, criterion, parts};
+use crate::check_laws::coverage::{Coverage, Kinds};
+
+pub static TEXTS: Kinds = Kinds {
+    title: "sliced text run again",
+    names: &[
+        "replays some of the steps",
+        "replays a use of a leaked name",
+        "breaks without one more process",
+        "breaks without one more payload",
+        "breaks without one more argument",
+    ],
+};
+
+fn script<'r>(
+    slice: &Slice<'r>,
+    wanted: &[Wanted<'r>],
+    needed: impl Fn(Step, usize) -> bool,
+) -> Script<'r> {
+    let run = slice.run();
+    let kept = run.steps().filter(|step| slice.keeps_step(step.id()));
+    let steps =
+        kept.map(|step| (step, (0..step.payloads().len()).map(|i| needed(step, i)).collect()));
+    let offers = wanted::offers(run, wanted).into_iter().map(|(_, offer)| offer);
+    Script { run, steps: steps.collect(), offers: offers.collect() }
+}
+
+/// Whether the criterion itself has the payloads of a step.
+fn is_asked(wanted: &[Wanted], step: Step) -> bool {
+    wanted.iter().any(|wanted| matches!(wanted, Wanted::Step(id) if *id == step.id()))
+}
+
+pub fn replays(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+    let (run, mut dice) = (case.run()?, case.dice());
+    let wanted = wanted::visible(&run, &mut dice);
+    let slice = criterion(&run, &wanted)?.slice(Dependence::Causal);
+    for wanted in &wanted {
+        if let Wanted::Step(step) | Wanted::Action(step) = *wanted {
+            ensure!(slice.keeps_step(step), "step {step} is in the criterion but not kept");
+        }
+    }
+    let needed = |step: Step, i| is_asked(&wanted, step) || slice.keeps_payload(step.id(), i);
+    let script = script(&slice, &wanted, needed);
+    match script.rerun(&slice.text())? {
+        Rerun::Impossible => bail!(
+            "for {wanted:?} of {:?}, the slice cannot take {:?}:\n{}",
+            run.steps().collect_vec(),
+            script.steps,
+            slice.text()
+        ),
+        Rerun::GaveUp => return Ok(()),
+        Rerun::Done => {}
+    }
+    if (1..run.steps().len()).contains(&script.steps.len()) {
+        coverage.count(&TEXTS, "replays some of the steps");
+    }
+    if script.steps.iter().any(|&(step, _)| leaked_names(&run, step).next().is_some()) {
+        coverage.count(&TEXTS, "replays a use of a leaked name");
+    }
+    Ok(())
+}
+
+pub fn minimal(case: &Scenario<Linear>, coverage: &mut Coverage) -> Result<()> {
+    let (run, mut dice) = (case.run()?, case.dice());
+    let wanted = wanted::visible(&run, &mut dice);
+    let slice = criterion(&run, &wanted)?.slice(Dependence::Causal);
+    let script = script(&slice, &wanted, |step, _| is_asked(&wanted, step));
+    if !uses_each_node_once(&run, &wanted)? || asks_for_a_hole(&script) || leaks_twice(&script) {
+        return Ok(());
+    }
+    ensure!(
+        script.rerun(&slice.text())? == Rerun::Done,
+        "for {wanted:?} the slice does not replay"
+    );
+    let model = run.model();
+    for part in dice.some(parts(model).filter(|&part| slice.keeps(part)), 16) {
+        let text = model.sliced_text(|other| other != part && slice.keeps(other));
+        let rerun = script.rerun(&text)?;
+        ensure!(rerun != Rerun::Done, "for {wanted:?}, {} also replays as\n{text}", slice.text());
+        let kind = match part {
+            _ if rerun == Rerun::GaveUp => continue,
+            Part::Node(_) => "breaks without one more process",
+            Part::Use(name) if model.use_of(name).is_some_and(|name| name.node().is_prefix()) => {
+                "breaks without one more payload"
+            }
+            Part::Use(_) => "breaks without one more argument",
+        };
+        coverage.count(&TEXTS, kind);
+    }
+    Ok(())
+}
+
+/// With one call to each definition, that is so if no replication is entered twice.
+fn uses_each_node_once<'r>(run: &'r Run, wanted: &[Wanted<'r>]) -> Result<bool> {
+    let call = |node: Node<'r>| match node.term() {
+        Term::Call(definition, _) => Some((definition.body().id(), node)),
+        _ => None,
+    };
+    let calls: HashMap<_, _> = run.model().nodes().filter_map(call).collect();
+    let mut entered = Vec::new();
+    let mut enter = |thread: Node, prefix: Node<'r>| {
+        let up = |node: &Node<'r>| node.parent().or(calls.get(&node.id()).copied());
+        let way =
+            std::iter::successors(Some(prefix), up).take_while_inclusive(|n| n.id() != thread.id());
+        entered.extend(way.filter(|node| matches!(node.term(), Term::Replicate(_))).map(Node::id));
+    };
+    let mut playback = run.playback()?;
+    while let Some(step) = playback.next_step() {
+        let sides =
+            [playback.sender().zip(step.sender()), playback.receiver().zip(step.receiver())];
+        sides.into_iter().flatten().for_each(|(thread, prefix)| enter(thread.node(), prefix));
+        playback.advance()?;
+    }
+    for (thread, offer) in wanted::offers(run, wanted) {
+        enter(thread.node(), offer.prefix);
+    }
+    Ok(entered.iter().all_unique())
+}
+
+/// The slice then shows where the hole came from, but any hole on the way gives the same run.
+fn asks_for_a_hole(script: &Script) -> bool {
+    let payloads =
+        script.steps.iter().flat_map(|(step, needed)| step.payloads().iter().zip(needed));
+    let asked = payloads.filter(|(_, needed)| **needed).map(|(&name, _)| name);
+    let mut names = asked.chain(script.offers.iter().filter_map(|offer| offer.channel));
+    names.any(|name| script.run.origin(name) == Origin::Erased)
+}
+
+/// The one exception: a use by the environment needs the first leak, though a later one would do.
+fn leaks_twice(script: &Script) -> bool {
+    let steps = || script.steps.iter().map(|&(step, _)| step);
+    let let_out = || steps().filter(|step| step.receiver().is_none()).flat_map(Step::payloads);
+    let mut used = steps().flat_map(|step| leaked_names(script.run, step));
+    used.any(|name| let_out().filter(|&&other| other == name).count() > 1)
+}

@@ -1,0 +1,129 @@
+//! Runs a text again, and searches its moves for given steps. It knows nothing of dependence.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use pi_machine::{Machine, Name, Offer, Options, Origin, Run, Step};
+use pi_syntax::model::{Model, Node, NodeId, Term};
+
+/// How many moves a search may try. Threads that look alike make it exponential.
+const BUDGET: usize = 4_000;
+
+/// What the text must be able to do.
+pub struct Script<'r> {
+    pub run: &'r Run,
+    /// Each with the payloads that may not be holes.
+    pub steps: Vec<(Step<'r>, Vec<bool>)>,
+    /// What must be on offer after them.
+    pub offers: Vec<Offer<'r>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rerun {
+    Done,
+    Impossible,
+    GaveUp,
+}
+
+/// From the names of the script to those of the new run.
+type Pairs = Vec<(Name, Name)>;
+
+struct Search<'s, 'r> {
+    script: &'s Script<'r>,
+    /// From the nodes of the new model to those of the script's.
+    nodes: HashMap<NodeId, NodeId>,
+    tried: usize,
+}
+
+impl Script<'_> {
+    /// `text` is that of the script's model, or of a slice of it.
+    pub fn rerun(&self, text: &str) -> Result<Rerun> {
+        let model = Arc::new(Model::parse(text).with_context(|| format!("in {text}"))?);
+        let mut search = Search { script: self, nodes: HashMap::new(), tried: 0 };
+        for (new, old) in roots(&model).zip(roots(self.run.model())) {
+            search.pair_nodes(new, old)?;
+        }
+        let machine = Machine::new(model, &Options::default().world(self.run.world()))?;
+        search.from(&machine, &Pairs::new())
+    }
+}
+
+fn roots(model: &Model) -> impl Iterator<Item = Node<'_>> {
+    model.definitions().map(|definition| definition.body()).chain([model.main()])
+}
+
+impl Search<'_, '_> {
+    fn pair_nodes(&mut self, new: Node, old: Node) -> Result<()> {
+        if matches!(new.term(), Term::Hole) {
+            return Ok(());
+        }
+        let alike = std::mem::discriminant(&new.term()) == std::mem::discriminant(&old.term());
+        let alike = alike && new.children().count() == old.children().count();
+        ensure!(alike, "`{new}` is no slice of `{old}`");
+        self.nodes.insert(new.id(), old.id());
+        new.children().zip(old.children()).try_for_each(|(new, old)| self.pair_nodes(new, old))
+    }
+
+    fn from(&mut self, machine: &Machine, pairs: &Pairs) -> Result<Rerun> {
+        let Some((step, needed)) = self.script.steps.get(machine.steps()) else {
+            let run = machine.clone().finish()?;
+            let done = self.script.offers.iter().all(|offer| self.is_offered(offer, &run, pairs));
+            return Ok(if done { Rerun::Done } else { Rerun::Impossible });
+        };
+        let wanted = [step.sender(), step.receiver()].map(|side| side.map(Node::id));
+        for next in machine.moves() {
+            if [next.sender(), next.receiver()].map(|side| side.map(|n| self.nodes[&n])) != wanted {
+                continue;
+            }
+            self.tried += 1;
+            if self.tried > BUDGET {
+                return Ok(Rerun::GaveUp);
+            }
+            let (mut machine, mut pairs) = (machine.clone(), pairs.clone());
+            machine.take(&next)?;
+            let run = machine.clone().finish()?;
+            let taken = run.steps().next_back().context("a move took no step")?;
+            let mut channels = step.channel().into_iter().zip(taken.channel());
+            let mut payloads = step.payloads().iter().zip(taken.payloads()).zip(needed);
+            let same = channels.all(|(old, new)| self.pair(old, new, &run, &mut pairs))
+                && payloads.all(|((&old, &new), &needed)| {
+                    !needed && run.origin(new) == Origin::Erased
+                        || self.pair(old, new, &run, &mut pairs)
+                });
+            if same && let found @ (Rerun::Done | Rerun::GaveUp) = self.from(&machine, &pairs)? {
+                return Ok(found);
+            }
+        }
+        Ok(Rerun::Impossible)
+    }
+
+    /// Whether two names can stand for each other, given those that do already.
+    fn pair(&self, old: Name, new: Name, run: &Run, pairs: &mut Pairs) -> bool {
+        if let Some(&pair) = pairs.iter().find(|&&(one, other)| one == old || other == new) {
+            return pair == (old, new);
+        }
+        pairs.push((old, new));
+        let spelling = self.script.run.label(old).spelling;
+        match (self.script.run.origin(old), run.origin(new)) {
+            // To a slice that does not mention a free name, it is one more of the environment's.
+            (Origin::Free(_), Origin::Environment) => run.model().globals().all(|g| g != spelling),
+            (one, other) => {
+                std::mem::discriminant(&one) == std::mem::discriminant(&other)
+                    && spelling == run.label(new).spelling
+            }
+        }
+    }
+
+    fn is_offered(&self, old: &Offer, run: &Run, pairs: &Pairs) -> bool {
+        let offers = run.threads().flat_map(|thread| thread.offers());
+        offers.filter(|new| self.nodes[&new.prefix.id()] == old.prefix.id()).any(|new| {
+            match (old.channel, new.channel) {
+                (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs.clone()),
+                // A step that was dropped may be what opened the thread and made the name.
+                (Some(old), None) => matches!(self.script.run.origin(old), Origin::Restricted(_)),
+                (None, new) => new.is_none(),
+            }
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! The case of every law of the machine: a model, and how to run it.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use anyhow::Result;
+use itertools::Itertools;
+use pi_machine::{Machine, Options, Run, World};
+use pi_syntax::model::{Model, Node, Term};
+use quickcheck::{Arbitrary, Gen};
+
+use super::dice::Dice;
+use super::generate::{self, Dialect};
+use crate::check_laws::law::Case;
+
+/// A [`Dialect`] as a type, with the most steps that its runs take.
+pub trait Language: 'static {
+    const DIALECT: Dialect;
+    const STEPS: usize;
+}
+
+macro_rules! languages {
+    ($($name:ident $steps:literal),*) => {$(
+        pub struct $name;
+
+        impl Language for $name {
+            const DIALECT: Dialect = Dialect::$name;
+            const STEPS: usize = $steps;
+        }
+    )*};
+}
+
+languages!(Core 7, Linear 10, Whole 24, Small 8);
+
+pub struct Scenario<L> {
+    pub model: Arc<Model>,
+    pub world: World,
+    pub seed: u64,
+    pub steps: usize,
+    language: PhantomData<L>,
+}
+
+impl<L> Scenario<L> {
+    pub fn options(&self) -> Options {
+        Options::default().seed(self.seed).world(self.world)
+    }
+
+    /// The machine after up to `steps` random steps.
+    pub fn machine(&self, steps: usize) -> Result<Machine> {
+        let mut machine = Machine::new(Arc::clone(&self.model), &self.options())?;
+        machine.run(steps)?;
+        Ok(machine)
+    }
+
+    pub fn run(&self) -> Result<Run> {
+        Ok(self.machine(self.steps)?.finish()?)
+    }
+
+    /// For the law's own choices.
+    pub fn dice(&self) -> Dice {
+        Dice::new(!self.seed)
+    }
+
+    fn with(&self, model: &Arc<Model>, seed: u64, steps: usize) -> Self {
+        Scenario { model: Arc::clone(model), seed, steps, ..*self }
+    }
+}
+
+impl<L: Language> Case for Scenario<L> {
+    fn generate(g: &mut Gen) -> Self {
+        let mut dice = Dice::new((0..4).fold(0, |seed, _| seed << 16 ^ u64::arbitrary(g)));
+        let text = generate::model(&mut dice, L::DIALECT);
+        let model = Model::parse(&text).unwrap_or_else(|errors| panic!("{errors} in\n{text}"));
+        Scenario {
+            model: Arc::new(model),
+            world: dice.pick(&[World::Open, World::Closed]),
+            seed: dice.seed() % 1_000_000,
+            steps: 1 + dice.below(L::STEPS).max(dice.below(L::STEPS)),
+            language: PhantomData,
+        }
+    }
+
+    fn shrink(&self) -> impl Iterator<Item = Self> {
+        // A simpler model runs differently, so the fault must be found again.
+        let tries = move |(model, steps): (Arc<Model>, usize)| {
+            std::iter::once(self.seed).chain(0..12).map(move |seed| self.with(&model, seed, steps))
+        };
+        let models = simpler(&self.model).map(|model| (Arc::new(model), self.steps));
+        models.chain((0..self.steps).map(|steps| (Arc::clone(&self.model), steps))).flat_map(tries)
+    }
+}
+
+impl<L> fmt::Display for Scenario<L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let closed = if self.world == World::Closed { " --closed" } else { "" };
+        write!(f, "{}\n# --seed {} --steps {}{closed}", self.model.text(), self.seed, self.steps)
+    }
+}
+
+/// The model without a definition, or with a process cut down to `0`, to one of its operands or to
+/// all but one of them.
+fn simpler(model: &Model) -> impl Iterator<Item = Model> {
+    let text = model.text();
+    let edit = move |range: std::ops::Range<usize>, new: &str| {
+        format!("{}{new}{}", &text[..range.start], &text[range.end..])
+    };
+    let printed = model.to_string();
+    let length = printed.len();
+    let without = model.definitions().map(move |definition| {
+        let lines = printed.lines().filter(|line| !line.starts_with(definition.name()));
+        let defines = |line: &&str| line.starts_with(definition.name()) && !line.contains(" = ");
+        lines.chain(printed.lines().filter(defines)).join("\n")
+    });
+    let cut = model.nodes().filter(|node| !node.is_implicit()).flat_map(move |node| {
+        replacements(node).map(move |new| edit(node.span().range(), &format!("({new})")))
+    });
+    let reprinted = |text: String| Model::parse(&Model::parse(&text).ok()?.to_string()).ok();
+    without.chain(cut).filter_map(reprinted).filter(move |model| model.text().len() < length)
+}
+
+fn replacements(node: Node<'_>) -> impl Iterator<Item = String> {
+    let children = node.children().map(|child| format!("({child})")).collect_vec();
+    let operator = if matches!(node.term(), Term::Sum(_)) { " + " } else { " | " };
+    let fewer = children.iter().combinations(children.len().max(3) - 1);
+    let fewer = fewer.filter(|some| some.len() < children.len());
+    let fewer = fewer.map(|some| some.iter().join(operator)).collect_vec();
+    std::iter::once("0".to_owned()).chain(children).chain(fewer)
+}
