@@ -32,10 +32,20 @@ impl Bridge {
         let mut pending = vec![(self.states[actions.len()], target)];
         while let Some((at, p)) = pending.pop() {
             let instance = |part| Instance { unfolding: at.unfolding, part };
-            criterion.demand.instances.extend(self.kept(at, p).map(instance));
+            // What is under it needs it anyway, and asking for a `|` that came from a `!` is not
+            // asking for the `!` that remains.
+            if !matches!(p.form(), Form::Par(..) | Form::Restrict(_))
+                || operands(p).all(Process::is_hole)
+            {
+                criterion.demand.instances.extend(self.kept(at, p).map(instance));
+            }
             pending.extend(self.below(at, p).map(|(mut operand, q)| {
                 if matches!(p.form(), Form::Replicate(_)) {
                     operand.unfolding = criterion.unfoldings.enter(self.shadows.site(at));
+                } else if self.run.unopened.contains(&operand.unfolding) {
+                    // A copy that the trace skipped is still within its replication.
+                    let gate = self.shadows.gates[operand.unfolding.index()];
+                    operand.unfolding = criterion.unfoldings.enter(gate);
                 }
                 (operand, q)
             }));

@@ -10,6 +10,7 @@ use pi_syntax::model::UseId;
 use super::marks::Marks;
 use super::needs::{NodeNeeds, Source};
 use super::{Criterion, Dependence, Slice};
+use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
 use crate::record::log::Entry;
 
@@ -25,6 +26,7 @@ impl<'r> Criterion<'r> {
             marks: Marks::new(self.unfoldings.len()),
             steps: FixedBitSet::with_capacity(log.len()),
             nodes: vec![false; run.model().nodes().len()],
+            servers: Default::default(),
             listed: vec![0; run.model().nodes().len()],
             uses: vec![false; run.model().uses().len()],
         };
@@ -55,6 +57,9 @@ impl Slice<'_> {
             }
         };
         let mut site = Site { node, unfolding };
+        if matches!(self.run.code().op(node), Op::Replicate { .. }) {
+            self.servers.insert(site);
+        }
         loop {
             let needs = self.needs.node(site.node);
             self.nodes[site.node.index()] = true;

@@ -2,12 +2,14 @@
 
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::{NodeId, Referent, Term};
+use rustc_hash::FxHashSet;
 
 use super::Dependence;
 use super::marks::Marks;
 use super::needs::Needs;
 use super::unfoldings::{Unfoldings, replications};
-use crate::ids::{Instance, Part, Site, StepId};
+use crate::exec::code::Op;
+use crate::ids::{Instance, Part, Site, StepId, next};
 use crate::{Run, Thread};
 
 /// The least part of a model, and of its run, that explains a [`Criterion`](crate::Criterion).
@@ -24,6 +26,8 @@ pub struct Slice<'r> {
     pub(super) uses: Vec<bool>,
     /// For each call, a mask of first arguments that are known to be among `uses`.
     pub(super) listed: Vec<u32>,
+    /// The replications that the criterion has for their own sake.
+    pub(super) servers: FxHashSet<Site>,
 }
 
 impl<'r> Slice<'r> {
@@ -90,9 +94,14 @@ impl<'r> Slice<'r> {
     /// [`Playback`]: crate::Playback
     pub fn keeps_in(&self, thread: Thread, part: impl Into<Part>) -> bool {
         let (code, part) = (self.run.code(), part.into());
+        let root = thread.closure.node;
         let owner = code.owner(part).filter(|_| std::ptr::eq(thread.run, self.run));
-        let gates = owner.and_then(|node| replications(code, thread.closure.node, node));
+        let gates = owner.and_then(|node| replications(code, root, node));
         let Some(gates) = gates else { return false };
+        // A replication outlives its steps, and what they needed of it is not needed after them.
+        if part == Part::Node(root) && matches!(code.op(root), Op::Replicate { .. }) {
+            return self.servers.contains(&thread.site()) || self.keeps_in(thread, next(root));
+        }
         let copies = |unfolding, node: NodeId| {
             let gate = Site { node, unfolding };
             let coming =

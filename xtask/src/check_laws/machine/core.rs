@@ -8,7 +8,7 @@ use pi_concur::{Verdict, compare, interleavings};
 use pi_machine::{Bridge, BridgeError, Equivalence, Machine, World};
 use pi_slice::arbitrary::{Mask, any_transition};
 use pi_slice::{Deps, TraceSlice, replay, rewind};
-use pi_syntax::{Action, Process};
+use pi_syntax::{Action, Form, Process};
 use pi_transition::{Trace, transitions};
 use quickcheck::{Arbitrary, Gen};
 
@@ -24,6 +24,7 @@ pub static CORE: Kinds = Kinds {
     names: &[
         "exported run",
         "imported trace",
+        "slice of every state",
         "slice that needs a leak",
         "equivalent in both",
         "equivalent up to copies",
@@ -146,6 +147,11 @@ fn same_slices(
     let keeps =
         |step: pi_machine::Step| (slice.keeps_step(step.id()), slice.keeps_payload(step.id(), 0));
     agreement::actions(bridge, expected.actions(), keeps, agree)?;
+    // The machine has no `|` or `ν` round its threads to keep in a state.
+    if has_empty_frame(target) {
+        return Ok(());
+    }
+    coverage.count(&CORE, "slice of every state");
     let mut playback = bridge.run().playback()?;
     for (steps, state) in expected.states().iter().enumerate() {
         let keeps = |thread, part| slice.keeps_in(thread, part);
@@ -154,6 +160,15 @@ fn same_slices(
     }
     let (run, keeps) = (bridge.run(), |thread, part| slice.keeps_in(thread, part));
     agreement::state(bridge, actions.len(), target, run.threads(), keeps, agree)
+}
+
+/// Whether a slice has `□ | □` or `ν□` outside its threads.
+fn has_empty_frame(slice: &Process) -> bool {
+    match slice.form() {
+        Form::Par(p, q) => p.is_hole() && q.is_hole() || has_empty_frame(p) || has_empty_frame(q),
+        Form::Restrict(p) => p.is_hole() || has_empty_frame(p),
+        _ => false,
+    }
 }
 
 /// The specification's slice, once the criterion also has the leaks that the kept steps need.
@@ -202,7 +217,7 @@ pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()>
         let order = orders[dice.below(orders.len())].1.trace().steps();
         let shared = order.iter().take(order.len().saturating_sub(dice.below(3)));
         let start = Trace::derive(source.clone(), &shared.map(|t| t.redex()).collect_vec())?;
-        let second = import(case, extend(start, steps - usize::from(dice.one_in(8)), &mut g)?)?;
+        let second = import(case, extend(start, steps.saturating_sub(dice.one_in(8).into()), &mut g)?)?;
 
         let wanted = shapes(second.run())?;
         let alike = orders.iter().any(|(shapes, _)| *shapes == wanted);

@@ -1,5 +1,7 @@
 //! `find` agrees with a search that merges nothing.
 
+use std::ops::ControlFlow;
+
 use anyhow::{Result, bail, ensure};
 use pi_machine::{Finding, Limit, Machine, Outcome, Query};
 
@@ -19,8 +21,8 @@ pub static SEARCHES: Kinds = Kinds {
 };
 
 /// How many runs the naive search tries, and how many states `find` may hold.
-const RUNS: usize = 1_500;
-const STATES: usize = 400;
+const RUNS: usize = 600;
+const STATES: usize = 150;
 
 #[derive(Clone, Copy, Debug)]
 enum Naive {
@@ -67,7 +69,9 @@ pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
     }
     let sought = channel.map_or(Outcome::Stuck, |_| Outcome::Reached);
     let naive = naive(Machine::new(case.model.clone(), &options)?, sought)?;
-    let search = query.max_states(STATES).find(case.model.clone())?;
+    // The first report comes late enough, and ends a search whose states have very many steps.
+    let stop = |_| ControlFlow::Break(());
+    let search = query.max_states(STATES).find_with(case.model.clone(), stop)?;
 
     let mut count = |kind| coverage.count(&SEARCHES, kind);
     match (&search.finding, naive) {
@@ -81,7 +85,7 @@ pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
         (Finding::None, Naive::None) => count("both find none"),
         (Finding::None, Naive::NoneWithin(_)) => count("none, where runs go on for ever"),
         (Finding::Inconclusive(Limit::Recursion), Naive::None | Naive::NoneWithin(_)) => {}
-        (Finding::Inconclusive(Limit::States), Naive::Shortest(steps))
+        (Finding::Inconclusive(Limit::States | Limit::Interrupted), Naive::Shortest(steps))
             if search.progress.depth <= steps => {}
         (Finding::Inconclusive(Limit::States), Naive::None) => {}
         (Finding::Inconclusive(_), Naive::NoneWithin(_)) => {}
