@@ -56,7 +56,7 @@ impl Bridge {
     /// The parts of the model that a slice of the state after `steps` steps keeps, in preorder and
     /// with repeats, each with the thread that it is in.
     ///
-    /// A `|` or `ν` round threads is in none. A copy that no step has entered is in its replication.
+    /// A `|` or `ν` round threads is in none. A copy that no step has entered is part of its `!`.
     /// A process that offers no prefix, such as `0`, has an id but is not among the run's threads.
     ///
     /// # Errors
@@ -77,16 +77,20 @@ impl Bridge {
                 entered[site.unfolding.index()] = true;
             }
         }
+        let is_entered = |site: &Site| entered[site.unfolding.index()];
 
         let (mut parts, mut pending) = (Vec::new(), vec![(self.states[steps], slice, None)]);
         while let Some((at, p, thread)) = pending.pop() {
             let site = self.shadows.site(at);
-            let is_thread = !matches!(p.form(), Form::Par(..) | Form::Restrict(_))
-                || !entered[site.unfolding.index()];
+            let is_thread =
+                !matches!(p.form(), Form::Par(..) | Form::Restrict(_)) || !is_entered(&site);
             let thread: Option<ThreadId> = thread.or_else(|| {
                 let mut roots = std::iter::successors(is_thread.then_some(site), above);
-                roots.find(|root| entered[root.unfolding.index()]).map(ThreadId)
+                roots.find(is_entered).map(ThreadId)
             });
+            if let (Some(ThreadId(root)), false) = (thread, p.is_hole() || is_entered(&site)) {
+                parts.push((thread, Part::Node(root.node)));
+            }
             parts.extend(self.kept(at, p).map(|part| (thread, part)));
             let first = pending.len();
             pending.extend(self.below(at, p).map(|(operand, q)| (operand, q, thread)));

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::equivalence::Parting;
 use super::order::consumers;
 use crate::exec::code::Op;
-use crate::ids::{Site, StepId, UnfoldingId};
+use crate::ids::{Name, Site, StepId, UnfoldingId};
 use crate::record::groups::BySite;
 use crate::record::log::Log;
 use crate::record::names::Origin;
@@ -76,6 +76,7 @@ pub(super) struct Pairing<'r> {
     queue: VecDeque<StepId>,
     /// How many steps have been tried.
     work: usize,
+    /// Whether another choice of counterparts might have got further.
     guessed: bool,
 }
 
@@ -218,6 +219,13 @@ impl<'r> Pairing<'r> {
                 }
             }
         }
+        // Whether a copy under it does something.
+        let mut nests = vec![false; self.copies.len()];
+        for (id, gate) in self.ours.gates.iter().enumerate().skip(1).rev() {
+            let is_copy = self.copies[id].index() == id;
+            nests[gate.unfolding.index()] |= nests[id] || is_copy && our_looks[id] != 0;
+        }
+        let mut refuted = false;
         let budget = self.work + 8 * self.ours.len() + (1 << 20);
         for copy in (1..self.copies.len() as u32).map(UnfoldingId) {
             let look = our_looks[copy.index()];
@@ -231,17 +239,27 @@ impl<'r> Pairing<'r> {
             self.keep();
             let mut failure = None;
             let paired = gate.into_iter().flat_map(|gate| [(gate, look), (gate, 0)]).any(|key| {
+                // With no look-alike left, it goes on only to say where the runs part.
+                refuted |= key.1 == 0;
                 let Some(candidates) = free.get_mut(&key) else { return false };
                 while candidates.pop_front_if(|id| self.unfoldings.is_taken(*id)).is_some() {}
-                self.guessed |= key.1 != 0 && candidates.len() > 1;
                 let tries = if key.1 == 0 { 1 } else { candidates.len() };
                 for &candidate in candidates.iter().take(tries) {
                     self.work += 1;
-                    match self.attempt(copy, UnfoldingId(candidate)) {
-                        Ok(()) => return true,
+                    // A pairing of all our steps can still leave one of their copies with more.
+                    let alike = |ours: u32, theirs: u32| {
+                        key.1 == 0 || our_looks[ours as usize] == their_looks[theirs as usize]
+                    };
+                    match self.attempt(copy, UnfoldingId(candidate), alike) {
+                        Ok(()) => {
+                            self.guessed |= !refuted && tries > 1 && self.binds_others(&nests);
+                            self.keep();
+                            return true;
+                        }
                         Err(parting) => failure = failure.or(parting),
                     }
                     if self.work > budget {
+                        self.guessed |= !refuted;
                         break;
                     }
                 }
@@ -254,18 +272,34 @@ impl<'r> Pairing<'r> {
         Ok(())
     }
 
-    fn attempt(&mut self, ours: UnfoldingId, theirs: UnfoldingId) -> Result<(), Option<Parting>> {
+    fn attempt(
+        &mut self,
+        ours: UnfoldingId,
+        theirs: UnfoldingId,
+        alike: impl Fn(u32, u32) -> bool,
+    ) -> Result<(), Option<Parting>> {
         let result = if self.pair_unfoldings(ours, theirs) {
             self.propagate().map_err(Some)
         } else {
             Err(None)
         };
+        let Bijection { forth, trail, .. } = &self.unfoldings;
+        let fits = trail.iter().all(|&ours| alike(ours, forth[ours as usize]));
+        let result = result.and(if fits { Ok(()) } else { Err(None) });
         if result.is_err() {
             self.queue.clear();
             self.bijections().for_each(Bijection::undo);
         }
-        self.keep();
         result
+    }
+
+    /// Whether the pairs just made bear on any other copy. If not, all that fit are interchangeable.
+    fn binds_others(&self, nests: &[bool]) -> bool {
+        self.unfoldings.trail.iter().any(|&ours| nests[ours as usize])
+            || self.names.trail.iter().map(|&name| Name(name)).any(|name| {
+                self.ours.names.is_known(name)
+                    && !matches!(self.ours.names.origin(name), Origin::Free(_))
+            })
     }
 
     /// The earliest step of a copy that has no counterpart, or failing that of the whole run.

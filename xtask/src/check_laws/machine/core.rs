@@ -217,7 +217,8 @@ pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()>
         let order = orders[dice.below(orders.len())].1.trace().steps();
         let shared = order.iter().take(order.len().saturating_sub(dice.below(3)));
         let start = Trace::derive(source.clone(), &shared.map(|t| t.redex()).collect_vec())?;
-        let second = import(case, extend(start, steps.saturating_sub(dice.one_in(8).into()), &mut g)?)?;
+        let second =
+            import(case, extend(start, steps.saturating_sub(dice.one_in(8).into()), &mut g)?)?;
 
         let wanted = shapes(second.run())?;
         let alike = orders.iter().any(|(shapes, _)| *shapes == wanted);
