@@ -1,5 +1,6 @@
 //! The specification, used through `pi-slice` alone.
 
+mod braids;
 mod errors;
 mod limits;
 mod named;
