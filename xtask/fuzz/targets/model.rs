@@ -1,6 +1,9 @@
 #![no_main]
 
+mod laws;
+
 use pi_machine::model::{Model, Part};
+use pi_machine::{Machine, Options};
 use pi_report::{Style, render_diagnostics};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -23,4 +26,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = model.sliced_text(keeps);
     let sliced = Model::parse(&text).unwrap_or_else(|errors| panic!("{text}\n{errors}"));
     assert_eq!(sliced.main().to_string(), model.main().printer().slice(keeps).to_string());
+
+    let Ok(mut machine) = Machine::new(model, &Options::default()) else { return };
+    if machine.run(12).is_ok() {
+        laws::exercise(&machine.finish().unwrap());
+    }
 });

@@ -18,6 +18,7 @@ fn fits(expected: &[&str], actual: &[&str]) -> bool {
 }
 
 fn shell(desk: &Desk, line: &str, status: &mut i32) -> String {
+    let line = line.replace("cargo run -q --release --bin pislice --", "pislice");
     match line.split_once(' ').unwrap() {
         ("pislice", arguments) => {
             let ran = desk.run(arguments);
@@ -64,7 +65,9 @@ fn check_page(name: &str) {
 
 #[test]
 fn the_pages_show_what_their_commands_print() {
-    ["tutorial.md", "commands.md", "models/README.md"].into_iter().for_each(check_page);
+    ["../README.md", "tutorial.md", "commands.md", "models/README.md"]
+        .into_iter()
+        .for_each(check_page);
 }
 
 #[test]
