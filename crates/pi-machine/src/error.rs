@@ -15,6 +15,12 @@ pub enum Error {
         /// The step that went over, if the start did not.
         step: Option<StepId>,
     },
+    /// The threads offer over 33 million prefixes between them, in their choices and replications.
+    #[error("the threads offer more than the limit of 33 million prefixes at once {}", when(*.step))]
+    TooManyOffers {
+        /// The step that went over, if the start did not.
+        step: Option<StepId>,
+    },
     /// The run has more steps, unfoldings or names than 32 bits can number.
     #[error("the run is past the limit of four thousand million steps, calls or names")]
     TooLong,
@@ -62,6 +68,7 @@ fn when(step: Option<StepId>) -> String {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
     Threads,
+    Offers,
     Length,
     Shape,
     Absent,
@@ -76,6 +83,7 @@ impl Fault {
     pub fn at(self, step: Option<StepId>) -> Error {
         let reason = match self {
             Fault::Threads => return Error::TooManyThreads { step },
+            Fault::Offers => return Error::TooManyOffers { step },
             Fault::Length => return Error::TooLong,
             Fault::Shape => "its sides are not an output and an input of as many names",
             Fault::Absent => "no thread offers its prefix",

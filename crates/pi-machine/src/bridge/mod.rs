@@ -127,7 +127,7 @@ impl Bridge {
             let arity = input.and_then(|site| code.op(site.node).subject()).map_or(0, |(_, n)| n);
             replay.step(sides, &vec![Sent::Own(number); arity as usize])?;
         }
-        Ok(Bridge { run: replay.finish(None, |outcome| outcome), trace, shadows, states })
+        Ok(Bridge { run: replay.finish(None, |outcome| outcome)?, trace, shadows, states })
     }
 
     /// The run.

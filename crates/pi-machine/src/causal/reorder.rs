@@ -35,7 +35,7 @@ impl Run {
             (0..).zip(order).for_each(|(place, step)| places[step.index()] = StepId(place));
             demand.steps.iter_mut().for_each(|step| *step = places[step.index()]);
         }
-        Ok(replay.finish(sought, |_| self.outcome))
+        replay.finish(sought, |_| self.outcome)
     }
 
     /// The names that the environment has to know at some step.

@@ -52,9 +52,9 @@ impl Criterion<'_> {
             .map(|&at| Instance { unfolding: number(at.unfolding), ..at });
         let emitted = run.outcome == Outcome::Reached && !steps.is_empty();
         let demand = Demand { steps, instances: instances.sorted().dedup().collect() };
-        Ok(replay.finish(Some(demand), |outcome| match outcome {
+        replay.finish(Some(demand), |outcome| match outcome {
             Outcome::Stuck | Outcome::Finished if !emitted => outcome,
             _ => Outcome::Reached,
-        }))
+        })
     }
 }

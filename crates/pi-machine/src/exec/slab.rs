@@ -23,6 +23,12 @@ impl<T: Default> Slab<T> {
         self.free.push(id);
     }
 
+    /// How many entries are in use.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.entries.len() - self.free.len()
+    }
+
     /// Every entry, free or not.
     pub fn entries(&self) -> &[T] {
         &self.entries

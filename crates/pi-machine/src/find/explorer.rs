@@ -167,7 +167,7 @@ impl<'c> Explorer<'c> {
                     self.truncated |= self.engine.ports.shape(thread.node).truncated;
                     let seat = self.pool.insert(self.code, &self.engine, thread, |name| {
                         open && naming.is_known(name)
-                    });
+                    })?;
                     self.occupants.resize(self.occupants.len().max(seat.index() + 1), copy);
                     self.occupants[seat.index()] = copy;
                     self.seated.push((copy, seat));

@@ -92,7 +92,8 @@ impl Machine {
     /// Unfolds the main process.
     ///
     /// # Errors
-    /// [`Error::UnknownChannel`] for [`Options::until`], or [`Error::TooManyThreads`].
+    /// [`Error::UnknownChannel`] for [`Options::until`], [`Error::TooManyThreads`] or
+    /// [`Error::TooManyOffers`].
     pub fn new(model: impl Into<Arc<Model>>, options: &Options) -> Result<Machine, Error> {
         let code = Arc::new(Code::new(model.into()));
         let watch = Watch::new(&code.model, options.until.as_deref())?;
@@ -121,7 +122,7 @@ impl Machine {
         };
         let Machine { code, engine, log, .. } = &mut machine;
         Stepper { code, engine, host: log }.start().map_err(|fault| fault.at(None))?;
-        machine.settle();
+        machine.settle().map_err(|fault| fault.at(None))?;
         Ok(machine)
     }
 
@@ -139,7 +140,8 @@ impl Machine {
     /// not depend on how it is divided among calls.
     ///
     /// # Errors
-    /// [`Error::TooManyThreads`] or [`Error::TooLong`], which every later call repeats.
+    /// [`Error::TooManyThreads`], [`Error::TooManyOffers`] or [`Error::TooLong`], which
+    /// every later call repeats.
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();
@@ -232,8 +234,7 @@ impl Machine {
         if sides.sender.is_some() && channel.is_some_and(|name| self.is_watched(name)) {
             self.reached = Some(step);
         }
-        self.settle();
-        Ok(())
+        self.settle()
     }
 
     #[inline]
@@ -249,7 +250,7 @@ impl Machine {
 
     /// Tells the pool what a step changed.
     #[inline(always)]
-    fn settle(&mut self) {
+    fn settle(&mut self) -> Result<(), Fault> {
         while let Some(name) = self.log.names.learned.pop() {
             self.pool.publish(name);
             if !self.is_watched(name) {
@@ -258,10 +259,11 @@ impl Machine {
         }
         let Machine { code, world, log, engine, pool, .. } = self;
         for &thread in &engine.born {
-            pool.insert(code, engine, thread, |name| world.shares(&log.names, name));
+            pool.insert(code, engine, thread, |name| world.shares(&log.names, name))?;
         }
         engine.born.clear();
         engine.end_step();
+        Ok(())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper};
 use crate::exec::frames::FrameId;
 use crate::exec::pool::Pool;
-use crate::ids::{Name, Site, UnfoldingId};
+use crate::ids::{Name, Site, StepId, UnfoldingId};
 use crate::slicing::criterion::Demand;
 use crate::{Error, MAX_THREADS, Outcome, Run, World};
 
@@ -196,17 +196,26 @@ impl Replay {
     }
 
     /// The run so far. `outcome` may overrule what its final state shows.
-    pub fn finish(self, sought: Option<Demand>, outcome: impl FnOnce(Outcome) -> Outcome) -> Run {
+    pub fn finish(
+        self,
+        sought: Option<Demand>,
+        outcome: impl FnOnce(Outcome) -> Outcome,
+    ) -> Result<Run, Error> {
         let threads: Vec<_> = self.threads().collect();
         let Replay { code, world, table, engine, live, .. } = self;
         drop(live);
         let mut pool = Pool::default();
         for &thread in &threads {
-            pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name));
+            if pool.can_step() {
+                break;
+            }
+            let last = table.log.len().checked_sub(1).map(|step| StepId(step as u32));
+            pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name))
+                .map_err(|fault| fault.at(last))?;
         }
         let outcome = outcome(Outcome::of(&pool, &engine));
         drop(pool);
         let unopened = table.unopened().collect();
-        Run { log: table.log, world, outcome, sought, engine, threads, unopened }.sorted()
+        Ok(Run { log: table.log, world, outcome, sought, engine, threads, unopened }.sorted())
     }
 }

@@ -45,3 +45,10 @@ fn nothing_recurses_over_deep_nesting() {
         std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
     }
 }
+
+#[test]
+fn few_threads_with_too_many_offers_between_them_are_refused() {
+    let text = format!("P = {}\ntau.({})", ["a"; 6_000].join(" + "), ["P"; 6_000].join(" | "));
+    let mut machine = Machine::new(model(&text), &closed()).unwrap();
+    assert_eq!(machine.run(1), Err(Error::TooManyOffers { step: Some(step(1)) }));
+}

@@ -10,6 +10,7 @@ use super::engine::{Closure, Engine};
 use super::inner::meetings;
 use super::ports::{Direction, PortId, Symbol};
 use super::slab::Slab;
+use crate::error::Fault;
 use crate::ids::{Name, index};
 
 index! {
@@ -37,6 +38,9 @@ struct Offer {
 
 /// The queue of `tau` prefixes, and of threads that can talk to themselves, as senders.
 const ALONE: u32 = 0;
+
+/// Just under a power of two, so that the table of offers stops doubling at 1 GB.
+const MAX_OFFERS: usize = 33_000_000;
 
 /// Names under this keep their queues when idle. Later ones are mostly short-lived, and do not.
 const LASTING: u32 = 1 << 16;
@@ -135,12 +139,15 @@ impl Pool {
         engine: &Engine,
         thread: Closure,
         is_public: impl Fn(Name) -> bool,
-    ) -> Seat {
+    ) -> Result<Seat, Fault> {
+        let shape = engine.ports.shape(thread.node);
+        if self.offers.len() + shape.ports.len() > MAX_OFFERS {
+            return Err(Fault::Offers);
+        }
         let seat = Seat(self.offers.take());
         self.offers[seat.0] =
             Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
         self.len += 1;
-        let shape = engine.ports.shape(thread.node);
         if shape.plain && !shape.talks {
             for port in shape.ports.clone().map(PortId) {
                 self.offer_port(engine, thread, seat, port, &is_public);
@@ -148,7 +155,7 @@ impl Pool {
         } else {
             self.offer_guarded(code, engine, thread, seat, &is_public);
         }
-        seat
+        Ok(seat)
     }
 
     #[inline(never)]

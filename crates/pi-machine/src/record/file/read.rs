@@ -42,7 +42,7 @@ impl Run {
         if !reader.rest.is_empty() {
             reader.line("`end`", |_| None::<()>)?;
         }
-        Ok(replay.finish(sought, |outcome| if reached { Outcome::Reached } else { outcome }))
+        replay.finish(sought, |outcome| if reached { Outcome::Reached } else { outcome })
     }
 }
 
