@@ -1,5 +1,5 @@
 //! `docs/companion.md` names only items, laws and tests that exist, and leaves none of the
-//! specification's laws or the paper's statements out.
+//! laws or the paper's statements out.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -73,7 +73,7 @@ fn its_laws_exist_and_none_is_left_out() {
     for name in &named {
         assert!(all.iter().any(|law| law.name == name), "there is no law `{name}`");
     }
-    for law in super::spec::laws() {
+    for law in &all {
         assert!(named.iter().any(|name| name == law.name), "`{}` is left out", law.name);
     }
 }

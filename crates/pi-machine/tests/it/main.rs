@@ -6,6 +6,7 @@ mod find;
 mod follow;
 mod graph;
 mod limits;
+mod patterns;
 mod regressions;
 mod running;
 mod slicing;

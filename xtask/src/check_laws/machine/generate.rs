@@ -71,13 +71,63 @@ impl Writer<'_> {
     fn main(&mut self) -> String {
         let private = self.dice.pick(&["", "", "k", "k", "b", "a, b", "k, l"]);
         self.scope = private.split_terminator(", ").map(String::from).collect();
-        let threads = (0..2 + self.dice.below(3)).map(|_| {
+        let partners = self.dice.one_in(2).then(|| self.dialogue());
+        let others = self.dice.below(3) + if partners.is_some() { 0 } else { 2 };
+        let threads = (0..others).map(|_| {
             let fuel = self.fuel();
             let call = self.dice.one_in(2).then(|| self.call(false)).flatten();
             call.unwrap_or_else(|| self.process(fuel, false))
         });
-        let threads = threads.collect_vec().join(self.dice.pick(&[" | ", "\n| "]));
+        let threads = threads.chain(partners.into_iter().flatten()).collect_vec();
+        let threads = self.dice.some(threads, usize::MAX).join(self.dice.pick(&[" | ", "\n| "]));
         if private.is_empty() { threads } else { format!("new {private}. ({threads})") }
+    }
+
+    /// Two threads that keep in step, and go on over the names that they pass each other.
+    fn dialogue(&mut self) -> [String; 2] {
+        let outer = self.scope.clone();
+        // The names that both have, as each spells them.
+        let first = self.shared();
+        let mut common = vec![[first.clone(), first]];
+        let mut threads = [String::new(), String::new()];
+        let mut ends = threads.clone();
+        for round in 0..2 + self.dice.below(3) {
+            let channel = self.dice.pick(&common[common.len().saturating_sub(2)..]);
+            let (from, known) = (self.dice.below(2), common.len());
+            let mut texts = [String::new(), String::new()];
+            for i in 0..self.arity {
+                let mut name = [format!("m{round}{i}"), format!("m{round}{i}")];
+                match self.dice.below(3) {
+                    0 => name[from] = self.dice.pick(&common[..known])[from].clone(),
+                    1 => name[from] = self.name(),
+                    _ => texts[from] += &format!("new {}. ", name[from]),
+                }
+                common.push(name);
+            }
+            let passed =
+                |side: usize| common[known..].iter().map(|n| n[side].clone()).collect_vec();
+            texts[1 - from] += &format!("{}{}.", channel[1 - from], list(&passed(1 - from)));
+            texts[from] += &match self.arity {
+                0 => format!("'{}.", channel[from]),
+                _ => format!("{}<{}>.", channel[from], passed(from).join(", ")),
+            };
+            for (side, text) in texts.into_iter().enumerate() {
+                let operator = ["+", "|", "+"].get(self.dice.below(12));
+                if let Some(operator) = operator {
+                    threads[side] += &format!("({} {operator} ", self.process(1, round > 0));
+                    ends[side] += ")";
+                }
+                threads[side] += if self.dice.one_in(12) { "!" } else { "" };
+                threads[side] += &text;
+            }
+        }
+        [0, 1].map(|side| {
+            self.scope.extend(common.iter().map(|name| name[side].clone()));
+            let fuel = self.dice.below(3);
+            let rest = self.process(fuel, true);
+            self.scope.clone_from(&outer);
+            format!("{}{rest}{}", threads[side], ends[side])
+        })
     }
 
     fn definition(&mut self, i: usize) -> String {
