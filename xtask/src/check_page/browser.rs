@@ -119,18 +119,24 @@ impl Browser {
         self.call("Emulation.setEmulatedMedia", features).map(drop)
     }
 
-    pub fn open(&mut self, file: &Path) -> Result<()> {
+    /// Returns the milliseconds of processor time that the page took to load.
+    pub fn open(&mut self, file: &Path) -> Result<f64> {
         let escape = |&byte: &u8| match byte {
             b'/' | b'.' | b'0'..=b'9' | b'a'..=b'z' => char::from(byte).to_string(),
             _ => format!("%{byte:02X}"),
         };
         let path: String = file.as_os_str().as_encoded_bytes().iter().map(escape).collect();
+        self.call("Performance.disable", json!({}))?;
+        self.call("Performance.enable", json!({"timeDomain": "threadTicks"}))?;
         self.loaded = false;
         self.call("Page.navigate", json!({"url": format!("file://{path}")}))?;
         while !self.loaded {
             self.receive()?;
         }
-        Ok(())
+        let metrics = self.call("Performance.getMetrics", json!({}))?;
+        let mut metrics = metrics["metrics"].as_array().into_iter().flatten();
+        let busy = metrics.find(|metric| metric["name"] == "TaskDuration");
+        busy.and_then(|metric| Some(metric["value"].as_f64()? * 1e3)).context("no TaskDuration")
     }
 
     /// The value of an expression. It fails if the page has had anything to complain of.

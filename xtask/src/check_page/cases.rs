@@ -87,7 +87,7 @@ pub fn all(long: &'static str) -> Vec<Case> {
                 "--steps;5000;--closed",
             )
         },
-        Case { clicks: 2, overflows: true, ..case("tangle", tangle(1500), "--steps;10000") },
+        Case { clicks: 2, overflows: true, ..case("tangle", tangle(1500), "--steps;30000") },
     ]
 }
 

@@ -61,8 +61,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         let (browser, pislice, directory) = (&mut browser, &*pislice, scratch.path());
         let mut trial = Trial { case, browser, pislice, directory, comparisons: 0, inexact: 0 };
         match trial.check(args.pictures.as_deref()) {
-            Ok(bytes) => println!(
-                "ok    {:<13}{:>5} kB {:>4} answers compared, {} admitted to be incomplete",
+            Ok((bytes, milliseconds)) => println!(
+                "ok    {:<13}{:>5} kB, opened in {milliseconds:>4.0} ms, {:>3} answers compared, {} admitted to be incomplete",
                 case.name,
                 bytes / 1000,
                 trial.comparisons,
@@ -79,14 +79,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 impl Trial<'_> {
-    /// Returns the size of the page.
-    fn check(&mut self, pictures: Option<&Path>) -> Result<u64> {
+    /// Returns the size of the page, and how many milliseconds it took to open.
+    fn check(&mut self, pictures: Option<&Path>) -> Result<(u64, f64)> {
         fs::write(self.directory.join(self.case.file), &self.case.model)?;
         let page = self.directory.join("page.html");
         self.pislice("slice", &[&self.case.keeping[..], &["-o", "page.html"]].concat())?;
         let bytes = fs::metadata(&page)?.len();
         ensure!(bytes < 5_000_000, "the page has {bytes} bytes");
-        self.browser.open(&page)?;
+        let opened = self.browser.open(&page)?;
         self.browser.evaluate(include_str!("probe.js"))?;
         if let Some(directory) = pictures {
             self.photograph(directory)?;
@@ -95,7 +95,7 @@ impl Trial<'_> {
         self.compare_all()?;
         let admitted = self.inexact > 0;
         ensure!(admitted == self.case.overflows, "{} answers were incomplete", self.inexact);
-        Ok(bytes)
+        Ok((bytes, opened))
     }
 
     /// Runs a command on the case's run, and returns what it prints.
@@ -124,7 +124,7 @@ impl Trial<'_> {
 
     fn photograph(&mut self, directory: &Path) -> Result<()> {
         fs::create_dir_all(directory)?;
-        self.browser.resize(1400, 700)?;
+        self.browser.resize(1440, 716)?;
         for scheme in ["dark", "light"] {
             self.browser.prefer(scheme)?;
             let file = directory.join(format!("{}-{scheme}.png", self.case.name));

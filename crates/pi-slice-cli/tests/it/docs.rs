@@ -65,7 +65,7 @@ fn check_page(name: &str) {
 
 #[test]
 fn the_pages_show_what_their_commands_print() {
-    ["../README.md", "tutorial.md", "commands.md", "models/README.md"]
+    ["../README.md", "tutorial.md", "commands.md", "formats.md", "models/README.md"]
         .into_iter()
         .for_each(check_page);
 }

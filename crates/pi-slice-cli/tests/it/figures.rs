@@ -102,7 +102,7 @@ fn a_long_run_gets_a_window_round_its_last_kept_step() {
 fn a_page_stays_small_whatever_the_model() {
     let desk = Desk::new();
     let doubling: String = (0..15).map(|i| format!("D{i} = D{0} | D{0}\n", i + 1)).collect();
-    let names = format!("P = {}.P\nP", vec!["n".repeat(10_000); 200].join("."));
+    let names = format!("P = {}.P\nP", vec!["n".repeat(10_000); 300].join("."));
     for (model, note) in [
         (doubling + "D15 = a.b\nD0", "Of 32,768 threads at the end"),
         (format!("a.b # {}", "<".repeat(6_000_000)), "Of the model&#39;s 6,000,006 bytes"),
@@ -131,7 +131,7 @@ fn the_table_is_figure_1() {
         (0, r"& \redex{\overline{a_{1}}.}\erased{\overline{b_{1}}.\overline{p_{1}}}"),
         (3, r"& \redex{\overline{b_{1}}.}\erased{\overline{p_{2}}}"),
         (4, r"& \erased{\redex{\overline{p_{2}}}}"),
-        (5, r"\erased{{\scriptsize 5}\ \xrightarrow{p_{2}}}"),
+        (5, r"\erased{{\scriptsize 5}\hfill\ \xrightarrow{p_{2}}}"),
         (6, r"& {!}\redex{r_{1}.}a_{1}.\erased{c_{1}."),
         (7, r"& a_{1}.\erased{c_{1}."),
     ] {
@@ -173,7 +173,9 @@ fn hostile_text_stays_text() {
 
     assert!(table.contains(r"\codepoint{0438}") && table.contains(r"\ensuremath{\alpha}"));
     assert!(
-        table.contains(r"\&\texttt{\char92}end\texttt{\char123}x\texttt{\char125}\%"),
+        table.contains(
+            r"\&\texttt{\upshape\char92}end\texttt{\upshape\char123}x\texttt{\upshape\char125}\%"
+        ),
         "{table}"
     );
     accepted_by(

@@ -35,7 +35,7 @@ struct Budget {
 
 /// Each is tried if the page is too large with the one before, as with very long threads or names.
 const BUDGETS: [Budget; 4] = [
-    Budget { steps: 1_000, segments: 40_000, edges: 200_000 },
+    Budget { steps: 1_000, segments: 36_000, edges: 200_000 },
     Budget { steps: 250, segments: 20_000, edges: 120_000 },
     Budget { steps: 50, segments: 8_000, edges: 60_000 },
     Budget { steps: 5, segments: 2_000, edges: 10_000 },

@@ -57,11 +57,14 @@ impl<'m> Listing<'m> {
             (!has(&rows[i], &|p| charted.contains(&p)), !is_kept(&rows[i]))
         });
 
-        let (mut room, mut chosen) = (segments * SEGMENT, vec![false; rows.len()]);
         let bytes = |row: &Row<'_>| row.segments.iter().map(|(text, _)| text.len()).sum::<usize>();
+        let cost = |row: &Row<'_>| bytes(row) + SEGMENT * row.segments.len().max(1);
+        // A whole model is worth more room than an excerpt.
+        let (whole, room) = (rows.iter().map(cost).sum(), segments * SEGMENT);
+        let mut room = if whole <= 2 * room { whole } else { room };
+        let mut chosen = vec![false; rows.len()];
         for index in order {
-            let cost = bytes(&rows[index]) + SEGMENT * rows[index].segments.len().max(1);
-            let Some(rest) = room.checked_sub(cost) else { break };
+            let Some(rest) = room.checked_sub(cost(&rows[index])) else { break };
             (room, chosen[index]) = (rest, true);
         }
         let has_slice = rows.iter().zip(&chosen).all(|(row, &chosen)| chosen || !is_kept(row));

@@ -21,7 +21,7 @@ pub(super) fn text(text: &str) -> String {
             ('#' | '%' | '&' | '_', _) => out.extend(['\\', c]),
             ('<' | '>' | '|', _) => out += &format!(r"\ensuremath{{{c}}}"),
             ('\\' | '$' | '^' | '~' | '"' | '{' | '}', _) => {
-                out += &format!(r"\texttt{{\char{}}}", u32::from(c))
+                out += &format!(r"\texttt{{\upshape\char{}}}", u32::from(c))
             }
             // Braces stop ligatures, and keep `[` and `*` from being read as part of a `\\` before.
             ('-' | '`' | '\'' | '[' | ']' | '*', _) => out.extend(['{', c, '}']),

@@ -16,7 +16,7 @@ use crate::text::page::clip;
 const STEPS: usize = 40;
 const COLUMNS: usize = 16;
 /// A column with a longer thread than this, in characters, is wrapped.
-const WRAP: usize = 60;
+const WRAP: usize = 72;
 
 pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
@@ -79,7 +79,7 @@ impl<'a> Table<'a> {
                 > WRAP
         };
         let shape = |column: &Vec<usize>| match column.iter().any(is_long) {
-            true => r">{\raggedright\arraybackslash\hangindent=1em}p{22em}",
+            true => r">{\raggedright\arraybackslash\hangindent=1em}p{24em}",
             false => "l",
         };
         let shapes = self.columns.iter().map(shape).join(r"@{\enspace}c@{\enspace}");
@@ -134,7 +134,7 @@ impl<'a> Table<'a> {
         if is_first { out + r"$\mathbf{0}$" } else { out }
     }
 
-    /// A line can break after each sign that is outside a redex.
+    /// Outside a redex, a line can break after a full stop, or failing that a comma.
     fn process(&self, strand: usize, thread: Thread<'_>, next: Option<&Row<'_>>) -> String {
         let redexes = next.into_iter().flat_map(|row| sides(row, strand)).collect_vec();
         let look = |piece: &&Piece| {
@@ -144,7 +144,10 @@ impl<'a> Table<'a> {
         let mut out = String::new();
         for ((kept, bold), run) in &pieces.iter().chunk_by(look) {
             let spell = |piece: &Piece| match piece.role {
-                Role::Sign if !bold && matches!(&*piece.text, "." | ", " | ". ") => {
+                Role::Sign if !bold && piece.text == ", " => {
+                    format!(r"{}\penalty500 ", escape::sign(&piece.text))
+                }
+                Role::Sign if !bold && matches!(&*piece.text, "." | ". ") => {
                     format!(r"{}\allowbreak ", escape::sign(&piece.text))
                 }
                 Role::Sign => escape::sign(&piece.text).to_owned(),
@@ -162,7 +165,7 @@ impl<'a> Table<'a> {
 
     fn arrow(&self, step: Step<'_>) -> String {
         let arrow = format!(r"\xrightarrow{{{}}}", label(self.slice.run(), step));
-        let arrow = format!(r"{{\scriptsize {}}}\ {}", step.id(), math(&arrow));
+        let arrow = format!(r"{{\scriptsize {}}}\hfill\ {}", step.id(), math(&arrow));
         shade(&arrow, self.slice.keeps_step(step.id()))
     }
 }

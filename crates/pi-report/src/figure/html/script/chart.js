@@ -155,7 +155,7 @@ function arrow(row, { x, y, width, gutter, pitch }, slice) {
     i === 0 ? "⟨" : ", ",
     svg("tspan", { class: vertex === null ? undefined : slice.look(vertex) }, [name]),
   ]);
-  const label = [step.channel ?? "τ", ...names, names.length > 0 ? "⟩" : ""];
+  const label = [look === "lost" ? "✕ " : "", step.channel ?? "τ", ...names, names.length > 0 ? "⟩" : ""];
   const attributes = {
     class: `step ${look}${slice.picked(step.message) ? " picked" : ""}`,
     transform: `translate(0 ${y.get(row)})`,

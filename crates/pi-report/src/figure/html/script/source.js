@@ -44,7 +44,7 @@ function paintSource(slice) {
     part.classes = classes;
   }
   const looks = slice.forward
-    ? [["intact picked", "erased"], ["lost", "lost"], ["intact", "unaffected"]]
+    ? [["intact picked", "erased"], ["lost", "lost from the run"]]
     : [["kept", "kept"], ["dropped", "erased"]];
   byId("key").replaceChildren(...looks.map(([look, word]) => html("code", { class: look }, [word])));
 }
