@@ -3,6 +3,7 @@
 use super::rules::Rules;
 use super::summary::summarise;
 use super::{Graph, Point, Vertex};
+use crate::ids::{Site, next};
 use crate::{Criterion, Dependence};
 
 /// What each vertex of a [`Graph`] needs, under one dependence.
@@ -99,6 +100,12 @@ impl Graph<'_> {
             Point::Source(part) => slice.keeps(part),
             Point::Step(step) => slice.keeps_step(step),
             Point::Instance(instance) => slice.has(instance),
+            Point::Server(site) => {
+                let root = |unfolding| Site { node: next(site.node), unfolding }.into();
+                let untaken = criterion.unfoldings.remaining(site);
+                criterion.demand.instances.contains(&site.into())
+                    || untaken.is_some_and(|copy| slice.has(root(copy)))
+            }
             Point::Demand(_) | Point::Used(_) => false,
         };
         (0..).zip(&self.points).filter(|(_, point)| keeps(point)).map(|(v, _)| Vertex(v)).collect()

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub use edges::Edges;
 
 use crate::exec::code::Op;
-use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
+use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, next};
 use crate::slicing::criterion::Demand;
 use crate::slicing::unfoldings::replications;
 use crate::{Criterion, Thread, ThreadId};
@@ -36,6 +36,8 @@ enum Point {
     Step(StepId),
     Instance(Instance),
     Used(Part),
+    /// A replication as it stands after its steps. They needed its instance, and not this.
+    Server(Site),
 }
 
 /// As much of a run's dependence graph as a viewer wants to show.
@@ -131,6 +133,13 @@ impl Graph<'_> {
         replications(code, site.node, code.owner(part)?)
     }
 
+    /// Whether a part is the `!` that a thread stands at.
+    fn is_server(&self, ThreadId(site): ThreadId, part: Part) -> bool {
+        let code = self.criterion.run.code();
+        part == Part::Node(site.node)
+            && code.owner(part).is_some_and(|node| matches!(code.op(node), Op::Replicate { .. }))
+    }
+
     /// The criterion, which needs all that it keeps.
     pub fn criterion(&self) -> Vertex {
         Vertex(0)
@@ -171,15 +180,19 @@ impl Graph<'_> {
     pub fn part(&mut self, thread: ThreadId, part: impl Into<Part>) -> Option<Vertex> {
         let part = part.into();
         let gates = self.gates(thread, part)?;
+        if self.is_server(thread, part) {
+            return Some(self.add(Point::Server(thread.0)));
+        }
         let enter = |unfolding, &node| self.criterion.unfoldings.enter(Site { node, unfolding });
         let unfolding = gates.iter().rev().fold(thread.0.unfolding, enter);
         Some(self.add(Point::Instance(Instance { unfolding, part })))
     }
 
     /// A part under a replication of a thread, in each copy that one of the graph's steps opens,
-    /// with that step.
+    /// with that step. The `!` itself goes with the root of each copy.
     pub fn copies(&mut self, thread: ThreadId, part: impl Into<Part>) -> Vec<(StepId, Vertex)> {
         let part = part.into();
+        let part = if self.is_server(thread, part) { next(thread.0.node).into() } else { part };
         let mut gates = self.gates(thread, part).unwrap_or_default();
         let opened = |gate: Site| self.copies.get(&gate).into_iter().flatten().copied();
         let Some(outermost) = gates.pop() else { return Vec::new() };

@@ -51,12 +51,18 @@ impl<'g> Rules<'g> {
             Point::Demand(index) => {
                 let demand = &self.demands[index];
                 needs.extend(demand.steps.iter().copied().map(Point::Step));
-                needs.extend(demand.instances.iter().copied().map(Point::Instance));
+                needs.extend(demand.instances.iter().map(|&instance| match instance {
+                    Instance { unfolding, part: Part::Node(node) } => {
+                        self.remaining(Site { node, unfolding })
+                    }
+                    _ => Point::Instance(instance),
+                }));
             }
             Point::Used(part) => {
                 let instance = |&unfolding| Point::Instance(Instance { unfolding, part });
                 needs.extend(self.uses(part).iter().map(instance));
             }
+            Point::Server(site) => needs.push(node_at(site)),
             Point::Step(step) => self.of_step(step, needs),
             Point::Instance(Instance { unfolding, part }) => {
                 needs.push(Point::Source(part));
@@ -70,6 +76,14 @@ impl<'g> Rules<'g> {
                     }
                 }
             }
+        }
+    }
+
+    /// A node as it stands in the final state.
+    fn remaining(&self, site: Site) -> Point {
+        match self.run.code().op(site.node) {
+            Op::Replicate { .. } => Point::Server(site),
+            _ => node_at(site),
         }
     }
 
@@ -102,7 +116,12 @@ impl<'g> Rules<'g> {
         let code = self.run.code();
         // A node needs its parent, and the root of a body its call or replication.
         let parent = code.parent(site.node).map(|parent| site.at(parent));
-        needs.extend(parent.or_else(|| self.unfoldings.gate(site.unfolding).get()).map(node_at));
+        let gate = || {
+            let gate = self.unfoldings.gate(site.unfolding).get()?;
+            let is_untaken = self.unfoldings.remaining(gate) == Some(site.unfolding);
+            Some(if is_untaken { self.remaining(gate) } else { node_at(gate) })
+        };
+        needs.extend(parent.map(node_at).or_else(gate));
         if !self.causal {
             return;
         }

@@ -80,7 +80,7 @@ impl<'g> Table<'g> {
                     return &mut self.cells[(*row + place) as usize];
                 }
             }
-            Point::Demand(_) | Point::Used(_) => {}
+            Point::Demand(_) | Point::Used(_) | Point::Server(_) => {}
         }
         self.hashed.entry(point).or_insert(UNSEEN)
     }

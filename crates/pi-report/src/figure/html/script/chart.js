@@ -110,7 +110,9 @@ function lifeline(stroke, { x, y, height }, slice) {
   let d = `M${at} ${stroke.top}V${stroke.bottom}`;
   if (!thread.end && !thread.continues && thread.to !== gapRow) d += "v8m-6 0h12";
   const parent = x.get(run.threads[thread.parent]?.column);
-  const line = svg("g", { class: `life ${slice.look(thread.vertex)}` }, [svg("path", { d })]);
+  // A server's lifeline is kept if a copy that it gives out is.
+  const copies = slice.forward ? [] : (thread.tokens[0][3] ?? []).map(([, copy]) => copy);
+  const line = svg("g", { class: `life ${slice.look(thread.vertex, ...copies)}` }, [svg("path", { d })]);
   if (!last && after === thread.from - 1 && parent !== undefined && parent !== at) {
     const turn = Math.sign(at - parent) * 10;
     const spawn = `M${parent} ${y.get(after)}V${stroke.top - 10}q0 10 ${turn} 10H${at}`;
