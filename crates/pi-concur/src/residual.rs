@@ -8,16 +8,16 @@ use pi_transition::{Move, Rule, Side, Transition, TransitionError};
 
 use crate::ConcurError;
 
-/// `t ⌣ u`: whether the two start from one process, and consume different prefixes that do not lie
-/// on opposite sides of one `+`.
+/// `t ⌣ u`: whether the two start from one process, and neither consumes a prefix of the other or
+/// discards it by settling a choice.
 pub fn concurrent(t: &Transition, u: &Transition) -> bool {
     t.source() == u.source() && u.redex().paths().all(|path| after(t, path).is_some())
 }
 
 /// `u/t`: what is left to do of `u` once `t` has happened.
 ///
-/// Its rules may differ from those of `u`. Once `t` has extruded a name, a bound output of that
-/// name is free, and a close is a communication.
+/// Its rules may differ from those of `u`. If both extrude one name, only `t` still has a binder
+/// to open, so `u/t` sends the name free, or communicates where `u` closed.
 ///
 /// # Errors
 /// Unless `t ⌣ u`, or if the residual is past a limit.

@@ -13,8 +13,8 @@ use pi_syntax::Renaming;
 /// What a part of a state depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Deps {
-    /// Where it came from, as in Definitions 7 and 9. A continuation survives even if its partner
-    /// was erased, and a received name matters only where it is sent on.
+    /// Where it came from, as in Definitions 7 and 9. Erasing one side of a step leaves what
+    /// follows the other, and erasing a payload erases only the payloads that repeat it.
     Data,
     /// What had to happen for it to be there: holes get stuck, as in Figure 1. A continuation
     /// needs every prefix that its step consumed, and a prefix needs its channel.

@@ -19,7 +19,7 @@ use crate::slicing::criterion::Demand;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// No step is possible, and a prefix remains outside every replication.
+    /// Nothing can move, though some prefix that is not under a `!` still waits.
     Stuck,
     /// No step is possible, and only replications remain.
     Finished,
