@@ -10,4 +10,4 @@ mod terms;
 pub use error::SliceError;
 pub use galois::{Composite, GaloisConnection};
 pub use lattice::{Down, Lattice};
-pub use ren::{App, Deps, Ren, RenAction, app, ren, ren_action, unapp, unren, unren_action};
+pub use ren::{App, Dependence, Ren, RenAction, app, ren, ren_action, unapp, unren, unren_action};

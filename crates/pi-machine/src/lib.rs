@@ -15,7 +15,9 @@ mod view;
 
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
-pub use causal::{Causes, Correspondence, Equivalence, Parting};
+#[doc(hidden)]
+pub use causal::Verdict as Equivalence;
+pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
 pub use graph::{Edges, Graph, Vertex};

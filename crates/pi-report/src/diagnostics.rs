@@ -33,6 +33,7 @@ fn group<'a>(diagnostic: &'a Diagnostic, text: &str, name: &'a str) -> Group<'a>
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
+        _ => Level::NOTE,
     };
     let message = printable(&diagnostic.message);
     let help = diagnostic.help.iter().map(|help| Level::HELP.message(printable(help)));

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pi_machine::{Equivalence, Impact, Limit, Progress, Run, Slice};
+use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
 use pi_syntax::model::{Diagnostics, Model, Part};
 
 use crate::{Style, json, text};
@@ -25,7 +25,7 @@ pub(crate) enum Subject<'a> {
     Slice(&'a Slice<'a>),
     Impact(&'a Impact<'a>, &'a [Part]),
     Shrink { before: &'a Run, after: &'a Run },
-    Equivalence([&'a Run; 2], &'a Equivalence),
+    Equivalence([&'a Run; 2], &'a Verdict),
     NotFound(Option<Limit>),
 }
 
@@ -67,7 +67,7 @@ impl<'a> Report<'a> {
     }
 
     /// How two runs correspond, or where they part. `answer` is `first.equivalence(second)`.
-    pub fn equivalence(first: &'a Run, second: &'a Run, answer: &'a Equivalence) -> Self {
+    pub fn equivalence(first: &'a Run, second: &'a Run, answer: &'a Verdict) -> Self {
         Self::of(Subject::Equivalence([first, second], answer))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use clap::CommandFactory;
 use indicatif::HumanCount;
-use pi_machine::{Criterion, Dependence, Equivalence, Finding, Query, Run};
+use pi_machine::{Criterion, Dependence, Finding, Query, Run, Verdict};
 use pi_report::{Figure, Report};
 
 use crate::args::{self, Cli, Format, Keeping, Output, SliceFormat};
@@ -178,8 +178,8 @@ pub fn equiv(args: &args::Equiv) -> Result<Status> {
     let answer = during("comparing", || first.equivalence(&second));
     Sink::Stdout.report(&Report::equivalence(&first, &second, &answer), args.output.format)?;
     Ok(match answer {
-        Equivalence::Equivalent(_) => Status::Done,
-        Equivalence::Different(_) => Status::Found,
+        Verdict::Equivalent(_) => Status::Done,
+        Verdict::Different(_) => Status::Found,
         _ => Status::Inconclusive,
     })
 }

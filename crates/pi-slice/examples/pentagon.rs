@@ -5,7 +5,7 @@
 use std::error::Error;
 
 use pi_slice::concur::Pentagon;
-use pi_slice::{Deps, Run, bwd, fwd, map};
+use pi_slice::{Dependence, Run, bwd, fwd, map};
 
 /// `P₀ | Q₀`, with continuations that use the names received.
 const START: &str = "new y, z. (x<y>.'p | x<z>.'q) | x(u).r<u> | x(v).s<v>";
@@ -34,8 +34,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let criterion = top.criterion("r<y>._")?;
     let moved = map(gamma, &criterion)?;
-    let slices =
-        [bwd(Deps::Causal, top.trace(), &criterion)?, bwd(Deps::Causal, bottom.trace(), &moved)?];
+    let slices = [
+        bwd(Dependence::Causal, top.trace(), &criterion)?,
+        bwd(Dependence::Causal, bottom.trace(), &moved)?,
+    ];
     println!("criterion             {}", top.show(2, &criterion)?);
     println!("  back by s · s′/s    {}", top.show(0, &slices[0])?);
     println!("through the braid     {}", bottom.show(2, &moved)?);
@@ -43,8 +45,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     assert_eq!(slices[0], slices[1], "Theorem 16, backward");
 
     let ends = [
-        fwd(Deps::Causal, top.trace(), &slices[0])?,
-        fwd(Deps::Causal, bottom.trace(), &slices[0])?,
+        fwd(Dependence::Causal, top.trace(), &slices[0])?,
+        fwd(Dependence::Causal, bottom.trace(), &slices[0])?,
     ];
     println!("forward by s · s′/s   {}", top.show(2, &ends[0])?);
     println!("forward by s′ · s/s′  {}", bottom.show(2, &ends[1])?);

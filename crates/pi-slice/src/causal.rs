@@ -1,19 +1,19 @@
-//! What [`Deps::Causal`] adds to Figures 4 and 5: a step happens whole or not at all.
+//! What [`Dependence::Causal`] adds to Figures 4 and 5: a step happens whole or not at all.
 //!
 //! Its other change, that a prefix needs its channel, is in `ren` and `unren`.
 
-use pi_lattice::Deps;
+use pi_lattice::Dependence;
 use pi_syntax::{Action, Form, Payload, Process, recurse};
 use pi_transition::{Rule, Transition};
 
 /// Whether the prefixes that `t` consumes hand on their continuations, from this slice of its source.
-pub(crate) fn continues(deps: Deps, t: &Transition, slice: &Process) -> bool {
-    deps == Deps::Data || has_prefixes(t, slice)
+pub(crate) fn continues(deps: Dependence, t: &Transition, slice: &Process) -> bool {
+    deps == Dependence::Data || has_prefixes(t, slice)
 }
 
 /// The slice of its action that `t` must perform to meet the criterion `(a, r)`.
-pub(crate) fn demand(deps: Deps, t: &Transition, a: Action, r: &Process) -> Action {
-    if deps == Deps::Causal && a == Action::Hole && has_continuation(t, r) {
+pub(crate) fn demand(deps: Dependence, t: &Transition, a: Action, r: &Process) -> Action {
+    if deps == Dependence::Causal && a == Action::Hole && has_continuation(t, r) {
         with_payload(t.action(), Payload::Erased)
     } else {
         a

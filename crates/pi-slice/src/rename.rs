@@ -1,6 +1,6 @@
 //! Renaming of transitions, lifted to slices.
 
-use pi_lattice::{Deps, Down, GaloisConnection, Lattice, SliceError};
+use pi_lattice::{Dependence, Down, GaloisConnection, Lattice, SliceError};
 use pi_lattice::{ren, ren_action, unren, unren_action};
 use pi_syntax::{Action, Payload, Process, Renaming};
 use pi_transition::Transition;
@@ -10,7 +10,7 @@ use pi_transition::Transition;
 ///
 /// It is `ren` on both, with the renaming lifted for the target if `a` is bound.
 #[derive(Clone, Copy, Debug)]
-pub struct RenTransition<'a>(pub Deps, pub &'a Renaming, pub &'a Transition);
+pub struct RenTransition<'a>(pub Dependence, pub &'a Renaming, pub &'a Transition);
 
 impl RenTransition<'_> {
     /// A renaming of the source, as it applies to the target.

@@ -1,6 +1,6 @@
 //! Forward slicing of a transition (Figure 4).
 
-use pi_lattice::{Deps, Down, GaloisConnection, Lattice, SliceError, ren, unren_action};
+use pi_lattice::{Dependence, Down, GaloisConnection, Lattice, SliceError, ren, unren_action};
 use pi_syntax::{Action, Form, Name, Process, Renaming, recurse};
 use pi_transition::{Rule, Side, Transition};
 
@@ -11,14 +11,18 @@ use crate::unstep;
 ///
 /// # Errors
 /// If `R` is not a slice of the source.
-pub fn step(deps: Deps, t: &Transition, r: &Process) -> Result<(Action, Process), SliceError> {
+pub fn step(
+    deps: Dependence,
+    t: &Transition,
+    r: &Process,
+) -> Result<(Action, Process), SliceError> {
     r.check_leq(t.source())?;
     let continues = continues(deps, t, r);
     Forward { deps, continues }.judge(t, r)
 }
 
 struct Forward {
-    deps: Deps,
+    deps: Dependence,
     /// Whether the consumed prefixes hand on their continuations. Figure 4's always do.
     continues: bool,
 }
@@ -116,7 +120,7 @@ fn tau(input: Action, output: Action) -> Action {
 
 /// ([`step`], [`unstep`]) for a transition, a Galois connection by Theorem 8.
 #[derive(Clone, Copy, Debug)]
-pub struct Step<'a>(pub Deps, pub &'a Transition);
+pub struct Step<'a>(pub Dependence, pub &'a Transition);
 
 impl GaloisConnection for Step<'_> {
     type Source = Process;

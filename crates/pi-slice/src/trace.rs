@@ -1,6 +1,6 @@
 //! Slicing a trace (Definition 9).
 
-use pi_lattice::{Deps, Down, GaloisConnection, Lattice, SliceError};
+use pi_lattice::{Dependence, Down, GaloisConnection, Lattice, SliceError};
 use pi_syntax::{Action, Process};
 use pi_transition::Trace;
 
@@ -11,7 +11,7 @@ use crate::{step, unstep};
 ///
 /// # Errors
 /// If `R` is not a slice of the first state.
-pub fn fwd(deps: Deps, trace: &Trace, r: &Process) -> Result<Process, SliceError> {
+pub fn fwd(deps: Dependence, trace: &Trace, r: &Process) -> Result<Process, SliceError> {
     r.check_leq(trace.source())?;
     let mut steps = trace.steps().iter();
     // fwd_{t·t̃} R = fwd_t̃ (step′_t R)
@@ -22,7 +22,7 @@ pub fn fwd(deps: Deps, trace: &Trace, r: &Process) -> Result<Process, SliceError
 ///
 /// # Errors
 /// If `R` is not a slice of the last state.
-pub fn bwd(deps: Deps, trace: &Trace, r: &Process) -> Result<Process, SliceError> {
+pub fn bwd(deps: Dependence, trace: &Trace, r: &Process) -> Result<Process, SliceError> {
     r.check_leq(trace.target())?;
     let mut steps = trace.steps().iter();
     // bwd_{t·t̃} R = unstep_t (□, bwd_t̃ R)
@@ -33,7 +33,7 @@ pub fn bwd(deps: Deps, trace: &Trace, r: &Process) -> Result<Process, SliceError
 ///
 /// # Errors
 /// If `R` is not a slice of the first state.
-pub fn replay(deps: Deps, trace: &Trace, r: &Process) -> Result<TraceSlice, SliceError> {
+pub fn replay(deps: Dependence, trace: &Trace, r: &Process) -> Result<TraceSlice, SliceError> {
     r.check_leq(trace.source())?;
     let (mut actions, mut states) = (Vec::new(), vec![r.clone()]);
     let mut r = r.clone();
@@ -49,13 +49,13 @@ pub fn replay(deps: Deps, trace: &Trace, r: &Process) -> Result<TraceSlice, Slic
 /// [`bwd`], with a slice of each action in the criterion too, keeping the slice of every state on
 /// the way.
 ///
-/// The actions of the result are those demanded and, under [`Deps::Causal`], those of the steps
+/// The actions of the result are those demanded and, under [`Dependence::Causal`], those of the steps
 /// that the criterion waited for.
 ///
 /// # Errors
 /// Unless `actions` has a slice of each step's action, and `R` is a slice of the last state.
 pub fn rewind(
-    deps: Deps,
+    deps: Dependence,
     trace: &Trace,
     actions: &[Action],
     r: &Process,
@@ -110,7 +110,7 @@ impl TraceSlice {
 
 /// ([`fwd`], [`bwd`]) for a trace, a Galois connection by Theorem 10.
 #[derive(Clone, Copy, Debug)]
-pub struct Fwd<'a>(pub Deps, pub &'a Trace);
+pub struct Fwd<'a>(pub Dependence, pub &'a Trace);
 
 impl GaloisConnection for Fwd<'_> {
     type Source = Process;
@@ -135,7 +135,7 @@ impl GaloisConnection for Fwd<'_> {
 
 /// ([`replay`], [`rewind`]) for a trace: the Galois connection between `↓P` and `↓(ã, P′)`.
 #[derive(Clone, Copy, Debug)]
-pub struct Replay<'a>(pub Deps, pub &'a Trace);
+pub struct Replay<'a>(pub Dependence, pub &'a Trace);
 
 impl GaloisConnection for Replay<'_> {
     type Source = Process;

@@ -3,7 +3,7 @@
 //! The figure has a second rule for each constructor of the target, for when the criterion has `□`
 //! there. Here `operands` and `body` read that `□` as `□ | □` or `ν□`, so one arm serves both.
 
-use pi_lattice::{Deps, Lattice, SliceError, unren};
+use pi_lattice::{Dependence, Lattice, SliceError, unren};
 use pi_syntax::{Action, Form, Name, Payload, Process, Renaming, recurse};
 use pi_transition::{Rule, Side, Transition};
 
@@ -14,7 +14,12 @@ use crate::causal::{demand, with_payload};
 ///
 /// # Errors
 /// If `a` or `R` is not such a slice.
-pub fn unstep(deps: Deps, t: &Transition, a: Action, r: &Process) -> Result<Process, SliceError> {
+pub fn unstep(
+    deps: Dependence,
+    t: &Transition,
+    a: Action,
+    r: &Process,
+) -> Result<Process, SliceError> {
     a.check_leq(&t.action())?;
     r.check_leq(t.target())?;
     judge(deps, t, demand(deps, t, a, r), r)
@@ -22,7 +27,7 @@ pub fn unstep(deps: Deps, t: &Transition, a: Action, r: &Process) -> Result<Proc
 
 /// `R′ ↽──a′── R`
 fn judge(
-    deps: Deps,
+    deps: Dependence,
     whole: &Transition,
     a: Action,
     criterion: &Process,

@@ -1,7 +1,7 @@
 //! What both fuzzers ask of any run that they come by.
 
 use pi_machine::model::Model;
-use pi_machine::{Criterion, Dependence, Equivalence, Run};
+use pi_machine::{Criterion, Dependence, Verdict, Run};
 use pi_report::{Report, Style};
 
 /// Slices, reports, saves, reorders and shrinks a run, and panics if a law breaks.
@@ -22,7 +22,7 @@ pub fn exercise(run: &Run) {
     assert_eq!((loaded.outcome(), loaded.model().text()), (run.outcome(), run.model().text()));
 
     let reordered = loaded.reorder(0).unwrap();
-    assert!(matches!(run.equivalence(&reordered), Equivalence::Equivalent(_)));
+    assert!(matches!(run.equivalence(&reordered), Verdict::Equivalent(_)));
     let shrunk = criterion.shrink().unwrap();
     for other in [reordered, shrunk] {
         assert_eq!(Criterion::outcome(&other).slice(Dependence::Causal).text(), text);

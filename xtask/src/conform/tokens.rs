@@ -3,7 +3,7 @@
 use std::str::SplitWhitespace;
 
 use anyhow::{Context, Result, bail, ensure};
-use pi_lattice::Deps;
+use pi_lattice::Dependence;
 use pi_syntax::{Action, LimitError, MAX_DEPTH, Name, Payload, Process, recurse};
 use pi_transition::{Move, Redex, Rule, Side, Transition};
 use serde::{Deserialize, Deserializer, de};
@@ -46,11 +46,11 @@ impl<'de, T: Read> Deserialize<'de> for Tokens<T> {
     }
 }
 
-impl Read for Deps {
-    fn read(words: &mut Words<'_>) -> Result<Deps> {
+impl Read for Dependence {
+    fn read(words: &mut Words<'_>) -> Result<Dependence> {
         Ok(match words.next()? {
-            "data" => Deps::Data,
-            "causal" => Deps::Causal,
+            "data" => Dependence::Data,
+            "causal" => Dependence::Causal,
             word => bail!("`{word}` is neither `data` nor `causal`"),
         })
     }

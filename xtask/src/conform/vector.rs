@@ -1,7 +1,7 @@
 //! One line of a vectors file.
 
 use anyhow::{Context, Result};
-use pi_lattice::Deps;
+use pi_lattice::Dependence;
 use pi_syntax::{Action, Process};
 use pi_transition::Trace;
 use serde::Deserialize;
@@ -20,7 +20,7 @@ pub enum Vector {
 pub struct Slicing {
     pub free: u32,
     pub process: Tokens<Process>,
-    pub deps: Tokens<Deps>,
+    pub deps: Tokens<Dependence>,
     pub trace: Vec<Tokens<Derivation>>,
     pub actions: Vec<Tokens<Action>>,
     pub target: Tokens<Process>,

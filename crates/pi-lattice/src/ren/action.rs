@@ -3,14 +3,14 @@
 use pi_syntax::{Action, Renaming};
 
 use super::name::preimage;
-use crate::{Deps, Down, GaloisConnection, Lattice, SliceError};
+use crate::{Dependence, Down, GaloisConnection, Lattice, SliceError};
 
 /// The slice of `ρ*a` that the slices `σ ≤ ρ` and `slice ≤ a` determine.
 ///
 /// # Errors
 /// If `σ` or `slice` is not such a slice.
 pub fn ren_action(
-    deps: Deps,
+    deps: Dependence,
     rho: &Renaming,
     a: Action,
     sigma: &Renaming,
@@ -29,7 +29,7 @@ pub fn ren_action(
 /// # Errors
 /// If `criterion` is not a slice of `ρ*a`.
 pub fn unren_action(
-    deps: Deps,
+    deps: Dependence,
     rho: &Renaming,
     a: Action,
     criterion: Action,
@@ -42,14 +42,14 @@ pub fn unren_action(
         (Action::BoundOutput(x, _), _) => (Action::BoundOutput(x, z), None),
         _ => (a, None),
     };
-    let channel = slice.channel().filter(|_| deps == Deps::Causal);
+    let channel = slice.channel().filter(|_| deps == Dependence::Causal);
     let used = channel.into_iter().chain(sent);
     Ok((used.map(|x| (x, rho.name(x))).collect(), slice))
 }
 
 /// ([`ren_action`], [`unren_action`]) for `ρ` and `a`.
 #[derive(Clone, Copy, Debug)]
-pub struct RenAction<'a>(pub Deps, pub &'a Renaming, pub Action);
+pub struct RenAction<'a>(pub Dependence, pub &'a Renaming, pub Action);
 
 impl GaloisConnection for RenAction<'_> {
     type Source = (Renaming, Action);

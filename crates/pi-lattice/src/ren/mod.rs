@@ -12,7 +12,7 @@ use pi_syntax::Renaming;
 
 /// What a part of a state depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Deps {
+pub enum Dependence {
     /// Where it came from, as in Definitions 7 and 9. Erasing one side of a step leaves what
     /// follows the other, and erasing a payload erases only the payloads that repeat it.
     Data,
@@ -21,12 +21,12 @@ pub enum Deps {
     Causal,
 }
 
-impl Deps {
+impl Dependence {
     /// Which of `ρ` and its slice `σ` renames channels.
     fn channels<'a>(self, rho: &'a Renaming, sigma: &'a Renaming) -> &'a Renaming {
         match self {
-            Deps::Data => rho,
-            Deps::Causal => sigma,
+            Dependence::Data => rho,
+            Dependence::Causal => sigma,
         }
     }
 }

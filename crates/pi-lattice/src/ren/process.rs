@@ -8,17 +8,17 @@ use std::collections::BTreeSet;
 use pi_syntax::{Form, Name, Payload, Process, Renaming, recurse};
 
 use super::name::preimage;
-use crate::{Deps, Down, GaloisConnection, Lattice, SliceError};
+use crate::{Dependence, Down, GaloisConnection, Lattice, SliceError};
 
 /// `ren_{ρ,P}(σ, R)`: the slice of `ρ*P` that the slices `σ ≤ ρ` and `R ≤ P` determine.
 ///
-/// Payloads are renamed by `σ`. Channels are renamed by `ρ` under [`Deps::Data`], and by `σ` under
-/// [`Deps::Causal`], where a prefix whose channel `σ` erases becomes `□`.
+/// Payloads are renamed by `σ`. Channels are renamed by `ρ` under [`Dependence::Data`], and by `σ` under
+/// [`Dependence::Causal`], where a prefix whose channel `σ` erases becomes `□`.
 ///
 /// # Errors
 /// If `σ` or `R` is not such a slice.
 pub fn ren(
-    deps: Deps,
+    deps: Dependence,
     rho: &Renaming,
     p: &Process,
     sigma: &Renaming,
@@ -63,7 +63,7 @@ fn rename(rho: &Renaming, sigma: &Renaming, binders: u32, slice: &Process) -> Pr
 /// # Errors
 /// If `R` is not a slice of `ρ*P`.
 pub fn unren(
-    deps: Deps,
+    deps: Dependence,
     rho: &Renaming,
     p: &Process,
     r: &Process,
@@ -78,7 +78,7 @@ pub fn unren(
 /// The definition joins the slices of `ρ` that the subterms need. That join is `ρ` cut down to
 /// the names that any of them used.
 struct Unren {
-    deps: Deps,
+    deps: Dependence,
     used: BTreeSet<Name>,
 }
 
@@ -133,7 +133,7 @@ impl Unren {
     }
 
     fn channel(&mut self, x: Name, binders: u32) {
-        if self.deps == Deps::Causal {
+        if self.deps == Dependence::Causal {
             self.used.extend(x.outside(binders));
         }
     }
@@ -141,7 +141,7 @@ impl Unren {
 
 /// ([`ren`], [`unren`]) for `ρ` and `P`, a Galois connection by Lemma 6.
 #[derive(Clone, Copy, Debug)]
-pub struct Ren<'a>(pub Deps, pub &'a Renaming, pub &'a Process);
+pub struct Ren<'a>(pub Dependence, pub &'a Renaming, pub &'a Process);
 
 impl GaloisConnection for Ren<'_> {
     type Source = (Renaming, Process);

@@ -8,7 +8,7 @@ use crate::record::names::Origin;
 /// The answer of [`Run::equivalence`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Equivalence {
+pub enum Verdict {
     /// They consume the same prefixes in the same pairings.
     Equivalent(Correspondence),
     /// They do not.
@@ -64,18 +64,14 @@ impl Correspondence {
 impl Run {
     /// Decides causal equivalence, up to the numbering of the copies of each replication and the
     /// naming of fresh names, in time linear in the runs.
-    pub fn equivalence(&self, other: &Run) -> Equivalence {
+    pub fn equivalence(&self, other: &Run) -> Verdict {
         if self.model().text() != other.model().text() && self.model() != other.model() {
-            return Equivalence::Different(Parting::Models);
+            return Verdict::Different(Parting::Models);
         }
         let mut pairing = Pairing::new(&self.log, &other.log);
         if let Err(parting) = pairing.complete() {
             let certain = pairing.is_certain();
-            return if certain {
-                Equivalence::Different(parting)
-            } else {
-                Equivalence::Undecided(parting)
-            };
+            return if certain { Verdict::Different(parting) } else { Verdict::Undecided(parting) };
         }
         let steps: Vec<_> = pairing.steps.pairs().map(|(_, step)| StepId(step)).collect();
         let names = pairing.names.pairs().map(|(ours, theirs)| (Name(ours), Name(theirs)));
@@ -89,6 +85,6 @@ impl Run {
             names.iter().filter(|(name, _)| used[name.index()]).all(|&(ours, theirs)| {
                 self.leak(ours).map(|step| steps[step.index()]) == other.leak(theirs)
             });
-        Equivalence::Equivalent(Correspondence { steps, names, same_leaks })
+        Verdict::Equivalent(Correspondence { steps, names, same_leaks })
     }
 }

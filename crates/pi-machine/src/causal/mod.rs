@@ -6,5 +6,5 @@ mod pairing;
 mod reorder;
 mod shrink;
 
-pub use equivalence::{Correspondence, Equivalence, Parting};
+pub use equivalence::{Correspondence, Parting, Verdict};
 pub use order::Causes;

@@ -1,15 +1,15 @@
-use pi_machine::{Criterion, Dependence, Equivalence, Options, Outcome, Parting, Run, StepId};
+use pi_machine::{Criterion, Dependence, Options, Outcome, Parting, Run, StepId, Verdict};
 
 use crate::{FIGURE_1, RING, SCHEDULER, follow, of_pattern, of_step, random, saved, shown, step};
 
 fn order(a: &Run, b: &Run) -> Vec<usize> {
     match a.equivalence(b) {
-        Equivalence::Equivalent(pairs) => pairs.steps().map(|(_, step)| step.number()).collect(),
+        Verdict::Equivalent(pairs) => pairs.steps().map(|(_, step)| step.number()).collect(),
         other => panic!("{other:?}"),
     }
 }
 
-fn compare(text: &str, first: &str, second: &str) -> Equivalence {
+fn compare(text: &str, first: &str, second: &str) -> Verdict {
     follow(text, first).equivalence(&follow(text, second))
 }
 
@@ -51,19 +51,19 @@ fn equivalence_ignores_the_numbering_of_copies_and_names() {
 fn different_runs_say_where_they_part() {
     let race = "new a. (tau | a<b> | a<c> | a(x))";
     let parting = Parting::First { step: step(2), instead: None };
-    assert_eq!(compare(race, "tau a<b>", "a<c> tau"), Equivalence::Different(parting));
-    assert_eq!(compare(race, "tau", "a<c> tau"), Equivalence::Different(Parting::Second(step(1))));
+    assert_eq!(compare(race, "tau a<b>", "a<c> tau"), Verdict::Different(parting));
+    assert_eq!(compare(race, "tau", "a<c> tau"), Verdict::Different(Parting::Second(step(1))));
     let parting = Parting::First { step: step(1), instead: Some(step(1)) };
-    assert_eq!(compare("a(x) | 'b", "a<a>", "a<b>"), Equivalence::Different(parting));
-    assert!(matches!(compare("!a.b", "a a b/1", "a a a"), Equivalence::Different(_)));
+    assert_eq!(compare("a(x) | 'b", "a<a>", "a<b>"), Verdict::Different(parting));
+    assert!(matches!(compare("!a.b", "a a b/1", "a a a"), Verdict::Different(_)));
     let models = follow("tau", "tau").equivalence(&follow("tau.tau", "tau"));
-    assert_eq!(models, Equivalence::Different(Parting::Models));
+    assert_eq!(models, Verdict::Different(Parting::Models));
 }
 
 #[test]
 fn two_leaks_of_a_used_name_commute_but_slices_keep_the_first() {
     let text = "new s. (a<s> | b<s> | s(x))";
-    let Equivalence::Equivalent(pairs) = compare(text, "a b s", "b a s") else { panic!() };
+    let Verdict::Equivalent(pairs) = compare(text, "a b s", "b a s") else { panic!() };
     assert!(!pairs.same_leaks());
     let run = follow(text, "a b s");
     assert!((0..20).all(|seed| shown(&run.reorder(seed).unwrap()).starts_with("a<s>")));

@@ -1,6 +1,6 @@
 //! Faults that the laws found.
 
-use pi_machine::{Dependence, Equivalence};
+use pi_machine::{Dependence, Verdict};
 
 use super::*;
 
@@ -28,6 +28,6 @@ fn a_short_chain_of_copies_is_not_paired_with_the_start_of_a_longer_one() {
         (0..60).map(|seed| random("!(k<a> | k(x))", &closed().seed(seed), 3)).collect();
     for (one, other) in runs.iter().flat_map(|one| runs.iter().map(move |other| (one, other))) {
         let verdict = one.equivalence(other);
-        assert!(!matches!(verdict, Equivalence::Undecided(_)), "{}\n{}", saved(one), saved(other));
+        assert!(!matches!(verdict, Verdict::Undecided(_)), "{}\n{}", saved(one), saved(other));
     }
 }

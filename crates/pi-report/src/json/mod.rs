@@ -5,7 +5,7 @@ mod records;
 
 use std::io::{self, Write};
 
-use pi_machine::{Equivalence, Impact, Limit, Parting, Run, Slice, StepId};
+use pi_machine::{Impact, Limit, Parting, Run, Slice, StepId, Verdict};
 use pi_syntax::model::{Diagnostics, Model, Part};
 
 use self::object::Object;
@@ -122,19 +122,19 @@ fn not_found(json: &mut Object<'_>, limit: Option<Limit>) -> io::Result<()> {
     json.field("limit", name)
 }
 
-fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Equivalence) -> io::Result<()> {
+fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Verdict) -> io::Result<()> {
     let [first, second] = runs;
     outcome(json, first)?;
     let (verdict, parting) = match answer {
-        Equivalence::Equivalent(pairs) => {
+        Verdict::Equivalent(pairs) => {
             json.field("equivalent", true)?;
             json.steps("step_map", pairs.steps().map(|(_, theirs)| theirs))?;
             let labels = |(a, b)| [first.label(a).to_string(), second.label(b).to_string()];
             json.list("name_map", pairs.names().map(labels))?;
             return json.field("same_leaks", pairs.same_leaks());
         }
-        Equivalence::Different(parting) => (Some(false), Some(*parting)),
-        Equivalence::Undecided(parting) => (None, Some(*parting)),
+        Verdict::Different(parting) => (Some(false), Some(*parting)),
+        Verdict::Undecided(parting) => (None, Some(*parting)),
         _ => (None, None),
     };
     let (ours, theirs) = match parting {

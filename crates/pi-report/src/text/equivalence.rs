@@ -1,7 +1,7 @@
 //! How two runs correspond, or where they part.
 
 use itertools::Itertools;
-use pi_machine::{Correspondence, Equivalence, Parting, Run};
+use pi_machine::{Correspondence, Parting, Run, Verdict};
 
 use super::page::{Page, clip, counted, number, plain};
 use super::steps::{message, single};
@@ -9,15 +9,15 @@ use crate::style::Tone;
 
 const PAIRS: usize = 20;
 
-pub(super) fn sections(page: &mut Page, runs: [&Run; 2], answer: &Equivalence) {
+pub(super) fn sections(page: &mut Page, runs: [&Run; 2], answer: &Verdict) {
     let [first, second] = runs;
     let parting = match answer {
-        Equivalence::Equivalent(pairs) => return correspondence(page, runs, pairs),
-        Equivalence::Different(parting) => {
+        Verdict::Equivalent(pairs) => return correspondence(page, runs, pairs),
+        Verdict::Different(parting) => {
             page.heading("The runs are not causally equivalent.");
             parting
         }
-        Equivalence::Undecided(parting) => {
+        Verdict::Undecided(parting) => {
             page.heading(
                 "Undecided: no way was found to pair the runs' copies of replications, but one may \
                  exist. The best attempt fails here.",

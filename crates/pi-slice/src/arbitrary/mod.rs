@@ -4,12 +4,12 @@
 //!
 //! ```
 //! use pi_slice::arbitrary::{AnyTrace, Mask};
-//! use pi_slice::{Deps, Lattice, bwd, fwd};
+//! use pi_slice::{Dependence, Lattice, bwd, fwd};
 //!
 //! fn sufficient(AnyTrace(trace): AnyTrace, mask: Mask) -> bool {
 //!     let criterion = mask.process(trace.target());
-//!     let slice = bwd(Deps::Causal, &trace, &criterion).unwrap();
-//!     criterion.leq(&fwd(Deps::Causal, &trace, &slice).unwrap())
+//!     let slice = bwd(Dependence::Causal, &trace, &criterion).unwrap();
+//!     criterion.leq(&fwd(Dependence::Causal, &trace, &slice).unwrap())
 //! }
 //! quickcheck::quickcheck(sufficient as fn(_, _) -> _);
 //! ```

@@ -6,7 +6,7 @@ mod scope;
 
 use std::fmt;
 
-use pi_lattice::{Deps, Lattice, SliceError};
+use pi_lattice::{Dependence, Lattice, SliceError};
 use pi_syntax::model::{Context, Diagnostics, Model};
 use pi_syntax::{Action, Hint, Process};
 use pi_transition::{Redex, Trace, Transition, TransitionError, redexes};
@@ -16,14 +16,14 @@ use crate::{TraceSlice, replay, rewind};
 /// A trace together with the spellings of its names.
 ///
 /// ```
-/// use pi_slice::{Deps, Run};
+/// use pi_slice::{Dependence, Run};
 ///
 /// let mut run = Run::parse("a<secret> | a<noise> | a(x).log<x>")?;
 /// assert_eq!(run.options()?, ["a<secret>!", "a<noise>!", "a?", "a<noise>", "a<secret>"]);
 /// run.follow("a<secret>")?;
 /// assert_eq!(run.to_string(), "0 | a<noise> | log<secret>");
 ///
-/// let impact = run.forward(Deps::Data, "a<_> | a<noise> | a(x).log<x>")?;
+/// let impact = run.forward(Dependence::Data, "a<_> | a<noise> | a(x).log<x>")?;
 /// assert_eq!(impact.target(), "0 | a<noise> | log<_>");
 /// # Ok::<(), pi_slice::RunError>(())
 /// ```
@@ -188,7 +188,7 @@ impl Run {
     ///
     /// # Errors
     /// If the pattern does not parse, or matches nothing.
-    pub fn backward(&self, deps: Deps, pattern: &str) -> Result<RunSlice<'_>, RunError> {
+    pub fn backward(&self, deps: Dependence, pattern: &str) -> Result<RunSlice<'_>, RunError> {
         let actions = self.trace.actions().bottom();
         let slice = rewind(deps, &self.trace, &actions, &self.criterion(pattern)?)?;
         Ok(RunSlice { run: self, slice })
@@ -198,7 +198,7 @@ impl Run {
     ///
     /// # Errors
     /// If the text is not the first state with some parts replaced by `_`.
-    pub fn forward(&self, deps: Deps, slice: &str) -> Result<RunSlice<'_>, RunError> {
+    pub fn forward(&self, deps: Dependence, slice: &str) -> Result<RunSlice<'_>, RunError> {
         let (r, p) = (self.first.parse(slice)?, self.trace.source());
         if !r.leq(p) {
             return Err(RunError::NotASlice { slice: slice.to_owned(), state: self.first.show(p) });

@@ -6,7 +6,7 @@ use pi_slice::lattice::{Down, app, ren, ren_action, unapp, unren, unren_action};
 use pi_slice::syntax::model::Context;
 use pi_slice::syntax::{Action, Name, Process, Renaming};
 use pi_slice::transition::{Move, Redex, Rule, Side, Trace, Transition, TransitionError};
-use pi_slice::{Deps, Fwd, GaloisConnection, Lattice, SliceError};
+use pi_slice::{Dependence, Fwd, GaloisConnection, Lattice, SliceError};
 use pi_slice::{braid, bwd, fwd, map, replay, rewind, step, unmap, unstep};
 
 use crate::run;
@@ -39,20 +39,20 @@ fn renaming_refuses_slices_of_other_things() {
     assert!(app(&swap, a, &push, a.into()).is_err());
     assert!(app(&swap, a, &swap, a.under(1).into()).is_err());
     assert!(unapp(&swap, a, a.into()).is_err());
-    assert!(ren(Deps::Data, &swap, &term("a"), &push, &term("a")).is_err());
-    assert!(ren(Deps::Data, &swap, &term("a"), &swap, &term("b")).is_err());
+    assert!(ren(Dependence::Data, &swap, &term("a"), &push, &term("a")).is_err());
+    assert!(ren(Dependence::Data, &swap, &term("a"), &swap, &term("b")).is_err());
     for (p, r) in [("a", "a"), ("a<c>", "a<c>"), ("c<a>", "c<a>"), ("0", "!0"), ("!a", "b")] {
-        assert!(unren(Deps::Data, &swap, &term(p), &term(r)).is_err(), "{r} of swap*{p}");
+        assert!(unren(Dependence::Data, &swap, &term(p), &term(r)).is_err(), "{r} of swap*{p}");
     }
-    assert!(ren_action(Deps::Data, &swap, Action::Tau, &swap, Action::Input(a)).is_err());
-    assert!(unren_action(Deps::Data, &swap, Action::Input(a), Action::Input(a)).is_err());
+    assert!(ren_action(Dependence::Data, &swap, Action::Tau, &swap, Action::Input(a)).is_err());
+    assert!(unren_action(Dependence::Data, &swap, Action::Input(a), Action::Input(a)).is_err());
 }
 
 #[test]
 fn slicing_refuses_slices_of_other_states() {
     let run = run("a<b> | a(x).'x", "a");
     let (trace, wrong, hole) = (run.trace(), term("_ | c"), Process::HOLE);
-    let (t, deps) = (&trace.steps()[0], Deps::Causal);
+    let (t, deps) = (&trace.steps()[0], Dependence::Causal);
     assert!(step(deps, t, &wrong).is_err() && unstep(deps, t, Action::Tau, &wrong).is_err());
     assert!(unstep(deps, t, Action::Input(Name::ZERO), &hole).is_err());
     for trace in [trace, &Trace::new(trace.source().clone())] {

@@ -3,7 +3,7 @@
 use pi_slice::concur::{Pentagon, interleavings};
 use pi_slice::syntax::{Action, LimitError, MAX_DEPTH, Name, Process};
 use pi_slice::transition::{Move, Redex, Side, Trace, Transition, TransitionError, transitions};
-use pi_slice::{Deps, Lattice, map, replay, rewind};
+use pi_slice::{Dependence, Lattice, map, replay, rewind};
 
 const TOO_DEEP: TransitionError = TransitionError::Limit(LimitError::Depth);
 
@@ -27,9 +27,12 @@ fn the_deepest_term_steps_reorders_and_slices() {
     assert_eq!(interleavings(&trace).map(Result::unwrap).count(), 2);
     assert_eq!(&map(pentagon.braiding(), trace.target()).unwrap(), pentagon.t_after_u().target());
 
-    let slice = rewind(Deps::Causal, &trace, &trace.actions(), trace.target()).unwrap();
+    let slice = rewind(Dependence::Causal, &trace, &trace.actions(), trace.target()).unwrap();
     assert!(slice.source().leq(trace.source()));
-    assert_eq!(replay(Deps::Causal, &trace, slice.source()).unwrap().target(), trace.target());
+    assert_eq!(
+        replay(Dependence::Causal, &trace, slice.source()).unwrap().target(),
+        trace.target()
+    );
     assert!(format!("{:?}", pentagon.t().rule()).len() > MAX_DEPTH as usize);
 }
 

@@ -1,13 +1,13 @@
 //! Terms, steps and criteria by name.
 
-use pi_slice::{Deps, Run, RunError};
+use pi_slice::{Dependence, Run, RunError};
 
 use crate::run;
 
 #[test]
 fn a_slice_prints_every_state_and_marks_its_steps() {
     let run = run("a<b>.'done | a(x).x<c> | 'tick | tick", "tick a");
-    let slice = run.backward(Deps::Causal, "b<_>._").unwrap();
+    let slice = run.backward(Dependence::Causal, "b<_>._").unwrap();
     let lines = ["   a<b>._ | a(x).x<_>._ | _", ".. a<b>._ | a(x).x<_>._ | _", "-> _ | b<_>._ | _"];
     assert_eq!(slice.to_string(), lines.join("\n"));
     assert_eq!(slice.state(3), None);
@@ -18,7 +18,7 @@ fn a_slice_prints_every_state_and_marks_its_steps() {
 fn names_that_enter_and_leave_keep_their_spellings() {
     let run = run("new key. out<key>.in(reply).reply<key> | 'key", "out<key>! in?");
     assert_eq!(run.to_string(), "reply<key1> | 'key");
-    let slice = run.backward(Deps::Causal, "reply<key1>").unwrap();
+    let slice = run.backward(Dependence::Causal, "reply<key1>").unwrap();
     assert_eq!(slice.source(), "new key. out<_>.in(reply).reply<key> | _");
 }
 
@@ -27,14 +27,14 @@ fn a_pattern_tells_apart_copies_of_one_binder() {
     let run = run("!new k. a<k> | a(x).a(y).(x<y> | y<x>)", "a a");
     let state = run.to_string();
     assert!(state.contains("k<k1> | k1<k>"), "{state}");
-    let slice = run.backward(Deps::Causal, "k1<_>._").unwrap();
+    let slice = run.backward(Dependence::Causal, "k1<_>._").unwrap();
     assert_eq!(slice.source(), "!new k. a<k>._ | a(x).a(y).(_ | y<_>._)");
 }
 
 #[test]
 fn a_pattern_keeps_every_thread_that_it_matches() {
     let run = run("a<b> | new c. (a<c> | b<a>) | (a<d> + 0)", "");
-    let kept = |pattern| run.backward(Deps::Data, pattern).unwrap().source();
+    let kept = |pattern| run.backward(Dependence::Data, pattern).unwrap().source();
     assert_eq!(kept("a<_>._"), "a<_>._ | new c. (a<_>._ | _) | _");
     assert_eq!(kept("_ | new k. (a<k> | _) | _"), "_ | new c. (a<c> | _) | _");
     assert_eq!(kept("a<d> + _"), "_ | _ | a<d> + _");
@@ -67,10 +67,10 @@ fn mistakes_are_explained_by_name() {
     assert_eq!(error("a<b> b! a"), "the step `a` is not possible; no step is");
     assert_eq!(run.trace().steps().len(), 2);
 
-    let error = run.backward(Deps::Data, "a<b>._").unwrap_err();
+    let error = run.backward(Dependence::Data, "a<b>._").unwrap_err();
     assert_eq!(error.to_string(), "`a<b>._` matches no thread of `new a. (0 | a<c> | 0)`");
-    assert!(matches!(run.forward(Deps::Data, "b<c>"), Err(RunError::NotASlice { .. })));
-    assert!(matches!(run.backward(Deps::Data, "a<"), Err(RunError::Syntax(_))));
+    assert!(matches!(run.forward(Dependence::Data, "b<c>"), Err(RunError::NotASlice { .. })));
+    assert!(matches!(run.backward(Dependence::Data, "a<"), Err(RunError::Syntax(_))));
     let error = Run::parse("tau.0").unwrap_err();
     assert_eq!(error.to_string(), "1:1: the core calculus has no `tau`");
 }
@@ -79,6 +79,6 @@ fn mistakes_are_explained_by_name() {
 fn only_causal_dependence_needs_the_sender_of_a_channel() {
     let run = run("a<b>.'done | a(x).x<c>", "a");
     let slice = |deps| run.backward(deps, "b<_>._").unwrap().source();
-    assert_eq!(slice(Deps::Data), "_ | a(x).x<_>._");
-    assert_eq!(slice(Deps::Causal), "a<b>._ | a(x).x<_>._");
+    assert_eq!(slice(Dependence::Data), "_ | a(x).x<_>._");
+    assert_eq!(slice(Dependence::Causal), "a<b>._ | a(x).x<_>._");
 }

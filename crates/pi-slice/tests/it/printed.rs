@@ -4,7 +4,7 @@ use pi_slice::concur::{BoundBraid, Braid, Braiding, Pentagon};
 use pi_slice::lattice::ren;
 use pi_slice::syntax::{Action, Form, Name, Payload, Process, Renaming};
 use pi_slice::transition::{Rule, Transition};
-use pi_slice::{Deps, GaloisConnection, Lattice, RenTransition, braid, map, step, unstep};
+use pi_slice::{Dependence, GaloisConnection, Lattice, RenTransition, braid, map, step, unstep};
 
 use crate::run;
 
@@ -28,7 +28,7 @@ fn printed_step(whole: &Transition, slice: &Process) -> (Action, Process) {
             let (r, s) = side.orient(r, s);
             let ((a, r), (b, s)) = (printed_step(t, r), printed_step(u, s));
             let (rho, sigma) = (Renaming::pop(u.action().payload()), Renaming::pop(b.payload()));
-            let r = ren(Deps::Data, &rho, t.target(), &sigma, &r).unwrap();
+            let r = ren(Dependence::Data, &rho, t.target(), &sigma, &r).unwrap();
             (tau(a, b), par(side.orient(r, s)))
         }
         // An erased payload erases the whole action...
@@ -68,7 +68,7 @@ fn figure_4_as_printed_breaks_theorem_16() {
     };
     let (kept, erased) = ("new y. ((x<y> | 0) | 0 | 0)", "new y. ((x<_> | 0) | 0 | 0)");
     assert_eq!(ends(&|t, r| printed_step(t, r).1), [kept, erased]);
-    assert_eq!(ends(&|t, r| step(Deps::Data, t, r).unwrap().1), [erased, erased]);
+    assert_eq!(ends(&|t, r| step(Dependence::Data, t, r).unwrap().1), [erased, erased]);
 }
 
 #[test]
@@ -80,13 +80,14 @@ fn figure_5_as_printed_breaks_theorem_8() {
     // As printed, the premise of an extrusion is asked for its whole action, whatever was demanded.
     let Rule::Extrude(premise) = t.rule() else { panic!("{t:?} is no extrusion") };
     let (_, r) = printed_step(t, &slice);
-    let printed = Process::restrict(unstep(Deps::Data, premise, premise.action(), &r).unwrap());
+    let printed =
+        Process::restrict(unstep(Dependence::Data, premise, premise.action(), &r).unwrap());
     assert_eq!(run.show(0, &printed).unwrap(), "new y. x<y>");
     assert!(!printed.leq(&slice));
 
-    let (a, r) = step(Deps::Data, t, &slice).unwrap();
+    let (a, r) = step(Dependence::Data, t, &slice).unwrap();
     assert_eq!(a, Action::BoundOutput(Name::ZERO, Payload::Erased));
-    assert_eq!(unstep(Deps::Data, t, a, &r), Ok(slice));
+    assert_eq!(unstep(Dependence::Data, t, a, &r), Ok(slice));
 }
 
 #[test]
@@ -95,7 +96,7 @@ fn definition_5_as_printed_leaves_the_lattice() {
     let run = run("a(x).b<x>", "");
     let (p, push) = (run.trace().source(), Renaming::push());
     assert!(!p.leq(&push.process(p)));
-    assert_eq!(ren(Deps::Data, &push, p, &push, p), Ok(push.process(p)));
+    assert_eq!(ren(Dependence::Data, &push, p, &push, p), Ok(push.process(p)));
 }
 
 #[test]
@@ -112,17 +113,20 @@ fn a_braid_does_not_commute_with_extrusion_between_its_binders() {
     let (t, slice) = (&run.trace().steps()[0], Process::restrict(Process::HOLE));
     let before = Braiding::new(t.source().clone(), [Braid::Bound(BoundBraid::default())]).unwrap();
     let (image, after) = before.carry(t).unwrap();
-    assert_eq!(map(&after, &step(Deps::Data, t, &slice).unwrap().1), Ok(slice.clone()));
-    assert_eq!(step(Deps::Data, &image, &map(&before, &slice).unwrap()).unwrap().1, Process::HOLE);
+    assert_eq!(map(&after, &step(Dependence::Data, t, &slice).unwrap().1), Ok(slice.clone()));
+    assert_eq!(
+        step(Dependence::Data, &image, &map(&before, &slice).unwrap()).unwrap().1,
+        Process::HOLE
+    );
 }
 
 #[test]
 fn erasing_a_channel_before_its_step_stops_it() {
     let run = run("a.0", "a?");
     let (t, id, sigma) = (&run.trace().steps()[0], Renaming::identity(), Renaming::erased());
-    let renamed = ren(Deps::Causal, &id, t.source(), &sigma, t.source()).unwrap();
-    assert_eq!(step(Deps::Causal, t, &renamed).unwrap().1, Process::HOLE);
+    let renamed = ren(Dependence::Causal, &id, t.source(), &sigma, t.source()).unwrap();
+    assert_eq!(step(Dependence::Causal, t, &renamed).unwrap().1, Process::HOLE);
     let stepped = (t.action(), t.target().clone());
-    let (_, r) = RenTransition(Deps::Causal, &id, t).forward(&(sigma, stepped)).unwrap();
+    let (_, r) = RenTransition(Dependence::Causal, &id, t).forward(&(sigma, stepped)).unwrap();
     assert_eq!(r, Process::nil());
 }

@@ -1,6 +1,6 @@
 //! Figure 1, with its servers written out.
 
-use pi_slice::{Deps, Lattice, Run, replay};
+use pi_slice::{Dependence, Lattice, Run, replay};
 
 use crate::run;
 
@@ -18,7 +18,7 @@ fn scheduler(end: &str) -> String {
 }
 
 /// The threads of the slice, and its kept steps counted from 1.
-fn slice(deps: Deps, pattern: &str) -> (String, Vec<usize>) {
+fn slice(deps: Dependence, pattern: &str) -> (String, Vec<usize>) {
     let mut run = run(&scheduler("b1"), "a1 c1 a2 b1/2 p2 c2 r1");
     assert_eq!(run.advance(1), Ok(0), "the run is stuck");
     let slice = run.backward(deps, pattern).unwrap();
@@ -28,7 +28,7 @@ fn slice(deps: Deps, pattern: &str) -> (String, Vec<usize>) {
 
 #[test]
 fn figure_1() {
-    let (threads, kept) = slice(Deps::Causal, "a1._");
+    let (threads, kept) = slice(Dependence::Causal, "a1._");
     assert_eq!(
         threads,
         "(a1.c1.(b1.'c2.'r1._ + _) | 'c1.a2.c2._ | 'a1._ | 'a2.'b1._ | !r1.a1._ | _)"
@@ -38,7 +38,7 @@ fn figure_1() {
 
 #[test]
 fn the_derivation_below_figure_1() {
-    let (threads, kept) = slice(Deps::Causal, "'a2._");
+    let (threads, kept) = slice(Dependence::Causal, "'a2._");
     assert_eq!(
         threads,
         "(a1.c1.(b1._ + _) | 'c1.a2._ | 'a1._ | 'a2.'b1.'p2._ | _ | _ | _ | !p2.'a2._)"
@@ -48,7 +48,7 @@ fn the_derivation_below_figure_1() {
 
 #[test]
 fn data_dependence_keeps_only_the_server() {
-    assert_eq!(slice(Deps::Data, "a1._").0, "(_ | _ | _ | _ | !r1.a1._ | _)");
+    assert_eq!(slice(Dependence::Data, "a1._").0, "(_ | _ | _ | _ | !r1.a1._ | _)");
 }
 
 #[test]
@@ -57,8 +57,8 @@ fn two_thousand_steps_run_and_slice_both_ways_on_a_small_stack() {
         let mut run = Run::parse(&scheduler("b2")).unwrap();
         assert_eq!(run.advance(2000), Ok(2000));
         let whole = run.to_string();
-        let back = run.backward(Deps::Causal, &whole).unwrap();
-        let forth = replay(Deps::Causal, run.trace(), back.terms().source()).unwrap();
+        let back = run.backward(Dependence::Causal, &whole).unwrap();
+        let forth = replay(Dependence::Causal, run.trace(), back.terms().source()).unwrap();
         assert!(run.criterion(&whole).unwrap().leq(forth.target()));
         assert_eq!(forth.kept_steps().count(), 2000);
     };

@@ -10,6 +10,7 @@ pub(super) const MAX_REPORTED: usize = 20;
 
 /// Whether a diagnostic stops the model from being read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Severity {
     /// The text is not a model.
     Error,

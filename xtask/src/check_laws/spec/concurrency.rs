@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use itertools::{Itertools, iproduct};
 use pi_concur::{Equivalence, Pentagon, concurrent, residual};
-use pi_slice::{ActionResidual, Deps, map, step, unstep};
+use pi_slice::{ActionResidual, Dependence, map, step, unstep};
 use pi_syntax::Action;
 use pi_transition::{Move, Trace, Transition};
 
@@ -91,7 +91,7 @@ pub fn theorem_16(case: &Term, coverage: &mut Coverage) -> Result<()> {
     })
 }
 
-fn commutes(deps: Deps, pentagon: &Pentagon, pick: &mut Picker) -> Result<()> {
+fn commutes(deps: Dependence, pentagon: &Pentagon, pick: &mut Picker) -> Result<()> {
     let (t, u, gamma) = (pentagon.t(), pentagon.u(), pentagon.braiding());
     let (u_after_t, t_after_u) = (pentagon.u_after_t(), pentagon.t_after_u());
     let (actions, end) = (pentagon.actions(), NAMES.after([t, u_after_t]));

@@ -15,7 +15,7 @@ mod slicing;
 mod transitions;
 
 use anyhow::{Context, Result};
-use pi_slice::Deps;
+use pi_slice::Dependence;
 
 pub use self::cases::{Run, Term};
 use self::kinds::{BRAIDS, CARRIED, FRAMES, PAIRS, RULES, TRACES};
@@ -50,7 +50,7 @@ pub fn laws() -> Vec<Law> {
 }
 
 /// Checks a law under each kind of dependence.
-fn under_both(mut holds: impl FnMut(Deps) -> Result<()>) -> Result<()> {
-    holds(Deps::Data).context("under data dependence")?;
-    holds(Deps::Causal).context("under causal dependence")
+fn under_both(mut holds: impl FnMut(Dependence) -> Result<()>) -> Result<()> {
+    holds(Dependence::Data).context("under data dependence")?;
+    holds(Dependence::Causal).context("under causal dependence")
 }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use itertools::iproduct;
 use pi_lattice::{App, GaloisConnection, Lattice, Ren, RenAction, ren, unren};
-use pi_slice::{Deps, RenTransition};
+use pi_slice::{Dependence, RenTransition};
 use pi_syntax::{Action, Name, Process, Renaming};
 use pi_transition::Transition;
 
@@ -100,7 +100,7 @@ pub fn slices(case: &Term, _: &mut Coverage) -> Result<()> {
 }
 
 fn compose(
-    deps: Deps,
+    deps: Dependence,
     one: &Renaming,
     two: &Renaming,
     p: &Process,
@@ -136,7 +136,7 @@ pub fn step(case: &Term, _: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-fn commutes(deps: Deps, rho: &Renaming, t: &Transition, pick: &mut Picker) -> Result<()> {
+fn commutes(deps: Dependence, rho: &Renaming, t: &Transition, pick: &mut Picker) -> Result<()> {
     let (p, renamed, lifted) = (t.source(), t.rename(rho)?, RenTransition(deps, rho, t));
     let outcome = (renamed.action(), renamed.target().clone());
     ensure!(outcome == *lifted.target().top(), "ρ*t is {}", NAMES.show(&renamed));
@@ -147,7 +147,7 @@ fn commutes(deps: Deps, rho: &Renaming, t: &Transition, pick: &mut Picker) -> Re
         let renamed_first = pi_slice::step(deps, &renamed, &ren(deps, rho, p, &sigma, &r)?)?;
         let stepped_first = lifted.forward(&(sigma.clone(), stepped.clone()))?;
         // Under causal dependence, erasing the channel of a step before it happens stops it.
-        let stopped = deps == Deps::Causal && renamed_first.0 == Action::Hole;
+        let stopped = deps == Dependence::Causal && renamed_first.0 == Action::Hole;
         ensure!(
             renamed_first == stepped_first
                 || (stopped && sigma != *rho && renamed_first.leq(&stepped_first)),

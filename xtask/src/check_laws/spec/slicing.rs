@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use itertools::izip;
 use pi_lattice::{GaloisConnection, Lattice};
-use pi_slice::{Deps, Fwd, Replay, Step, fwd, replay, rewind};
+use pi_slice::{Dependence, Fwd, Replay, Step, fwd, replay, rewind};
 use pi_syntax::{Action, Process};
 use pi_transition::Trace;
 
@@ -109,7 +109,7 @@ pub fn least(case: &Run, coverage: &mut Coverage) -> Result<()> {
 /// Backward, a data slice is within the causal one. Forward, it is the other way round.
 pub fn data_within_causal(case: &Run, _: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
-    let (data, causal) = (Replay(Deps::Data, trace), Replay(Deps::Causal, trace));
+    let (data, causal) = (Replay(Dependence::Data, trace), Replay(Dependence::Causal, trace));
     for criterion in criteria(trace, &mut pick) {
         let within = data.backward(&criterion)?.leq(&causal.backward(&criterion)?);
         ensure!(within, "backward from {}", NAMES.after(trace.steps()).show(&criterion));
