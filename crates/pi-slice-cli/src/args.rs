@@ -6,6 +6,9 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use pi_machine::model::Position;
 use pi_machine::{Dependence, StepId, World};
 
+use crate::failure::Failure;
+use crate::input;
+
 /// Explains a run of a π-calculus model: the least part of the model, and of the run, behind it
 #[derive(Parser)]
 #[command(name = "pislice", version, propagate_version = true, max_term_width = 100)]
@@ -131,14 +134,14 @@ pub struct Slice {
 pub struct Impact {
     /// A model to run, a run file, or - for standard input
     #[arg(value_name = "MODEL|RUN")]
-    pub input: PathBuf,
+    input: PathBuf,
     /// Erase the process, payload or argument here. Can be repeated
     #[arg(long, value_name = "LINE:COL", required = true, value_delimiter = ',')]
     #[arg(value_parser = position)]
-    pub erase: Vec<Position>,
+    erase: Vec<Position>,
     /// Lets one `--erase` take several places without swallowing a file name after it.
-    #[arg(hide = true, value_name = "LINE:COL", value_parser = position)]
-    pub more: Vec<Position>,
+    #[arg(hide = true, value_name = "LINE:COL")]
+    more: Vec<PathBuf>,
     /// What a part of the run depends on
     #[arg(long, value_enum, default_value_t)]
     pub deps: Deps,
@@ -146,6 +149,20 @@ pub struct Impact {
     pub output: Output,
     #[command(flatten)]
     pub running: Running,
+}
+
+impl Impact {
+    /// The file can stand before or after the places: it is the first word that is not one.
+    pub fn file_and_places(&self) -> Result<(&Path, Vec<Position>), Failure> {
+        let place = |word: &Path| position(&word.to_string_lossy());
+        let mut words: Vec<_> = [&self.input].into_iter().chain(&self.more).collect();
+        let file = words.remove(words.iter().position(|word| place(word).is_err()).unwrap_or(0));
+        let mut places = self.erase.clone();
+        for word in words {
+            places.push(place(word).map_err(|why| Failure::about(&input::name(word), why))?);
+        }
+        Ok((file, places))
+    }
 }
 
 #[derive(Args)]

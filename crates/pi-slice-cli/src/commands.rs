@@ -21,7 +21,15 @@ struct Saving(Option<Sink>);
 
 impl Saving {
     fn open(path: Option<&Path>, source: Option<&Path>) -> Result<Self> {
-        path.map(|path| Sink::open(Some(path), source)).transpose().map(Self)
+        let sink = path.map(|path| Sink::open(Some(path), source)).transpose()?;
+        if let Some(path) = path
+            && SliceFormat::of_file(path).is_some_and(|format| format != SliceFormat::Json)
+        {
+            let name = input::name(path);
+            return Err(Failure::about(&name, "this command saves a run, not a model or a figure")
+                .help(format!("use `-o FILE.run`, and then `pislice slice FILE.run -o {name}`")));
+        }
+        Ok(Self(sink))
     }
 
     /// Returns a note for the report.
@@ -119,6 +127,11 @@ pub fn find(args: &args::Find) -> Result<Status> {
 pub fn slice(args: &args::Slice) -> Result<Status> {
     let (name, file) = (input::name(&args.input), args.file.as_deref());
     let sink = Sink::open(file, Some(&args.input))?;
+    let is_run = |file: &&Path| file.extension().is_some_and(|end| end.eq_ignore_ascii_case("run"));
+    if let (Some(file), None) = (file.filter(is_run), args.format) {
+        return Err(Failure::about(&input::name(file), "`slice` writes a report, not a run")
+            .help("`pislice run` saves a run, and `pislice shrink` saves its kept steps"));
+    }
     let run = running::obtain(&args.input, &args.running)?;
     let criterion = choosing::criterion(&run, &args.keeping)?;
     let slice = during("slicing", || criterion.slice(args.deps.into()));
@@ -142,8 +155,9 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
 }
 
 pub fn impact(args: &args::Impact) -> Result<Status> {
-    let (name, run) = (input::name(&args.input), running::obtain(&args.input, &args.running)?);
-    let erased = choosing::parts(run.model(), &[&args.erase[..], &args.more].concat())?;
+    let (file, places) = args.file_and_places()?;
+    let (name, run) = (input::name(file), running::obtain(file, &args.running)?);
+    let erased = choosing::parts(run.model(), &places)?;
     let impact = during("slicing", || run.impact(erased.iter().copied(), args.deps.into()))?;
     let report = Report::impact(&impact, &erased).name(&name).notes(hints::impact(args.deps));
     Sink::Stdout.report(&report, args.output.format)?;

@@ -31,6 +31,31 @@ fn a_bad_argument_is_named_with_what_would_do() {
 }
 
 #[test]
+fn the_places_to_erase_can_stand_on_either_side_of_the_file() {
+    let desk = Desk::new();
+    desk.write("m.pi", "'a | 'b | 'c");
+    for words in ["m.pi --erase 1:1 1:6", "--erase 1:1 1:6 m.pi", "--erase 1:1 m.pi --erase 1:6"] {
+        assert_eq!(desk.json(&format!("impact {words}"))["erased"], json!(["1:1", "1:6"]));
+    }
+    desk.refuses("impact m.pi --erase 1:1 6", "6: expected LINE:COL");
+}
+
+#[test]
+fn a_run_and_a_slice_are_not_saved_under_each_others_extensions() {
+    let desk = Desk::new();
+    desk.write("m.pi", "new a. a").write("other.pi", "'b");
+    desk.ok("run m.pi -o a.run");
+    for command in ["run m.pi", "find m.pi", "shrink a.run", "reorder a.run"] {
+        for file in ["other.pi", "page.html"] {
+            desk.refuses(&format!("{command} -o {file}"), "saves a run");
+        }
+    }
+    desk.refuses("slice m.pi -o a.run", "not a run");
+    assert_eq!(desk.read("other.pi"), "'b");
+    desk.ok("check a.run");
+}
+
+#[test]
 fn check_gives_its_diagnostics_as_json() {
     let desk = Desk::new();
     desk.write("bad.pi", "A(x) = 0\nA | A").write("odd.pi", "new x. 'x | x");
