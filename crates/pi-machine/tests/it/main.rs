@@ -10,6 +10,7 @@ mod patterns;
 mod regressions;
 mod running;
 mod slicing;
+mod sweeps;
 
 use pi_machine::model::Model;
 use pi_machine::{Criterion, Machine, Options, Run, Slice, StepId, World};

@@ -74,6 +74,9 @@ fn greatest(run: &Run, erased: &[Part], dependence: Dependence, dice: &mut Dice)
             check(Wanted::In(thread, part), impact.keeps_in(thread, part))?;
         }
     }
+    let nothing = run.impact([], dependence)?;
+    let lost = nothing.lost_step_count() + nothing.lost_prefixes().count();
+    ensure!(lost == 0, "something is lost although nothing is erased");
     summaries(run, &impact)
 }
 
