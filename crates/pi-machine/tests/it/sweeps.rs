@@ -85,3 +85,10 @@ fn an_impact_lists_only_the_offers_that_it_loses() {
     let lost = impact.lost_prefixes().map(|id| run.model().node(id).unwrap().to_string());
     assert_eq!(lost.collect::<Vec<_>>(), ["x"]);
 }
+
+#[test]
+fn a_name_that_is_tested_twice_on_the_way_to_a_prefix_is_needed() {
+    assert_eq!(for_all_steps("A(x, y) = [x != c]x\nA(a, b)", "a"), "A(a, _)");
+    assert_eq!(for_all_steps("A(x, y) = [x = x]c\nA(a, b)", "c"), "A(a, _)");
+    assert_eq!(for_all_steps("A(x, y) = [x != y]x\nA(a, b)", "a"), "A(a, b)");
+}

@@ -30,8 +30,9 @@ struct Writer<'d> {
     called: Vec<bool>,
     /// The definition being written.
     within: Option<usize>,
-    /// How many more unguarded calls may close a cycle. The ways through them multiply.
-    cycles: usize,
+    /// How many more unguarded calls a definition may make, to itself or an earlier one and to a
+    /// later one. A cycle that branches and passes names offers exponentially many steps.
+    unguarded: [usize; 2],
     scope: Vec<String>,
 }
 
@@ -49,12 +50,15 @@ pub fn model(dice: &mut Dice, dialect: Dialect) -> String {
         arity: dice.pick(if dialect == Dialect::Core { &[0, 1, 1, 1] } else { &[0, 1, 1, 1, 2] }),
         holes: dice.one_in(5),
         padded: large && dice.one_in(4),
-        cycles: if wide { 0 } else { dice.below(3) },
+        unguarded: if wide || dice.one_in(3) { [0, usize::MAX] } else { [1, 1] },
         within: None,
         scope: Vec::new(),
         dialect,
         dice,
     };
+    if writer.definitions.iter().all(Vec::is_empty) {
+        writer.unguarded = [2, 2];
+    }
     let main = writer.main();
     (0..count).map(|i| writer.definition(i)).chain([main]).join("\n")
 }
@@ -216,13 +220,15 @@ impl Writer<'_> {
 
     fn call(&mut self, guarded: bool) -> Option<String> {
         let later = |callee: usize| Some(callee) > self.within;
+        let free = guarded || self.within.is_none();
         let allowed = |&callee: &usize| match self.dialect {
             Dialect::Linear => later(callee) && !self.called[callee],
-            _ => later(callee) || guarded || self.cycles > 0,
+            _ => free || self.unguarded[usize::from(later(callee))] > 0,
         };
         let callees = (0..self.definitions.len()).filter(allowed).collect_vec();
         let callee = self.dice.some(callees, 1).pop()?;
-        self.cycles -= usize::from(!guarded && Some(callee) <= self.within);
+        let left = &mut self.unguarded[usize::from(later(callee))];
+        *left = left.saturating_sub(usize::from(!free));
         self.called[callee] = true;
 
         // Its own parameters in their places, or permuted, or any names.
