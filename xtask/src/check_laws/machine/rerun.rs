@@ -122,7 +122,9 @@ impl Search<'_, '_> {
                 (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs.clone()),
                 // A step that was dropped may be what opened the thread and made the name.
                 (Some(old), None) => matches!(self.script.run.origin(old), Origin::Restricted(_)),
-                (None, new) => new.is_none(),
+                // A call that is no longer recursive unfolds at once, and makes its names.
+                (None, Some(new)) => matches!(run.origin(new), Origin::Restricted(_)),
+                (None, None) => true,
             }
         })
     }
