@@ -120,3 +120,11 @@ fn an_offer_under_a_call_or_a_copy_is_matched_by_the_names_that_it_holds() {
 fn a_thread_that_matches_only_in_part_keeps_nothing() {
     check("a.b.0 | a.c.0", &[("a.c", Some("_ | a.c._"))]);
 }
+
+#[test]
+fn a_number_tells_apart_names_that_are_spelled_alike() {
+    check(
+        "(new k. k.0) | (new k. k.0) | (new l. l.0) | (new l. l.0)",
+        &[("k#2", Some("_ | (new k. k._) | _ | _")), ("k#3", None)],
+    );
+}
