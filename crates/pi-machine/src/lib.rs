@@ -15,8 +15,6 @@ mod view;
 
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
-#[doc(hidden)]
-pub use causal::Verdict as Equivalence;
 pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};

@@ -14,8 +14,6 @@ mod unstep;
 pub use braid::{Map, braid, map, unbraid, unmap};
 pub use named::{Run, RunError, RunSlice};
 pub use pi_concur as concur;
-#[doc(hidden)]
-pub use pi_lattice::Dependence as Deps;
 pub use pi_lattice::{self as lattice, Dependence, GaloisConnection, Lattice, SliceError};
 pub use pi_syntax as syntax;
 pub use pi_transition as transition;

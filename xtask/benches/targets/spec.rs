@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use pi_concur::interleavings;
-use pi_slice::{Deps, bwd, fwd};
+use pi_slice::{Dependence, bwd, fwd};
 use pi_syntax::model::Model;
 use pi_syntax::{Action, Process};
 use pi_transition::{Trace, redexes};
@@ -53,13 +53,13 @@ fn run(process: &Process, steps: usize) -> Result<Trace> {
 }
 
 fn backward(trace: &Trace) -> Result<Process> {
-    Ok(bwd(Deps::Causal, trace, trace.target())?)
+    Ok(bwd(Dependence::Causal, trace, trace.target())?)
 }
 
 /// Runs the paper's scheduler, and slices it both ways.
 pub fn alone(steps: usize) -> Result<()> {
     let trace = run(&term(Workload::PaperScheduler)?, steps)?;
-    fwd(Deps::Causal, &trace, &backward(&trace)?)?;
+    fwd(Dependence::Causal, &trace, &backward(&trace)?)?;
     Ok(())
 }
 
@@ -70,7 +70,7 @@ fn phases(stopwatch: &mut Stopwatch, workload: Workload, steps: usize) -> Result
         run: stopwatch.time(&group, "run", steps, || run(&process, steps))?,
         backward: stopwatch.time(&group, "backward", steps, || backward(&trace))?,
         forward: stopwatch
-            .time(&group, "forward", steps, || Ok(fwd(Deps::Causal, &trace, &process)?))?,
+            .time(&group, "forward", steps, || Ok(fwd(Dependence::Causal, &trace, &process)?))?,
         reorder: stopwatch
             .time(&group, "reorder", steps, || Ok(interleavings(&trace).nth(1).transpose()?))?,
         machine: stopwatch.time(workload.name(), "both ways", steps, || {

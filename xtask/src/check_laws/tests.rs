@@ -1,5 +1,5 @@
 use anyhow::ensure;
-use pi_slice::{Deps, bwd};
+use pi_slice::{Dependence, bwd};
 
 use super::coverage::{Coverage, Kinds};
 use super::spec::{Run, Term};
@@ -34,7 +34,7 @@ fn law_names_are_distinct() {
 fn data_is_causal(case: &Run, _: &mut Coverage) -> Result<()> {
     for r in case.picks.start().slices(case.trace.target()) {
         let (data, causal) =
-            (bwd(Deps::Data, &case.trace, &r)?, bwd(Deps::Causal, &case.trace, &r)?);
+            (bwd(Dependence::Data, &case.trace, &r)?, bwd(Dependence::Causal, &case.trace, &r)?);
         ensure!(data == causal, "the slices differ");
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use pi_machine::Bridge;
-use pi_slice::Deps;
+use pi_slice::Dependence;
 use pi_syntax::model::{self, Model};
 use pi_syntax::{Action, Form, Payload, Process, recurse};
 use pi_transition::Trace;
@@ -18,7 +18,7 @@ pub fn slicing(vector: &Slicing) -> Result<()> {
     let trace = Trace::derive(model.lower()?.process, &redexes)?;
     let bridge = Bridge::from_trace(model, trace)?;
     let (trace, deps) = (bridge.trace(), vector.deps.0);
-    let leaks = vector.uses_extruded_channel && deps == Deps::Causal;
+    let leaks = vector.uses_extruded_channel && deps == Dependence::Causal;
     let fit = if leaks { Fit::MoreNeeds } else { Fit::Exact };
 
     agreement::names(&bridge).context("actions")?;

@@ -5,7 +5,6 @@ use std::collections::{BTreeSet, HashMap};
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use pi_machine::{Bridge, Dependence, Name, Origin, Slice, Step, Thread};
-use pi_slice::Deps;
 use pi_syntax::model::{Node, Part};
 use pi_syntax::{Action, Process};
 
@@ -19,8 +18,8 @@ pub enum Fit {
     MoreNeeds,
 }
 
-pub fn dependence(deps: Deps) -> Dependence {
-    if deps == Deps::Causal { Dependence::Causal } else { Dependence::Data }
+pub fn dependence(deps: pi_slice::Dependence) -> Dependence {
+    if deps == pi_slice::Dependence::Causal { Dependence::Causal } else { Dependence::Data }
 }
 
 /// One bijection takes the machine's names to the free names of the actions.
@@ -79,7 +78,7 @@ pub fn source(bridge: &Bridge, slice: &Slice, expected: &Process, fit: Fit) -> R
 /// Requires that slicing forward from `slice` gives these actions and this last state.
 pub fn forward(
     bridge: &Bridge,
-    deps: Deps,
+    deps: pi_slice::Dependence,
     slice: &Process,
     (expected_actions, target): (&[Action], &Process),
     fit: Fit,

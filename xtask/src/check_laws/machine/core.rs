@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use pi_concur::{Verdict, compare, interleavings};
-use pi_machine::{Bridge, BridgeError, Equivalence, Machine, World};
+use pi_concur::{compare, interleavings};
+use pi_machine::{Bridge, BridgeError, Machine, Verdict, World};
 use pi_slice::arbitrary::{Mask, any_transition};
-use pi_slice::{Deps, TraceSlice, replay, rewind};
+use pi_slice::{Dependence, TraceSlice, replay, rewind};
 use pi_syntax::{Action, Form, Process};
 use pi_transition::{Trace, transitions};
 use quickcheck::{Arbitrary, Gen};
@@ -107,10 +107,10 @@ pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let bridge = bridge(case, &mut dice, coverage)?;
     let (run, trace, mut g) = (bridge.run(), bridge.trace(), random(&mut dice));
     let leaks = run.steps().any(|step| leaked_names(run, step).next().is_some());
-    for deps in [Deps::Data, Deps::Causal].repeat(3) {
+    for deps in [Dependence::Data, Dependence::Causal].repeat(3) {
         let slice = Mask::arbitrary(&mut g).process(trace.source());
         let image = replay(deps, trace, &slice)?;
-        let fit = if leaks && deps == Deps::Causal { Fit::MoreNeeds } else { Fit::Exact };
+        let fit = if leaks && deps == Dependence::Causal { Fit::MoreNeeds } else { Fit::Exact };
         agreement::forward(&bridge, deps, &slice, (image.actions(), image.target()), fit)
             .with_context(|| format!("{deps:?}, from {slice}, along {trace:?}"))?;
     }
@@ -122,7 +122,7 @@ pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let bridge = bridge(case, &mut dice, coverage)?;
     let (trace, mut g) = (bridge.trace(), random(&mut dice));
-    for deps in [Deps::Data, Deps::Causal].repeat(2) {
+    for deps in [Dependence::Data, Dependence::Causal].repeat(2) {
         let mut actions = Mask::arbitrary(&mut g).actions(&trace.actions());
         actions.iter_mut().filter(|_| !dice.one_in(3)).for_each(|action| *action = Action::Hole);
         let target = Mask::arbitrary(&mut g).process(trace.target());
@@ -135,7 +135,7 @@ pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
 
 fn same_slices(
     bridge: &Bridge,
-    deps: Deps,
+    deps: Dependence,
     actions: &[Action],
     target: &Process,
     coverage: &mut Coverage,
@@ -174,7 +174,7 @@ fn has_empty_frame(slice: &Process) -> bool {
 /// The specification's slice, once the criterion also has the leaks that the kept steps need.
 fn rewind_with_leaks(
     bridge: &Bridge,
-    deps: Deps,
+    deps: Dependence,
     actions: &[Action],
     target: &Process,
     coverage: &mut Coverage,
@@ -183,7 +183,8 @@ fn rewind_with_leaks(
     let slice = rewind(deps, bridge.trace(), actions, target)?;
     let kept = run.steps().zip(slice.actions()).filter(|(_, action)| **action != Action::Hole);
     let mut more = actions.to_vec();
-    for name in kept.filter(|_| deps == Deps::Causal).flat_map(|(s, _)| leaked_names(run, s)) {
+    for name in kept.filter(|_| deps == Dependence::Causal).flat_map(|(s, _)| leaked_names(run, s))
+    {
         let leak = run.leak(name).context("a private name is used but never leaked")?.number() - 1;
         ensure!(matches!(whole[leak], Action::BoundOutput(..)), "the first leak extrudes nothing");
         more[leak] = whole[leak];
@@ -205,7 +206,11 @@ pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()>
     ensure!(exported.trace() == first.trace(), "exporting does not undo importing");
     let reordered = Bridge::from_run(first.run().reorder(dice.seed())?)?;
     let verdict = compare(first.trace(), reordered.trace())?;
-    ensure!(matches!(verdict, Verdict::Equivalent(_)), "reordering gave {:?}", reordered.trace());
+    ensure!(
+        matches!(verdict, pi_concur::Verdict::Equivalent(_)),
+        "reordering gave {:?}",
+        reordered.trace()
+    );
 
     let mut orders = Vec::new();
     for order in interleavings(first.trace()) {
@@ -222,11 +227,12 @@ pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()>
 
         let wanted = shapes(second.run())?;
         let alike = orders.iter().any(|(shapes, _)| *shapes == wanted);
-        let strictly = matches!(compare(first.trace(), second.trace())?, Verdict::Equivalent(_));
+        let strictly =
+            matches!(compare(first.trace(), second.trace())?, pi_concur::Verdict::Equivalent(_));
         let kind = match (first.run().equivalence(second.run()), alike, strictly) {
-            (Equivalence::Equivalent(_), true, true) => "equivalent in both",
-            (Equivalence::Equivalent(_), true, false) => "equivalent up to copies",
-            (Equivalence::Different(_), false, false) => "not equivalent",
+            (Verdict::Equivalent(_), true, true) => "equivalent in both",
+            (Verdict::Equivalent(_), true, false) => "equivalent up to copies",
+            (Verdict::Different(_), false, false) => "not equivalent",
             (ours, ..) => bail!(
                 "{ours:?}, but equivalent: {strictly}, and up to copies: {alike}, for {:?} and {:?}",
                 first.trace().steps(),

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Criterion, Dependence, Equivalence, Machine, Run, StepId};
+use pi_machine::{Criterion, Dependence, Machine, Run, StepId, Verdict};
 use pi_syntax::model::Model;
 
 use super::rerun::{Rerun, Script};
@@ -82,7 +82,7 @@ pub fn printing(case: &Scenario<Whole>, _: &mut Coverage) -> Result<()> {
 pub fn reordering(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let other = run.reorder(dice.seed())?;
-    let (Equivalence::Equivalent(forth), Equivalence::Equivalent(_)) =
+    let (Verdict::Equivalent(forth), Verdict::Equivalent(_)) =
         (run.equivalence(&other), other.equivalence(&run))
     else {
         bail!("{:?} for {:?}", run.equivalence(&other), other.steps().collect_vec());
@@ -122,7 +122,7 @@ pub fn reordering(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()>
     if let Some(fewer) = run.steps().len().checked_sub(1) {
         let shorter = case.machine(fewer)?.finish()?;
         let verdict = shorter.equivalence(&other);
-        ensure!(matches!(verdict, Equivalence::Different(_)), "{verdict:?} with a step fewer");
+        ensure!(matches!(verdict, Verdict::Different(_)), "{verdict:?} with a step fewer");
     }
     Ok(())
 }
