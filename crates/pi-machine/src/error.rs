@@ -1,5 +1,7 @@
 //! What can go wrong.
 
+use pi_syntax::model::Position;
+
 use crate::StepId;
 
 /// The most threads that a run may hold at once.
@@ -20,6 +22,14 @@ pub enum Error {
     TooManyOffers {
         /// The step that went over, if the start did not.
         step: Option<StepId>,
+    },
+    /// Unguarded recursion passes its names round in too many ways to list what a thread offers.
+    #[error(
+        "the unguarded recursion at {call} unfolds in too many ways: put a prefix before the call"
+    )]
+    TooManyRounds {
+        /// A call on the cycle.
+        call: Position,
     },
     /// The run has more steps, unfoldings or names than 32 bits can number.
     #[error("the run is past the limit of four thousand million steps, calls or names")]
@@ -69,6 +79,7 @@ fn when(step: Option<StepId>) -> String {
 pub(crate) enum Fault {
     Threads,
     Offers,
+    Recursion(Position),
     Length,
     Shape,
     Absent,
@@ -84,6 +95,7 @@ impl Fault {
         let reason = match self {
             Fault::Threads => return Error::TooManyThreads { step },
             Fault::Offers => return Error::TooManyOffers { step },
+            Fault::Recursion(call) => return Error::TooManyRounds { call },
             Fault::Length => return Error::TooLong,
             Fault::Shape => "its sides are not an output and an input of as many names",
             Fault::Absent => "no thread offers its prefix",

@@ -1,10 +1,13 @@
 //! Steps within one thread: across a `|` under a choice, or between copies of a replication.
 
-use itertools::Itertools;
+use std::ops::Range;
+
+use itertools::{Itertools, iproduct};
+use rustc_hash::FxHashMap;
 
 use super::code::{Code, Op, Operand};
 use super::engine::{Closure, Engine};
-use super::ports::{Direction, HopId, PortId, Symbol};
+use super::ports::{Direction, HopId, PortId, Ports, Symbol};
 use super::random::Random;
 use crate::ids::Name;
 
@@ -17,6 +20,14 @@ pub(crate) struct Meeting {
     pub split: Option<HopId>,
 }
 
+/// Senders and receivers, as places in a list of ports, of which every pair meets. A thread can
+/// have millions of pairs that do not, so these are never tried one by one.
+struct Block {
+    sides: [Range<usize>; 2],
+    /// They meet from separate copies of a replication, and not across a `|`.
+    apart: bool,
+}
+
 /// Every step that a thread can take with itself. With a generator, any of them may come first.
 pub(crate) fn meetings<'a>(
     code: &'a Code,
@@ -24,8 +35,46 @@ pub(crate) fn meetings<'a>(
     thread: Closure,
     mut random: Option<&mut Random>,
 ) -> impl Iterator<Item = Meeting> + use<'a> {
-    let mut groups: Vec<[Vec<PortId>; 2]> = Vec::new();
-    let mut group_of = rustc_hash::FxHashMap::default();
+    let (mut list, mut blocks) = (Vec::new(), Vec::new());
+    for group in by_channel(engine, thread) {
+        let [senders, receivers, echo_senders, echo_receivers] = group.map(|ports| {
+            let start = list.len();
+            list.extend(ports);
+            start..list.len()
+        });
+        // Two echoes would only repeat a meeting of the round before.
+        let pairs =
+            [[&senders, &receivers], [&senders, &echo_receivers], [&echo_senders, &receivers]];
+        for sides in pairs.into_iter().filter(|sides| !sides.iter().any(|side| side.is_empty())) {
+            across_parallels(&engine.ports, &list, sides, &mut blocks);
+            between_copies(&engine.ports, &list, sides, &mut blocks);
+        }
+    }
+    let mut turn = |len: usize| random.as_mut().map_or(0, |random| random.below(len.max(1)));
+    let first = turn(blocks.len());
+    blocks.rotate_left(first);
+    let [sender_turn, receiver_turn, split_turn] = [u32::MAX as usize; 3].map(turn);
+    let turned = |side: Range<usize>, by: usize| {
+        (0..side.len()).map(move |i| side.start + (by % side.len() + i) % side.len())
+    };
+    let pairs = blocks.into_iter().flat_map(move |Block { sides: [senders, receivers], apart }| {
+        iproduct!(turned(senders, sender_turn), turned(receivers, receiver_turn), [apart])
+    });
+    pairs.flat_map(move |(sender, receiver, apart)| {
+        let (sender, receiver) = (list[sender], list[receiver]);
+        let splits = if apart { splits(code, &engine.ports, sender, receiver) } else { vec![None] };
+        turned(0..splits.len(), split_turn).map(move |i| Meeting {
+            sender,
+            receiver,
+            split: splits[i],
+        })
+    })
+}
+
+/// The open ports on each channel and arity, in order: senders, receivers, and the echoes of each.
+fn by_channel(engine: &Engine, thread: Closure) -> Vec<[Vec<PortId>; 4]> {
+    let mut groups: Vec<[Vec<PortId>; 4]> = Vec::new();
+    let mut group_of = FxHashMap::default();
     for id in engine.open_ports(thread) {
         let port = engine.ports.port(id);
         let channel = match port.channel {
@@ -37,58 +86,70 @@ pub(crate) fn meetings<'a>(
         };
         let group = *group_of.entry((channel, port.arity)).or_insert(groups.len());
         groups.resize_with(groups.len().max(group + 1), Default::default);
-        groups[group][usize::from(port.direction == Direction::Receive)].push(id);
+        let kind = usize::from(port.direction == Direction::Receive) + 2 * usize::from(port.echo);
+        groups[group][kind].push(id);
     }
-    groups.retain(|sides| sides.iter().all(|ports| !ports.is_empty()));
-    let mut turn = |len: usize| random.as_mut().map_or(0, |random| random.below(len.max(1)));
-    let first = turn(groups.len());
-    groups.rotate_left(first);
-    for ports in groups.iter_mut().flatten() {
-        let first = turn(ports.len());
-        ports.rotate_left(first);
-    }
-    let offset = turn(u32::MAX as usize);
     groups
-        .into_iter()
-        .flat_map(|[senders, receivers]| senders.into_iter().cartesian_product(receivers))
-        .flat_map(move |(sender, receiver)| {
-            let mut splits = splits(code, engine, sender, receiver);
-            let first = offset % splits.len().max(1);
-            splits.rotate_left(first);
-            splits.into_iter().map(move |split| Meeting { sender, receiver, split })
-        })
 }
 
-/// The ways in which two ports on one channel can be used together.
-fn splits(code: &Code, engine: &Engine, sender: PortId, receiver: PortId) -> Vec<Option<HopId>> {
-    let ports = &engine.ports;
-    let pair = [ports.port(sender), ports.port(receiver)];
-    if pair[0].echo && pair[1].echo {
-        return Vec::new();
-    }
-    // A later hop has a higher number, so climbing from the higher finds the last one shared.
-    let mut places = pair.map(|port| (port.hop, port.prefix));
-    while places[0].0 != places[1].0 {
-        let second_is_later = places[0].0 < places[1].0;
-        let later = &mut places[usize::from(second_is_later)];
-        if let Some(hop) = later.0.map(|hop| ports.hop(hop)) {
-            *later = (hop.above, hop.gate);
+/// Pairs one side's ports in each operand of a `|` with the other side's in the operands before it.
+fn across_parallels(
+    ports: &Ports,
+    list: &[PortId],
+    sides: [&Range<usize>; 2],
+    blocks: &mut Vec<Block>,
+) {
+    let within = |side: &Range<usize>, wanted: &Range<u32>| {
+        let place = |bound| side.start + list[side.clone()].partition_point(|port| port.0 < bound);
+        place(wanted.start)..place(wanted.end)
+    };
+    for later in 0..2 {
+        // An operand that starts no later than this has been seen, or has no partner before it.
+        let mut floor = list[sides[1 - later].start];
+        for &port in &list[sides[later].clone()] {
+            for strand in ports.strands(port).take_while(|strand| strand.ports.start > floor.0) {
+                let mut sides = [
+                    within(sides[later], &strand.ports),
+                    within(sides[1 - later], &(strand.first..strand.ports.start)),
+                ];
+                sides.rotate_left(later);
+                if !sides.iter().any(Range::is_empty) {
+                    blocks.push(Block { sides, apart: false });
+                }
+            }
+            floor = floor.max(port);
         }
     }
-    let [(shared, mut fork), (_, other)] = places;
-    while let (false, Some(parent)) = (code.contains(fork, other), code.parent(fork)) {
-        fork = parent;
-    }
-    let together = matches!(code.op(fork), Op::Par).then_some(None);
+}
 
-    // Separate copies share only the names made above their replication.
-    let made_after = match pair[0].channel {
-        Symbol::Local(hop, _) => hop,
-        Symbol::Outer(_) => None,
-    };
-    let apart = ports
-        .hops(shared)
-        .take_while(|&hop| Some(hop) > made_after)
-        .filter(|&hop| matches!(code.op(ports.hop(hop).gate), Op::Replicate { .. }));
-    together.into_iter().chain(apart.map(Some)).collect()
+/// Pairs the ports that lie under one replication, all of whose copies share their channel.
+fn between_copies(
+    ports: &Ports,
+    list: &[PortId],
+    sides: [&Range<usize>; 2],
+    blocks: &mut Vec<Block>,
+) {
+    let [senders, receivers] = sides.map(|side| {
+        let shared = side.clone().filter_map(|i| Some((ports.port(list[i]).shared_by?, i..i + 1)));
+        shared.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1.start..b.1.end)) } else { Err((a, b)) })
+    });
+    let both = senders.merge_join_by(receivers, |a, b| a.0.cmp(&b.0)).filter_map(|run| run.both());
+    blocks.extend(both.map(|(a, b)| Block { sides: [a.1, b.1], apart: true }));
+}
+
+/// The replications at which two ports of one block can take separate copies.
+fn splits(code: &Code, ports: &Ports, sender: PortId, receiver: PortId) -> Vec<Option<HopId>> {
+    // A later hop has a higher number, so climbing from the higher finds the last one shared.
+    let mut hops = [sender, receiver].map(|port| ports.port(port).hop);
+    while hops[0] != hops[1] {
+        let later = usize::from(hops[0] < hops[1]);
+        hops[later] = hops[later].and_then(|hop| ports.hop(hop).above);
+    }
+    let outermost = ports.port(sender).shared_by;
+    ports
+        .hops(hops[0])
+        .filter(|&hop| matches!(code.op(ports.hop(hop).gate), Op::Replicate { .. }))
+        .map(Some)
+        .take_while(|&hop| hop >= outermost)
+        .collect()
 }

@@ -109,7 +109,10 @@ impl<'c> Explorer<'c> {
         state: &State,
         mut visit: impl FnMut(&Self, &Edge) -> Result<bool, Limit>,
     ) -> Result<Expansion, Limit> {
-        let too_large = |_: Fault| Limit::Growth;
+        let too_large = |fault| match fault {
+            Fault::Recursion(_) => Limit::Recursion,
+            _ => Limit::Growth,
+        };
         self.seat(state).map_err(too_large)?;
         if !self.pool.can_step() {
             return Ok(if self.is_waiting(state).map_err(too_large)? {

@@ -85,8 +85,8 @@ pub enum Limit {
     #[error("one state has millions of possible steps")]
     Branching,
     /// An unguarded recursion such as `P = tau + ('b | P)` offers infinitely many unlike steps,
-    /// and only the first were tried.
-    #[error("an unguarded recursion offers infinitely many different steps")]
+    /// and only the first were tried; or it is past the limit of [`Error::TooManyRounds`].
+    #[error("an unguarded recursion offers more different steps than can be tried")]
     Recursion,
     /// The caller stopped it.
     #[error("it was interrupted")]

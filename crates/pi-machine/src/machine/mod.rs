@@ -92,8 +92,8 @@ impl Machine {
     /// Unfolds the main process.
     ///
     /// # Errors
-    /// [`Error::UnknownChannel`] for [`Options::until`], [`Error::TooManyThreads`] or
-    /// [`Error::TooManyOffers`].
+    /// [`Error::UnknownChannel`] for [`Options::until`], [`Error::TooManyThreads`],
+    /// [`Error::TooManyOffers`] or [`Error::TooManyRounds`].
     pub fn new(model: impl Into<Arc<Model>>, options: &Options) -> Result<Machine, Error> {
         let code = Arc::new(Code::new(model.into()));
         let watch = Watch::new(&code.model, options.until.as_deref())?;
@@ -140,8 +140,8 @@ impl Machine {
     /// not depend on how it is divided among calls.
     ///
     /// # Errors
-    /// [`Error::TooManyThreads`], [`Error::TooManyOffers`] or [`Error::TooLong`], which
-    /// every later call repeats.
+    /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`] or
+    /// [`Error::TooLong`], which every later call repeats.
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();

@@ -1,4 +1,6 @@
-use pi_machine::{Criterion, Dependence, Error, Finding, Machine, Options, Query, Run};
+use pi_machine::{
+    Criterion, Dependence, Error, Finding, Limit, Machine, Options, Outcome, Query, Run,
+};
 
 use crate::{closed, model, random, saved, step};
 
@@ -51,4 +53,33 @@ fn few_threads_with_too_many_offers_between_them_are_refused() {
     let text = format!("P = {}\ntau.({})", ["a"; 6_000].join(" + "), ["P"; 6_000].join(" | "));
     let mut machine = Machine::new(model(&text), &closed()).unwrap();
     assert_eq!(machine.run(1), Err(Error::TooManyOffers { step: Some(step(1)) }));
+}
+
+#[test]
+fn pairs_on_opposite_sides_of_a_wide_choice_are_not_tried_one_by_one() {
+    let wide = format!("new a. ({} + (a | 'a))", ["a + 'a"; 50_000].join(" + "));
+    let chain = (0..20_000).map(|i| format!("C{i}(a) = a + 'a + (b | C{}(a))\n", i + 1));
+    let chain = chain.collect::<String>() + "C20000(a) = 0  new a. C0(a)";
+    for (text, steps) in [(wide, 1), (chain, 0)] {
+        assert_eq!(Machine::new(model(&text), &closed()).unwrap().moves().count(), steps);
+    }
+}
+
+#[test]
+fn a_recursion_that_permutes_its_names_offers_each_of_them() {
+    let text = "P(x, y, u, v, w) = x + P(y, x, u, v, w) + P(y, u, v, w, x)  P(a, b, c, d, e)";
+    for name in ["a", "b", "c", "d", "e"] {
+        let run = random(&format!("{text} | '{name}"), &closed(), 2);
+        assert_eq!((run.outcome(), run.steps().len()), (Outcome::Finished, 1));
+    }
+}
+
+#[test]
+fn a_recursion_that_branches_and_makes_names_is_refused_at_one_of_its_calls() {
+    let text = "P(x, y, u) = new z. (x<z> + y(w) +\nP(y, z, x) + P(z, u, x) + (b | P(u, y, z)))\n\
+                tau.P(a, a, c)";
+    let error = Machine::new(model(text), &closed()).unwrap().run(1).unwrap_err();
+    assert!(matches!(error, Error::TooManyRounds { call } if call.line == 2), "{error}");
+    let search = Query::default().find(model(text)).unwrap();
+    assert!(matches!(search.finding, Finding::Inconclusive(Limit::Recursion)));
 }

@@ -1,5 +1,6 @@
 //! The ports of a thread: the prefixes that it offers, and the way down to each.
 
+mod rounds;
 mod walk;
 
 use std::ops::Range;
@@ -14,6 +15,7 @@ index! {
     pub(crate) PortId;
     pub(crate) HopId;
     pub(crate) GuardId;
+    pub(crate) StrandId;
 }
 
 /// A name under a thread that is not open yet.
@@ -42,6 +44,10 @@ pub(crate) struct Port {
     pub hop: Option<HopId>,
     /// The last match on the way.
     pub guard: Option<GuardId>,
+    /// The last strand on the way.
+    strand: Option<StrandId>,
+    /// The first replication on the way whose copies share the channel.
+    pub shared_by: Option<HopId>,
     /// Only choices and matches are on the way, so opening the thread makes nothing.
     pub direct: bool,
     pub replicated: bool,
@@ -56,6 +62,15 @@ pub(crate) struct Hop {
     pub gate: NodeId,
     pub above: Option<HopId>,
     arguments: u32,
+}
+
+/// An operand of a `|` on the way to a port, if an earlier operand has a port too.
+#[derive(Clone, Debug)]
+pub(crate) struct Strand {
+    above: Option<StrandId>,
+    /// The first port of the whole `|`.
+    pub first: u32,
+    pub ports: Range<u32>,
 }
 
 /// A match on the way to a port that only the thread's frame can decide.
@@ -89,6 +104,7 @@ pub(crate) struct Ports {
     ports: Vec<Port>,
     hops: Vec<Hop>,
     guards: Vec<Guard>,
+    strands: Vec<Strand>,
     arguments: Vec<Symbol>,
 }
 
@@ -105,6 +121,7 @@ impl Ports {
             ports: Vec::new(),
             hops: Vec::new(),
             guards: Vec::new(),
+            strands: Vec::new(),
             arguments: Vec::new(),
         }
     }
@@ -139,6 +156,12 @@ impl Ports {
     /// The hops on the way to a port, last first.
     pub fn hops(&self, last: Option<HopId>) -> impl Iterator<Item = HopId> {
         std::iter::successors(last, |&hop| self.hop(hop).above)
+    }
+
+    /// The strands on the way to a port, last first.
+    pub fn strands(&self, port: PortId) -> impl Iterator<Item = &Strand> {
+        let get = |id: Option<StrandId>| id.map(|id| &self.strands[id.index()]);
+        std::iter::successors(get(self.port(port).strand), move |strand| get(strand.above))
     }
 
     /// What a name stands for, where it occurs after `hop` under a thread at `root`.

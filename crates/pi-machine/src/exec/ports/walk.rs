@@ -1,9 +1,9 @@
 //! Finds a thread's ports by walking its unguarded code with symbols for names.
 
 use pi_syntax::model::{NodeId, Test, UseId};
-use rustc_hash::FxHashMap;
 
-use super::{Direction, Guard, GuardId, Hop, HopId, Port, Ports, Shape, Symbol};
+use super::rounds::{Place, Round, Rounds};
+use super::{Direction, Guard, GuardId, Hop, HopId, Port, Ports, Shape, Strand, StrandId, Symbol};
 use crate::MAX_THREADS;
 use crate::error::Fault;
 use crate::exec::code::{BodyId, Code, Op, Operand};
@@ -21,12 +21,16 @@ const MAX_HOPS: usize = 1 << 26;
 struct Way {
     hop: Option<HopId>,
     guard: Option<GuardId>,
+    strand: Option<StrandId>,
+    /// Names the last operand of `|` or body of `!`.
+    zone: usize,
     /// How many `|` and `!`.
     forks: u32,
     /// How many `+`.
     choices: u32,
+    /// How many `!`.
+    replications: usize,
     indirect: bool,
-    replicated: bool,
     echo: bool,
 }
 
@@ -36,7 +40,10 @@ enum Task {
         node: NodeId,
         end: NodeId,
         way: Way,
+        /// If they are the operands of a `|`, its first port.
+        first: Option<u32>,
     },
+    Leave(StrandId),
     Return(BodyId),
 }
 
@@ -45,11 +52,11 @@ struct Walk<'a> {
     table: &'a mut Ports,
     root: NodeId,
     tasks: Vec<Task>,
-    /// The calls of each recursive definition on the way here: their arguments, and their way.
-    rounds: FxHashMap<BodyId, Vec<(usize, Way)>>,
+    /// The replications on the way here, and stale ones after them.
+    replications: Vec<HopId>,
+    rounds: Rounds,
     work: usize,
     forks: bool,
-    truncated: bool,
 }
 
 pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shape, Fault> {
@@ -59,24 +66,28 @@ pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shap
         table,
         root,
         tasks: Vec::new(),
-        rounds: FxHashMap::default(),
+        replications: Vec::new(),
+        rounds: Rounds::new(code),
         work: 0,
         forks: false,
-        truncated: false,
     };
     walk.visit(root, Way::default())?;
     while let Some(task) = walk.tasks.pop() {
         match task {
-            Task::Visit { node, end, way } => {
+            Task::Visit { node, end, mut way, first } => {
                 if code.end(node) < end {
-                    walk.tasks.push(Task::Visit { node: code.end(node), end, way });
+                    walk.tasks.push(Task::Visit { node: code.end(node), end, way, first });
+                }
+                if let Some(first) = first {
+                    walk.enter_operand(first, &mut way);
                 }
                 walk.visit(node, way)?;
             }
-            Task::Return(body) => drop(walk.rounds.get_mut(&body).and_then(Vec::pop)),
+            Task::Leave(strand) => walk.leave(strand),
+            Task::Return(body) => walk.rounds.leave(body),
         }
     }
-    let Walk { table, forks, truncated, .. } = walk;
+    let Walk { table, forks, rounds: Rounds { truncated, .. }, .. } = walk;
     let has = |direction| table.ports[first_port..].iter().any(|port| port.direction == direction);
     Ok(Shape {
         ports: first_port as u32..table.ports.len() as u32,
@@ -89,6 +100,25 @@ pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shap
 }
 
 impl Walk<'_> {
+    fn enter_operand(&mut self, first: u32, way: &mut Way) {
+        way.zone = self.work;
+        let (start, id) =
+            (self.table.ports.len() as u32, StrandId(self.table.strands.len() as u32));
+        if first < start {
+            let above = way.strand.replace(id);
+            self.table.strands.push(Strand { above, first, ports: start..start });
+            self.tasks.push(Task::Leave(id));
+        }
+    }
+
+    fn leave(&mut self, id: StrandId) {
+        let strand = &mut self.table.strands[id.index()];
+        strand.ports.end = self.table.ports.len() as u32;
+        if strand.ports.is_empty() {
+            self.table.strands.truncate(id.index());
+        }
+    }
+
     fn visit(&mut self, node: NodeId, mut way: Way) -> Result<(), Fault> {
         self.work += 1;
         if self.work > MAX_WORK
@@ -115,12 +145,16 @@ impl Walk<'_> {
             Op::Par => way.forks += 1,
             Op::Replicate { .. } => {
                 way.forks += 1;
-                way.replicated = true;
+                way.zone = self.work;
                 way.hop = self.hop(node, way, 0);
+                self.replications.truncate(way.replications);
+                self.replications.extend(way.hop);
+                way.replications += 1;
             }
         }
         self.forks |= way.forks > 0;
-        self.tasks.push(Task::Visit { node: next(node), end: self.code.end(node), way });
+        let first = matches!(op, Op::Par).then_some(self.table.ports.len() as u32);
+        self.tasks.push(Task::Visit { node: next(node), end: self.code.end(node), way, first });
         Ok(())
     }
 
@@ -136,10 +170,23 @@ impl Walk<'_> {
             Op::Output { channel, arity } => (Direction::Send, self.resolve(way, channel), arity),
             _ => (Direction::Silent, Symbol::Outer(Operand::Name(Name::ERASED)), 0),
         };
-        let Way { hop, guard, indirect, replicated, echo, .. } = way;
-        let direct = !indirect;
-        let port = Port { prefix, direction, arity, channel, hop, guard, direct, replicated, echo };
-        self.table.ports.push(port);
+        // Separate copies share only the names made above their replication.
+        let made_after = if let Symbol::Local(hop, _) = channel { hop } else { None };
+        let replications = &self.replications[..way.replications];
+        let unshared = replications.partition_point(|&hop| Some(hop) <= made_after);
+        self.table.ports.push(Port {
+            prefix,
+            direction,
+            arity,
+            channel,
+            hop: way.hop,
+            guard: way.guard,
+            strand: way.strand,
+            shared_by: replications.get(unshared).copied(),
+            direct: !way.indirect,
+            replicated: way.replications > 0,
+            echo: way.echo,
+        });
     }
 
     fn hop(&mut self, gate: NodeId, way: Way, arguments: usize) -> Option<HopId> {
@@ -179,62 +226,25 @@ impl Walk<'_> {
         }
         self.work += arity as usize;
         if callee.recursive {
-            if !self.another_round(body, arguments, &mut way) {
-                self.table.arguments.truncate(arguments);
-                return Ok(());
+            let Way { zone, guard, forks, choices, .. } = way;
+            let place = Place { gate, zone, guard, forks, choices };
+            match self.rounds.enter(body, place, &self.table.arguments[arguments..]) {
+                Round::New => {}
+                Round::Echo => way.echo = true,
+                Round::Needless => {
+                    self.table.arguments.truncate(arguments);
+                    return Ok(());
+                }
+                Round::TooMany => {
+                    let offset = self.code.model.node(gate).map_or(0, |call| call.span().start);
+                    return Err(Fault::Recursion(self.code.model.position(offset)));
+                }
             }
-            self.rounds.entry(body).or_default().push((arguments, way));
             self.tasks.push(Task::Return(body));
         }
         way.hop = self.hop(gate, way, arguments);
-        self.tasks.push(Task::Visit { node: callee.root, end: self.code.end(callee.root), way });
+        let end = self.code.end(callee.root);
+        self.tasks.push(Task::Visit { node: callee.root, end, way, first: None });
         Ok(())
     }
-
-    /// Whether a recursive call can offer a kind of step that its earlier rounds did not.
-    fn another_round(&mut self, body: BodyId, arguments: usize, way: &mut Way) -> bool {
-        let now = &self.table.arguments[arguments..];
-        let (mut same, mut alike) = (0, 0);
-        let mut previous = None;
-        for &(start, then) in self.rounds.get(&body).into_iter().flatten() {
-            let before = &self.table.arguments[start..][..now.len()];
-            self.work += 1 + now.len();
-            if before == now {
-                same += 1;
-                previous = Some(then);
-            } else if pattern(before).eq(pattern(now)) {
-                alike += 1;
-            }
-        }
-        match previous {
-            // `P = a + P` offers nothing new.
-            Some(then) if then.forks == way.forks => false,
-            // `P = a | P` is `!a`.
-            Some(then) if then.choices == way.choices => {
-                way.echo = true;
-                same < 2
-            }
-            // In `P = a + (b | P)`, every round leaves other bystanders.
-            Some(_) => {
-                self.truncated |= same >= 2;
-                same < 2
-            }
-            // Each round has new names. One of them can pass through every local argument before
-            // the way to two prefixes forks, and again after it.
-            None => {
-                let locals = now.iter().filter(|name| matches!(name, Symbol::Local(..))).count();
-                self.truncated |= alike >= 2 * locals + 2;
-                alike < 2 * locals + 2
-            }
-        }
-    }
-}
-
-/// Arguments up to the naming of local names: each of those as where it first occurs.
-fn pattern(arguments: &[Symbol]) -> impl Iterator<Item = Result<Operand, usize>> {
-    let mut first = FxHashMap::default();
-    arguments.iter().enumerate().map(move |(i, &argument)| match argument {
-        Symbol::Outer(operand) => Ok(operand),
-        local => Err(*first.entry(local).or_insert(i)),
-    })
 }

@@ -1,0 +1,118 @@
+//! How far the walk follows unguarded recursion: while a round can offer a new kind of step.
+
+use pi_syntax::model::NodeId;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{GuardId, Symbol};
+use crate::MAX_THREADS;
+use crate::exec::code::{BodyId, Code, Operand};
+
+/// The recursive calls that one thread may unfold, besides four for each node of the model.
+const SPARE_CALLS: usize = 1 << 16;
+
+/// The most names that it may compare between them.
+const MAX_COMPARISONS: usize = 4 * MAX_THREADS;
+
+/// Where the walk has met a recursive call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub gate: NodeId,
+    pub zone: usize,
+    pub guard: Option<GuardId>,
+    pub forks: u32,
+    pub choices: u32,
+}
+
+pub(super) enum Round {
+    New,
+    /// It is there only to talk to the round before.
+    Echo,
+    Needless,
+    TooMany,
+}
+
+pub(super) struct Rounds {
+    /// The calls of each definition on the way here.
+    open: FxHashMap<BodyId, Vec<(Place, Vec<Symbol>)>>,
+    /// Every call so far, but for the number of choices above it.
+    seen: FxHashSet<(Place, Vec<Symbol>)>,
+    max_calls: usize,
+    comparisons: usize,
+    /// A round was left out that would have offered something new.
+    pub truncated: bool,
+}
+
+impl Rounds {
+    pub fn new(code: &Code) -> Rounds {
+        Rounds {
+            open: FxHashMap::default(),
+            seen: FxHashSet::default(),
+            max_calls: SPARE_CALLS + 4 * code.model.nodes().len(),
+            comparisons: 0,
+            truncated: false,
+        }
+    }
+
+    /// Judges a call. One that is worth unfolding stays open until [`Rounds::leave`].
+    pub fn enter(&mut self, body: BodyId, place: Place, arguments: &[Symbol]) -> Round {
+        // Another way through the same choice has led here already.
+        let call = (Place { choices: 0, ..place }, arguments.to_vec());
+        if self.seen.contains(&call) {
+            return Round::Needless;
+        }
+        if self.seen.len() > self.max_calls || self.comparisons > MAX_COMPARISONS {
+            return Round::TooMany;
+        }
+        let round = self.judge(body, place, arguments);
+        if !matches!(round, Round::Needless) {
+            self.open.entry(body).or_default().push((place, call.1.clone()));
+            self.seen.insert(call);
+        }
+        round
+    }
+
+    pub fn leave(&mut self, body: BodyId) {
+        self.open.get_mut(&body).and_then(Vec::pop);
+    }
+
+    fn judge(&mut self, body: BodyId, place: Place, now: &[Symbol]) -> Round {
+        let (mut same, mut alike) = (0, 0);
+        let mut previous = None;
+        for (then, before) in self.open.get(&body).into_iter().flatten() {
+            self.comparisons += 1 + now.len();
+            if before == now {
+                same += 1;
+                previous = Some(then);
+            } else if pattern(before).eq(pattern(now)) {
+                alike += 1;
+            }
+        }
+        let enough = match previous {
+            // `P = a + P` offers nothing new.
+            Some(then) if then.forks == place.forks => return Round::Needless,
+            // `P = a | P` is `!a`.
+            Some(then) if then.choices == place.choices => {
+                return if same < 2 { Round::Echo } else { Round::Needless };
+            }
+            // In `P = a + (b | P)`, every round leaves other bystanders.
+            Some(_) => same >= 2,
+            // Each round has new names. One of them can pass through every local argument before
+            // the way to two prefixes forks, and again after it.
+            None => {
+                let locals = now.iter().filter(|name| matches!(name, Symbol::Local(..))).count();
+                alike >= 2 * locals + 2
+            }
+        };
+        self.truncated |= enough;
+        if enough { Round::Needless } else { Round::New }
+    }
+}
+
+/// Arguments up to the naming of local names: each of those as where it first occurs.
+fn pattern(arguments: &[Symbol]) -> impl Iterator<Item = Result<Operand, usize>> {
+    let mut first = FxHashMap::default();
+    arguments.iter().enumerate().map(move |(i, &argument)| match argument {
+        Symbol::Outer(operand) => Ok(operand),
+        local => Err(*first.entry(local).or_insert(i)),
+    })
+}
