@@ -1,5 +1,7 @@
 //! The successors of a state, worked out by the machine's engine and pool.
 
+use std::sync::Arc;
+
 use itertools::{EitherOrBoth, Itertools};
 use pi_syntax::model::{GlobalId, Term};
 use rustc_hash::FxHashMap;
@@ -66,7 +68,7 @@ pub(super) struct Explorer<'c> {
 }
 
 impl<'c> Explorer<'c> {
-    pub fn new(code: &'c Code, world: World, watch: Watch) -> Explorer<'c> {
+    pub fn new(code: &'c Arc<Code>, world: World, watch: Watch) -> Explorer<'c> {
         let supply = Supply::new(code, watch);
         Explorer {
             code,

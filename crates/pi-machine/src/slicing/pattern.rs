@@ -70,7 +70,7 @@ impl<'r> Matcher<'_, 'r, '_> {
         let servers = self.reading == Reading::Servers;
         let matched = thread.ports().filter(|port| servers || !port.replicated).filter(|port| {
             self.hop = port.hop;
-            let site = self.unfoldings.offered(thread, port);
+            let site = self.unfoldings.offered(thread, *port);
             self.process(pattern, site)
         });
         matched.count() > 0

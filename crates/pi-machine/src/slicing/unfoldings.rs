@@ -63,7 +63,7 @@ impl<'r> Unfoldings<'r> {
     }
 
     /// The prefix that a final thread offers at a port.
-    pub fn offered(&mut self, thread: Thread, port: &Port) -> Site {
+    pub fn offered(&mut self, thread: Thread, port: Port) -> Site {
         let ports = &thread.run.engine.ports;
         let gates: Vec<_> = ports.hops(port.hop).map(|hop| ports.hop(hop).gate).collect();
         Site { node: port.prefix, unfolding: self.through(thread, &gates) }

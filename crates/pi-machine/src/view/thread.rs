@@ -44,7 +44,7 @@ impl<'r> Thread<'r> {
         self.engine().site(self.closure)
     }
 
-    pub(crate) fn ports(self) -> impl Iterator<Item = &'r Port> {
+    pub(crate) fn ports(self) -> impl Iterator<Item = Port> {
         let engine = self.engine();
         engine.open_ports(self.closure).map(|id| engine.ports.port(id)).filter(|port| !port.echo)
     }

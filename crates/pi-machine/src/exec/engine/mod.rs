@@ -3,6 +3,8 @@
 mod open;
 mod spawn;
 
+use std::sync::Arc;
+
 use pi_syntax::model::{BinderId, NodeId, UseId};
 
 pub(crate) use open::Route;
@@ -97,7 +99,7 @@ pub(crate) struct Stepper<'a, H> {
 }
 
 impl Engine {
-    pub fn new(code: &Code) -> Engine {
+    pub fn new(code: &Arc<Code>) -> Engine {
         Engine {
             frames: Frames::new(code),
             ports: Ports::new(code),

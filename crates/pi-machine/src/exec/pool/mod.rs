@@ -148,7 +148,9 @@ impl Pool {
         self.offers[seat.0] =
             Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
         self.len += 1;
-        if shape.plain && !shape.talks {
+        if code.op(thread.node).is_prefix() {
+            self.offer_port(engine, thread, seat, PortId::lone(thread.node), &is_public);
+        } else if shape.plain && !shape.talks {
             for port in shape.ports.clone().map(PortId) {
                 self.offer_port(engine, thread, seat, port, &is_public);
             }

@@ -4,6 +4,7 @@ mod rounds;
 mod walk;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use pi_syntax::model::{BinderId, NodeId, Referent, Test, UseId};
 
@@ -56,6 +57,31 @@ pub(crate) struct Port {
     pub echo: bool,
 }
 
+impl Port {
+    /// The port of a prefix with nothing on the way to it.
+    #[inline(always)]
+    fn at(code: &Code, prefix: NodeId, resolve: impl Fn(UseId) -> Symbol) -> Port {
+        let (direction, channel, arity) = match code.op(prefix) {
+            Op::Input { channel, arity, .. } => (Direction::Receive, resolve(channel), arity),
+            Op::Output { channel, arity } => (Direction::Send, resolve(channel), arity),
+            _ => (Direction::Silent, Symbol::Outer(Operand::Name(Name::ERASED)), 0),
+        };
+        Port {
+            prefix,
+            direction,
+            arity,
+            channel,
+            hop: None,
+            guard: None,
+            strand: None,
+            shared_by: None,
+            direct: true,
+            replicated: false,
+            echo: false,
+        }
+    }
+}
+
 /// A call or a replication on the way to a port.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {
@@ -86,7 +112,6 @@ pub(crate) struct Guard {
 /// What the threads at one code position offer.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Shape {
-    known: bool,
     pub ports: Range<u32>,
     pub guards: Range<u32>,
     /// It has a port, and no match decides which.
@@ -97,9 +122,23 @@ pub(crate) struct Shape {
     pub truncated: bool,
 }
 
+/// The port of a thread that is one prefix is numbered by its node, from here on. Most threads are
+/// such, and reading their ports off the code spares a large model two tables that miss the cache.
+const LONE: u32 = 1 << 31;
+
+impl PortId {
+    #[inline]
+    pub fn lone(prefix: NodeId) -> PortId {
+        PortId(LONE | prefix.0)
+    }
+}
+
 /// The shapes found so far. Each is worked out when a thread first stands at its position.
 #[derive(Clone, Debug)]
 pub(crate) struct Ports {
+    code: Arc<Code>,
+    /// For each position, its place among the `shapes`. The first stands for one not yet known.
+    places: Vec<u32>,
     shapes: Vec<Shape>,
     ports: Vec<Port>,
     hops: Vec<Hop>,
@@ -115,9 +154,11 @@ pub(crate) fn passes(left: Name, test: Test, right: Name) -> bool {
 }
 
 impl Ports {
-    pub fn new(code: &Code) -> Ports {
+    pub fn new(code: &Arc<Code>) -> Ports {
         Ports {
-            shapes: vec![Shape::default(); code.model.nodes().len()],
+            code: Arc::clone(code),
+            places: vec![0; code.model.nodes().len()],
+            shapes: vec![Shape::default()],
             ports: Vec::new(),
             hops: Vec::new(),
             guards: Vec::new(),
@@ -127,21 +168,30 @@ impl Ports {
     }
 
     pub fn prepare(&mut self, code: &Code, node: NodeId) -> Result<(), Fault> {
-        if !self.shape(node).known {
-            self.shapes[node.index()] = walk::shape(code, self, node)?;
+        if self.places[node.index()] == 0 && !code.op(node).is_prefix() {
+            let shape = walk::shape(code, self, node)?;
+            self.places[node.index()] = self.shapes.len() as u32;
+            self.shapes.push(shape);
         }
         Ok(())
     }
 
-    /// The shape at a position, which has no ports until it is prepared.
-    #[inline]
-    pub fn shape(&self, node: NodeId) -> &Shape {
-        &self.shapes[node.index()]
+    /// The shape at a position, which may have no ports until it is prepared.
+    #[inline(always)]
+    pub fn shape(&self, node: NodeId) -> Shape {
+        if self.code.op(node).is_prefix() {
+            let PortId(port) = PortId::lone(node);
+            return Shape { ports: port..port + 1, plain: true, ..Shape::default() };
+        }
+        self.shapes[self.places[node.index()] as usize].clone()
     }
 
-    #[inline]
-    pub fn port(&self, port: PortId) -> &Port {
-        &self.ports[port.index()]
+    #[inline(always)]
+    pub fn port(&self, port: PortId) -> Port {
+        match port.0.checked_sub(LONE).map(NodeId) {
+            Some(node) => Port::at(&self.code, node, |name| Symbol::Outer(self.code.operand(name))),
+            None => self.ports[port.index()],
+        }
     }
 
     #[inline]

@@ -6,8 +6,8 @@ use super::rounds::{Place, Round, Rounds};
 use super::{Direction, Guard, GuardId, Hop, HopId, Port, Ports, Shape, Strand, StrandId, Symbol};
 use crate::MAX_THREADS;
 use crate::error::Fault;
-use crate::exec::code::{BodyId, Code, Op, Operand};
-use crate::ids::{Name, next, nth};
+use crate::exec::code::{BodyId, Code, Op};
+use crate::ids::{next, nth};
 
 /// The most nodes, arguments and comparisons that the walk of one thread may take.
 const MAX_WORK: usize = 4 * MAX_THREADS;
@@ -92,7 +92,6 @@ pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shap
     Ok(Shape {
         ports: first_port as u32..table.ports.len() as u32,
         guards: first_guard as u32..table.guards.len() as u32,
-        known: true,
         plain: table.ports.len() > first_port && table.guards.len() == first_guard,
         talks: forks && has(Direction::Send) && has(Direction::Receive),
         truncated,
@@ -132,7 +131,7 @@ impl Walk<'_> {
         match op {
             Op::Stop => return Ok(()),
             Op::Input { .. } | Op::Output { .. } | Op::Tau => {
-                self.port(node, op, way);
+                self.port(node, way);
                 return Ok(());
             }
             Op::Call { body, first, arity, .. } => return self.call(node, body, first, arity, way),
@@ -162,23 +161,13 @@ impl Walk<'_> {
         self.table.resolve(self.code, self.root, way.hop, name)
     }
 
-    fn port(&mut self, prefix: NodeId, op: Op, way: Way) {
-        let (direction, channel, arity) = match op {
-            Op::Input { channel, arity, .. } => {
-                (Direction::Receive, self.resolve(way, channel), arity)
-            }
-            Op::Output { channel, arity } => (Direction::Send, self.resolve(way, channel), arity),
-            _ => (Direction::Silent, Symbol::Outer(Operand::Name(Name::ERASED)), 0),
-        };
+    fn port(&mut self, prefix: NodeId, way: Way) {
+        let port = Port::at(self.code, prefix, |name| self.resolve(way, name));
         // Separate copies share only the names made above their replication.
-        let made_after = if let Symbol::Local(hop, _) = channel { hop } else { None };
+        let made_after = if let Symbol::Local(hop, _) = port.channel { hop } else { None };
         let replications = &self.replications[..way.replications];
         let unshared = replications.partition_point(|&hop| Some(hop) <= made_after);
         self.table.ports.push(Port {
-            prefix,
-            direction,
-            arity,
-            channel,
             hop: way.hop,
             guard: way.guard,
             strand: way.strand,
@@ -186,6 +175,7 @@ impl Walk<'_> {
             direct: !way.indirect,
             replicated: way.replications > 0,
             echo: way.echo,
+            ..port
         });
     }
 
