@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use pi_concur::interleavings;
+use anyhow::{Context, Result, ensure};
+use pi_concur::Equivalence;
 use pi_slice::{Dependence, bwd, fwd};
 use pi_syntax::model::Model;
 use pi_syntax::{Action, Process};
@@ -23,7 +23,7 @@ pub struct Phases {
     pub run: f64,
     pub backward: f64,
     pub forward: f64,
-    /// Finding the next interleaving.
+    /// Swapping every pair that [`swaps`] finds.
     pub reorder: f64,
     /// The machine, running and slicing both ways.
     pub machine: f64,
@@ -56,6 +56,17 @@ fn backward(trace: &Trace) -> Result<Process> {
     Ok(bwd(Dependence::Causal, trace, trace.target())?)
 }
 
+/// Of the first and second steps, the third and fourth and so on, the pairs that can change places.
+fn swaps(trace: &Trace) -> Result<Vec<usize>> {
+    let mut swaps = Vec::new();
+    for (i, steps) in trace.steps().chunks_exact(2).enumerate() {
+        let mut pair = Trace::new(steps[0].source().clone());
+        steps.iter().try_for_each(|step| pair.push(step.clone()))?;
+        swaps.extend(Equivalence::new(&pair, [0]).is_ok().then_some(2 * i));
+    }
+    Ok(swaps)
+}
+
 /// Runs the paper's scheduler, and slices it both ways.
 pub fn alone(steps: usize) -> Result<()> {
     let trace = run(&term(Workload::PaperScheduler)?, steps)?;
@@ -66,13 +77,16 @@ pub fn alone(steps: usize) -> Result<()> {
 fn phases(stopwatch: &mut Stopwatch, workload: Workload, steps: usize) -> Result<Phases> {
     let (group, process) = (format!("{} by rewriting", workload.name()), term(workload)?);
     let (trace, model) = (run(&process, steps)?, Arc::new(Model::parse(&workload.usual())?));
+    let swaps = swaps(&trace)?;
+    ensure!(!swaps.is_empty(), "the {} has no steps to swap", workload.name());
     Ok(Phases {
         run: stopwatch.time(&group, "run", steps, || run(&process, steps))?,
         backward: stopwatch.time(&group, "backward", steps, || backward(&trace))?,
         forward: stopwatch
             .time(&group, "forward", steps, || Ok(fwd(Dependence::Causal, &trace, &process)?))?,
-        reorder: stopwatch
-            .time(&group, "reorder", steps, || Ok(interleavings(&trace).nth(1).transpose()?))?,
+        reorder: stopwatch.time(&group, "reorder", steps, || {
+            Ok(Equivalence::new(&trace, swaps.iter().copied())?)
+        })?,
         machine: stopwatch.time(workload.name(), "both ways", steps, || {
             let run = machine::run(&model, steps)?;
             Ok((machine::backward(&run), machine::forward(&run, None)?))

@@ -92,7 +92,7 @@ pub fn print(
     });
     table(
         &format!("The specification, in microseconds a step over {} steps", scale.of(spec::STEPS)),
-        &["Workload", "Run", "Backward", "Forward", "Next interleaving", "Machine's lead, times"],
+        &["Workload", "Run", "Backward", "Forward", "Reorder", "Machine's lead, times"],
         phases.collect(),
     );
 
