@@ -18,8 +18,8 @@ Examples:
   pislice find model.pi --emits leaked   how can it come to output on `leaked`?
   pislice slice model.pi --seed 7        explain where one random run ends
 
-Exit status: 0 done, or nothing found; 1 `find` found a run, or `equiv` says no; \
-2 bad usage or input; 3 inconclusive.")]
+Exit status: 0 success; 1 `find` has a run to show, or the runs given to `equiv` differ; \
+2 an error; 3 inconclusive.")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

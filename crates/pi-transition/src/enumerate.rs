@@ -7,8 +7,8 @@ use crate::{Move, Redex, Side, Transition, TransitionError};
 
 /// The transitions of `p`: those of a left operand, then of the right, then between the two.
 ///
-/// `!P` has a derivation for every copy of `P`. This lists one of each kind: the first copy alone,
-/// and the first with the second. [`Transition::derive`] builds the others.
+/// `!P` has a derivation for every copy of `P`. Only those that use the first copy, by itself or
+/// with the second, are listed. [`Transition::derive`] builds the others.
 ///
 /// # Errors
 /// If `p`, a derivation or a target is past a limit.

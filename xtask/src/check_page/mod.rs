@@ -1,5 +1,5 @@
-//! `cargo xtask check-page`: uses the HTML page with a real mouse and keyboard, and compares what
-//! it highlights with the command line's JSON for the same criterion.
+//! `cargo xtask check-page`: sends the HTML page mouse and key events. What it then highlights must
+//! be what `pislice` answers in JSON.
 
 mod browser;
 mod cases;

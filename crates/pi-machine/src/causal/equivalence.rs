@@ -9,7 +9,7 @@ use crate::record::names::Origin;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// They consume the same prefixes in the same pairings.
+    /// Each step of one has a step of the other between the same prefixes.
     Equivalent(Correspondence),
     /// They do not.
     Different(Parting),

@@ -122,8 +122,8 @@ impl Query {
         Query { max_memory, ..self }
     }
 
-    /// Searches breadth first. States are compared exactly, up to the order of threads, dead
-    /// variables, unused copies of replications and the naming of fresh names.
+    /// Searches breadth first. Two states count as one only if they differ in nothing but
+    /// thread order, fresh names, variables never read again, or untouched copies of a replication.
     ///
     /// # Errors
     /// As [`Machine::new`](crate::Machine::new).

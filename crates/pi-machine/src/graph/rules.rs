@@ -68,7 +68,7 @@ impl<'g> Rules<'g> {
                 needs.push(Point::Source(part));
                 match part {
                     Part::Node(node) => self.of_node(Site { node, unfolding }, needs),
-                    // A payload or an argument needs its prefix or call, and the origin of its name.
+                    // A name that is passed on needs the node that passes it, and where it came from.
                     Part::Use(name) => {
                         let owner = self.run.code().owner(part);
                         needs.extend(owner.map(|node| node_at(Site { node, unfolding })));

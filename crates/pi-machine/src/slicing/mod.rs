@@ -19,7 +19,7 @@ pub use slice::Slice;
 #[non_exhaustive]
 pub enum Dependence {
     /// Holes get stuck: a continuation needs the step that released it, and a prefix needs its
-    /// channel. The slice is a program that can replay the kept steps.
+    /// channel. So the sliced model can take the kept steps again.
     #[default]
     Causal,
     /// Definitions 7 and 9: only where a part of the state came from.

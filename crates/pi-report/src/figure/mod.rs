@@ -106,8 +106,8 @@ impl<'a> Figure<'a> {
         dot::render(self)
     }
 
-    /// A document for `pdflatex` that holds a table like the paper's Figure 1: a row a state,
-    /// redexes in bold, erased parts in grey.
+    /// A document for `pdflatex` that holds a table like the paper's Figure 1. Each state has its
+    /// row, where the next redex is bold and what the slice erases is grey.
     ///
     /// # Errors
     /// [`FigureError::TooLong`] and [`FigureError::TooWide`].

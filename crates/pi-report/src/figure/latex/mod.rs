@@ -1,4 +1,4 @@
-//! The table of the paper's Figure 1: a row a state, redexes in bold, erased parts in grey.
+//! A run's states, typeset like the paper's Figure 1.
 
 mod escape;
 
