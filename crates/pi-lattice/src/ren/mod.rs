@@ -11,13 +11,14 @@ pub use process::{Ren, ren, unren};
 use pi_syntax::Renaming;
 
 /// What a part of a state depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Dependence {
     /// Where it came from, as in Definitions 7 and 9. Erasing one side of a step leaves what
     /// follows the other, and erasing a payload erases only the payloads that repeat it.
     Data,
     /// What had to happen for it to be there: holes get stuck, as in Figure 1. A continuation
     /// needs every prefix that its step consumed, and a prefix needs its channel.
+    #[default]
     Causal,
 }
 

@@ -1,4 +1,4 @@
-//! Generators and shrinkers for property tests with `quickcheck`.
+//! Generators and shrinkers for property tests with version 1 of `quickcheck`.
 //!
 //! A term drawn uniformly rarely communicates or extrudes. These are drawn so that most do.
 //!

@@ -74,6 +74,9 @@ pub enum RunError {
         /// The first state.
         state: String,
     },
+    /// A context has fewer spellings than this, which the first state needs.
+    #[error("the context must spell {0} free names")]
+    ShortContext(u32),
     /// The run has fewer steps than this.
     #[error("the run has fewer than {0} steps")]
     NoSuchState(usize),
@@ -99,13 +102,19 @@ impl Run {
     /// If the text does not parse, or goes beyond the core calculus: see [`Model::lower`].
     pub fn parse(text: &str) -> Result<Run, RunError> {
         let lowered = Model::parse(text)?.lower()?;
-        Ok(Run::new(lowered.context, Trace::new(lowered.process)))
+        Run::new(lowered.context, Trace::new(lowered.process))
     }
 
     /// Gives names to a trace. `context` spells the free names of its first state.
-    pub fn new(context: Context, trace: Trace) -> Run {
+    ///
+    /// # Errors
+    /// If it spells too few of them.
+    pub fn new(context: Context, trace: Trace) -> Result<Run, RunError> {
+        if (context.spellings().len() as u64) < u64::from(trace.source().context()) {
+            return Err(RunError::ShortContext(trace.source().context()));
+        }
         let last = extended(context.clone(), trace.steps());
-        Run { trace, first: context, last }
+        Ok(Run { trace, first: context, last })
     }
 
     /// The steps so far.

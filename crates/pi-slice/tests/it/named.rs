@@ -82,3 +82,14 @@ fn only_causal_dependence_needs_the_sender_of_a_channel() {
     assert_eq!(slice(Dependence::Data), "_ | a(x).x<_>._");
     assert_eq!(slice(Dependence::Causal), "a<b>._ | a(x).x<_>._");
 }
+
+#[test]
+fn a_context_must_spell_every_free_name() {
+    let run = Run::parse("a(x).x<b>").unwrap();
+    let short = Run::new(["a"].into_iter().collect(), run.trace().clone());
+    assert_eq!(short.unwrap_err(), pi_slice::RunError::ShortContext(2));
+    assert_eq!(
+        Run::new(run.context().clone(), run.trace().clone()).unwrap().to_string(),
+        "a(x).x<b>"
+    );
+}

@@ -326,6 +326,12 @@ impl Use<'_> {
     }
 }
 
+impl fmt::Debug for Printer<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Printer").field("root", &self.root).finish_non_exhaustive()
+    }
+}
+
 impl fmt::Display for Printer<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.spell.is_some() {
