@@ -21,8 +21,12 @@ pub use find::{Finding, Limit, Progress, Query, Search};
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use machine::{FollowError, Machine, Move, Options, World};
-/// The model language, so that this crate is the only dependency needed.
-pub use pi_syntax::model;
+// Every type in a signature can be named through this crate.
+#[cfg(feature = "spec")]
+pub use pi_lattice as lattice;
+pub use pi_syntax::{self as syntax, model};
+#[cfg(feature = "spec")]
+pub use pi_transition as transition;
 pub use record::file::FileError;
 pub use record::names::{Label, Origin};
 pub use slicing::{Criterion, Dependence, Impact, Slice};

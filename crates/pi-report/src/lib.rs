@@ -10,6 +10,8 @@ mod text;
 
 pub use diagnostics::render_diagnostics;
 pub use figure::{Figure, FigureError};
+/// The crate whose results these are.
+pub use pi_machine as machine;
 pub use report::Report;
 pub use style::{Style, printable};
 

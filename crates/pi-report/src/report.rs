@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
-use pi_syntax::model::{Diagnostics, Model, Part};
+use pi_syntax::model::{Diagnostics, Model};
 
 use crate::{Style, json, text};
 
@@ -23,7 +23,7 @@ pub(crate) enum Subject<'a> {
     Check(Result<&'a Model, &'a Diagnostics>),
     Run(&'a Run),
     Slice(&'a Slice<'a>),
-    Impact(&'a Impact<'a>, &'a [Part]),
+    Impact(&'a Impact<'a>),
     Shrink { before: &'a Run, after: &'a Run },
     Equivalence([&'a Run; 2], &'a Verdict),
     NotFound(Option<Limit>),
@@ -56,9 +56,9 @@ impl<'a> Report<'a> {
         Self::of(Subject::Slice(slice))
     }
 
-    /// What a run loses without the `erased` parts, from which `impact` was computed.
-    pub fn impact(impact: &'a Impact<'a>, erased: &'a [Part]) -> Self {
-        Self::of(Subject::Impact(impact, erased))
+    /// What a run loses without the erased parts.
+    pub fn impact(impact: &'a Impact<'a>) -> Self {
+        Self::of(Subject::Impact(impact))
     }
 
     /// A shrunk run, and how many steps it dropped.
@@ -66,7 +66,8 @@ impl<'a> Report<'a> {
         Self::of(Subject::Shrink { before, after })
     }
 
-    /// How two runs correspond, or where they part. `answer` is `first.equivalence(second)`.
+    /// How two runs correspond, or where they part. `answer` is not checked: it must be
+    /// `first.equivalence(second)`, in that order.
     pub fn equivalence(first: &'a Run, second: &'a Run, answer: &'a Verdict) -> Self {
         Self::of(Subject::Equivalence([first, second], answer))
     }

@@ -158,8 +158,8 @@ pub fn impact(args: &args::Impact) -> Result<Status> {
     let (file, places) = args.file_and_places()?;
     let (name, run) = (input::name(file), running::obtain(file, &args.running)?);
     let erased = choosing::parts(run.model(), &places)?;
-    let impact = during("slicing", || run.impact(erased.iter().copied(), args.deps.into()))?;
-    let report = Report::impact(&impact, &erased).name(&name).notes(hints::impact(args.deps));
+    let impact = during("slicing", || run.impact(erased, args.deps.into()))?;
+    let report = Report::impact(&impact).name(&name).notes(hints::impact(args.deps));
     Sink::Stdout.report(&report, args.output.format)?;
     Ok(Status::Done)
 }

@@ -8,7 +8,7 @@ use pi_syntax::{Action, Form, Payload, Process, recurse};
 use pi_transition::Trace;
 
 use super::vector::{self, Slicing, actions};
-use crate::check_laws::agreement::{self, Fit, dependence};
+use crate::check_laws::agreement::{self, Fit};
 
 pub fn slicing(vector: &Slicing) -> Result<()> {
     // A model numbers its free names by first use, so its trace is the vector's, renamed.
@@ -35,7 +35,7 @@ pub fn slicing(vector: &Slicing) -> Result<()> {
             .with_context(|| format!("forward[{i}]"))?;
     }
     for (i, (expected, actions, target)) in vector.backward.iter().map(renamed).enumerate() {
-        let slice = bridge.criterion(&actions, &target)?.slice(dependence(deps));
+        let slice = bridge.criterion(&actions, &target)?.slice(deps.into());
         agreement::source(&bridge, &slice, &expected, fit)
             .with_context(|| format!("backward[{i}]"))?;
     }

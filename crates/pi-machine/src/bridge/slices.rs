@@ -112,3 +112,21 @@ impl Bridge {
         sides.map(move |(operand, side)| (self.shadows.operand(at, side), operand))
     }
 }
+
+impl From<pi_lattice::Dependence> for crate::Dependence {
+    fn from(dependence: pi_lattice::Dependence) -> Self {
+        match dependence {
+            pi_lattice::Dependence::Causal => Self::Causal,
+            pi_lattice::Dependence::Data => Self::Data,
+        }
+    }
+}
+
+impl From<crate::Dependence> for pi_lattice::Dependence {
+    fn from(dependence: crate::Dependence) -> Self {
+        match dependence {
+            crate::Dependence::Causal => Self::Causal,
+            crate::Dependence::Data => Self::Data,
+        }
+    }
+}

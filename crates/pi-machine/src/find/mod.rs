@@ -42,8 +42,10 @@ impl Default for Query {
 pub struct Progress {
     /// How many different states it has seen.
     pub states: usize,
-    /// No run of fewer steps than this is what was sought.
+    /// No run of fewer steps than this is what was sought, unless `truncated`.
     pub depth: usize,
+    /// It has left out steps of an unguarded recursion, as [`Limit::Recursion`] describes.
+    pub truncated: bool,
 }
 
 /// The answer to a [`Query`].
@@ -59,8 +61,8 @@ pub struct Search {
 /// What a search came to.
 #[derive(Clone, Debug)]
 pub enum Finding {
-    /// A shortest run of the kind sought. In a model that meets [`Limit::Recursion`], it is the
-    /// shortest of those that use only the first rounds of that recursion.
+    /// A shortest run of the kind sought. If [`Progress::truncated`], it is the shortest of those
+    /// that were tried.
     Found(Box<Run>),
     /// The whole space was searched, and has no such run.
     None,
@@ -148,7 +150,7 @@ impl Query {
 
         let mut depth = 0;
         let goal = self.search(&mut explorer, &mut store, &mut depth, &mut report);
-        let progress = Progress { states: store.len(), depth };
+        let progress = Progress { states: store.len(), depth, truncated: explorer.truncated };
         let finding = match goal {
             Ok(Some(state)) => {
                 let run = path::retrace(&code, &mut explorer, &store, state, self.emits.is_some())?;
@@ -185,7 +187,9 @@ impl Query {
                 tried += 1 + explorer.next.len();
                 if tried > REPORT {
                     tried = 0;
-                    if report(Progress { states: store.len(), depth: *depth }).is_break() {
+                    let truncated = explorer.truncated;
+                    if report(Progress { states: store.len(), depth: *depth, truncated }).is_break()
+                    {
                         return Err(Limit::Interrupted);
                     }
                 }

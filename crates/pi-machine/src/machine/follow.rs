@@ -5,8 +5,8 @@ use std::fmt;
 use itertools::Itertools;
 use pi_syntax::model::UseId;
 
-use super::Machine;
 use super::wish::{NEW, Place, TAU, Wish, words};
+use super::{Machine, Move};
 use crate::exec::pool::{Redex, Seat};
 use crate::exec::ports::{PortId, Symbol};
 use crate::ids::{Name, StepId, nth};
@@ -99,6 +99,20 @@ impl Machine {
             self.fire(redex, &sent)?;
         }
         Ok(self.outcome())
+    }
+
+    /// One of [`Machine::moves`], written for [`Machine::follow`]. None if it is not on offer.
+    pub fn describe(&self, step: &Move) -> Option<String> {
+        self.offers(step).then(|| {
+            let sent = step.sent.iter().map(|&choice| match choice {
+                Choice::Known(name) => self.label(Value::Made(name)),
+                Choice::Fresh(i) => Label {
+                    spelling: ENVIRONMENT,
+                    ordinal: Some(self.log.names.invented() + 1 + i),
+                },
+            });
+            self.spell(step.redex, sent)
+        })
     }
 
     fn resolve(&self, word: &str) -> Result<(Redex, Vec<Choice>), FollowError> {
@@ -221,11 +235,14 @@ impl Machine {
         (labels.len() == arity as usize).then(|| labels.iter().map(choice).collect())?
     }
 
-    /// The shortest way to type a step that fits no other.
-    fn spell(&self, redex: Redex, rivals: Option<&[Redex]>) -> String {
+    /// The shortest way to type a step that fits no other. `sent` is what the environment sends.
+    fn spell<'a>(&'a self, redex: Redex, sent: impl Iterator<Item = Label<'a>>) -> String {
         let mut labels = self.values(redex).map(|value| self.label(value));
         let channel = labels.next().unwrap_or(TAU);
-        let names: Vec<_> = labels.chain((0..self.arity_sent(redex)).map(|_| NEW)).collect();
+        let alike = |name| self.label(Value::Made(name)).spelling == channel.spelling;
+        let rivals = self.redexes(alike).take(COMPARED + 1).collect_vec();
+        let rivals = (rivals.len() <= COMPARED).then_some(&rivals[..]);
+        let names: Vec<_> = labels.chain(sent).collect();
         let names = (!names.is_empty()).then_some(names);
         let mut wish = Wish { channel, names, places: Vec::new(), nth: None };
 
@@ -255,12 +272,7 @@ impl Machine {
         let more = steps.len() > LISTED;
         steps.truncate(LISTED);
         steps.sort_by_key(|&redex| self.prefixes(redex).iter().sorted().collect_vec());
-        let spell = |redex: Redex| {
-            let channel = self.values(redex).next().map(|value| self.label(value).spelling);
-            let alike = |name| Some(self.label(Value::Made(name)).spelling) == channel;
-            let rivals = self.redexes(alike).take(COMPARED + 1).collect_vec();
-            self.spell(redex, (rivals.len() <= COMPARED).then_some(&rivals))
-        };
+        let spell = |redex| self.spell(redex, (0..self.arity_sent(redex)).map(|_| NEW));
         let possible = steps.into_iter().map(spell).collect();
         FollowError { step: self.log.next_step(), text: word.to_owned(), problem, possible, more }
     }

@@ -136,8 +136,8 @@ impl Machine {
         self.reached.map_or_else(|| Outcome::of(&self.pool, &self.engine), |_| Outcome::Reached)
     }
 
-    /// Takes up to `steps` more random steps. Every possible step has a chance, and the run does
-    /// not depend on how it is divided among calls.
+    /// Takes up to `steps` more random steps. Each of [`Machine::moves`] has a chance, and the run
+    /// does not depend on how it is divided among calls.
     ///
     /// # Errors
     /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`] or

@@ -12,10 +12,12 @@ use crate::record::log::Choice;
 /// A step that a [`Machine`] can take now, with the names that the environment would send in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Move {
+    /// The address of the code, which a machine shares with its clones alone.
+    family: usize,
     after: usize,
     prefixes: Sides<NodeId>,
-    redex: Redex,
-    sent: Vec<Choice>,
+    pub(super) redex: Redex,
+    pub(super) sent: Vec<Choice>,
 }
 
 impl Move {
@@ -56,34 +58,48 @@ pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec
 
 impl Machine {
     /// Every possible step, lazily. A replication offers each kind of step once: from one new copy,
-    /// or between two. There are none once the run has reached its channel.
+    /// or between two. There are none once the run has reached its channel. For the one exception,
+    /// see [`Machine::is_truncated`].
     pub fn moves(&self) -> impl Iterator<Item = Move> {
         self.redexes(|_| true).flat_map(move |redex| {
             let (after, prefixes) = (self.steps(), self.prefixes(redex));
             let messages = messages(&self.sendable, self.arity_sent(redex) as usize);
-            messages.map(move |sent| Move { after, prefixes, redex, sent })
+            messages.map(move |sent| Move { family: self.family(), after, prefixes, redex, sent })
         })
+    }
+
+    /// Whether some possible steps are not on offer. In `P = tau + ('b | P)`, each round of the
+    /// recursion has a `tau` that leaves another state, and only the first few rounds are offered.
+    pub fn is_truncated(&self) -> bool {
+        self.pool.threads().any(|(_, thread)| self.engine.ports.shape(thread.node).truncated)
     }
 
     /// Takes one of [`Machine::moves`], of this machine or of a clone in the same state.
     ///
     /// # Errors
-    /// [`Error::NoSuchMove`] for a move of another state; otherwise as [`Machine::run`].
+    /// [`Error::NoSuchMove`] for a move that is not on offer; otherwise as [`Machine::run`].
     pub fn take(&mut self, step: &Move) -> Result<(), Error> {
         self.check()?;
+        if !self.offers(step) {
+            return Err(Error::NoSuchMove);
+        }
+        self.fire(step.redex, &step.sent)
+    }
+
+    fn family(&self) -> usize {
+        std::sync::Arc::as_ptr(&self.code).addr()
+    }
+
+    pub(super) fn offers(&self, step: &Move) -> bool {
         let is_sendable = |choice: &Choice| match choice {
             Choice::Known(name) => self.log.names.is_known(*name) && !self.is_watched(*name),
             Choice::Fresh(_) => true,
         };
-        if step.after == self.steps()
+        (step.family, step.after) == (self.family(), self.steps())
             && self.redexes(|_| true).any(|redex| redex == step.redex)
             && self.prefixes(step.redex) == step.prefixes
             && self.arity_sent(step.redex) as usize == step.sent.len()
             && step.sent.iter().all(is_sendable)
-        {
-            return self.fire(step.redex, &step.sent);
-        }
-        Err(Error::NoSuchMove)
     }
 
     pub(super) fn redexes<'a>(

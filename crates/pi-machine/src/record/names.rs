@@ -39,8 +39,10 @@ pub struct Label<'r> {
 
 impl fmt::Display for Label<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.spelling)?;
-        self.ordinal.map_or(Ok(()), |ordinal| write!(f, "#{ordinal}"))
+        match self.ordinal {
+            Some(ordinal) => f.pad(&format!("{}#{ordinal}", self.spelling)),
+            None => f.pad(self.spelling),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A host that numbers unfoldings as a given table does, in whatever order they are opened.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::BinderId;
@@ -18,7 +18,7 @@ pub(crate) struct Table {
     opened: FixedBitSet,
     /// The one opened last. Unless the run was reordered, the one after it comes next.
     latest: usize,
-    children: OnceCell<BySite>,
+    children: OnceLock<BySite>,
 }
 
 /// Files each unfolding but the main one under its gate.
@@ -30,7 +30,7 @@ impl Table {
     pub fn new(log: Log) -> Table {
         let mut opened = FixedBitSet::with_capacity(log.gates.len());
         opened.insert(UnfoldingId::MAIN.index());
-        Table { log, opened, latest: 0, children: OnceCell::new() }
+        Table { log, opened, latest: 0, children: OnceLock::new() }
     }
 
     #[inline]

@@ -1,12 +1,12 @@
 //! Forward slicing: everything none of whose needs is erased.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::{NodeId, UseId};
 
 use super::criterion::within;
-use super::judge::{Judge, Parts};
+use super::judge::{Judge, Parts, Rulings};
 use super::{Criterion, Dependence};
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, nth};
 use crate::{Error, Run, Thread};
@@ -16,10 +16,11 @@ use crate::{Error, Run, Thread};
 pub struct Impact<'r> {
     run: &'r Run,
     dependence: Dependence,
+    erased: Vec<Part>,
     lost_steps: FixedBitSet,
     lost_parts: Parts,
     /// An instance is judged when it is first asked about.
-    judge: Mutex<Judge<'r>>,
+    rulings: Mutex<Rulings>,
 }
 
 impl Run {
@@ -33,12 +34,12 @@ impl Run {
         erase: impl IntoIterator<Item = Part>,
         dependence: Dependence,
     ) -> Result<Impact<'_>, Error> {
-        let mut erased = Parts::new(self);
-        for part in erase {
+        let (erased, mut parts) = (Vec::from_iter(erase), Parts::new(self));
+        for &part in &erased {
             self.code().owner(part).ok_or(Error::NoSuchPart)?;
-            erased.add_if(true, part);
+            parts.add_if(true, part);
         }
-        let mut judge = Judge::new(self, erased, dependence);
+        let mut judge = Judge::new(self, parts, dependence);
         let mut lost_steps = FixedBitSet::with_capacity(self.log.len());
         let mut lost_parts = Parts::new(self);
         for step in self.log.entries() {
@@ -50,7 +51,8 @@ impl Run {
                 lost_parts.add_if(judge.loses_offer(prefix), Part::Node(prefix.node));
             }
         }
-        Ok(Impact { run: self, dependence, lost_steps, lost_parts, judge: Mutex::new(judge) })
+        let rulings = Mutex::new(judge.adjourn());
+        Ok(Impact { run: self, dependence, erased, lost_steps, lost_parts, rulings })
     }
 
     /// The `index`th payload of a step, if a thread sent one.
@@ -63,8 +65,17 @@ impl Run {
 }
 
 impl<'r> Impact<'r> {
-    fn judge(&self) -> MutexGuard<'_, Judge<'r>> {
-        self.judge.lock().unwrap_or_else(PoisonError::into_inner)
+    fn ask(&self, question: impl FnOnce(&mut Judge<'r>) -> bool) -> bool {
+        let mut rulings = self.rulings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut judge = Judge::resume(self.run, std::mem::take(&mut rulings), self.dependence);
+        let answer = question(&mut judge);
+        *rulings = judge.adjourn();
+        answer
+    }
+
+    /// The parts that were erased, as they were given.
+    pub fn erased(&self) -> &[Part] {
+        &self.erased
     }
 
     /// The run that was sliced.
@@ -84,7 +95,7 @@ impl<'r> Impact<'r> {
 
     /// Whether the `index`th name that a thread sent in a step survives, counting from 0.
     pub fn keeps_payload(&self, step: StepId, index: usize) -> bool {
-        self.run.payload(step, index).is_some_and(|payload| !self.judge().loses(payload))
+        self.run.payload(step, index).is_some_and(|payload| !self.ask(|judge| judge.loses(payload)))
     }
 
     /// The steps that do not survive, in order.
@@ -109,17 +120,21 @@ impl<'r> Impact<'r> {
 
     /// Whether a part of one of [`Run::threads`] survives.
     pub fn keeps_in(&self, thread: Thread, part: impl Into<Part>) -> bool {
-        let mut judge = self.judge();
-        let instance = within(self.run, &mut judge.unfoldings, thread, part.into());
-        instance.is_some_and(|instance| !judge.loses(instance))
+        let part = part.into();
+        self.ask(|judge| {
+            let instance = within(self.run, &mut judge.unfoldings, thread, part);
+            instance.is_some_and(|instance| !judge.loses(instance))
+        })
     }
 
     /// Whether all of a criterion of the same run survives.
     pub fn covers(&self, criterion: &Criterion) -> bool {
-        if !std::ptr::eq(criterion.run, self.run) {
-            return false;
-        }
-        let mut judge = self.judge();
+        std::ptr::eq(criterion.run, self.run)
+            && criterion.demand.steps.iter().all(|&step| self.keeps_step(step))
+            && !self.ask(|judge| self.loses_any(judge, criterion))
+    }
+
+    fn loses_any(&self, judge: &mut Judge<'r>, criterion: &Criterion) -> bool {
         // The criterion numbered the unfoldings that it added in its own order.
         let taken = self.run.log.gates.len();
         let mut added = Vec::new();
@@ -132,10 +147,9 @@ impl<'r> Impact<'r> {
                 judge.unfoldings.enter(Site { unfolding: ours(&added, gate.unfolding), ..gate }),
             );
         }
-        let demand = &criterion.demand;
         let lost = |&Instance { unfolding, part }| {
             judge.loses(Instance { unfolding: ours(&added, unfolding), part })
         };
-        demand.steps.iter().all(|&step| self.keeps_step(step)) && !demand.instances.iter().any(lost)
+        criterion.demand.instances.iter().any(lost)
     }
 }

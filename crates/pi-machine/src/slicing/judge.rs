@@ -9,13 +9,13 @@ use pi_syntax::model::UseId;
 use super::Dependence;
 use super::marks::Marks;
 use super::needs::{Needs, NodeNeeds, Source};
-use super::unfoldings::Unfoldings;
+use super::unfoldings::{Detached, Unfoldings};
 use crate::Run;
 use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
 use crate::record::log::Entry;
 
 /// A set of source parts.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Parts {
     pub nodes: Vec<bool>,
     pub uses: Vec<bool>,
@@ -55,6 +55,17 @@ pub(super) struct Judge<'r> {
     waiting: (Vec<UnfoldingId>, Vec<&'r NodeNeeds>),
 }
 
+/// What a judge knows, without its borrows: behind a lock, those would pin an impact's lifetime.
+#[derive(Debug, Default)]
+pub(super) struct Rulings {
+    erased: Parts,
+    unfoldings: Detached,
+    entered: FixedBitSet,
+    lost: Marks,
+    kept: Marks,
+    unknown: FixedBitSet,
+}
+
 impl<'r> Judge<'r> {
     pub fn new(run: &'r Run, mut erased: Parts, dependence: Dependence) -> Judge<'r> {
         for node in run.model().nodes() {
@@ -64,18 +75,27 @@ impl<'r> Judge<'r> {
         let count = run.log.gates.len();
         let mut entered = FixedBitSet::with_capacity(count);
         entered.insert(UnfoldingId::MAIN.index());
-        Judge {
-            run,
-            needs: run.code().needs(),
-            dependence,
+        let rulings = Rulings {
             erased,
-            unfoldings: Unfoldings::new(run),
+            unfoldings: Unfoldings::new(run).detach(),
             entered,
             lost: Marks::new(count),
             kept: Marks::new(count),
             unknown: FixedBitSet::with_capacity(run.log.names.len()),
-            waiting: Default::default(),
-        }
+        };
+        Judge::resume(run, rulings, dependence)
+    }
+
+    pub fn resume(run: &'r Run, rulings: Rulings, dependence: Dependence) -> Judge<'r> {
+        let Rulings { erased, unfoldings, entered, lost, kept, unknown } = rulings;
+        let (needs, unfoldings) = (run.code().needs(), unfoldings.attach(run));
+        let waiting = Default::default();
+        Judge { run, needs, dependence, erased, unfoldings, entered, lost, kept, unknown, waiting }
+    }
+
+    pub fn adjourn(self) -> Rulings {
+        let Judge { erased, unfoldings, entered, lost, kept, unknown, .. } = self;
+        Rulings { erased, unfoldings: unfoldings.detach(), entered, lost, kept, unknown }
     }
 
     /// Whether a step is lost. Its lost prefixes and payloads are added to `parts`.

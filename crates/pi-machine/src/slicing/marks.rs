@@ -56,7 +56,7 @@ impl Bit {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Marks {
     /// The marks of a small body. For a larger one, which of the `rows` is its own, from 1.
     words: Vec<u32>,

@@ -50,7 +50,8 @@ impl<'r> Slice<'r> {
         self.dependence
     }
 
-    /// Whether any instance of a node, payload or argument is kept. A hole never is.
+    /// Whether any instance of a node, payload or argument is kept. A hole never is. A channel or a
+    /// side of a match is no part of its own, and gives false: ask about its node.
     pub fn keeps(&self, part: impl Into<Part>) -> bool {
         let model = self.run.model();
         match part.into() {

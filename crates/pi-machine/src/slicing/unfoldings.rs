@@ -18,7 +18,21 @@ pub(crate) struct Unfoldings<'r> {
     remaining: FxHashMap<Site, UnfoldingId>,
 }
 
+/// [`Unfoldings`] without its borrow of the run.
+#[derive(Debug, Default)]
+pub(super) struct Detached(Vec<Site>, FxHashMap<Site, UnfoldingId>);
+
+impl Detached {
+    pub fn attach(self, run: &Run) -> Unfoldings<'_> {
+        Unfoldings { taken: &run.log.gates, added: self.0, remaining: self.1 }
+    }
+}
+
 impl<'r> Unfoldings<'r> {
+    pub(super) fn detach(self) -> Detached {
+        Detached(self.added, self.remaining)
+    }
+
     pub fn new(run: &'r Run) -> Unfoldings<'r> {
         let taken = &run.log.gates[..];
         let remaining = run.unopened.iter().map(|&id| (taken[id.index()], id)).collect();

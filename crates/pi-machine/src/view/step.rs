@@ -47,10 +47,10 @@ impl fmt::Display for Step<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let label = |&name: &Name| self.run.label(name);
         match self.entry.passed {
-            [] => f.write_str("tau"),
+            [] => f.pad("tau"),
             [channel] => label(channel).fmt(f),
             [channel, names @ ..] => {
-                write!(f, "{}<{}>", label(channel), names.iter().map(label).format(","))
+                f.pad(&format!("{}<{}>", label(channel), names.iter().map(label).format(",")))
             }
         }
     }

@@ -1,8 +1,8 @@
 use std::collections::BTreeSet;
 
-use pi_machine::{Error, Machine, Options, Outcome};
+use pi_machine::{Dependence, Error, Impact, Machine, Options, Outcome, Query};
 
-use crate::{RING, closed, follow, machine, model, random, shown, step};
+use crate::{RING, closed, follow, machine, model, random, saved, shown, step};
 
 fn end(text: &str) -> (Outcome, usize) {
     let run = random(text, &closed(), 100);
@@ -125,4 +125,74 @@ fn a_playback_ends_in_the_final_state() {
         assert_eq!((playback.threads().len(), playback.born().len()), (16, 2));
     }
     assert!(playback.threads().map(|t| t.id()).eq(run.threads().map(|t| t.id())));
+}
+
+#[test]
+fn a_move_of_another_model_is_refused() {
+    let (one, mut other) = (machine("'a"), machine("'launch"));
+    let step = one.moves().next().unwrap();
+    assert_eq!(other.describe(&step), None);
+    assert_eq!(other.take(&step), Err(Error::NoSuchMove));
+}
+
+#[test]
+fn a_described_move_is_followed_to_the_same_run() {
+    let mut start = machine("new s. o<s>.!a(x, y).x<y> | a<b, b> | a<b, b> | !(c + 'c) | tau");
+    start.follow("o").unwrap();
+    let mut words = BTreeSet::new();
+    for step in start.moves() {
+        let (word, mut told, mut taken) =
+            (start.describe(&step).unwrap(), start.clone(), start.clone());
+        told.follow(&word).unwrap();
+        taken.take(&step).unwrap();
+        assert_eq!(saved(&told.finish().unwrap()), saved(&taken.finish().unwrap()), "{word}");
+        assert!(words.insert(word));
+    }
+    assert!(
+        ["tau", "a<env#1,env#1>", "a<s,env#1>"].iter().all(|word| words.contains(*word)),
+        "{words:?}"
+    );
+}
+
+#[test]
+fn a_recursion_that_is_cut_short_says_so() {
+    let text = "P(b) = tau + ('b | P(b))  new b. P(b)";
+    assert!(machine(text).is_truncated());
+    assert!(!machine("P = a | P  P").is_truncated());
+    assert!(Query::default().find(model(text)).unwrap().progress.truncated);
+}
+
+#[test]
+fn a_thread_has_no_value_for_a_name_of_another_model() {
+    let run = random("new secret. secret", &closed(), 0);
+    let thread = run.threads().next().unwrap();
+    for (text, same) in [("new other. other", false), ("new secret.  secret", true)] {
+        let other = model(text);
+        assert_eq!(thread.value(other.binders().next().unwrap()).is_some(), same);
+        assert_eq!(thread.name(other.uses().next().unwrap()).is_some(), same);
+    }
+}
+
+#[test]
+fn steps_can_be_set_in_columns() {
+    let run = follow("new s. a<s>.tau.b", "a tau b");
+    let padded: Vec<_> = run.steps().map(|step| format!("{step:>5}")).collect();
+    assert_eq!(padded, [" a<s>", "  tau", "    b"]);
+}
+
+#[test]
+fn results_can_be_shared_between_threads_and_borrowed_briefly() {
+    fn shorten<'short, 'long: 'short>(impact: &'short Impact<'long>) -> &'short Impact<'short> {
+        impact
+    }
+    let run = random("a.b | 'a.c", &closed(), 1);
+    let erased = [run.step(step(1)).unwrap().sender().unwrap().id().into()];
+    let impact = run.impact(erased, Dependence::Causal).unwrap();
+    assert_eq!(shorten(&impact).erased(), erased);
+    std::thread::scope(|scope| {
+        for thread in run.threads() {
+            let impact = &impact;
+            scope.spawn(move || assert!(!impact.keeps_in(thread, thread.node().id())));
+        }
+    });
 }

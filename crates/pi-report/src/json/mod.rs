@@ -22,7 +22,7 @@ pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> 
         Subject::Check(parsed) => check(&mut json, parsed)?,
         Subject::Run(run) => whole(&mut json, run)?,
         Subject::Slice(slice) => backward(&mut json, slice)?,
-        Subject::Impact(impact, erased) => forward(&mut json, impact, erased)?,
+        Subject::Impact(impact) => forward(&mut json, impact, impact.erased())?,
         Subject::Shrink { before, after } => {
             whole(&mut json, after)?;
             json.field("dropped", before.steps().len().saturating_sub(after.steps().len()))?;
@@ -33,6 +33,7 @@ pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> 
     if let Some(search) = &report.search {
         json.field("states", search.progress.states)?;
         json.field("depth", search.progress.depth)?;
+        json.field("truncated", search.progress.truncated)?;
     }
     json.end()
 }

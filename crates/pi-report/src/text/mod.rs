@@ -33,17 +33,19 @@ pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
         Subject::Slice(slice) => {
             title(&mut page, outcome(slice.run()));
             if let Some(Search { progress, .. }) = &report.search {
-                let text = format!(
-                    "No such run is shorter ({} searched).",
-                    counted(progress.states, "state")
-                );
+                let states = counted(progress.states, "state");
+                let text = if progress.truncated {
+                    format!("A shorter run may exist: {} ({states} searched).", Limit::Recursion)
+                } else {
+                    format!("No such run is shorter ({states} searched).")
+                };
                 page.sentence(0, Tone::Plain, &text);
             }
             backward(&mut page, slice, report.criterion.as_deref());
         }
-        Subject::Impact(impact, erased) => {
+        Subject::Impact(impact) => {
             title(&mut page, outcome(impact.run()));
-            impact::sections(&mut page, impact, erased);
+            impact::sections(&mut page, impact, impact.erased());
         }
         Subject::Shrink { before, after } => {
             let (from, to) = (before.steps().len(), after.steps().len());

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Bridge, Dependence, Name, Origin, Slice, Step, Thread};
+use pi_machine::{Bridge, Name, Origin, Slice, Step, Thread};
 use pi_syntax::model::{Node, Part};
 use pi_syntax::{Action, Process};
 
@@ -16,10 +16,6 @@ pub enum Fit {
     Exact,
     /// The environment uses a leaked name, which needs its leak: the paper has no such rule.
     MoreNeeds,
-}
-
-pub fn dependence(deps: pi_slice::Dependence) -> Dependence {
-    if deps == pi_slice::Dependence::Causal { Dependence::Causal } else { Dependence::Data }
 }
 
 /// One bijection takes the machine's names to the free names of the actions.
@@ -85,7 +81,7 @@ pub fn forward(
 ) -> Result<()> {
     let (run, kept) = (bridge.run(), source_parts(bridge, slice)?);
     let erased = parts(run.model()).filter(|part| !kept.contains(part));
-    let impact = run.impact(erased, dependence(deps))?;
+    let impact = run.impact(erased, deps.into())?;
     let agree = |ours: bool, theirs: bool| ours == theirs || fit == Fit::MoreNeeds && theirs;
     let keeps = |step: Step| (impact.keeps_step(step.id()), impact.keeps_payload(step.id(), 0));
     actions(bridge, expected_actions, keeps, agree)?;

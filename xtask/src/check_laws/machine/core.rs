@@ -12,7 +12,7 @@ use pi_syntax::{Action, Form, Process};
 use pi_transition::{Trace, transitions};
 use quickcheck::{Arbitrary, Gen};
 
-use super::agreement::{self, Fit, dependence};
+use super::agreement::{self, Fit};
 use super::dice::Dice;
 use super::kinds::leaked_names;
 use super::scenario::{Core, Scenario};
@@ -141,7 +141,7 @@ fn same_slices(
     coverage: &mut Coverage,
 ) -> Result<()> {
     let expected = rewind_with_leaks(bridge, deps, actions, target, coverage)?;
-    let slice = bridge.criterion(actions, target)?.slice(dependence(deps));
+    let slice = bridge.criterion(actions, target)?.slice(deps.into());
     let agree = |ours, theirs| ours == theirs;
     agreement::source(bridge, &slice, expected.source(), Fit::Exact)?;
     let keeps =
