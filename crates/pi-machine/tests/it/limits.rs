@@ -60,7 +60,8 @@ fn pairs_on_opposite_sides_of_a_wide_choice_are_not_tried_one_by_one() {
     let wide = format!("new a. ({} + (a | 'a))", ["a + 'a"; 50_000].join(" + "));
     let chain = (0..20_000).map(|i| format!("C{i}(a) = a + 'a + (b | C{}(a))\n", i + 1));
     let chain = chain.collect::<String>() + "C20000(a) = 0  new a. C0(a)";
-    for (text, steps) in [(wide, 1), (chain, 0)] {
+    let partnered = format!("new a. (({}) | a)", ["a + 'a"; 100_000].join(" + "));
+    for (text, steps) in [(wide, 1), (chain, 0), (partnered, 100_000)] {
         assert_eq!(Machine::new(model(&text), &closed()).unwrap().moves().count(), steps);
     }
 }

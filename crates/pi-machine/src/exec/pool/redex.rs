@@ -1,7 +1,5 @@
 //! The steps that a pool can take.
 
-use itertools::Itertools;
-
 use super::{Entry, INNER, Pool, Seat};
 use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Engine, Sides};
@@ -103,13 +101,16 @@ impl Pool {
     pub fn simple_redexes(&self, wanted: impl Fn(Name) -> bool) -> impl Iterator<Item = Redex> {
         let queues = self.ready.iter().map(|&queue| &self.queues[queue]);
         let queued = queues.filter(move |queue| wanted(Name(queue.channel))).flat_map(|queue| {
-            let [senders, receivers] = queue.entries.each_ref().map(|entries| {
-                entries.iter().copied().map(Some).chain(queue.public.then_some(None))
+            let [senders, receivers] = &queue.entries;
+            // A thread's senders go together, so that its own receivers are passed over just once.
+            let sent = senders.chunk_by(|a, b| a.seat == b.seat).flat_map(move |own| {
+                let others = receivers.iter().filter(move |other| other.seat != own[0].seat);
+                others.copied().map(Some).chain(queue.public.then_some(None)).flat_map(move |to| {
+                    own.iter().map(move |&sender| Redex::between(Some(sender), to))
+                })
             });
-            senders
-                .cartesian_product(receivers)
-                .filter(|(sender, receiver)| sender.map(|e| e.seat) != receiver.map(|e| e.seat))
-                .map(|(sender, receiver)| Redex::between(sender, receiver))
+            let open = if queue.public { &receivers[..] } else { &[] };
+            sent.chain(open.iter().map(|&receiver| Redex::between(None, Some(receiver))))
         });
         let silent = self.alone().iter().filter(|entry| entry.port != INNER);
         queued.chain(silent.map(|&entry| Redex::between(Some(entry), None)))
