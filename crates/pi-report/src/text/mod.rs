@@ -120,11 +120,8 @@ fn not_found(limit: Option<Limit>, search: Option<&Search>) -> String {
     let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
     match limit {
         None => format!("no run {goal} ({states}, searched in full)."),
-        Some(Limit::Recursion) => {
-            format!(
-                "inconclusive after {states}, because {}. No run that was tried {goal}.",
-                Limit::Recursion
-            )
+        Some(limit) if progress.truncated || limit == Limit::Recursion => {
+            format!("inconclusive after {states}, because {limit}. No run that was tried {goal}.")
         }
         Some(limit) => format!(
             "inconclusive after {states}, because {limit}. No run {goal} in fewer than {steps}."

@@ -140,6 +140,17 @@ fn find_says_found_none_or_inconclusive() {
 }
 
 #[test]
+fn a_search_that_left_out_steps_rules_out_no_length_of_run() {
+    let desk = Desk::new();
+    // Four steps reach `done`, from the third round of `P`.
+    let model =
+        "P(b) = tau.b.b.'done + ('b | P(b))  Q(z) = tau.(Q(z) | z)  new b, z. (P(b) | Q(z))";
+    desk.write("m.pi", model);
+    let said = desk.run("find m.pi --emits done --max-states 100").out.replace('\n', " ");
+    assert!(said.contains("limit on states. No run that was tried outputs on done."), "{said}");
+}
+
+#[test]
 fn a_channel_can_be_typed_as_the_model_writes_it() {
     let desk = Desk::new();
     desk.write("m.pi", "a'<x>.né<x>.ō<x>");
