@@ -121,12 +121,3 @@ impl From<pi_lattice::Dependence> for crate::Dependence {
         }
     }
 }
-
-impl From<crate::Dependence> for pi_lattice::Dependence {
-    fn from(dependence: crate::Dependence) -> Self {
-        match dependence {
-            crate::Dependence::Causal => Self::Causal,
-            crate::Dependence::Data => Self::Data,
-        }
-    }
-}
