@@ -1,7 +1,7 @@
 //! What both fuzzers ask of any run that they come by.
 
 use pi_machine::model::Model;
-use pi_machine::{Criterion, Dependence, Verdict, Run};
+use pi_machine::{Criterion, Dependence, Run, Verdict};
 use pi_report::{Report, Style};
 
 /// Slices, reports, saves, reorders and shrinks a run, and panics if a law breaks.

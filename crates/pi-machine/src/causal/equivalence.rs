@@ -65,7 +65,7 @@ impl Run {
     /// Decides causal equivalence, up to the numbering of the copies of each replication and the
     /// naming of fresh names, in time linear in the runs.
     pub fn equivalence(&self, other: &Run) -> Verdict {
-        if self.model().text() != other.model().text() && self.model() != other.model() {
+        if self.model() != other.model() {
             return Verdict::Different(Parting::Models);
         }
         let mut pairing = Pairing::new(&self.log, &other.log);

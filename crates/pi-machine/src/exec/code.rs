@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
-use pi_syntax::model::{BinderId, Model, Node, NodeId, Referent, Term, Test, UseId};
+use pi_syntax::model::{BinderId, Model, Node, NodeId, Position, Referent, Term, Test, UseId};
 
 use super::liveness::Liveness;
 use super::recursion;
@@ -313,6 +313,10 @@ impl Code {
     /// The cursor for a node of this code's own model.
     pub fn node(&self, node: NodeId) -> Node<'_> {
         self.model.node(node).unwrap_or(self.model.main())
+    }
+
+    pub fn position(&self, node: NodeId) -> Position {
+        self.model.position(self.node(node).span().start)
     }
 
     /// The node above, unless this one is the root of its body.

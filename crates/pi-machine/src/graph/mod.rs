@@ -183,8 +183,7 @@ impl Graph<'_> {
         if self.is_server(thread, part) {
             return Some(self.add(Point::Server(thread.0)));
         }
-        let enter = |unfolding, &node| self.criterion.unfoldings.enter(Site { node, unfolding });
-        let unfolding = gates.iter().rev().fold(thread.0.unfolding, enter);
+        let unfolding = self.criterion.unfoldings.through(thread, &gates);
         Some(self.add(Point::Instance(Instance { unfolding, part })))
     }
 

@@ -193,7 +193,7 @@ impl Machine {
 
     fn value(&self, (seat, port): (Seat, PortId), name: UseId) -> Value<'_> {
         let (thread, ports) = (self.pool.thread(seat), &self.engine.ports);
-        match ports.resolve(&self.code, thread.node, ports.port(port).hop, name) {
+        match ports.resolve(thread.node, ports.port(port).hop, name) {
             Symbol::Outer(operand) => Value::Made(self.engine.frames.get(thread.frame, operand)),
             Symbol::Local(_, id) => {
                 Value::Unmade(self.code.model.binder(id).map_or("", |b| b.name()))
@@ -203,7 +203,7 @@ impl Machine {
 
     /// Where the sender and the receiver are. `tau` has no receiver.
     fn places(&self, redex: Redex) -> [Option<Place>; 2] {
-        let at = |node| Place::At(self.code.model.position(self.code.node(node).span().start));
+        let at = |node| Place::At(self.code.position(node));
         let places = self.prefixes(redex).map(at);
         let outside = self.values(redex).next().map(|_| Place::Environment);
         [places.sender.or(outside), places.receiver.or(outside)]

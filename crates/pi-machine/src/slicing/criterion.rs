@@ -131,5 +131,5 @@ pub(super) fn within(
         return None;
     }
     let gates = replications(run.code(), thread.closure.node, run.code().owner(part)?)?;
-    Some(Instance { unfolding: unfoldings.through(thread, &gates), part })
+    Some(Instance { unfolding: unfoldings.through(thread.id(), &gates), part })
 }

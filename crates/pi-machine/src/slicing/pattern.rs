@@ -175,7 +175,6 @@ impl<'r> Matcher<'_, 'r, '_> {
                 let beyond = run.code().body(run.code().body_of(name.node().id())).depth
                     - run.code().body(body).depth;
                 thread.symbol(ports.resolve_beyond(
-                    run.code(),
                     thread.closure.node,
                     self.hop,
                     name.id(),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::exec::code::Code;
 use crate::exec::ports::Port;
 use crate::ids::{Site, UnfoldingId};
-use crate::{Run, Thread};
+use crate::{Run, Thread, ThreadId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Unfoldings<'r> {
@@ -71,16 +71,16 @@ impl<'r> Unfoldings<'r> {
     }
 
     /// The unfolding at the end of a way from a thread through these gates, given last first.
-    pub fn through(&mut self, thread: Thread, gates: &[NodeId]) -> UnfoldingId {
+    pub fn through(&mut self, ThreadId(thread): ThreadId, gates: &[NodeId]) -> UnfoldingId {
         let enter = |unfolding, &node| self.enter(Site { node, unfolding });
-        gates.iter().rev().fold(thread.site().unfolding, enter)
+        gates.iter().rev().fold(thread.unfolding, enter)
     }
 
     /// The prefix that a final thread offers at a port.
     pub fn offered(&mut self, thread: Thread, port: Port) -> Site {
         let ports = &thread.run.engine.ports;
         let gates: Vec<_> = ports.hops(port.hop).map(|hop| ports.hop(hop).gate).collect();
-        Site { node: port.prefix, unfolding: self.through(thread, &gates) }
+        Site { node: port.prefix, unfolding: self.through(thread.id(), &gates) }
     }
 }
 

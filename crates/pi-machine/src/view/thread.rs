@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pi_syntax::model::{Binder, Model, Node, Referent, Use};
+use pi_syntax::model::{Binder, Node, Referent, Use};
 
 use crate::Run;
 use crate::exec::engine::{Closure, Engine};
@@ -57,10 +57,6 @@ impl<'r> Thread<'r> {
         }
     }
 
-    fn is_of(self, model: &Model) -> bool {
-        std::ptr::eq(model, self.run.model()) || model == self.run.model()
-    }
-
     /// Which thread it is.
     pub fn id(self) -> ThreadId {
         ThreadId(self.site())
@@ -74,7 +70,7 @@ impl<'r> Thread<'r> {
     /// The value of a parameter, received name or restricted name that is bound round the thread.
     pub fn value(self, binder: Binder) -> Option<Name> {
         let (code, node) = (self.run.code(), self.node());
-        let binder = code.model.binder(binder.id()).filter(|_| self.is_of(binder.model()))?;
+        let binder = code.model.binder(binder.id()).filter(|_| binder.model() == node.model())?;
         let in_scope = match binder.node() {
             Some(above) => above.id() != node.id() && code.contains(above.id(), node.id()),
             None => code.contains(code.body(code.home(binder.id()).0).root, node.id()),
@@ -86,7 +82,7 @@ impl<'r> Thread<'r> {
     /// What a name under [`Thread::node`] stands for: none if the thread itself binds it.
     pub fn name(self, name: Use) -> Option<Name> {
         match name.referent() {
-            _ if !self.is_of(name.model()) => None,
+            _ if name.model() != self.run.model() => None,
             Referent::Hole => Some(Name::ERASED),
             Referent::Global(id) => Some(Name::global(id)),
             Referent::Bound(id) => self.value(self.run.model().binder(id)?),

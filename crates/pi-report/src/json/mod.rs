@@ -22,7 +22,7 @@ pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> 
         Subject::Check(parsed) => check(&mut json, parsed)?,
         Subject::Run(run) => whole(&mut json, run)?,
         Subject::Slice(slice) => backward(&mut json, slice)?,
-        Subject::Impact(impact) => forward(&mut json, impact, impact.erased())?,
+        Subject::Impact(impact) => forward(&mut json, impact)?,
         Subject::Shrink { before, after } => {
             whole(&mut json, after)?;
             json.field("dropped", before.steps().len().saturating_sub(after.steps().len()))?;
@@ -94,11 +94,11 @@ fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
     details(json, run, slice.steps(), Some(&|thread, part| slice.keeps_in(thread, part)))
 }
 
-fn forward(json: &mut Object<'_>, impact: &Impact<'_>, erased: &[Part]) -> io::Result<()> {
+fn forward(json: &mut Object<'_>, impact: &Impact<'_>) -> io::Result<()> {
     let (run, model) = (impact.run(), impact.run().model());
     outcome(json, run)?;
     json.field("deps", names::dependence(impact.dependence()))?;
-    json.list("erased", positions(model, erased.iter().copied()))?;
+    json.list("erased", positions(model, impact.erased().iter().copied()))?;
     let steps = (1..=run.steps().len()).filter_map(StepId::from_number);
     json.steps("kept_steps", steps.filter(|&id| impact.keeps_step(id)))?;
     json.steps("lost_steps", impact.lost_steps())?;

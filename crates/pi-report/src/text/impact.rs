@@ -35,9 +35,9 @@ fn parts(page: &mut Page, model: &Model, heading: &str, parts: &[Part], whole: b
     }
 }
 
-pub(super) fn sections(page: &mut Page, impact: &Impact<'_>, erased: &[Part]) {
+pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
     let (run, model) = (impact.run(), impact.run().model());
-    parts(page, model, "Erased", erased, true);
+    parts(page, model, "Erased", impact.erased(), true);
     let (lost, all) = (impact.lost_step_count(), run.steps().len());
     page.heading(&format!(
         "Lost steps: {} of {} ({} left)",

@@ -45,7 +45,7 @@ pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
         }
         Subject::Impact(impact) => {
             title(&mut page, outcome(impact.run()));
-            impact::sections(&mut page, impact, impact.erased());
+            impact::sections(&mut page, impact);
         }
         Subject::Shrink { before, after } => {
             let (from, to) = (before.steps().len(), after.steps().len());

@@ -13,6 +13,9 @@ where
 /// Layout, comments and dialect do not count.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
+        if std::ptr::eq(self, other) {
+            return true;
+        }
         self.main == other.main
             && self.globals == other.globals
             && all(&self.nodes, &other.nodes, |node| (node.kind, node.end))

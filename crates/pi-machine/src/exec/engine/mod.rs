@@ -140,8 +140,8 @@ impl Engine {
     }
 
     #[inline(never)]
-    fn has_port(&mut self, code: &Code, thread: Closure) -> Result<bool, Fault> {
-        self.ports.prepare(code, thread.node)?;
+    fn has_port(&mut self, thread: Closure) -> Result<bool, Fault> {
+        self.ports.prepare(thread.node)?;
         Ok(self.open_ports(thread).next().is_some())
     }
 

@@ -140,7 +140,7 @@ impl<H: Host> Stepper<'_, H> {
     #[inline(always)]
     pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
         let engine = &mut *self.engine;
-        if !engine.ports.shape(thread.node).plain && !engine.has_port(self.code, thread)? {
+        if !engine.ports.shape(thread.node).plain && !engine.has_port(thread)? {
             return Ok(());
         }
         if engine.born.len() >= engine.room {

@@ -167,9 +167,9 @@ impl Ports {
         }
     }
 
-    pub fn prepare(&mut self, code: &Code, node: NodeId) -> Result<(), Fault> {
-        if self.places[node.index()] == 0 && !code.op(node).is_prefix() {
-            let shape = walk::shape(code, self, node)?;
+    pub fn prepare(&mut self, node: NodeId) -> Result<(), Fault> {
+        if self.places[node.index()] == 0 && !self.code.op(node).is_prefix() {
+            let shape = walk::shape(&Arc::clone(&self.code), self, node)?;
             self.places[node.index()] = self.shapes.len() as u32;
             self.shapes.push(shape);
         }
@@ -215,19 +215,19 @@ impl Ports {
     }
 
     /// What a name stands for, where it occurs after `hop` under a thread at `root`.
-    pub fn resolve(&self, code: &Code, root: NodeId, hop: Option<HopId>, name: UseId) -> Symbol {
-        self.resolve_beyond(code, root, hop, name, 0)
+    pub fn resolve(&self, root: NodeId, hop: Option<HopId>, name: UseId) -> Symbol {
+        self.resolve_beyond(root, hop, name, 0)
     }
 
     /// Likewise for a name under `beyond` more replications, which are no hops.
     pub fn resolve_beyond(
         &self,
-        code: &Code,
         root: NodeId,
         hop: Option<HopId>,
         name: UseId,
         beyond: u16,
     ) -> Symbol {
+        let code = &self.code;
         let referent = code.model.use_of(name).map(|name| name.referent());
         let (Operand::Var(Var { up, slot }), Some(Referent::Bound(binder))) =
             (code.operand(name), referent)

@@ -9,7 +9,7 @@ use crate::error::Fault;
 use crate::exec::code::{BodyId, Code, Op};
 use crate::ids::{next, nth};
 
-/// The most nodes, arguments and comparisons that the walk of one thread may take.
+/// The most nodes and arguments that the walk of one thread may take.
 const MAX_WORK: usize = 4 * MAX_THREADS;
 
 /// The most hops and arguments of all shapes together. Replications nested to the limit need fifty
@@ -158,7 +158,7 @@ impl Walk<'_> {
     }
 
     fn resolve(&self, way: Way, name: UseId) -> Symbol {
-        self.table.resolve(self.code, self.root, way.hop, name)
+        self.table.resolve(self.root, way.hop, name)
     }
 
     fn port(&mut self, prefix: NodeId, way: Way) {
@@ -225,10 +225,7 @@ impl Walk<'_> {
                     self.table.arguments.truncate(arguments);
                     return Ok(());
                 }
-                Round::TooMany => {
-                    let offset = self.code.model.node(gate).map_or(0, |call| call.span().start);
-                    return Err(Fault::Recursion(self.code.model.position(offset)));
-                }
+                Round::TooMany => return Err(Fault::Recursion(self.code.position(gate))),
             }
             self.tasks.push(Task::Return(body));
         }
