@@ -1,4 +1,5 @@
 // Reads the page as a user sees it: from its elements, and never from its script's variables.
+/* exported probe */
 
 const probe = {
   all: (selector, read) => [...document.querySelectorAll(selector)].map(read),

@@ -1,4 +1,6 @@
 // The sequence chart: a lifeline a thread, an arrow a step.
+/* global byId, run, html, svg, counted, fullName */
+/* exported chart, finalState, stepNumber, drawChart, nameColumns */
 
 const ROW = 32;
 const CHIP = 26;

@@ -1,4 +1,5 @@
 // Making elements. Text only ever goes in as text nodes.
+/* exported byId, run, fill, html, svg, breakable, number, counted, fullName, reveal, revealAcross */
 
 const byId = (id) => document.getElementById(id);
 const run = JSON.parse(byId("exported").textContent);

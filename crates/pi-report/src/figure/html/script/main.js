@@ -1,4 +1,7 @@
 // What is being asked, and the events that change it.
+/* global byId, run, html, number, counted, fullName, reveal, revealAcross, answer,
+   parts, drawSource, paintSource, spansOfNode,
+   chart, finalState, stepNumber, drawChart, nameColumns, drawThreads */
 
 const first = { direction: "backward", picks: [{ vertex: run.criterion, words: run.description }] };
 const view = { question: first, deps: run.deps, hiding: false, state: finalState };
@@ -11,7 +14,7 @@ function update(changes = {}) {
   paintSource(slice);
   drawChart(slice, view.hiding);
   describe();
-  moveTo(view.state, false);
+  goTo(view.state, false);
   if (focused) document.querySelector(`[data-thread="${focused}"]`)?.focus({ preventScroll: true });
 }
 
@@ -77,7 +80,7 @@ function flag(name, elements) {
 
 const spansOfStep = (step) => step.sides.flatMap((side) => (side ? spansOfNode(side.prefix) : []));
 
-function moveTo(state, scrolling = true) {
+function goTo(state, scrolling = true) {
   view.state = state;
   drawThreads(slice, state);
   const row = state === finalState ? byId("feet") : chart.rows.get(state);
@@ -91,7 +94,7 @@ function moveTo(state, scrolling = true) {
 /** Moves to the next state whose step is not hidden. */
 function move(by) {
   for (let state = view.state + by; 0 <= state && state <= finalState; state += by) {
-    if (chart.rows.has(state) || state >= run.steps.length) return moveTo(state);
+    if (chart.rows.has(state) || state >= run.steps.length) return goTo(state);
   }
 }
 
@@ -120,12 +123,12 @@ const actions = {
   reset: () => update({ question: first }),
   causal: () => update({ deps: "causal" }),
   data: () => update({ deps: "data" }),
-  hide: () => (update({ hiding: !view.hiding }), moveTo(view.state)),
+  hide: () => (update({ hiding: !view.hiding }), goTo(view.state)),
   theme: switchTheme,
-  first: () => moveTo(0),
+  first: () => goTo(0),
   back: () => move(-1),
   forward: () => move(1),
-  last: () => moveTo(finalState),
+  last: () => goTo(finalState),
 };
 const keys = {
   ArrowLeft: "back", ArrowUp: "back", ArrowRight: "forward", ArrowDown: "forward",
@@ -156,10 +159,10 @@ document.addEventListener("mouseover", (event) => hover(event.target));
 document.addEventListener("focusin", (event) => hover(event.target));
 document.addEventListener("keydown", press);
 byId("chart").addEventListener("scroll", nameColumns);
-window.addEventListener("resize", () => (update(), moveTo(view.state)));
+window.addEventListener("resize", () => (update(), goTo(view.state)));
 
 // A chart with few lifelines leaves more room for the model.
 document.body.classList.toggle("few", run.threads.every((thread) => thread.column < 5));
 drawSource();
 update();
-moveTo(finalState);
+goTo(finalState);

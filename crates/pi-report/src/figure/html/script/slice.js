@@ -1,4 +1,6 @@
 // Slicing is reachability in the exported graph, and this file is all of it.
+/* global run */
+/* exported answer */
 
 const graphs = {};
 

@@ -1,4 +1,6 @@
 // The model's text.
+/* global byId, run, fill, html, breakable */
+/* exported parts, drawSource, paintSource, spansOfNode */
 
 const parts = run.parts.map(([kind, at, node, vertex, used]) => ({
   kind, at, node, vertex, used, spans: [],

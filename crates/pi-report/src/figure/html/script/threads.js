@@ -1,4 +1,6 @@
 // The threads at one point in the run, with the slice laid over them as in the paper's Figure 1.
+/* global byId, run, html, breakable, number, counted, reveal, finalState, stepNumber */
+/* exported drawThreads */
 
 function drawThreads(slice, state) {
   const next = run.steps[state];
