@@ -5,8 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use pi_syntax::model::{Diagnostic, Position, Severity, Span};
 
-use crate::style::printable_lines;
-use crate::{Style, printable};
+use crate::style::{Style, printable, printable_lines};
 
 /// How many bytes are shown on each side of the start of a span. A line can hold megabytes.
 const REACH: usize = 1_000;

@@ -1,15 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+mod contents;
 mod diagnostics;
 mod figure;
 mod json;
-mod names;
+mod notation;
 mod report;
 mod style;
 mod text;
+mod words;
 
 pub use diagnostics::render_diagnostics;
-pub use figure::{Figure, FigureError};
+pub use figure::Figure;
+pub use figure::error::FigureError;
 /// The crate whose results these are.
 pub use pi_machine as machine;
 pub use report::Report;

@@ -1,7 +1,12 @@
-//! How every format refers to places, threads and prefixes.
+//! How every format refers to places, prefixes, messages and outcomes.
 
-use pi_machine::{Dependence, Run, Thread, World};
+use std::ops::Range;
+
+use itertools::Itertools;
+use pi_machine::{Dependence, Name, Outcome, Run, Step, Thread, World};
 use pi_syntax::model::{Model, Node, Part, Position, Printer, Term};
+
+use crate::words::{clip, counted};
 
 pub(crate) fn position(node: Node<'_>) -> Position {
     node.model().position(node.span().start)
@@ -55,4 +60,54 @@ pub(crate) fn dependence(dependence: Dependence) -> &'static str {
         Dependence::Data => "data",
         _ => "causal",
     }
+}
+
+/// A name of a run, cut short if it is long.
+pub(crate) fn shown(run: &Run, name: Name) -> String {
+    clip(&run.label(name).to_string(), 30)
+}
+
+/// `channel<a, b>`
+pub(crate) fn message(run: &Run, step: Step<'_>) -> String {
+    let Some(channel) = step.channel() else { return "tau".to_owned() };
+    let names = step.payloads().iter().take(40).map(|&name| shown(run, name)).join(", ");
+    match names.is_empty() {
+        true => shown(run, channel),
+        false => format!("{}<{}>", shown(run, channel), clip(&names, 50)),
+    }
+}
+
+/// The output that the run was stopped at, if that is how it ended.
+fn emitted(run: &Run) -> Option<String> {
+    let last = run.steps().next_back().filter(|_| run.outcome() == Outcome::Reached)?;
+    let channel = last.channel().filter(|_| last.sender().is_some())?;
+    (run.sought()? == [last.id()]).then(|| clip(&run.label(channel).to_string(), 40))
+}
+
+/// `stuck after 7 steps.`
+pub(crate) fn outcome(run: &Run) -> String {
+    let steps = counted(run.steps().len(), "step");
+    match (run.outcome(), emitted(run)) {
+        (Outcome::Stuck, _) => format!("stuck after {steps}."),
+        (Outcome::Finished, _) => format!("finished after {steps}."),
+        (Outcome::Reached, Some(channel)) => {
+            format!("reached an output on {channel} after {steps}.")
+        }
+        (Outcome::Reached, None) => format!("reached what it was shrunk for after {steps}."),
+        _ => format!("stopped after {steps}, and could go on."),
+    }
+}
+
+/// Where the comments of a model's text are. Nothing else in a model holds `#` or `/`.
+pub(crate) fn comments(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        let start = from + text[from..].find(['#', '/'])?;
+        let length = match text[start..].strip_prefix("/*") {
+            Some(rest) => rest.find("*/").map(|at| at + 4),
+            None => text[start..].find('\n'),
+        };
+        from = length.map_or(text.len(), |length| start + length);
+        Some(start..from)
+    })
 }

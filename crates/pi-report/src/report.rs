@@ -1,43 +1,26 @@
-//! What a report is about.
+//! A report, as a caller puts it together.
 
 use std::io::{self, Write};
 
 use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
 use pi_syntax::model::{Diagnostics, Model};
 
-use crate::{Style, json, text};
+use crate::contents::{Contents, Search, Subject};
+use crate::style::Style;
+use crate::{json, text};
 
 /// A result, ready to be written as text for people or as JSON for scripts.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Report<'a> {
-    pub(crate) subject: Subject<'a>,
-    pub(crate) name: Option<String>,
-    pub(crate) criterion: Option<String>,
-    pub(crate) search: Option<Search>,
-    pub(crate) notes: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Subject<'a> {
-    Check(Result<&'a Model, &'a Diagnostics>),
-    Run(&'a Run),
-    Slice(&'a Slice<'a>),
-    Impact(&'a Impact<'a>),
-    Shrink { before: &'a Run, after: &'a Run },
-    Equivalence([&'a Run; 2], &'a Verdict),
-    NotFound(Option<Limit>),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Search {
-    pub progress: Progress,
-    pub emits: Option<String>,
+    contents: Contents<'a>,
 }
 
 impl<'a> Report<'a> {
     fn of(subject: Subject<'a>) -> Self {
-        Self { subject, name: None, criterion: None, search: None, notes: Vec::new() }
+        let contents =
+            Contents { subject, name: None, criterion: None, search: None, notes: Vec::new() };
+        Self { contents }
     }
 
     /// Whether a text is a model. The text form only counts the errors and warnings:
@@ -79,32 +62,35 @@ impl<'a> Report<'a> {
     }
 
     /// Names the file that the report is about.
-    pub fn name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.contents.name = Some(name.into());
+        self
     }
 
     /// Says in the text what a slice was asked to explain, as in "step 7".
-    pub fn criterion(self, description: impl Into<String>) -> Self {
-        Self { criterion: Some(description.into()), ..self }
+    pub fn criterion(mut self, description: impl Into<String>) -> Self {
+        self.contents.criterion = Some(description.into());
+        self
     }
 
     /// Says that this came of searching so far for a shortest run that outputs on the
     /// channel `emits`, or else for one that gets stuck.
-    pub fn searched(self, progress: Progress, emits: Option<&str>) -> Self {
+    pub fn searched(mut self, progress: Progress, emits: Option<&str>) -> Self {
         let emits = emits.map(str::to_owned);
-        Self { search: Some(Search { progress, emits }), ..self }
+        self.contents.search = Some(Search { progress, emits });
+        self
     }
 
     /// Adds sentences to the end of the text.
     pub fn notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
-        self.notes.extend(notes);
+        self.contents.notes.extend(notes);
         self
     }
 
     /// The report for people: a few screens at most, however long the run or large the model.
     /// Its wording can change between releases.
     pub fn text(&self, style: Style) -> String {
-        text::render(self, style)
+        text::render(&self.contents, style)
     }
 
     /// Streams the report as one JSON object, in blocks: `out` needs no buffer.
@@ -112,6 +98,6 @@ impl<'a> Report<'a> {
     /// # Errors
     /// Those of `out`.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
-        json::write(self, &mut out)
+        json::write(&self.contents, &mut out)
     }
 }

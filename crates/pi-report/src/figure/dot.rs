@@ -5,11 +5,13 @@ use std::ops::Range;
 use pi_machine::{Run, Slice};
 use pi_syntax::model::Node;
 
-use super::timeline::{Row, Side, Timeline};
-use super::{Figure, FigureError, left_out, step_ids};
-use crate::names::position;
-use crate::printable;
-use crate::text::steps::message;
+use super::error::FigureError;
+use super::subject::Subject;
+use super::timeline::Timeline;
+use super::timeline::shown::{Row, Side};
+use super::window::{left_out, step_ids};
+use crate::notation::{message, position};
+use crate::style::printable;
 
 /// More would take Graphviz long to lay out, and nobody could read the result.
 const STEPS: usize = 300;
@@ -25,7 +27,7 @@ const DROPPED_NODE: &str =
 const KEPT_EDGE: &str = r##"penwidth=1.4, color="#1f5fbf""##;
 const DROPPED_EDGE: &str = r##"style=dashed, color="#8a919c""##;
 
-pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
     let (run, timeline) = (slice.run(), Timeline::new(&slice, STEPS, STEPS)?);
     let window = timeline.window.clone();
@@ -47,7 +49,7 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     Ok(dot + "}\n")
 }
 
-fn caption(figure: &Figure<'_>, slice: &Slice<'_>, window: &Range<usize>) -> String {
+fn caption(figure: &Subject<'_>, slice: &Slice<'_>, window: &Range<usize>) -> String {
     let lines = [
         Some(format!("<b>{}</b>", escape(&figure.title(slice)))),
         Some(figure.summary(slice, escape, [r#"<font face="Courier">"#, "</font>"])),
@@ -60,7 +62,7 @@ fn caption(figure: &Figure<'_>, slice: &Slice<'_>, window: &Range<usize>) -> Str
 fn label(run: &Run, timeline: &Timeline<'_>, &Row { step, sides }: &Row<'_>) -> String {
     let line = |word: &str, side: Option<Side>, prefix: Option<Node<'_>>| {
         let who = side.zip(prefix).map_or("the environment".to_owned(), |(side, prefix)| {
-            format!("{}, {}", timeline.strands[side.strand].name(), position(prefix))
+            format!("{}, {}", timeline.threads[side.thread].name(), position(prefix))
         });
         format!(r#"<br/><font point-size="9">{word} {}</font>"#, escape(&who))
     };

@@ -1,12 +1,10 @@
 //! A live thread as pieces of text, each with the part of the model that it stands for.
 
-use std::ops::Range;
-
 use pi_machine::{Run, Thread};
 use pi_syntax::model::{Model, Node, NodeId, Part, Term};
 
-use crate::names::live;
-use crate::text::page::clip;
+use crate::notation::live;
+use crate::words::clip;
 
 /// How many characters of a thread, and of one name, are shown.
 const THREAD: usize = 600;
@@ -95,18 +93,4 @@ pub(super) fn redex(thread: Node<'_>, prefix: Node<'_>) -> NodeId {
         }
     }
     first.unwrap_or(thread.id())
-}
-
-/// Where the comments of a model's text are. Nothing else in a model holds `#` or `/`.
-pub(super) fn comments(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let mut from = 0;
-    std::iter::from_fn(move || {
-        let start = from + text[from..].find(['#', '/'])?;
-        let length = match text[start..].strip_prefix("/*") {
-            Some(rest) => rest.find("*/").map(|at| at + 4),
-            None => text[start..].find('\n'),
-        };
-        from = length.map_or(text.len(), |length| start + length);
-        Some(start..from)
-    })
 }

@@ -10,13 +10,13 @@ use pi_syntax::model::{Diagnostics, Model, Part};
 
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
-use crate::report::Subject;
-use crate::{Report, names};
+use crate::contents::{Contents, Subject};
+use crate::notation;
 
 /// How many steps, and how many threads, are described in full.
 const DESCRIBED: usize = 1_000;
 
-pub(crate) fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut json = Object::new(out);
     match report.subject {
         Subject::Check(parsed) => check(&mut json, parsed)?,
@@ -51,7 +51,7 @@ fn check(json: &mut Object<'_>, parsed: Result<&Model, &Diagnostics>) -> io::Res
 fn outcome(json: &mut Object<'_>, run: &Run) -> io::Result<()> {
     json.field("outcome", run.outcome().to_string())?;
     json.field("steps", run.steps().len())?;
-    json.field("world", names::world(run.world()))
+    json.field("world", notation::world(run.world()))
 }
 
 /// Describes the last of these steps, and the first of the threads.
@@ -72,7 +72,7 @@ fn positions(
     model: &Model,
     parts: impl Iterator<Item: Into<Part>>,
 ) -> impl Iterator<Item = String> {
-    parts.filter_map(|part| Some(names::position_of(model, part.into())?.to_string()))
+    parts.filter_map(|part| Some(notation::position_of(model, part.into())?.to_string()))
 }
 
 fn whole(json: &mut Object<'_>, run: &Run) -> io::Result<()> {
@@ -83,7 +83,7 @@ fn whole(json: &mut Object<'_>, run: &Run) -> io::Result<()> {
 fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
     let (run, model) = (slice.run(), slice.run().model());
     outcome(json, run)?;
-    json.field("deps", names::dependence(slice.dependence()))?;
+    json.field("deps", notation::dependence(slice.dependence()))?;
     json.steps("kept_steps", slice.steps())?;
     json.field("dropped", run.steps().len() - slice.step_count())?;
     let prefixes = model.nodes().filter(|node| node.is_prefix()).map(|node| node.id());
@@ -97,7 +97,7 @@ fn backward(json: &mut Object<'_>, slice: &Slice<'_>) -> io::Result<()> {
 fn forward(json: &mut Object<'_>, impact: &Impact<'_>) -> io::Result<()> {
     let (run, model) = (impact.run(), impact.run().model());
     outcome(json, run)?;
-    json.field("deps", names::dependence(impact.dependence()))?;
+    json.field("deps", notation::dependence(impact.dependence()))?;
     json.list("erased", positions(model, impact.erased().iter().copied()))?;
     let steps = (1..=run.steps().len()).filter_map(StepId::from_number);
     json.steps("kept_steps", steps.filter(|&id| impact.keeps_step(id)))?;

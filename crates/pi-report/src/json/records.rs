@@ -4,7 +4,7 @@ use pi_machine::{Run, Step, Thread};
 use pi_syntax::model::{Diagnostic, Node, Part};
 use serde::Serialize;
 
-use crate::names::{live, position, verb};
+use crate::notation::{live, position, verb};
 
 /// How many characters of a thread are printed.
 const PROCESS: usize = 1_000;

@@ -3,9 +3,11 @@
 use itertools::Itertools;
 use pi_machine::{Correspondence, Parting, Run, Verdict};
 
-use super::page::{Page, clip, counted, number, plain};
-use super::steps::{message, single};
+use super::layout::{Page, plain};
+use super::steps::single;
+use crate::notation::message;
 use crate::style::Tone;
+use crate::words::{clip, counted, number};
 
 const PAIRS: usize = 20;
 

@@ -4,10 +4,11 @@ use itertools::Itertools;
 use pi_machine::{Impact, Thread};
 use pi_syntax::model::{Model, Part};
 
-use super::page::{Cell, Page, clip, counted, number, plain};
+use super::layout::{Cell, Page, plain};
 use super::{steps, threads};
-use crate::names::{head, home, live, position_of};
+use crate::notation::{head, home, live, position_of};
 use crate::style::Tone;
+use crate::words::{clip, counted, number};
 
 const PARTS: usize = 15;
 const THREADS: usize = 8;

@@ -1,10 +1,10 @@
-//! Lines, sentences and tables, and the wording of numbers and lists.
+//! Lines, sentences and tables.
 
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-use crate::style::Tone;
-use crate::{Style, printable};
+use crate::style::{Style, Tone, printable};
+use crate::words::{clip, counted};
 
 pub(super) struct Page {
     pub style: Style,
@@ -88,39 +88,4 @@ pub(super) fn widths<'c, const N: usize>(rows: impl Iterator<Item = &'c [Cell; N
 
 pub(super) fn plain(text: impl ToString) -> Cell {
     (Tone::Plain, text.to_string())
-}
-
-pub(crate) fn clip(text: &str, characters: usize) -> String {
-    match text.char_indices().nth(characters) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
-        None => text.to_owned(),
-    }
-}
-
-/// `12,345`
-pub(crate) fn number(n: usize) -> String {
-    let digits = n.to_string();
-    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).join(",")
-}
-
-/// `1 step`, `2 steps`
-pub(crate) fn counted(n: usize, noun: &str) -> String {
-    let plural = match noun.ends_with('x') {
-        _ if n == 1 => "",
-        true => "es",
-        false => "s",
-    };
-    format!("{} {noun}{plural}", number(n))
-}
-
-/// `a, b and c`, or `a, b and 7 more` if `items` yields more than `most`.
-pub(super) fn listed(mut items: impl Iterator<Item = String>, most: usize, total: usize) -> String {
-    let mut shown: Vec<_> = items.by_ref().take(most).collect();
-    if total > shown.len() {
-        shown.push(format!("{} more", number(total - shown.len())));
-    }
-    match shown.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => shown.concat(),
-    }
 }

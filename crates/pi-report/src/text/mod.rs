@@ -2,20 +2,21 @@
 
 mod equivalence;
 mod impact;
-pub(crate) mod page;
+mod layout;
 mod source;
-pub(crate) mod steps;
+mod steps;
 mod threads;
 
 use pi_machine::{Limit, Outcome, Progress, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model};
 
-use self::page::{Page, clip, counted, listed, number};
-use crate::report::{Search, Subject};
-use crate::style::Tone;
-use crate::{Report, Style};
+use self::layout::Page;
+use crate::contents::{Contents, Search, Subject};
+use crate::notation::outcome;
+use crate::style::{Style, Tone};
+use crate::words::{clip, counted, listed, number};
 
-pub(crate) fn render(report: &Report<'_>, style: Style) -> String {
+pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
     let mut page = Page::new(style);
     let title = |page: &mut Page, text: String| match &report.name {
         Some(name) => page.heading(&format!("{name}: {text}")),
@@ -88,26 +89,6 @@ fn free_names(page: &mut Page, model: &Model) {
             Tone::Plain,
             &format!("Free names, which the environment knows: {names}."),
         );
-    }
-}
-
-/// The output that the run was stopped at, if that is how it ended.
-fn emitted(run: &Run) -> Option<String> {
-    let last = run.steps().next_back().filter(|_| run.outcome() == Outcome::Reached)?;
-    let channel = last.channel().filter(|_| last.sender().is_some())?;
-    (run.sought()? == [last.id()]).then(|| clip(&run.label(channel).to_string(), 40))
-}
-
-pub(crate) fn outcome(run: &Run) -> String {
-    let steps = counted(run.steps().len(), "step");
-    match (run.outcome(), emitted(run)) {
-        (Outcome::Stuck, _) => format!("stuck after {steps}."),
-        (Outcome::Finished, _) => format!("finished after {steps}."),
-        (Outcome::Reached, Some(channel)) => {
-            format!("reached an output on {channel} after {steps}.")
-        }
-        (Outcome::Reached, None) => format!("reached what it was shrunk for after {steps}."),
-        _ => format!("stopped after {steps}, and could go on."),
     }
 }
 

@@ -6,8 +6,9 @@ use pi_machine::Slice;
 use pi_syntax::model::{Model, Span, Term};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::page::{Page, counted};
+use super::layout::Page;
 use crate::style::Tone;
+use crate::words::counted;
 
 /// A model with more lines than this is shown without the lines that keep nothing.
 const WHOLE: usize = 30;

@@ -6,9 +6,10 @@ use itertools::Itertools;
 use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
 use pi_syntax::model::{BinderId, DefinitionId, Node, Referent, Term, Test};
 
-use super::page::{Cell, Page, clip, counted, plain, widths};
-use crate::names::{head, home, position};
+use super::layout::{Cell, Page, plain, widths};
+use crate::notation::{head, home, message, position, shown};
 use crate::style::Tone;
+use crate::words::{clip, counted};
 
 /// A list of more steps than these together is folded to its first and last.
 const FIRST: usize = 10;
@@ -50,10 +51,6 @@ impl<'r> Actor<'r> {
             tests: tests.take(EXPLAINED).collect(),
         }
     }
-}
-
-fn shown(run: &Run, name: Name) -> String {
-    clip(&run.label(name).to_string(), 30)
 }
 
 struct Entry<'r> {
@@ -198,16 +195,6 @@ impl Table<'_> {
         }
         notes.retain(|(_, note)| self.said.insert(note.clone()));
         notes
-    }
-}
-
-/// `channel<a, b>`
-pub(crate) fn message(run: &Run, step: Step<'_>) -> String {
-    let Some(channel) = step.channel() else { return "tau".to_owned() };
-    let names = step.payloads().iter().take(40).map(|&name| shown(run, name)).join(", ");
-    match names.is_empty() {
-        true => shown(run, channel),
-        false => format!("{}<{}>", shown(run, channel), clip(&names, 50)),
     }
 }
 

@@ -6,9 +6,10 @@ use itertools::Itertools;
 use pi_machine::{Name, Offer, Origin, Outcome, Run, Slice, Thread, World};
 use pi_syntax::model::Term;
 
-use super::page::{Page, clip, counted, listed, number};
-use crate::names::{home, live, position, verb};
+use super::layout::Page;
+use crate::notation::{home, live, position, verb};
 use crate::style::Tone;
+use crate::words::{clip, counted, listed, number};
 
 /// How many threads are shown for a stuck run, and for one that could go on.
 const BLOCKED: usize = 12;
@@ -75,7 +76,8 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
         describe(page, run, thread, count, slice);
         let offers = || thread.offers().filter(|offer| !offer.replicated);
         for (nth, offer) in offers().take(OFFERS).enumerate() {
-            let mut text = format!("{} {}", if nth == 0 { first } else { "or" }, wish(run, offer));
+            let mut text =
+                format!("{} {}", if nth == 0 { first } else { "or" }, action(run, offer));
             if let Some(channel) =
                 offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED)
             {
@@ -114,7 +116,7 @@ fn describe(
     page.line([(Tone::Plain, title + ":  ")].into_iter().chain(tokens));
 }
 
-fn wish(run: &Run, offer: Offer<'_>) -> String {
+fn action(run: &Run, offer: Offer<'_>) -> String {
     let written = match offer.prefix.term() {
         Term::Input(channel, ..) | Term::Output(channel, ..) => channel.name(),
         _ => return "to take a tau step".to_owned(),

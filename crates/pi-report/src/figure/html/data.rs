@@ -8,11 +8,13 @@ use pi_syntax::model::{Part, Term};
 use serde::Serialize;
 
 use super::source::{Listing, Owner};
-use crate::figure::Figure;
+use crate::figure::subject::Subject;
 use crate::figure::term::owner;
-use crate::figure::timeline::{Row, Strand, Timeline};
-use crate::text::page::clip;
-use crate::{names, printable};
+use crate::figure::timeline::Timeline;
+use crate::figure::timeline::shown::{Row, ShownThread};
+use crate::notation;
+use crate::style::printable;
+use crate::words::clip;
 
 /// How many payloads of a step, and how many offers of a thread, are shown.
 const PAYLOADS: usize = 6;
@@ -115,7 +117,7 @@ fn index(vertex: Option<Vertex>) -> Option<usize> {
 
 impl<'a> Data<'a> {
     pub fn new(
-        figure: &'a Figure<'a>,
+        figure: &'a Subject<'a>,
         mut graph: Graph<'_>,
         timeline: &'a Timeline<'a>,
         listing: &Listing<'_>,
@@ -126,11 +128,11 @@ impl<'a> Data<'a> {
         let before = timeline.window.start;
         let (lines, parts) = source(&mut graph, listing);
         let steps = timeline.rows.iter().map(|row| step(&mut graph, run, row)).collect();
-        let threads = timeline.strands.iter().map(|strand| thread(&mut graph, run, strand, before));
+        let threads = timeline.threads.iter().map(|shown| thread(&mut graph, run, shown, before));
         let threads = threads.collect();
         Self {
             description: &figure.description,
-            deps: names::dependence(figure.dependence),
+            deps: notation::dependence(figure.dependence),
             criterion: graph.criterion().index(),
             total: run.steps().len(),
             before,
@@ -164,7 +166,7 @@ fn source(graph: &mut Graph<'_>, listing: &Listing<'_>) -> (Vec<Line>, Vec<Sourc
             _ if node.is_prefix() => ("prefix", true),
             _ => ("", false),
         };
-        let at = names::position_of(listing.model, part)?.to_string();
+        let at = notation::position_of(listing.model, part)?.to_string();
         Some(*numbers.entry(part).or_insert_with(|| {
             let (vertex, used) = (graph.source(part), is_used.then(|| graph.used(part)).flatten());
             parts.push(SourcePart(kind, at, node.id().index(), index(vertex), index(used)));
@@ -193,7 +195,7 @@ fn step(graph: &mut Graph<'_>, run: &Run, &Row { step, sides }: &Row<'_>) -> Ste
     let sides = [sides[0].zip(step.sender()), sides[1].zip(step.receiver())].map(|side| {
         let (side, prefix) = side?;
         Some(SideData {
-            thread: side.strand,
+            thread: side.thread,
             prefix: prefix.id().index(),
             redex: side.redex.index(),
         })
@@ -210,30 +212,30 @@ fn step(graph: &mut Graph<'_>, run: &Run, &Row { step, sides }: &Row<'_>) -> Ste
 fn thread<'a>(
     graph: &mut Graph<'_>,
     run: &Run,
-    strand: &'a Strand<'a>,
+    shown: &'a ShownThread<'a>,
     before: usize,
 ) -> ThreadData<'a> {
     let mut tokens = Vec::new();
-    for ((part, node), pieces) in &strand.pieces.iter().chunk_by(|piece| (piece.part, piece.node)) {
+    for ((part, node), pieces) in &shown.pieces.iter().chunk_by(|piece| (piece.part, piece.node)) {
         let text = pieces.map(|piece| &*piece.text).collect();
-        let vertex = index(graph.part(strand.id, part));
-        let copies = graph.copies(strand.id, part).into_iter();
+        let vertex = index(graph.part(shown.id, part));
+        let copies = graph.copies(shown.id, part).into_iter();
         let copies = copies.map(|(step, copy)| [step.number() - 1 - before, copy.index()]);
         tokens.push(Token(text, node.index(), vertex, copies.collect()));
     }
     ThreadData {
-        title: &strand.title,
-        detail: &strand.detail,
-        node: strand.node.id().index(),
-        from: strand.from,
-        to: strand.to,
-        parent: strand.parent,
-        lifeline: strand.lifeline,
-        column: strand.column,
-        continues: strand.heir.is_some(),
-        vertex: index(graph.part(strand.id, strand.node.id())),
+        title: &shown.title,
+        detail: &shown.detail,
+        node: shown.node.id().index(),
+        from: shown.from,
+        to: shown.to,
+        parent: shown.parent,
+        lifeline: shown.lifeline,
+        column: shown.column,
+        continues: shown.heir.is_some(),
+        vertex: index(graph.part(shown.id, shown.node.id())),
         tokens,
-        end: strand.remains.map(|thread| ending(graph, run, thread)),
+        end: shown.remains.map(|thread| ending(graph, run, thread)),
     }
 }
 

@@ -8,9 +8,11 @@ use pi_machine::{Dependence, Slice};
 
 use self::data::Data;
 use self::source::Listing;
+use super::error::FigureError;
+use super::subject::Subject;
 use super::timeline::Timeline;
-use super::{Figure, FigureError, left_out, step_ids};
-use crate::text::page::{counted, number};
+use super::window::{left_out, step_ids};
+use crate::words::{counted, number};
 
 const MAX_BYTES: usize = 4_800_000;
 
@@ -51,7 +53,7 @@ struct Page<'a> {
     script: &'a str,
 }
 
-pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
     let title = figure.title(&slice);
     let kept = [Dependence::Causal, Dependence::Data].map(|dependence| {
@@ -78,7 +80,7 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
 
 /// What the page leaves out.
 fn notes(slice: &Slice<'_>, timeline: &Timeline<'_>, listing: &Listing<'_>) -> Vec<String> {
-    let shown = timeline.strands.iter().filter(|strand| strand.remains.is_some()).count();
+    let shown = timeline.threads.iter().filter(|shown| shown.remains.is_some()).count();
     let threads = slice.run().threads().len();
     let threads = (shown < threads).then(|| {
         format!("Of {} at the end, {} are shown.", counted(threads, "thread"), number(shown))

@@ -6,9 +6,9 @@ use std::ops::Range;
 use pi_machine::Slice;
 use pi_syntax::model::{Model, Node, Part};
 
-use crate::figure::term::comments;
 use crate::figure::timeline::Timeline;
-use crate::text::page::number;
+use crate::notation::comments;
+use crate::words::number;
 
 /// A longer line is listed in stretches of about this many bytes, so that some can be left out.
 const STRETCH: usize = 1_000;
@@ -45,7 +45,7 @@ impl<'m> Listing<'m> {
         let model = slice.run().model();
         let mut rows = rows(model);
         let steps = timeline.rows.iter().flat_map(|row| [row.step.sender(), row.step.receiver()]);
-        let threads = timeline.strands.iter().map(|strand| strand.node);
+        let threads = timeline.threads.iter().map(|shown| shown.node);
         let charted: HashSet<Part> =
             steps.flatten().chain(threads).map(|n| n.id().into()).collect();
         let has = |row: &Row<'_>, test: &dyn Fn(Part) -> bool| {

@@ -1,6 +1,6 @@
 //! Any text as plain ASCII for `pdflatex`, or with the few accents that its default fonts have.
 
-use crate::printable;
+use crate::style::printable;
 
 const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda \
     μmu νnu ξxi πpi ρrho ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta \

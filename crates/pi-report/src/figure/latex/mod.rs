@@ -8,17 +8,19 @@ use itertools::Itertools;
 use pi_machine::{Run, Slice, Step, Thread};
 use pi_syntax::model::Term;
 
+use super::error::FigureError;
+use super::subject::Subject;
 use super::term::{Piece, Role};
-use super::timeline::{FOLLOWED, Row, Strand, Timeline};
-use super::{Figure, FigureError};
-use crate::text::page::clip;
+use super::timeline::shown::{Row, ShownThread};
+use super::timeline::{FOLLOWED, Timeline};
+use crate::words::clip;
 
 const STEPS: usize = 40;
 const COLUMNS: usize = 16;
 /// A column with a longer thread than this, in characters, is wrapped.
 const WRAP: usize = 72;
 
-pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
     let run = slice.run();
     if run.steps().len() > STEPS {
@@ -29,7 +31,7 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     let mut caption = escape::text(&figure.title(&slice)) + " ";
     caption += &figure.summary(&slice, escape::text, [r"\texttt{", "}"]);
     caption += " Each redex is in bold, and what the slice erases is in grey.";
-    if timeline.strands.iter().any(is_replication) {
+    if timeline.threads.iter().any(is_replication) {
         caption += " A replication is shown only where it takes a step.";
     }
     Ok(format!(
@@ -41,27 +43,27 @@ pub(super) fn render(figure: &Figure<'_>) -> Result<String, FigureError> {
     ))
 }
 
-fn is_replication(strand: &Strand<'_>) -> bool {
-    matches!(strand.node.term(), Term::Replicate(_))
+fn is_replication(shown: &ShownThread<'_>) -> bool {
+    matches!(shown.node.term(), Term::Replicate(_))
 }
 
 struct Table<'a> {
     slice: &'a Slice<'a>,
     timeline: &'a Timeline<'a>,
-    /// The strands of each column, oldest first. Replications, which never change, share the last.
+    /// The threads of each column, oldest first. Replications, which never change, share the last.
     columns: Vec<Vec<usize>>,
 }
 
 impl<'a> Table<'a> {
     fn new(slice: &'a Slice<'a>, timeline: &'a Timeline<'a>) -> Result<Self, FigureError> {
-        let strands = &timeline.strands;
-        let place = |&index: &usize| match &strands[index] {
-            strand if is_replication(strand) => strand.column.map(|_| (true, 0)),
-            strand => Some((false, strand.column.unwrap_or(strands.len() + index))),
+        let threads = &timeline.threads;
+        let place = |&index: &usize| match &threads[index] {
+            shown if is_replication(shown) => shown.column.map(|_| (true, 0)),
+            shown => Some((false, shown.column.unwrap_or(threads.len() + index))),
         };
-        let columns = (0..strands.len()).into_group_map_by(place).into_iter();
+        let columns = (0..threads.len()).into_group_map_by(place).into_iter();
         let columns = columns.filter(|(place, _)| place.is_some()).sorted().map(|(_, column)| {
-            column.into_iter().sorted_by_key(|&index| strands[index].from).collect()
+            column.into_iter().sorted_by_key(|&index| threads[index].from).collect()
         });
         let (columns, crowd) = (columns.collect_vec(), timeline.population.iter().max());
         match crowd {
@@ -73,9 +75,9 @@ impl<'a> Table<'a> {
     }
 
     fn render(&self) -> Result<String, FigureError> {
-        let strands = &self.timeline.strands;
+        let threads = &self.timeline.threads;
         let is_long = |&index: &usize| {
-            strands[index].pieces.iter().map(|piece| piece.text.chars().count()).sum::<usize>()
+            threads[index].pieces.iter().map(|piece| piece.text.chars().count()).sum::<usize>()
                 > WRAP
         };
         let shape = |column: &Vec<usize>| match column.iter().any(is_long) {
@@ -83,9 +85,9 @@ impl<'a> Table<'a> {
             false => "l",
         };
         let shapes = self.columns.iter().map(shape).join(r"@{\enspace}c@{\enspace}");
-        let headings = self.columns.iter().map(|column| match &strands[column[0]] {
-            strand if is_replication(strand) => r"\textit{replication}".to_owned(),
-            strand => heading(strand),
+        let headings = self.columns.iter().map(|column| match &threads[column[0]] {
+            shown if is_replication(shown) => r"\textit{replication}".to_owned(),
+            shown => heading(shown),
         });
         let mut out = format!(
             "\\renewcommand{{\\arraystretch}}{{1.45}}%\n\\begin{{tabular}}{{@{{}}r@{{\\ \\ }}{}@{{}}}}\n\\toprule\n  & {} \\\\\n\\midrule\n",
@@ -103,23 +105,20 @@ impl<'a> Table<'a> {
     }
 
     fn row(&self, state: usize, threads: &HashMap<pi_machine::ThreadId, Thread<'_>>) -> String {
-        let (strands, next) = (&self.timeline.strands, self.timeline.rows.get(state));
+        let (all, next) = (&self.timeline.threads, self.timeline.rows.get(state));
         let (mut out, mut is_first) = (String::new(), true);
         for (nth, column) in self.columns.iter().enumerate() {
             let live = column.iter().enumerate().filter_map(|(age, &index)| {
-                let strand = &strands[index];
+                let shown = &all[index];
                 let moves = next.is_some_and(|row| sides(row, index).next().is_some());
-                let thread =
-                    threads.get(&strand.id).filter(|_| moves || !is_replication(strand))?;
+                let thread = threads.get(&shown.id).filter(|_| moves || !is_replication(shown))?;
                 // The heading does not name a definition that takes over its column.
-                let renamed = state == strand.from
-                    && strand.node.definition().is_some()
-                    && !is_replication(strand)
-                    && column[..age]
-                        .last()
-                        .is_some_and(|&last| strands[last].title != strand.title);
-                let tag = renamed.then(|| format!(r"{{\scriptsize {}:}}\ ", heading(strand)));
-                let kept = self.slice.keeps_in(*thread, strand.node.id());
+                let renamed = state == shown.from
+                    && shown.node.definition().is_some()
+                    && !is_replication(shown)
+                    && column[..age].last().is_some_and(|&last| all[last].title != shown.title);
+                let tag = renamed.then(|| format!(r"{{\scriptsize {}:}}\ ", heading(shown)));
+                let kept = self.slice.keeps_in(*thread, shown.node.id());
                 Some((tag.unwrap_or_default() + &self.process(index, *thread, next), kept))
             });
             let (cells, kept): (Vec<_>, Vec<_>) = live.unzip();
@@ -135,12 +134,12 @@ impl<'a> Table<'a> {
     }
 
     /// Outside a redex, a line can break after a full stop, or failing that a comma.
-    fn process(&self, strand: usize, thread: Thread<'_>, next: Option<&Row<'_>>) -> String {
-        let redexes = next.into_iter().flat_map(|row| sides(row, strand)).collect_vec();
+    fn process(&self, shown: usize, thread: Thread<'_>, next: Option<&Row<'_>>) -> String {
+        let redexes = next.into_iter().flat_map(|row| sides(row, shown)).collect_vec();
         let look = |piece: &&Piece| {
             (self.slice.keeps_in(thread, piece.part), redexes.contains(&piece.node))
         };
-        let pieces = &self.timeline.strands[strand].pieces;
+        let pieces = &self.timeline.threads[shown].pieces;
         let mut out = String::new();
         for ((kept, bold), run) in &pieces.iter().chunk_by(look) {
             let spell = |piece: &Piece| match piece.role {
@@ -170,17 +169,17 @@ impl<'a> Table<'a> {
     }
 }
 
-/// The redexes that a strand has in a step.
+/// The redexes that a thread has in a step.
 fn sides<'a>(
     row: &'a Row<'_>,
-    strand: usize,
+    shown: usize,
 ) -> impl Iterator<Item = pi_syntax::model::NodeId> + 'a {
-    row.sides.iter().flatten().filter(move |side| side.strand == strand).map(|side| side.redex)
+    row.sides.iter().flatten().filter(move |side| side.thread == shown).map(|side| side.redex)
 }
 
-fn heading(strand: &Strand<'_>) -> String {
-    let place = if strand.title == "main" { &strand.detail } else { "" };
-    format!(r"\textit{{{}}}", escape::text(format!("{} {place}", strand.name()).trim_end()))
+fn heading(shown: &ShownThread<'_>) -> String {
+    let place = if shown.title == "main" { &shown.detail } else { "" };
+    format!(r"\textit{{{}}}", escape::text(format!("{} {place}", shown.name()).trim_end()))
 }
 
 fn label(run: &Run, step: Step<'_>) -> String {

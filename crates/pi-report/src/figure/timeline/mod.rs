@@ -5,6 +5,7 @@
 //! If the run goes on past the window, its final state is one more.
 
 mod columns;
+pub(super) mod shown;
 mod titles;
 
 use std::cmp::Reverse;
@@ -12,58 +13,21 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use itertools::Itertools;
-use pi_machine::{Error, Name, Playback, Run, Slice, Step, Thread, ThreadId};
-use pi_syntax::model::{Node, NodeId, Term};
+use pi_machine::{Error, Playback, Run, Slice, Thread, ThreadId};
+use pi_syntax::model::{Node, Term};
 
-use super::term::{self, Piece};
+use self::shown::{Row, ShownThread, Side};
+use super::{term, window};
 
 /// Up to this many threads at once are all followed. Past it, only those that take a step are.
 pub(super) const FOLLOWED: usize = 48;
 /// With more threads than this, each step tends to add two columns.
 const CROWD: usize = 150;
 
-/// A thread of the machine, for as long as it does not move.
-#[derive(Debug)]
-pub(super) struct Strand<'r> {
-    pub id: ThreadId,
-    pub node: Node<'r>,
-    pub pieces: Vec<Piece>,
-    pub server: bool,
-    arguments: Vec<Name>,
-    /// The first state that has it, and the last.
-    pub from: usize,
-    pub to: usize,
-    pub parent: Option<usize>,
-    pub heir: Option<usize>,
-    /// The first strand of its lifeline.
-    pub lifeline: usize,
-    /// None for a server that takes no step.
-    pub column: Option<usize>,
-    pub title: String,
-    /// What tells it from others with its title.
-    pub detail: String,
-    /// The thread, if it remains at the end of the run.
-    pub remains: Option<Thread<'r>>,
-}
-
-/// A thread's part in a step.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Side {
-    pub strand: usize,
-    pub redex: NodeId,
-}
-
-#[derive(Debug)]
-pub(super) struct Row<'r> {
-    pub step: Step<'r>,
-    /// The sender and the receiver.
-    pub sides: [Option<Side>; 2],
-}
-
 #[derive(Debug)]
 pub(super) struct Timeline<'r> {
     pub window: Range<usize>,
-    pub strands: Vec<Strand<'r>>,
+    pub threads: Vec<ShownThread<'r>>,
     pub rows: Vec<Row<'r>>,
     /// How many threads each state has, whether or not they are followed.
     pub population: Vec<usize>,
@@ -83,15 +47,15 @@ impl<'r> Timeline<'r> {
     pub fn new(slice: &Slice<'r>, size: usize, crowded: usize) -> Result<Self, Error> {
         let run = slice.run();
         let mut playback = run.playback()?;
-        let mut window = super::window(slice, size);
+        let mut window = window::window(slice, size);
         let mut population = seek(&mut playback, window.start)?;
         if population.max(run.threads().len()) > CROWD {
-            window = super::window(slice, crowded);
+            window = window::window(slice, crowded);
             population = seek(&mut playback, window.start)?;
         }
-        let (strands, rows) = (Vec::new(), Vec::new());
+        let (threads, rows) = (Vec::new(), Vec::new());
         let timeline =
-            Timeline { window: window.clone(), strands, rows, population: vec![population] };
+            Timeline { window: window.clone(), threads, rows, population: vec![population] };
         let mut recorder =
             Recorder { run, timeline, live: HashMap::new(), unfollowed: HashMap::new() };
         if population <= FOLLOWED {
@@ -109,9 +73,9 @@ impl<'r> Timeline<'r> {
         }
         recorder.finish(&playback, slice);
         let mut timeline = recorder.timeline;
-        columns::string(&mut timeline.strands);
-        titles::give(run, &mut timeline.strands);
-        columns::assign(&mut timeline);
+        columns::string(&mut timeline.threads);
+        titles::give(run, &mut timeline.threads);
+        columns::assign(&mut timeline.threads, &timeline.rows);
         Ok(timeline)
     }
 }
@@ -125,14 +89,14 @@ fn seek(playback: &mut Playback<'_>, step: usize) -> Result<usize, Error> {
 }
 
 impl<'r> Recorder<'r> {
-    /// The strand of a live thread, which is made when it is first asked for.
+    /// The thread of a live thread, which is made when it is first asked for.
     fn follow(&mut self, thread: Thread<'_>) -> usize {
-        let (strands, model) = (&mut self.timeline.strands, self.run.model());
+        let (threads, model) = (&mut self.timeline.threads, self.run.model());
         *self.live.entry(thread.id()).or_insert_with(|| {
             let (from, parent) = self.unfollowed.remove(&thread.id()).unwrap_or((0, None));
             let node = model.node(thread.node().id()).unwrap_or(model.main());
             let parameters = node.definition().into_iter().flat_map(|d| d.parameters());
-            strands.push(Strand {
+            threads.push(ShownThread {
                 id: thread.id(),
                 node,
                 pieces: term::pieces(self.run, thread),
@@ -142,13 +106,13 @@ impl<'r> Recorder<'r> {
                 to: from,
                 parent,
                 heir: None,
-                lifeline: strands.len(),
+                lifeline: threads.len(),
                 column: None,
                 title: String::new(),
                 detail: String::new(),
                 remains: None,
             });
-            strands.len() - 1
+            threads.len() - 1
         })
     }
 
@@ -159,13 +123,13 @@ impl<'r> Recorder<'r> {
             [playback.sender().zip(step.sender()), playback.receiver().zip(step.receiver())];
         let sides = holders.map(|holder| {
             let (thread, prefix) = holder?;
-            Some(Side { strand: self.follow(thread), redex: term::redex(thread.node(), prefix) })
+            Some(Side { thread: self.follow(thread), redex: term::redex(thread.node(), prefix) })
         });
         self.timeline.rows.push(Row { step, sides });
         playback.advance()?;
 
-        let movers = sides.iter().flatten().map(|side| side.strand).dedup().collect_vec();
-        let ids = movers.iter().map(|&mover| self.timeline.strands[mover].id).collect_vec();
+        let movers = sides.iter().flatten().map(|side| side.thread).dedup().collect_vec();
+        let ids = movers.iter().map(|&mover| self.timeline.threads[mover].id).collect_vec();
         let mut children = vec![Vec::new(); movers.len()];
         for child in playback.born() {
             let parent = child.ancestor(&ids).and_then(|id| ids.iter().position(|&of| of == id));
@@ -174,14 +138,14 @@ impl<'r> Recorder<'r> {
         }
         let mut population = self.timeline.population[state] + playback.born().len();
         for (&mover, children) in movers.iter().zip(&children) {
-            let Strand { id, node, .. } = self.timeline.strands[mover];
+            let ShownThread { id, node, .. } = self.timeline.threads[mover];
             if !matches!(node.term(), Term::Replicate(_)) {
                 population -= 1;
                 self.live.remove(&id);
                 let heir = children.iter().min_by_key(|child| Reverse(likeness(node, **child)));
                 let heir = heir.map(|&heir| self.follow(heir));
-                let strand = &mut self.timeline.strands[mover];
-                (strand.to, strand.heir) = (state, heir);
+                let shown = &mut self.timeline.threads[mover];
+                (shown.to, shown.heir) = (state, heir);
             }
         }
         if population <= FOLLOWED {
@@ -202,7 +166,7 @@ impl<'r> Recorder<'r> {
         let most = if run.threads().len() <= FOLLOWED { FOLLOWED } else { FOLLOWED / 4 };
         let chosen = run.threads().map(|thread| (rank(&thread), thread));
         let chosen = chosen.k_smallest_by_key(most, |&(rank, _)| rank).collect_vec();
-        self.live.values().for_each(|&strand| self.timeline.strands[strand].to = end);
+        self.live.values().for_each(|&shown| self.timeline.threads[shown].to = end);
         if self.timeline.window.end < run.steps().len() {
             self.timeline.population.push(run.threads().len());
             let present: HashSet<_> = playback.threads().map(Thread::id).collect();
@@ -214,9 +178,9 @@ impl<'r> Recorder<'r> {
             self.follow(thread);
         }
         for thread in run.threads() {
-            if let Some(&strand) = self.live.get(&thread.id()) {
-                let strand = &mut self.timeline.strands[strand];
-                (strand.to, strand.remains) = (self.timeline.population.len() - 1, Some(thread));
+            if let Some(&shown) = self.live.get(&thread.id()) {
+                let shown = &mut self.timeline.threads[shown];
+                (shown.to, shown.remains) = (self.timeline.population.len() - 1, Some(thread));
             }
         }
     }

@@ -6,41 +6,41 @@ use itertools::Itertools;
 use pi_machine::Run;
 use pi_syntax::model::{Node, Term};
 
-use super::Strand;
-use crate::figure::term::comments;
-use crate::names::position;
-use crate::printable;
-use crate::text::page::clip;
+use super::shown::ShownThread;
+use crate::notation::comments;
+use crate::notation::position;
+use crate::style::printable;
+use crate::words::clip;
 
 /// The most characters in a title, and in its detail.
 const LENGTH: usize = 24;
 
 /// A thread is named after its definition, with the arguments that tell it from its namesakes.
-pub(super) fn give(run: &Run, strands: &mut [Strand<'_>]) {
-    let home = |strand: &Strand<'_>| strand.node.definition().map(|definition| definition.id());
-    let namesakes = strands.iter().into_group_map_by(|strand| home(strand));
+pub(super) fn give(run: &Run, threads: &mut [ShownThread<'_>]) {
+    let home = |shown: &ShownThread<'_>| shown.node.definition().map(|definition| definition.id());
+    let namesakes = threads.iter().into_group_map_by(|shown| home(shown));
     let telling: HashMap<_, _> =
-        namesakes.into_iter().map(|(home, strands)| (home, telling(&strands))).collect();
+        namesakes.into_iter().map(|(home, threads)| (home, telling(&threads))).collect();
     let mut anonymous = HashMap::new();
-    for strand in strands {
-        let (title, detail) = match (strand.node.definition(), strand.node.term()) {
+    for shown in threads {
+        let (title, detail) = match (shown.node.definition(), shown.node.term()) {
             (Some(definition), _) => {
                 let arguments =
-                    telling[&home(strand)].iter().filter_map(|&i| strand.arguments.get(i));
+                    telling[&home(shown)].iter().filter_map(|&i| shown.arguments.get(i));
                 (definition.name().to_owned(), arguments.map(|&name| run.label(name)).join(", "))
             }
             (None, Term::Call(callee, _)) => (callee.name().to_owned(), String::new()),
             (None, _) => {
-                let root = root(strand.node);
+                let root = root(shown.node);
                 let title = anonymous.entry(root.id()).or_insert_with(|| in_main(root));
                 (title.clone(), format!("at {}", position(root)))
             }
         };
-        (strand.title, strand.detail) = (clip(&title, LENGTH), clip(&detail, LENGTH));
+        (shown.title, shown.detail) = (clip(&title, LENGTH), clip(&detail, LENGTH));
     }
 }
 
-impl Strand<'_> {
+impl ShownThread<'_> {
     /// `Philosopher(north, east)`, or `task 1`.
     pub fn name(&self) -> String {
         match self.node.definition() {
@@ -50,13 +50,13 @@ impl Strand<'_> {
     }
 }
 
-/// The first parameters whose values differ between the strands of one definition.
-fn telling(strands: &[&Strand<'_>]) -> Vec<usize> {
-    if strands.iter().map(|strand| strand.lifeline).all_equal() {
+/// The first parameters whose values differ between the threads of one definition.
+fn telling(threads: &[&ShownThread<'_>]) -> Vec<usize> {
+    if threads.iter().map(|shown| shown.lifeline).all_equal() {
         return Vec::new();
     }
-    let arity = strands.first().map_or(0, |strand| strand.arguments.len());
-    let differs = |&i: &usize| !strands.iter().map(|strand| strand.arguments.get(i)).all_equal();
+    let arity = threads.first().map_or(0, |shown| shown.arguments.len());
+    let differs = |&i: &usize| !threads.iter().map(|shown| shown.arguments.get(i)).all_equal();
     (0..arity).filter(differs).take(2).collect()
 }
 

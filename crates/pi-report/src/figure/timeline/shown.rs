@@ -1,0 +1,44 @@
+//! The threads and steps that a figure shows.
+
+use pi_machine::{Name, Step, Thread, ThreadId};
+use pi_syntax::model::{Node, NodeId};
+
+use crate::figure::term::Piece;
+
+/// A thread of the machine, for as long as it does not move.
+#[derive(Debug)]
+pub(crate) struct ShownThread<'r> {
+    pub id: ThreadId,
+    pub node: Node<'r>,
+    pub pieces: Vec<Piece>,
+    pub server: bool,
+    pub arguments: Vec<Name>,
+    /// The first state that has it, and the last.
+    pub from: usize,
+    pub to: usize,
+    pub parent: Option<usize>,
+    pub heir: Option<usize>,
+    /// The first thread of its lifeline.
+    pub lifeline: usize,
+    /// None for a server that takes no step.
+    pub column: Option<usize>,
+    pub title: String,
+    /// What tells it from others with its title.
+    pub detail: String,
+    /// The thread, if it remains at the end of the run.
+    pub remains: Option<Thread<'r>>,
+}
+
+/// A thread's part in a step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Side {
+    pub thread: usize,
+    pub redex: NodeId,
+}
+
+#[derive(Debug)]
+pub(crate) struct Row<'r> {
+    pub step: Step<'r>,
+    /// The sender and the receiver.
+    pub sides: [Option<Side>; 2],
+}
