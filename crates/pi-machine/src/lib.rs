@@ -16,18 +16,18 @@ mod view;
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
-pub use error::{Error, MAX_THREADS};
+pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
-pub use machine::{FollowError, Machine, Move, Options, World};
+pub use machine::{Machine, Move, Options};
 // Every type in a signature can be named through this crate.
 #[cfg(feature = "spec")]
 pub use pi_lattice as lattice;
 pub use pi_syntax::{self as syntax, model};
 #[cfg(feature = "spec")]
 pub use pi_transition as transition;
-pub use record::file::FileError;
 pub use record::names::{Label, Origin};
+pub use record::run::{Outcome, Run, World};
 pub use slicing::{Criterion, Dependence, Impact, Slice};
-pub use view::{Offer, Outcome, Playback, Run, Step, Thread, ThreadId};
+pub use view::{Offer, Playback, Step, Thread, ThreadId};

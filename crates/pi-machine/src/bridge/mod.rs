@@ -1,6 +1,6 @@
 //! Between the runs of core models and the specification's traces.
 
-mod shadow;
+mod constructors;
 mod slices;
 
 use std::sync::Arc;
@@ -9,12 +9,13 @@ use pi_lattice::SliceError;
 use pi_syntax::model::{Diagnostics, Model};
 use pi_transition::{Redex, Trace, TransitionError};
 
+use crate::error::{Error, Fault};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Site, StepId};
 use crate::record::replay::{Replay, Sent};
-use crate::{Error, Run, World};
-use shadow::{Shadow, Shadows};
+use crate::record::run::{Run, World};
+use constructors::{Constructor, Constructors};
 
 /// A run of a core model and the same steps as a trace of the paper's calculus. It needs the
 /// feature `spec`, and takes the specification's time: quadratic in the run.
@@ -36,9 +37,9 @@ use shadow::{Shadow, Shadows};
 pub struct Bridge {
     run: Run,
     trace: Trace,
-    shadows: Shadows,
+    constructors: Constructors,
     /// One more than there are steps.
-    states: Vec<Shadow>,
+    states: Vec<Constructor>,
 }
 
 /// Why a run has no trace, or a trace no run.
@@ -79,25 +80,26 @@ impl Bridge {
     /// [`BridgeError::NotCore`], [`BridgeError::NotNew`] or [`BridgeError::Transition`].
     pub fn from_run(run: Run) -> Result<Bridge, BridgeError> {
         let lowered = run.model().lower()?;
-        let mut shadows = Shadows::new(&lowered, run.log.gates.clone());
-        let (mut trace, mut state) = (Trace::new(lowered.process), Shadow::MAIN);
+        let mut constructors = Constructors::new(&lowered, run.log.gates.clone());
+        let (mut trace, mut state) = (Trace::new(lowered.process), Constructor::MAIN);
         let mut states = vec![state];
         for step in run.log.entries() {
-            let paths = step.sides.iter().map(|site| shadows.path(state, trace.target(), site));
+            let paths =
+                step.sides.iter().map(|site| constructors.path(state, trace.target(), site));
             let redex = match paths.collect::<Option<Vec<_>>>().as_deref() {
                 Some([path]) => Redex::single(&path[..]),
                 Some([sender, receiver]) => Redex::pair(&sender[..], &receiver[..]),
-                _ => return Err(crate::error::Fault::Absent.at(Some(step.id)).into()),
+                _ => return Err(Fault::Absent.at(Some(step.id)).into()),
             };
             trace.fire(&redex).map_err(|error| match error {
                 TransitionError::NotComplementary(..) => BridgeError::NotNew(step.id),
                 error => BridgeError::Transition(step.id, error),
             })?;
             let mut consumed = step.sides;
-            state = shadows.step(state, &trace.steps()[step.id.index()], &mut consumed);
+            state = constructors.step(state, &trace.steps()[step.id.index()], &mut consumed);
             states.push(state);
         }
-        Ok(Bridge { run, trace, shadows, states })
+        Ok(Bridge { run, trace, constructors, states })
     }
 
     /// Imports a trace of the model's term as an open run.
@@ -110,24 +112,24 @@ impl Bridge {
         if lowered.process != *trace.source() {
             return Err(BridgeError::OtherSource);
         }
-        let mut shadows = Shadows::new(&lowered, vec![Site::NONE]);
-        let (mut state, mut steps) = (Shadow::MAIN, Vec::new());
+        let mut constructors = Constructors::new(&lowered, vec![Site::NONE]);
+        let (mut state, mut steps) = (Constructor::MAIN, Vec::new());
         let mut states = vec![state];
         for t in trace.steps() {
             let mut consumed = Sides { sender: None, receiver: None };
-            state = shadows.step(state, t, &mut consumed);
+            state = constructors.step(state, t, &mut consumed);
             states.push(state);
             steps.push(consumed);
         }
 
         let code = Arc::new(Code::new(model));
-        let mut replay = Replay::new(&code, World::Open, shadows.gates.clone())?;
+        let mut replay = Replay::new(&code, World::Open, constructors.gates.clone())?;
         for (number, sides) in (0..).zip(steps) {
             let input = sides.receiver.filter(|_| sides.sender.is_none());
             let arity = input.and_then(|site| code.op(site.node).subject()).map_or(0, |(_, n)| n);
             replay.step(sides, &vec![Sent::Own(number); arity as usize])?;
         }
-        Ok(Bridge { run: replay.finish(None, |outcome| outcome)?, trace, shadows, states })
+        Ok(Bridge { run: replay.finish(None, |outcome| outcome)?, trace, constructors, states })
     }
 
     /// The run.

@@ -4,10 +4,11 @@ use pi_lattice::Lattice;
 use pi_syntax::{Action, Form, Payload, Process};
 use pi_transition::Side;
 
-use super::shadow::{Shadow, operands};
+use super::constructors::{Constructor, operands};
 use super::{Bridge, BridgeError};
 use crate::ids::{Instance, Part, Site, StepId};
-use crate::{Criterion, ThreadId};
+use crate::slicing::{Criterion, Dependence};
+use crate::view::ThreadId;
 
 impl Bridge {
     /// The criterion that keeps a slice of each action and a slice of the last state.
@@ -41,10 +42,10 @@ impl Bridge {
             }
             pending.extend(self.below(at, p).map(|(mut operand, q)| {
                 if matches!(p.form(), Form::Replicate(_)) {
-                    operand.unfolding = criterion.unfoldings.enter(self.shadows.site(at));
+                    operand.unfolding = criterion.unfoldings.enter(self.constructors.site(at));
                 } else if self.run.unopened.contains(&operand.unfolding) {
                     // A copy that the trace skipped is still within its replication.
-                    let gate = self.shadows.gates[operand.unfolding.index()];
+                    let gate = self.constructors.gates[operand.unfolding.index()];
                     operand.unfolding = criterion.unfoldings.enter(gate);
                 }
                 (operand, q)
@@ -68,7 +69,7 @@ impl Bridge {
     ) -> Result<Vec<(Option<ThreadId>, Part)>, BridgeError> {
         let taken = self.trace.steps().get(..steps).ok_or(BridgeError::NoSuchState(steps))?;
         slice.check_leq(taken.last().map_or(self.trace.source(), |t| t.target()))?;
-        let gates = &self.shadows.gates;
+        let gates = &self.constructors.gates;
         let above = |site: &Site| gates[site.unfolding.index()].get();
         let mut entered = vec![false; gates.len()];
         entered[0] = true;
@@ -81,7 +82,7 @@ impl Bridge {
 
         let (mut parts, mut pending) = (Vec::new(), vec![(self.states[steps], slice, None)]);
         while let Some((at, p, thread)) = pending.pop() {
-            let site = self.shadows.site(at);
+            let site = self.constructors.site(at);
             let is_thread =
                 !matches!(p.form(), Form::Par(..) | Form::Restrict(_)) || !is_entered(&site);
             let thread: Option<ThreadId> = thread.or_else(|| {
@@ -100,20 +101,24 @@ impl Bridge {
     }
 
     /// What the outermost constructor of a slice keeps.
-    fn kept(&self, at: Shadow, p: &Process) -> impl Iterator<Item = Part> {
-        let origin = self.shadows.origin(at);
+    fn kept(&self, at: Constructor, p: &Process) -> impl Iterator<Item = Part> {
+        let origin = self.constructors.origin(at);
         let sends = matches!(p.form(), Form::Output(_, Payload::Name(_), _));
         let payload = origin.payload.filter(|_| sends).map(Part::Use);
         (!p.is_hole()).then_some(Part::Node(origin.node)).into_iter().chain(payload)
     }
 
-    fn below<'p>(&self, at: Shadow, p: &'p Process) -> impl Iterator<Item = (Shadow, &'p Process)> {
+    fn below<'p>(
+        &self,
+        at: Constructor,
+        p: &'p Process,
+    ) -> impl Iterator<Item = (Constructor, &'p Process)> {
         let sides = operands(p).zip([Side::Left, Side::Right]);
-        sides.map(move |(operand, side)| (self.shadows.operand(at, side), operand))
+        sides.map(move |(operand, side)| (self.constructors.operand(at, side), operand))
     }
 }
 
-impl From<pi_lattice::Dependence> for crate::Dependence {
+impl From<pi_lattice::Dependence> for Dependence {
     fn from(dependence: pi_lattice::Dependence) -> Self {
         match dependence {
             pi_lattice::Dependence::Causal => Self::Causal,

@@ -1,9 +1,9 @@
 //! Whether two runs are interleavings of each other.
 
 use super::pairing::Pairing;
-use crate::Run;
 use crate::ids::{Name, StepId};
 use crate::record::names::Origin;
+use crate::record::run::Run;
 
 /// The answer of [`Run::equivalence`].
 #[derive(Clone, Debug, PartialEq, Eq)]

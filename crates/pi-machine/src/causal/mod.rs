@@ -1,7 +1,7 @@
 //! The causal order of a run, and the runs that it leads to.
 
 mod equivalence;
-pub(crate) mod order;
+mod order;
 mod pairing;
 mod reorder;
 mod shrink;

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
-use crate::Run;
 use crate::ids::{Site, StepId};
-use crate::record::groups::BySite;
-use crate::record::log::{Entry, Log};
+use crate::record::groups::consumers;
+use crate::record::log::Entry;
+use crate::record::run::Run;
 
 /// Stands for the start of the run, in tables that have no room for a tag.
 const START: StepId = StepId(u32::MAX);
@@ -17,12 +17,6 @@ pub struct Causes<'r> {
     run: &'r Run,
     /// For each side of each step, the step that released its prefix.
     released: Vec<[StepId; 2]>,
-}
-
-/// Files each step under the prefixes that it consumed.
-pub(crate) fn consumers(log: &Log) -> BySite {
-    let sides = |step| log.sides(StepId(step)).iter().map(move |site| (site, step));
-    BySite::new(log.gates.len(), || (0..log.len() as u32).flat_map(sides))
 }
 
 impl Run {

@@ -10,10 +10,9 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::equivalence::Parting;
-use super::order::consumers;
 use crate::exec::code::Op;
 use crate::ids::{Name, Site, StepId, UnfoldingId};
-use crate::record::groups::BySite;
+use crate::record::groups::{BySite, consumers};
 use crate::record::log::Log;
 use crate::record::names::Origin;
 use crate::record::table::children;

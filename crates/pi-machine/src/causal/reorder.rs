@@ -2,10 +2,11 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::error::Error;
 use crate::exec::random::Random;
 use crate::ids::StepId;
 use crate::record::replay::Replay;
-use crate::{Error, Run};
+use crate::record::run::Run;
 
 impl Run {
     /// A random causally equivalent run, in time linear in this one. It has the same slices.

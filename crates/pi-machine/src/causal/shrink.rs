@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
+use crate::error::Error;
 use crate::ids::{Instance, Site, StepId, UnfoldingId};
 use crate::record::replay::{Replay, Sent};
-use crate::slicing::criterion::Demand;
-use crate::{Criterion, Dependence, Error, Outcome, Run};
+use crate::record::run::{Demand, Outcome, Run};
+use crate::slicing::{Criterion, Dependence};
 
 impl Criterion<'_> {
     /// The run of the same model that takes only the steps that the causal slice keeps. It

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Op, Operand};
 use super::engine::{Closure, Engine};
-use super::ports::{Direction, HopId, PortId, Ports, Symbol};
+use super::ports::{Direction, GateId, PortId, Ports, Symbol};
 use super::random::Random;
 use crate::ids::Name;
 
@@ -17,7 +17,7 @@ pub(crate) struct Meeting {
     pub sender: PortId,
     pub receiver: PortId,
     /// The replication at which they take separate copies.
-    pub split: Option<HopId>,
+    pub split: Option<GateId>,
 }
 
 /// Senders and receivers, as places in a list of ports, of which every pair meets. A thread can
@@ -37,14 +37,14 @@ pub(crate) fn meetings<'a>(
 ) -> impl Iterator<Item = Meeting> + use<'a> {
     let (mut list, mut blocks) = (Vec::new(), Vec::new());
     for group in by_channel(engine, thread) {
-        let [senders, receivers, echo_senders, echo_receivers] = group.map(|ports| {
+        let [senders, receivers, repeat_senders, repeat_receivers] = group.map(|ports| {
             let start = list.len();
             list.extend(ports);
             start..list.len()
         });
-        // Two echoes would only repeat a meeting of the round before.
+        // Two repeats would only give a meeting of the round before.
         let pairs =
-            [[&senders, &receivers], [&senders, &echo_receivers], [&echo_senders, &receivers]];
+            [[&senders, &receivers], [&senders, &repeat_receivers], [&repeat_senders, &receivers]];
         for sides in pairs.into_iter().filter(|sides| !sides.iter().any(|side| side.is_empty())) {
             across_parallels(&engine.ports, &list, sides, &mut blocks);
             between_copies(&engine.ports, &list, sides, &mut blocks);
@@ -71,7 +71,7 @@ pub(crate) fn meetings<'a>(
     })
 }
 
-/// The open ports on each channel and arity, in order: senders, receivers, and the echoes of each.
+/// The open ports on each channel and arity, in order: senders, receivers, and the repeats of each.
 fn by_channel(engine: &Engine, thread: Closure) -> Vec<[Vec<PortId>; 4]> {
     let mut groups: Vec<[Vec<PortId>; 4]> = Vec::new();
     let mut group_of = FxHashMap::default();
@@ -86,7 +86,7 @@ fn by_channel(engine: &Engine, thread: Closure) -> Vec<[Vec<PortId>; 4]> {
         };
         let group = *group_of.entry((channel, port.arity)).or_insert(groups.len());
         groups.resize_with(groups.len().max(group + 1), Default::default);
-        let kind = usize::from(port.direction == Direction::Receive) + 2 * usize::from(port.echo);
+        let kind = usize::from(port.direction == Direction::Receive) + 2 * usize::from(port.repeat);
         groups[group][kind].push(id);
     }
     groups
@@ -107,10 +107,12 @@ fn across_parallels(
         // An operand that starts no later than this has been seen, or has no partner before it.
         let mut floor = list[sides[1 - later].start];
         for &port in &list[sides[later].clone()] {
-            for strand in ports.strands(port).take_while(|strand| strand.ports.start > floor.0) {
+            for component in
+                ports.components(port).take_while(|component| component.ports.start > floor.0)
+            {
                 let mut sides = [
-                    within(sides[later], &strand.ports),
-                    within(sides[1 - later], &(strand.first..strand.ports.start)),
+                    within(sides[later], &component.ports),
+                    within(sides[1 - later], &(component.first..component.ports.start)),
                 ];
                 sides.rotate_left(later);
                 if !sides.iter().any(Range::is_empty) {
@@ -138,18 +140,18 @@ fn between_copies(
 }
 
 /// The replications at which two ports of one block can take separate copies.
-fn splits(code: &Code, ports: &Ports, sender: PortId, receiver: PortId) -> Vec<Option<HopId>> {
-    // A later hop has a higher number, so climbing from the higher finds the last one shared.
-    let mut hops = [sender, receiver].map(|port| ports.port(port).hop);
-    while hops[0] != hops[1] {
-        let later = usize::from(hops[0] < hops[1]);
-        hops[later] = hops[later].and_then(|hop| ports.hop(hop).above);
+fn splits(code: &Code, ports: &Ports, sender: PortId, receiver: PortId) -> Vec<Option<GateId>> {
+    // A later gate has a higher number, so climbing from the higher finds the last one shared.
+    let mut gates = [sender, receiver].map(|port| ports.port(port).gate);
+    while gates[0] != gates[1] {
+        let later = usize::from(gates[0] < gates[1]);
+        gates[later] = gates[later].and_then(|gate| ports.gate(gate).above);
     }
     let outermost = ports.port(sender).shared_by;
     ports
-        .hops(hops[0])
-        .filter(|&hop| matches!(code.op(ports.hop(hop).gate), Op::Replicate { .. }))
+        .gates(gates[0])
+        .filter(|&gate| matches!(code.op(ports.gate(gate).node), Op::Replicate { .. }))
         .map(Some)
-        .take_while(|&hop| hop >= outermost)
+        .take_while(|&gate| gate >= outermost)
         .collect()
 }

@@ -12,6 +12,5 @@ pub mod liveness;
 pub mod pool;
 pub mod ports;
 pub mod random;
-mod recursion;
 mod slab;
 pub mod watch;

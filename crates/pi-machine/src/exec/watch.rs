@@ -2,7 +2,7 @@
 
 use pi_syntax::model::{BinderId, GlobalId, Model, Term};
 
-use crate::Error;
+use crate::error::Error;
 use crate::ids::Name;
 
 #[derive(Clone, Debug, Default)]

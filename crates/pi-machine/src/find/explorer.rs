@@ -10,16 +10,15 @@ use super::Limit;
 use super::canonical::Renamer;
 use super::forms::{Form, Forms, State, tidy};
 use super::supply::Supply;
-use crate::World;
 use crate::error::Fault;
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Engine, Sides, Stepper};
+use crate::exec::engine::{Choice, Engine, Sides, Stepper};
 use crate::exec::inner::meetings;
-use crate::exec::pool::{Pool, Redex, Seat};
+use crate::exec::pool::{Handle, Pool, Redex};
 use crate::exec::watch::Watch;
 use crate::ids::Name;
 use crate::machine::messages;
-use crate::record::log::Choice;
+use crate::record::run::World;
 
 /// The most steps tried from one state.
 const MAX_BRANCHING: usize = 4_000_000;
@@ -58,7 +57,7 @@ pub(super) struct Explorer<'c> {
     pub truncated: bool,
     /// The threads of the state being expanded. Only the difference from the one before is changed.
     pool: Pool,
-    seated: Vec<(Copy, Seat)>,
+    loaded: Vec<(Copy, Handle)>,
     occupants: Vec<Copy>,
     /// What one copy of each replication comes to, unless it makes names.
     copies: FxHashMap<Form, State>,
@@ -80,7 +79,7 @@ impl<'c> Explorer<'c> {
             next: State::new(),
             truncated: false,
             pool: Pool::default(),
-            seated: Vec::new(),
+            loaded: Vec::new(),
             occupants: Vec::new(),
             copies: FxHashMap::default(),
             replicates: code.bodies().iter().any(|body| body.outer.is_some()),
@@ -115,7 +114,7 @@ impl<'c> Explorer<'c> {
             Fault::Recursion(_) => Limit::Recursion,
             _ => Limit::Growth,
         };
-        self.seat(state).map_err(too_large)?;
+        self.load(state).map_err(too_large)?;
         if !self.pool.can_step() {
             return Ok(if self.is_waiting(state).map_err(too_large)? {
                 Expansion::Stuck
@@ -127,7 +126,7 @@ impl<'c> Explorer<'c> {
         let mobiles = state.iter().map(|&(form, _)| self.forms.mobiles(form)).max().unwrap_or(0);
         let (mut sendable, mut tried) = (None, 0);
         for &redex in &redexes {
-            let forms = redex.sides.map(|(seat, _)| self.occupants[seat.index()].0);
+            let forms = redex.sides.map(|(handle, _)| self.occupants[handle.index()].0);
             let mut take = |this: &mut Self, sent: &[Choice]| {
                 tried += 1;
                 if tried >= MAX_BRANCHING {
@@ -157,25 +156,25 @@ impl<'c> Explorer<'c> {
     }
 
     /// Brings the pool to a state.
-    fn seat(&mut self, state: &State) -> Result<(), Fault> {
+    fn load(&mut self, state: &State) -> Result<(), Fault> {
         let wanted = state.iter().flat_map(|&(form, count)| {
             [(form, false), (form, true)].into_iter().take(count as usize)
         });
-        let old = std::mem::replace(&mut self.seated, Vec::with_capacity(state.len()));
+        let old = std::mem::replace(&mut self.loaded, Vec::with_capacity(state.len()));
         let (naming, open) = (self.supply.naming, self.world == World::Open);
-        for pair in old.into_iter().merge_join_by(wanted, |(seated, _), copy| seated.cmp(copy)) {
+        for pair in old.into_iter().merge_join_by(wanted, |(loaded, _), copy| loaded.cmp(copy)) {
             match pair {
-                EitherOrBoth::Both(seated, _) => self.seated.push(seated),
-                EitherOrBoth::Left((_, seat)) => drop(self.pool.remove(seat)),
+                EitherOrBoth::Both(loaded, _) => self.loaded.push(loaded),
+                EitherOrBoth::Left((_, handle)) => drop(self.pool.remove(handle)),
                 EitherOrBoth::Right(copy) => {
                     let thread = self.forms.load(&mut self.engine.frames, copy.0, 0)?;
-                    self.truncated |= self.engine.ports.shape(thread.node).truncated;
-                    let seat = self.pool.insert(self.code, &self.engine, thread, |name| {
+                    self.truncated |= self.engine.ports.of(thread.node).truncated;
+                    let handle = self.pool.insert(self.code, &self.engine, thread, |name| {
                         open && naming.is_known(name)
                     })?;
-                    self.occupants.resize(self.occupants.len().max(seat.index() + 1), copy);
-                    self.occupants[seat.index()] = copy;
-                    self.seated.push((copy, seat));
+                    self.occupants.resize(self.occupants.len().max(handle.index() + 1), copy);
+                    self.occupants[handle.index()] = copy;
+                    self.loaded.push((copy, handle));
                 }
             }
         }
@@ -197,17 +196,19 @@ impl<'c> Explorer<'c> {
         let mut redexes = std::mem::take(&mut self.redexes);
         redexes.clear();
         let occupants = &self.occupants;
-        let is_first = |redex: &Redex| match redex.sides.map(|(seat, _)| occupants[seat.index()]) {
-            Sides { sender: Some((_, true)), .. } => false,
-            Sides { sender, receiver: Some((form, true)) } => sender == Some((form, false)),
-            _ => true,
-        };
+        let is_first =
+            |redex: &Redex| match redex.sides.map(|(handle, _)| occupants[handle.index()]) {
+                Sides { sender: Some((_, true)), .. } => false,
+                Sides { sender, receiver: Some((form, true)) } => sender == Some((form, false)),
+                _ => true,
+            };
         redexes.extend(self.pool.simple_redexes(|_| true).filter(is_first).take(MAX_BRANCHING));
-        for seat in self.pool.talkers().filter(|seat| !occupants[seat.index()].1) {
-            let thread = self.forms.load(&mut self.engine.frames, occupants[seat.index()].0, 0)?;
+        for handle in self.pool.with_inner_steps().filter(|handle| !occupants[handle.index()].1) {
+            let thread =
+                self.forms.load(&mut self.engine.frames, occupants[handle.index()].0, 0)?;
             let meetings =
                 meetings(self.code, &self.engine, thread, None).take(MAX_BRANCHING - redexes.len());
-            redexes.extend(meetings.map(|meeting| Redex::within(seat, meeting)));
+            redexes.extend(meetings.map(|meeting| Redex::within(handle, meeting)));
         }
         Ok(redexes)
     }
@@ -255,9 +256,9 @@ impl<'c> Explorer<'c> {
         let prefixes = stepper.open_at(sides, redex.inner())?;
         let channel = stepper.pass(prefixes, sent)?;
 
-        for seat in redex.spent(self.code, &self.pool).iter() {
+        for handle in redex.spent(self.code, &self.pool).iter() {
             if let Ok(place) =
-                self.next.binary_search_by_key(&self.occupants[seat.index()].0, |entry| entry.0)
+                self.next.binary_search_by_key(&self.occupants[handle.index()].0, |entry| entry.0)
             {
                 self.next[place].1 -= 1;
                 if self.next[place].1 == 0 {

@@ -15,9 +15,10 @@ use std::sync::Arc;
 
 use pi_syntax::model::Model;
 
+use crate::error::Error;
 use crate::exec::code::Code;
 use crate::exec::watch::Watch;
-use crate::{Error, Run, World};
+use crate::record::run::{Run, World};
 use explorer::{Expansion, Explorer};
 use store::{StateId, Store};
 

@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 use super::explorer::{Edge, Explorer};
 use super::forms::Form;
 use super::store::{StateId, Store};
+use crate::error::Error;
 use crate::exec::code::Code;
-use crate::exec::engine::{Engine, Sides};
-use crate::exec::pool::{Redex, Seat};
+use crate::exec::engine::{Choice, Engine, Sides};
+use crate::exec::pool::{Handle, Redex};
 use crate::ids::Name;
-use crate::record::log::Choice;
-use crate::{Error, Machine, Run};
+use crate::machine::Machine;
+use crate::record::run::Run;
 
 struct Follower {
     machine: Machine,
@@ -65,15 +66,20 @@ impl Follower {
     }
 
     /// A thread of the machine that has the form.
-    fn thread(&self, explorer: &Explorer, form: Form, taken: Option<Seat>) -> Result<Seat, Error> {
+    fn thread(
+        &self,
+        explorer: &Explorer,
+        form: Form,
+        taken: Option<Handle>,
+    ) -> Result<Handle, Error> {
         let Machine { pool, engine, .. } = &self.machine;
-        let found = pool.threads().find(|&(seat, thread)| {
+        let found = pool.threads().find(|&(handle, thread)| {
             let agrees = |(var, name)| engine.frames.var(thread.frame, var) == self.name(name);
-            Some(seat) != taken
+            Some(handle) != taken
                 && thread.node == explorer.forms.node(form)
                 && explorer.forms.bindings(form).all(agrees)
         });
-        found.map(|(seat, _)| seat).ok_or(Error::NoSuchMove)
+        found.map(|(handle, _)| handle).ok_or(Error::NoSuchMove)
     }
 
     fn take(&mut self, explorer: &Explorer, edge: &Edge) -> Result<(), Error> {

@@ -4,7 +4,7 @@ use super::rules::Rules;
 use super::summary::summarise;
 use super::{Graph, Point, Vertex};
 use crate::ids::{Site, next};
-use crate::{Criterion, Dependence};
+use crate::slicing::{Criterion, Dependence};
 
 /// What each vertex of a [`Graph`] needs, under one dependence.
 ///

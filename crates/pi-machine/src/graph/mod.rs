@@ -12,9 +12,10 @@ pub use edges::Edges;
 
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, next};
-use crate::slicing::criterion::Demand;
+use crate::record::run::Demand;
+use crate::slicing::Criterion;
 use crate::slicing::unfoldings::replications;
-use crate::{Criterion, Thread, ThreadId};
+use crate::view::{Thread, ThreadId};
 
 /// A vertex of a [`Graph`]. They are numbered from 0 in the order that they were asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

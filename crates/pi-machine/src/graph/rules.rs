@@ -4,13 +4,12 @@ use pi_syntax::model::{Referent, Term, UseId};
 use rustc_hash::FxHashMap;
 
 use super::{Graph, Point};
-use crate::causal::order::consumers;
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, nth};
-use crate::record::groups::BySite;
-use crate::slicing::criterion::Demand;
+use crate::record::groups::{BySite, consumers};
+use crate::record::run::{Demand, Run};
+use crate::slicing::Dependence;
 use crate::slicing::unfoldings::Unfoldings;
-use crate::{Dependence, Run};
 
 pub(super) struct Rules<'g> {
     pub run: &'g Run,

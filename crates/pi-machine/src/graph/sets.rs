@@ -20,7 +20,7 @@ impl Set {
     }
 }
 
-pub(super) enum Shape {
+pub(super) enum Members {
     Empty,
     One(Vertex),
     Two([Set; 2]),
@@ -69,11 +69,11 @@ impl Sets {
         self.trees.len()
     }
 
-    pub fn shape(&self, set: Set) -> Shape {
+    pub fn members(&self, set: Set) -> Members {
         match self.trees[set.0 as usize] {
-            _ if set == Set::EMPTY => Shape::Empty,
-            Tree { bit: 0, prefix, .. } => Shape::One(Vertex(prefix)),
-            tree => Shape::Two(tree.halves),
+            _ if set == Set::EMPTY => Members::Empty,
+            Tree { bit: 0, prefix, .. } => Members::One(Vertex(prefix)),
+            tree => Members::Two(tree.halves),
         }
     }
 

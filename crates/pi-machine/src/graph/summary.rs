@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::rules::Rules;
-use super::sets::{Set, Sets, Shape};
+use super::sets::{Members, Set, Sets};
 use super::{Graph, Point, Vertex};
 use crate::ids::{Instance, Part, StepId};
 
@@ -161,7 +161,7 @@ fn write_out(sets: &Sets, mut roots: Vec<Set>, limit: usize) -> Option<Vec<Vec<V
     let (mut seen, mut shared) = (vec![false; sets.len()], FxHashMap::default());
     let mut pending = roots.clone();
     while let Some(set) = pending.pop() {
-        let Shape::Two(halves) = sets.shape(set) else { continue };
+        let Members::Two(halves) = sets.members(set) else { continue };
         if std::mem::replace(&mut seen[set.0 as usize], true) {
             shared.entry(set).or_insert_with(|| {
                 roots.push(set);
@@ -177,10 +177,10 @@ fn write_out(sets: &Sets, mut roots: Vec<Set>, limit: usize) -> Option<Vec<Vec<V
         pending.push(root);
         while let Some(set) = pending.pop() {
             let named = shared.get(&set).filter(|_| vertex < asked || set != root);
-            match (named, sets.shape(set)) {
-                (Some(&need), _) | (None, Shape::One(need)) => needs.push(need),
-                (None, Shape::Two([low, high])) => pending.extend([high, low]),
-                (None, Shape::Empty) => {}
+            match (named, sets.members(set)) {
+                (Some(&need), _) | (None, Members::One(need)) => needs.push(need),
+                (None, Members::Two([low, high])) => pending.extend([high, low]),
+                (None, Members::Empty) => {}
             }
         }
         room = room.checked_sub(needs.len())?;

@@ -1,18 +1,17 @@
 //! Takes the steps that a user names, and says how to name the possible ones.
 
-use std::fmt;
-
 use itertools::Itertools;
 use pi_syntax::model::UseId;
 
 use super::wish::{NEW, Place, TAU, Wish, words};
 use super::{Machine, Move};
-use crate::exec::pool::{Redex, Seat};
+use crate::error::{Error, FollowError, Problem};
+use crate::exec::engine::Choice;
+use crate::exec::pool::{Handle, Redex};
 use crate::exec::ports::{PortId, Symbol};
-use crate::ids::{Name, StepId, nth};
-use crate::record::log::Choice;
+use crate::ids::{Name, nth};
 use crate::record::names::{ENVIRONMENT, Label};
-use crate::{Error, Outcome};
+use crate::record::run::Outcome;
 
 /// The most steps that an error lists.
 const LISTED: usize = 40;
@@ -20,54 +19,6 @@ const LISTED: usize = 40;
 const COMPARED: usize = 1_000;
 /// The most steps on one channel that are tried. Their number is quadratic in the threads.
 const TRIED: usize = 2_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Problem {
-    Malformed,
-    Impossible,
-    Ambiguous,
-}
-
-/// A step to follow that is malformed, impossible or ambiguous. It prints with the possible steps.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct FollowError {
-    step: StepId,
-    text: String,
-    problem: Problem,
-    possible: Vec<String>,
-    more: bool,
-}
-
-impl FollowError {
-    /// The step of the run that it would have been.
-    pub fn step(&self) -> StepId {
-        self.step
-    }
-
-    /// The steps that could stand in its place, as they can be typed: the first forty.
-    pub fn possible(&self) -> &[String] {
-        &self.possible
-    }
-}
-
-impl fmt::Display for FollowError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text: String = self.text.replace(char::is_control, "\u{fffd}");
-        write!(f, "step {}, `{text}`, ", self.step)?;
-        f.write_str(match self.problem {
-            Problem::Malformed => "is not written `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`",
-            Problem::Impossible => "is not possible",
-            Problem::Ambiguous => "is ambiguous",
-        })?;
-        f.write_str(match self.problem {
-            _ if self.possible.is_empty() => ". No step is: the run has ended",
-            Problem::Ambiguous => ". It could be:",
-            _ => ". The possible steps are:",
-        })?;
-        self.possible.iter().try_for_each(|step| write!(f, "\n  {step}"))?;
-        f.write_str(if self.more { "\n  and more" } else { "" })
-    }
-}
 
 /// A name in a step that is not taken yet.
 #[derive(Clone, Copy)]
@@ -191,9 +142,9 @@ impl Machine {
         })
     }
 
-    fn value(&self, (seat, port): (Seat, PortId), name: UseId) -> Value<'_> {
-        let (thread, ports) = (self.pool.thread(seat), &self.engine.ports);
-        match ports.resolve(thread.node, ports.port(port).hop, name) {
+    fn value(&self, (handle, port): (Handle, PortId), name: UseId) -> Value<'_> {
+        let (thread, ports) = (self.pool.thread(handle), &self.engine.ports);
+        match ports.resolve(thread.node, ports.port(port).gate, name) {
             Symbol::Outer(operand) => Value::Made(self.engine.frames.get(thread.frame, operand)),
             Symbol::Local(_, id) => {
                 Value::Unmade(self.code.model.binder(id).map_or("", |b| b.name()))

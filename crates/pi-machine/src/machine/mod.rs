@@ -8,39 +8,19 @@ use std::sync::Arc;
 
 use pi_syntax::model::{GlobalId, Model};
 
-pub use follow::FollowError;
 pub use moves::Move;
 pub(crate) use moves::messages;
 
-use crate::error::Fault;
+use crate::error::{Error, Fault, MAX_THREADS};
 use crate::exec::code::Code;
-use crate::exec::engine::{Engine, Stepper};
+use crate::exec::engine::{Choice, Engine, Stepper};
 use crate::exec::pool::{Pool, Redex};
 use crate::exec::random::Random;
 use crate::exec::watch::Watch;
 use crate::ids::{Name, Site, StepId};
-use crate::record::log::{Choice, Log};
-use crate::record::names::{Names, Origin};
-use crate::slicing::criterion::Demand;
-use crate::{Error, MAX_THREADS, Outcome, Run};
-
-/// Whether an environment takes part in a run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum World {
-    /// The environment receives and sends on the names that it knows: the free ones, its own,
-    /// and those sent to it.
-    #[default]
-    Open,
-    /// The model's threads talk only to each other.
-    Closed,
-}
-
-impl World {
-    #[inline]
-    pub(crate) fn shares(self, names: &Names, name: Name) -> bool {
-        self == World::Open && names.is_known(name)
-    }
-}
+use crate::record::log::Log;
+use crate::record::names::Origin;
+use crate::record::run::{Demand, Outcome, Run, World};
 
 /// How to run. By default: seed 0, an open world, and no channel to stop at.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -223,13 +203,13 @@ impl Machine {
         let Machine { code, engine, log, pool, .. } = self;
         let spent = redex.spent(code, pool);
         engine.room = MAX_THREADS - pool.len() + spent.count();
-        let sides = redex.sides.map(|(seat, port)| (pool.thread(seat), port));
+        let sides = redex.sides.map(|(handle, port)| (pool.thread(handle), port));
         let mut stepper = Stepper { code, engine, host: log };
         let prefixes = stepper.open_at(sides, redex.inner())?;
         let channel = stepper.commit(prefixes, sent)?;
         spent.map(
             #[inline(always)]
-            |seat| engine.frames.release(pool.remove(seat).frame),
+            |handle| engine.frames.release(pool.remove(handle).frame),
         );
         if sides.sender.is_some() && channel.is_some_and(|name| self.is_watched(name)) {
             self.reached = Some(step);

@@ -3,11 +3,10 @@
 use pi_syntax::model::NodeId;
 
 use super::Machine;
-use crate::Error;
-use crate::exec::engine::Sides;
+use crate::error::Error;
+use crate::exec::engine::{Choice, Sides};
 use crate::exec::pool::Redex;
 use crate::ids::Name;
-use crate::record::log::Choice;
 
 /// A step that a [`Machine`] can take now, with the names that the environment would send in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,14 +28,6 @@ impl Move {
     /// The input that it consumes: none for `tau`, or if the environment receives.
     pub fn receiver(&self) -> Option<NodeId> {
         self.prefixes.receiver
-    }
-}
-
-impl Choice {
-    /// Counts through the known names, and on into the new ones.
-    #[inline]
-    pub(crate) fn nth(known: &[Name], n: usize) -> Choice {
-        known.get(n).map_or_else(|| Choice::Fresh((n - known.len()) as u32), |&n| Choice::Known(n))
     }
 }
 
@@ -71,7 +62,7 @@ impl Machine {
     /// Whether some possible steps are not on offer. In `P = tau + ('b | P)`, each round of the
     /// recursion has a `tau` that leaves another state, and only the first few rounds are offered.
     pub fn is_truncated(&self) -> bool {
-        self.pool.threads().any(|(_, thread)| self.engine.ports.shape(thread.node).truncated)
+        self.pool.threads().any(|(_, thread)| self.engine.ports.of(thread.node).truncated)
     }
 
     /// Takes one of [`Machine::moves`], of this machine or of a clone in the same state.

@@ -2,7 +2,8 @@
 
 use pi_syntax::model::NodeId;
 
-use crate::ids::Site;
+use super::log::Log;
+use crate::ids::{Site, StepId};
 
 /// Numbers filed under sites, unfolding by unfolding.
 #[derive(Clone, Debug)]
@@ -43,4 +44,10 @@ impl BySite {
         let first = items.partition_point(|&(node, _)| node < site.node);
         items[first..].iter().take_while(move |(node, _)| *node == site.node).map(|&(_, item)| item)
     }
+}
+
+/// Files each step under the prefixes that it consumed.
+pub(crate) fn consumers(log: &Log) -> BySite {
+    let sides = |step| log.sides(StepId(step)).iter().map(move |site| (site, step));
+    BySite::new(log.gates.len(), || (0..log.len() as u32).flat_map(sides))
 }

@@ -7,7 +7,7 @@ use pi_syntax::model::BinderId;
 use super::names::Names;
 use crate::error::{Fault, next_id};
 use crate::exec::code::Code;
-use crate::exec::engine::{Closure, Host, Sides, Stepper};
+use crate::exec::engine::{Choice, Closure, Host, Sides, Stepper};
 use crate::ids::{Name, Site, StepId, UnfoldingId};
 
 /// Steps between the entries of the index into the passed names.
@@ -63,17 +63,9 @@ impl<'l> Entry<'l> {
     }
 }
 
-/// A name that the environment is about to send.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Choice {
-    Known(Name),
-    /// The first, second, … new name of this message, from 0.
-    Fresh(u32),
-}
-
 impl Log {
     pub fn new(code: Arc<Code>, gates: Vec<Site>) -> Log {
-        let names = Names::new(&code);
+        let names = Names::new(&code.model);
         Log { code, gates, names, steps: Vec::new(), passed: Vec::new(), starts: Vec::new() }
     }
 
@@ -174,11 +166,11 @@ impl Host for Log {
 
     #[inline]
     fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
-        self.names.restrict(&self.code, unfolding, binder)
+        self.names.restrict(unfolding, binder)
     }
 
     fn invent(&mut self) -> Result<Name, Fault> {
-        self.names.invent(&self.code)
+        self.names.invent()
     }
 }
 

@@ -1,8 +1,9 @@
 //! What a run writes down, and how it is taken again from that.
 
-pub mod file;
+mod file;
 pub mod groups;
 pub mod log;
 pub mod names;
 pub mod replay;
+pub mod run;
 pub mod table;

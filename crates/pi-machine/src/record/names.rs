@@ -47,8 +47,8 @@ impl fmt::Display for Label<'_> {
 }
 
 /// Numbers the spellings of restricted names, so that each can have a counter.
-#[derive(Debug)]
-pub(crate) struct Spellings {
+#[derive(Clone, Debug)]
+struct Spellings {
     /// The environment's is 0.
     of_binder: Vec<u32>,
     /// Whether a free name, or the environment, has the spelling too.
@@ -56,7 +56,7 @@ pub(crate) struct Spellings {
 }
 
 impl Spellings {
-    pub fn new(model: &Model) -> Spellings {
+    fn new(model: &Model) -> Spellings {
         let mut numbers = FxHashMap::from_iter([(ENVIRONMENT, 0)]);
         let mut of_binder = vec![0; model.binders().len()];
         for node in model.nodes() {
@@ -93,17 +93,21 @@ pub(crate) struct Names {
     /// The first name that is neither erased nor free.
     first: usize,
     fresh: Vec<Fresh>,
+    spellings: Spellings,
+    /// How many names have each spelling.
     counts: Vec<u32>,
     /// The names that the environment has come to know since this was last emptied.
     pub learned: Vec<Name>,
 }
 
 impl Names {
-    pub fn new(code: &Code) -> Names {
+    pub fn new(model: &Model) -> Names {
+        let spellings = Spellings::new(model);
         Names {
-            first: code.model.globals().len() + 1,
+            first: model.globals().len() + 1,
             fresh: Vec::new(),
-            counts: vec![0; code.spellings.taken.len()],
+            counts: vec![0; spellings.taken.len()],
+            spellings,
             learned: Vec::new(),
         }
     }
@@ -119,14 +123,9 @@ impl Names {
     }
 
     #[inline]
-    pub fn restrict(
-        &mut self,
-        code: &Code,
-        unfolding: UnfoldingId,
-        binder: BinderId,
-    ) -> Result<Name, Fault> {
+    pub fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
         let name = Name(next_id(self.len())?);
-        let spelling = code.spellings.of_binder.get(binder.index()).copied().unwrap_or(0);
+        let spelling = self.spellings.of_binder.get(binder.index()).copied().unwrap_or(0);
         let count = &mut self.counts[spelling as usize];
         *count += 1;
         self.fresh.push(Fresh { unfolding, binder, ordinal: *count, leak: NO_LEAK });
@@ -134,8 +133,8 @@ impl Names {
     }
 
     /// A new name of the environment's own.
-    pub fn invent(&mut self, code: &Code) -> Result<Name, Fault> {
-        let name = self.restrict(code, UnfoldingId::MAIN, NO_BINDER)?;
+    pub fn invent(&mut self) -> Result<Name, Fault> {
+        let name = self.restrict(UnfoldingId::MAIN, NO_BINDER)?;
         self.learned.push(name);
         Ok(name)
     }
@@ -194,8 +193,8 @@ impl Names {
             Origin::Free(id) => (code.model.global(id), false),
             Origin::Environment => (Some(ENVIRONMENT), true),
             Origin::Restricted(id) => {
-                let number = code.spellings.of_binder[id.index()] as usize;
-                let shared = self.counts[number] > 1 || code.spellings.taken[number];
+                let number = self.spellings.of_binder[id.index()] as usize;
+                let shared = self.counts[number] > 1 || self.spellings.taken[number];
                 (code.model.binder(id).map(|binder| binder.name()), shared)
             }
         };

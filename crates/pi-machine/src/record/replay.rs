@@ -5,17 +5,16 @@ use std::sync::Arc;
 use pi_syntax::model::{BinderId, GlobalId};
 use rustc_hash::FxHashMap;
 
-use super::log::{Choice, Log};
+use super::log::Log;
 use super::names::Origin;
+use super::run::{Demand, Outcome, Run, World};
 use super::table::Table;
-use crate::error::Fault;
+use crate::error::{Error, Fault, MAX_THREADS};
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper};
+use crate::exec::engine::{Choice, Closure, Engine, Route, Sides, Stepper};
 use crate::exec::frames::FrameId;
 use crate::exec::pool::Pool;
 use crate::ids::{Name, Site, StepId, UnfoldingId};
-use crate::slicing::criterion::Demand;
-use crate::{Error, MAX_THREADS, Outcome, Run, World};
 
 /// A name that the environment sends, in terms that no interleaving changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,7 +104,7 @@ impl Replay {
     }
 
     fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Fault> {
-        self.check_shape(sides, sent.len())?;
+        self.check_sides(sides, sent.len())?;
         let mut routes = std::mem::take(&mut self.routes);
         let mut locate = |side: Option<Site>, i: usize| {
             side.map(|site| self.locate(site, &mut routes[i]).ok_or(Fault::Absent)).transpose()
@@ -151,7 +150,7 @@ impl Replay {
         Ok(())
     }
 
-    fn check_shape(&self, sides: Sides<Site>, sent: usize) -> Result<(), Fault> {
+    fn check_sides(&self, sides: Sides<Site>, sent: usize) -> Result<(), Fault> {
         let ops = sides.map(|site| self.code.op(site.node));
         let (fits, outside) = match (ops.sender, ops.receiver) {
             (Some(Op::Tau), None) => (sent == 0, false),
@@ -163,7 +162,7 @@ impl Replay {
             _ => (false, false),
         };
         match (fits, outside && self.world == World::Closed) {
-            (false, _) => Err(Fault::Shape),
+            (false, _) => Err(Fault::Sides),
             (_, true) => Err(Fault::Closed),
             _ => Ok(()),
         }

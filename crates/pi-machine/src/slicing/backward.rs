@@ -4,12 +4,16 @@
 //! search stops below a consumed prefix, and goes on from there when the sweep comes to its step.
 //! Until then, the bit of a parameter or a received name says that its origin is wanted.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::UseId;
 
+use super::Dependence;
+use super::criterion::Criterion;
 use super::marks::Marks;
-use super::needs::{NodeNeeds, Source};
-use super::{Criterion, Dependence, Slice};
+use super::needs::{Needs, NodeNeeds, Source};
+use super::slice::Slice;
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
 use crate::record::log::Entry;
@@ -18,25 +22,27 @@ impl<'r> Criterion<'r> {
     /// Slices backward, in time linear in the run.
     pub fn slice(&self, dependence: Dependence) -> Slice<'r> {
         let (run, log) = (self.run, &self.run.log);
-        let mut slice = Slice {
+        let needs = Arc::new(Needs::new(run.code()));
+        let slice = Slice {
             run,
-            needs: run.code().needs(),
+            needs: Arc::clone(&needs),
             dependence,
             unfoldings: self.unfoldings.clone(),
             marks: Marks::new(self.unfoldings.len()),
             steps: FixedBitSet::with_capacity(log.len()),
             nodes: vec![false; run.model().nodes().len()],
             servers: Default::default(),
-            listed: vec![0; run.model().nodes().len()],
             uses: vec![false; run.model().uses().len()],
         };
-        self.demand.steps.iter().for_each(|step| slice.steps.insert(step.index()));
-        self.demand.instances.iter().for_each(|&instance| slice.keep(instance));
+        let mut sweep = Sweep { needs: &needs, slice, listed: vec![0; run.model().nodes().len()] };
+        self.demand.steps.iter().for_each(|step| sweep.slice.steps.insert(step.index()));
+        self.demand.instances.iter().for_each(|&instance| sweep.keep(instance));
 
         // Whatever needs a step comes after it, so each is settled by the time the sweep gets there.
         let mut used = FixedBitSet::with_capacity(log.names.len());
-        log.entries().rev().for_each(|entry| slice.unstep(entry, &mut used));
+        log.entries().rev().for_each(|entry| sweep.unstep(entry, &mut used));
 
+        let mut slice = sweep.slice;
         for node in run.model().nodes().rev() {
             if let Some(parent) = node.parent() {
                 slice.nodes[parent.id().index()] |= slice.nodes[node.id().index()];
@@ -46,7 +52,14 @@ impl<'r> Criterion<'r> {
     }
 }
 
-impl Slice<'_> {
+struct Sweep<'a, 'r> {
+    needs: &'a Needs,
+    slice: Slice<'r>,
+    /// For each call, a mask of first arguments that are known to be among the slice's `uses`.
+    listed: Vec<u32>,
+}
+
+impl Sweep<'_, '_> {
     /// Keeps a part of a final thread, where the prefixes above it need not have been consumed.
     fn keep(&mut self, Instance { unfolding, part }: Instance) {
         let node = match part {
@@ -57,14 +70,14 @@ impl Slice<'_> {
             }
         };
         let mut site = Site { node, unfolding };
-        if matches!(self.run.code().op(node), Op::Replicate { .. }) {
-            self.servers.insert(site);
+        if matches!(self.slice.run.code().op(node), Op::Replicate { .. }) {
+            self.slice.servers.insert(site);
         }
         loop {
             let needs = self.needs.node(site.node);
-            self.nodes[site.node.index()] = true;
+            self.slice.nodes[site.node.index()] = true;
             self.mark_up(site, |_| false);
-            let gate = self.unfoldings.gate(site.unfolding);
+            let gate = self.slice.unfoldings.gate(site.unfolding);
             if !needs.replicated {
                 // A call unfolds only once the prefixes above it are gone.
                 self.pass_back(site.unfolding, needs, gate);
@@ -77,10 +90,11 @@ impl Slice<'_> {
     /// `used` holds the names that the environment needs to know in the kept steps after this one.
     #[inline]
     fn unstep(&mut self, step: Entry, used: &mut FixedBitSet) {
-        let causal = self.dependence == Dependence::Causal;
-        let mut kept = self.steps[step.id.index()];
-        let continued =
-            |site: Site| self.marks.contains(site.unfolding, self.needs.node(next(site.node)).bit);
+        let causal = self.slice.dependence == Dependence::Causal;
+        let mut kept = self.slice.steps[step.id.index()];
+        let continued = |site: Site| {
+            self.slice.marks.contains(site.unfolding, self.needs.node(next(site.node)).bit)
+        };
         let mut needed = step.sides.map(continued);
         // Under `causal`, a continuation needs the step that consumed its prefix.
         kept |= causal && (needed.sender == Some(true) || needed.receiver == Some(true));
@@ -90,10 +104,11 @@ impl Slice<'_> {
                 let wanted = match step.sides.receiver {
                     // A received name needs the sender's payload.
                     Some(input) => self
+                        .slice
                         .marks
                         .contains(input.unfolding, self.needs.node(input.node).bit.name(i)),
                     // A use by the environment needs the first leak, and its payload.
-                    None if used[name.index()] && self.run.leak(name) == Some(step.id) => {
+                    None if used[name.index()] && self.slice.run.leak(name) == Some(step.id) => {
                         used.remove(name.index());
                         kept = true;
                         true
@@ -107,7 +122,7 @@ impl Slice<'_> {
             }
         }
         if kept {
-            self.steps.insert(step.id.index());
+            self.slice.steps.insert(step.id.index());
             if causal {
                 step.used().iter().for_each(|name| used.insert(name.index()));
             }
@@ -129,17 +144,17 @@ impl Slice<'_> {
     fn keep_live(&mut self, mut site: Site) {
         while let Some(Site { node, unfolding }) = site.get() {
             let needs = self.needs.node(node);
-            self.nodes[node.index()] = true;
-            let seen =
-                !needs.guarded && self.marks.contains(unfolding, needs.bit.at(needs.parameters));
-            match needs.mask(self.dependence) {
+            self.slice.nodes[node.index()] = true;
+            let seen = !needs.guarded
+                && self.slice.marks.contains(unfolding, needs.bit.at(needs.parameters));
+            match needs.mask(self.slice.dependence) {
                 0 => self.mark_up(site, |needs| needs.continues),
-                mask => self.marks.insert_all(unfolding, mask),
+                mask => self.slice.marks.insert_all(unfolding, mask),
             }
             if needs.guarded {
                 return;
             }
-            site = self.unfoldings.gate(unfolding);
+            site = self.slice.unfoldings.gate(unfolding);
             // A copy can want a parameter of the body round it.
             if !self.pass_back(unfolding, needs, site) && seen && !needs.replicated {
                 return;
@@ -152,11 +167,11 @@ impl Slice<'_> {
     fn mark_up(&mut self, Site { node, unfolding }: Site, last: fn(&NodeNeeds) -> bool) {
         let (table, mut above) = (self.needs, Some(node));
         while let Some(node) =
-            above.filter(|&node| self.marks.insert(unfolding, table.node(node).bit))
+            above.filter(|&node| self.slice.marks.insert(unfolding, table.node(node).bit))
         {
             let needs = table.node(node);
             table
-                .tested(needs, self.dependence)
+                .tested(needs, self.slice.dependence)
                 .for_each(|source| self.mark_source(unfolding, source));
             above = needs.parent(node).filter(|_| !last(needs));
         }
@@ -168,13 +183,13 @@ impl Slice<'_> {
         let mut any = false;
         for base in (0..needs.parameters.div_ceil(u32::BITS)).map(|word| word * u32::BITS) {
             let parameters = !u32::MAX.unbounded_shl(needs.parameters - base);
-            let mut wanted = self.marks.take(callee, needs.bit.at(base), parameters);
+            let mut wanted = self.slice.marks.take(callee, needs.bit.at(base), parameters);
             let caller = self.needs.node(call.node);
             any |= wanted != 0;
             // Arguments that the source slice has already can be marked all at once.
             let listed = &mut self.listed[call.node.index()];
             if let (0, at_once @ 1..) = (base, wanted & caller.handed_on & *listed) {
-                self.marks.insert_all(call.unfolding, at_once | caller.bit.names(at_once));
+                self.slice.marks.insert_all(call.unfolding, at_once | caller.bit.names(at_once));
                 wanted ^= at_once;
             }
             if wanted != 0 {
@@ -197,16 +212,16 @@ impl Slice<'_> {
     #[inline(always)]
     fn mark_use(&mut self, unfolding: UnfoldingId, name: UseId) {
         let needs = self.needs.name(name);
-        self.uses[name.index()] = true;
+        self.slice.uses[name.index()] = true;
         if needs.mask != 0 {
-            return self.marks.insert_all(unfolding, needs.mask);
+            return self.slice.marks.insert_all(unfolding, needs.mask);
         }
-        self.marks.insert(unfolding, needs.bit);
+        self.slice.marks.insert(unfolding, needs.bit);
         needs.source.into_iter().for_each(|source| self.mark_source(unfolding, source));
     }
 
     #[inline(never)]
     fn mark_source(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
-        self.marks.insert(self.unfoldings.outer(unfolding, up), bit);
+        self.slice.marks.insert(self.slice.unfoldings.outer(unfolding, up), bit);
     }
 }

@@ -4,36 +4,10 @@ use pi_syntax::model::Pattern;
 
 use super::pattern;
 use super::unfoldings::{Unfoldings, replications};
-use crate::ids::{Instance, Part, StepId, nth};
-use crate::record::log::Log;
-use crate::{Error, Run, Thread};
-
-/// The steps and instances that a criterion asks for.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Demand {
-    pub steps: Vec<StepId>,
-    pub instances: Vec<Instance>,
-}
-
-impl Demand {
-    /// A step and the names that it passed.
-    pub fn of_step(log: &Log, step: StepId) -> Demand {
-        let payloads = log.sides(step).sender.into_iter().flat_map(|site| {
-            let (first, arity) = log.code.op(site.node).passed().unzip();
-            first.into_iter().flat_map(move |first| {
-                let part = move |i| Part::Use(nth(first, i));
-                (0..arity.unwrap_or(0))
-                    .map(move |i| Instance { unfolding: site.unfolding, part: part(i) })
-            })
-        });
-        Demand { steps: vec![step], instances: payloads.collect() }
-    }
-
-    fn add(&mut self, other: &Demand) {
-        self.steps.extend(&other.steps);
-        self.instances.extend(&other.instances);
-    }
-}
+use crate::error::Error;
+use crate::ids::{Instance, Part, StepId};
+use crate::record::run::{Demand, Run};
+use crate::view::Thread;
 
 /// A part of a run's outcome: some of its steps, and some of its final threads.
 /// [`Criterion::slice`] explains it.

@@ -1,17 +1,17 @@
 //! Slicing as reachability over instances: one sweep of the steps, backward or forward.
 
 mod backward;
-pub(crate) mod criterion;
+mod criterion;
 mod forward;
-mod judge;
+mod impact;
 mod marks;
-pub(crate) mod needs;
+mod needs;
 mod pattern;
 mod slice;
 pub(crate) mod unfoldings;
 
 pub use criterion::Criterion;
-pub use forward::Impact;
+pub use impact::Impact;
 pub use slice::Slice;
 
 /// What a part of a run depends on.

@@ -5,9 +5,11 @@ use pi_syntax::model::{BinderId, Binders, Node, Pattern, Referent, Term, Use, Us
 use rustc_hash::FxHashMap;
 
 use super::unfoldings::Unfoldings;
-use crate::exec::ports::HopId;
+use crate::exec::ports::GateId;
 use crate::ids::{Instance, Part, Site, UnfoldingId};
-use crate::{Label, Run, Thread};
+use crate::record::names::Label;
+use crate::record::run::Run;
+use crate::view::Thread;
 
 /// Each is tried only if the one before matches no thread.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +38,7 @@ pub(super) fn matches(
             let matched = run.threads().filter(|&thread| {
                 let binders = FxHashMap::default();
                 let mut matcher =
-                    Matcher { thread, hop: None, reading, unfoldings, kept: &mut kept, binders };
+                    Matcher { thread, gate: None, reading, unfoldings, kept: &mut kept, binders };
                 matcher.thread(part)
             });
             matched.count() > 0
@@ -48,7 +50,7 @@ pub(super) fn matches(
 struct Matcher<'a, 'r, 'u> {
     thread: Thread<'r>,
     /// The last gate between the thread and the offer being matched.
-    hop: Option<HopId>,
+    gate: Option<GateId>,
     reading: Reading,
     unfoldings: &'a mut Unfoldings<'u>,
     kept: &'a mut Vec<Instance>,
@@ -69,7 +71,7 @@ impl<'r> Matcher<'_, 'r, '_> {
         }
         let servers = self.reading == Reading::Servers;
         let matched = thread.ports().filter(|port| servers || !port.replicated).filter(|port| {
-            self.hop = port.hop;
+            self.gate = port.gate;
             let site = self.unfoldings.offered(thread, *port);
             self.process(pattern, site)
         });
@@ -166,17 +168,17 @@ impl<'r> Matcher<'_, 'r, '_> {
     /// The label of the name that the thread has for a use.
     fn held(&self, name: Use) -> Option<Label<'r>> {
         let (thread, run) = (self.thread, self.thread.run);
-        let value = match self.hop {
+        let value = match self.gate {
             None => thread.name(name),
             Some(last) => {
                 // The use may lie under replications beyond the offer, which its symbol knows nothing of.
                 let ports = &run.engine.ports;
-                let body = run.code().op(ports.hop(last).gate).unfolds()?;
+                let body = run.code().op(ports.gate(last).node).unfolds()?;
                 let beyond = run.code().body(run.code().body_of(name.node().id())).depth
                     - run.code().body(body).depth;
                 thread.symbol(ports.resolve_beyond(
                     thread.closure.node,
-                    self.hop,
+                    self.gate,
                     name.id(),
                     beyond as u16,
                 ))

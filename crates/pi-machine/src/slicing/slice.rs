@@ -1,5 +1,7 @@
 //! The result of backward slicing.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::{NodeId, Referent, Term};
 use rustc_hash::FxHashSet;
@@ -10,13 +12,14 @@ use super::needs::Needs;
 use super::unfoldings::{Unfoldings, replications};
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, next};
-use crate::{Run, Thread};
+use crate::record::run::Run;
+use crate::view::Thread;
 
 /// The least part of a model, and of its run, that explains a [`Criterion`](crate::Criterion).
 #[derive(Clone, Debug)]
 pub struct Slice<'r> {
     pub(super) run: &'r Run,
-    pub(super) needs: &'r Needs,
+    pub(super) needs: Arc<Needs>,
     pub(super) dependence: Dependence,
     pub(crate) unfoldings: Unfoldings<'r>,
     /// The kept instances. The bits of parameters are all clear again.
@@ -24,8 +27,6 @@ pub struct Slice<'r> {
     pub(super) steps: FixedBitSet,
     pub(super) nodes: Vec<bool>,
     pub(super) uses: Vec<bool>,
-    /// For each call, a mask of first arguments that are known to be among `uses`.
-    pub(super) listed: Vec<u32>,
     /// The replications that the criterion has for their own sake.
     pub(super) servers: FxHashSet<Site>,
 }

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use crate::exec::code::Code;
 use crate::exec::ports::Port;
 use crate::ids::{Site, UnfoldingId};
-use crate::{Run, Thread, ThreadId};
+use crate::record::run::Run;
+use crate::view::{Thread, ThreadId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Unfoldings<'r> {
@@ -79,7 +80,7 @@ impl<'r> Unfoldings<'r> {
     /// The prefix that a final thread offers at a port.
     pub fn offered(&mut self, thread: Thread, port: Port) -> Site {
         let ports = &thread.run.engine.ports;
-        let gates: Vec<_> = ports.hops(port.hop).map(|hop| ports.hop(hop).gate).collect();
+        let gates: Vec<_> = ports.gates(port.gate).map(|gate| ports.gate(gate).node).collect();
         Site { node: port.prefix, unfolding: self.through(thread.id(), &gates) }
     }
 }

@@ -1,4 +1,4 @@
-//! A finished run, and the cursors through which it is read.
+//! The cursors through which a run is read.
 
 mod playback;
 mod run;
@@ -6,6 +6,5 @@ mod step;
 mod thread;
 
 pub use playback::Playback;
-pub use run::{Outcome, Run};
 pub use step::Step;
 pub use thread::{Offer, Thread, ThreadId};

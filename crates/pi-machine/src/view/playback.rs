@@ -2,11 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{Step, Thread};
+use super::step::Step;
+use super::thread::Thread;
+use crate::error::Error;
 use crate::exec::engine::{Closure, Route};
 use crate::ids::Site;
 use crate::record::replay::Replay;
-use crate::{Error, Run};
+use crate::record::run::Run;
 
 /// A run taken again a step at a time, to look at the threads in between.
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use std::fmt;
 use itertools::Itertools;
 use pi_syntax::model::Node;
 
-use crate::Run;
 use crate::ids::{Name, StepId};
 use crate::record::log::Entry;
+use crate::record::run::Run;
 
 /// A step of a [`Run`]. It prints as `channel<payloads>`, `channel` or `tau`.
 #[derive(Clone, Copy)]

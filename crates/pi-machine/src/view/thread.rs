@@ -4,11 +4,11 @@ use std::fmt;
 
 use pi_syntax::model::{Binder, Node, Referent, Use};
 
-use crate::Run;
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::ports::{Direction, Port, Symbol};
 use crate::ids::{Name, Site};
 use crate::record::replay::Replay;
+use crate::record::run::Run;
 
 /// Tells the threads of one run apart. A thread that moves ends, and leaves new ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,7 +46,7 @@ impl<'r> Thread<'r> {
 
     pub(crate) fn ports(self) -> impl Iterator<Item = Port> {
         let engine = self.engine();
-        engine.open_ports(self.closure).map(|id| engine.ports.port(id)).filter(|port| !port.echo)
+        engine.open_ports(self.closure).map(|id| engine.ports.port(id)).filter(|port| !port.repeat)
     }
 
     /// What a name under the thread stands for, unless the thread has yet to make it.

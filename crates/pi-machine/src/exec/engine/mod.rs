@@ -7,13 +7,12 @@ use std::sync::Arc;
 
 use pi_syntax::model::{BinderId, NodeId, UseId};
 
-pub(crate) use open::Route;
+pub(crate) use open::{Inner, Route};
 
 use super::code::Code;
 use super::frames::{FrameId, Frames};
 use super::ports::{GuardId, PortId, Ports, passes};
-use crate::MAX_THREADS;
-use crate::error::Fault;
+use crate::error::{Fault, MAX_THREADS};
 use crate::ids::{Name, Site, UnfoldingId};
 
 /// A code position and its environment. A thread is one that stands at a prefix, a choice, a
@@ -25,7 +24,7 @@ pub(crate) struct Closure {
 }
 
 impl Closure {
-    /// What an empty seat holds.
+    /// Stands for a missing thread, where there is no room for a tag.
     pub const VACANT: Closure = Closure { node: NodeId(0), frame: FrameId(0) };
 
     #[inline]
@@ -71,6 +70,22 @@ impl<T> Sides<T> {
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = T> {
         self.sender.into_iter().chain(self.receiver)
+    }
+}
+
+/// A name that the environment is about to send.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    Known(Name),
+    /// The first, second, … new name of this message, from 0.
+    Fresh(u32),
+}
+
+impl Choice {
+    /// Counts through the known names, and on into the new ones.
+    #[inline]
+    pub fn nth(known: &[Name], n: usize) -> Choice {
+        known.get(n).map_or_else(|| Choice::Fresh((n - known.len()) as u32), |&n| Choice::Known(n))
     }
 }
 
@@ -131,10 +146,10 @@ impl Engine {
     /// The ports of a thread that its matches let through.
     #[inline]
     pub fn open_ports(&self, thread: Closure) -> impl Iterator<Item = PortId> {
-        let shape = self.ports.shape(thread.node);
-        let first = shape.guards.start;
-        let open = if shape.guards.is_empty() { Vec::new() } else { self.open_guards(thread) };
-        shape.ports.clone().map(PortId).filter(move |&port| {
+        let set = self.ports.of(thread.node);
+        let first = set.guards.start;
+        let open = if set.guards.is_empty() { Vec::new() } else { self.open_guards(thread) };
+        set.ports.clone().map(PortId).filter(move |&port| {
             self.ports.port(port).guard.is_none_or(|guard| open[(guard.0 - first) as usize])
         })
     }
@@ -151,7 +166,7 @@ impl Engine {
     }
 
     fn open_guards(&self, thread: Closure) -> Vec<bool> {
-        let guards = self.ports.shape(thread.node).guards.clone();
+        let guards = self.ports.of(thread.node).guards.clone();
         let mut open = Vec::with_capacity(guards.len());
         for guard in guards.clone().map(|guard| self.ports.guard(GuardId(guard))) {
             let left = self.frames.get(thread.frame, guard.left);

@@ -5,8 +5,15 @@ use pi_syntax::model::NodeId;
 use super::{Closure, Host, Sides, Stepper};
 use crate::error::Fault;
 use crate::exec::code::Op;
-use crate::exec::ports::{HopId, PortId};
+use crate::exec::ports::{GateId, PortId};
 use crate::ids::next;
+
+/// Says that both sides of a step are in one thread.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Inner {
+    /// The replication at which they take separate copies. Without one, they meet across a `|`.
+    pub split: Option<GateId>,
+}
 
 /// The way from a thread down to a prefix.
 #[derive(Clone, Debug)]
@@ -32,13 +39,12 @@ impl Route {
 }
 
 impl<H: Host> Stepper<'_, H> {
-    /// Opens the threads of a step at their ports, and returns the prefixes. If they are one
-    /// thread, `inner` gives the replication, if any, at which the sides take separate copies.
+    /// Opens the threads of a step at their ports, and returns the prefixes.
     #[inline(always)]
     pub fn open_at(
         &mut self,
         sides: Sides<(Closure, PortId)>,
-        inner: Option<Option<HopId>>,
+        inner: Option<Inner>,
     ) -> Result<Sides<Closure>, Fault> {
         let ports = &self.engine.ports;
         let direct = |side: Option<(Closure, PortId)>| match side {
@@ -61,18 +67,18 @@ impl<H: Host> Stepper<'_, H> {
     fn open_indirect(
         &mut self,
         sides: Sides<(Closure, PortId)>,
-        inner: Option<Option<HopId>>,
+        inner: Option<Inner>,
     ) -> Result<[Closure; 2], Fault> {
         let ports = &self.engine.ports;
         let mut routes = self.engine.routes.take().unwrap_or_default();
-        let splits = [None, inner.flatten()];
+        let splits = [None, inner.and_then(|inner| inner.split)];
         for (i, side) in [sides.sender, sides.receiver].into_iter().enumerate() {
             let Some((_, port)) = side else { continue };
             let (route, port) = (&mut routes[i], ports.port(port));
             route.prefix = port.prefix;
             route.gates.clear();
-            let gate = |hop| (ports.hop(hop).gate, u32::from(splits[i] == Some(hop)));
-            route.gates.extend(ports.hops(port.hop).map(gate));
+            let labelled = |gate| (ports.gate(gate).node, u32::from(splits[i] == Some(gate)));
+            route.gates.extend(ports.gates(port.gate).map(labelled));
         }
         let prefixes = self.open(sides.map(|(thread, _)| thread), &routes, inner.is_some());
         self.engine.routes = Some(routes);

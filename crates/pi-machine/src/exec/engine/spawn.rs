@@ -2,14 +2,12 @@
 
 use pi_syntax::model::{BinderId, Test, UseId};
 
-use super::{Closure, Host, Sides, Stepper};
-use crate::MAX_THREADS;
-use crate::error::Fault;
+use super::{Choice, Closure, Host, Sides, Stepper};
+use crate::error::{Fault, MAX_THREADS};
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
 use crate::exec::ports::passes;
 use crate::ids::{Name, Site, UnfoldingId, next, nth};
-use crate::record::log::Choice;
 
 /// The most calls that one step may unfold. Ten million threads take at most half of these,
 /// unless most of the calls come to nothing.
@@ -140,7 +138,7 @@ impl<H: Host> Stepper<'_, H> {
     #[inline(always)]
     pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
         let engine = &mut *self.engine;
-        if !engine.ports.shape(thread.node).plain && !engine.has_port(thread)? {
+        if !engine.ports.of(thread.node).plain && !engine.has_port(thread)? {
             return Ok(());
         }
         if engine.born.len() >= engine.room {

@@ -15,14 +15,14 @@ use crate::ids::{Name, index};
 
 index! {
     /// A live thread. The number is reused once the thread has moved.
-    pub(crate) Seat;
+    pub(crate) Handle;
 }
 
 /// Ends a linked list, and marks what is in no list.
 const NONE: u32 = u32::MAX;
 
 /// Where one of a thread's entries stands, so that it can be withdrawn. Most threads have one, so
-/// the first is also the thread's own record, and its number is the thread's seat.
+/// the first is also the thread's own record, and its number is the thread's handle.
 #[derive(Clone, Copy, Debug, Default)]
 struct Offer {
     /// Only in the first offer of a live thread.
@@ -48,7 +48,7 @@ const LASTING: u32 = 1 << 16;
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     offer: u32,
-    seat: Seat,
+    handle: Handle,
     port: PortId,
 }
 
@@ -116,15 +116,15 @@ impl Pool {
         !self.ready.is_empty() || !self.alone().is_empty()
     }
 
-    /// The thread in a seat that is taken.
+    /// The thread of a handle that is in use.
     #[inline]
-    pub fn thread(&self, seat: Seat) -> Closure {
-        self.offers[seat.0].thread.unwrap_or(Closure::VACANT)
+    pub fn thread(&self, handle: Handle) -> Closure {
+        self.offers[handle.0].thread.unwrap_or(Closure::VACANT)
     }
 
-    pub fn threads(&self) -> impl Iterator<Item = (Seat, Closure)> {
-        let seats = (0..).map(Seat).zip(self.offers.entries());
-        seats.filter_map(|(seat, offer)| Some((seat, offer.thread?)))
+    pub fn threads(&self) -> impl Iterator<Item = (Handle, Closure)> {
+        let handles = (0..).map(Handle).zip(self.offers.entries());
+        handles.filter_map(|(handle, offer)| Some((handle, offer.thread?)))
     }
 
     /// Whether a prefix remains outside every replication.
@@ -139,25 +139,25 @@ impl Pool {
         engine: &Engine,
         thread: Closure,
         is_public: impl Fn(Name) -> bool,
-    ) -> Result<Seat, Fault> {
-        let shape = engine.ports.shape(thread.node);
-        if self.offers.len() + shape.ports.len() > MAX_OFFERS {
+    ) -> Result<Handle, Fault> {
+        let set = engine.ports.of(thread.node);
+        if self.offers.len() + set.ports.len() > MAX_OFFERS {
             return Err(Fault::Offers);
         }
-        let seat = Seat(self.offers.take());
-        self.offers[seat.0] =
+        let handle = Handle(self.offers.take());
+        self.offers[handle.0] =
             Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
         self.len += 1;
         if code.op(thread.node).is_prefix() {
-            self.offer_port(engine, thread, seat, PortId::lone(thread.node), &is_public);
-        } else if shape.plain && !shape.talks {
-            for port in shape.ports.clone().map(PortId) {
-                self.offer_port(engine, thread, seat, port, &is_public);
+            self.offer_port(engine, thread, handle, PortId::lone(thread.node), &is_public);
+        } else if set.plain && !set.inner {
+            for port in set.ports.clone().map(PortId) {
+                self.offer_port(engine, thread, handle, port, &is_public);
             }
         } else {
-            self.offer_guarded(code, engine, thread, seat, &is_public);
+            self.offer_guarded(code, engine, thread, handle, &is_public);
         }
-        Ok(seat)
+        Ok(handle)
     }
 
     #[inline(never)]
@@ -166,16 +166,16 @@ impl Pool {
         code: &Code,
         engine: &Engine,
         thread: Closure,
-        seat: Seat,
+        handle: Handle,
         is_public: &dyn Fn(Name) -> bool,
     ) {
         for port in engine.open_ports(thread) {
-            self.offer_port(engine, thread, seat, port, is_public);
+            self.offer_port(engine, thread, handle, port, is_public);
         }
-        if engine.ports.shape(thread.node).talks
+        if engine.ports.of(thread.node).inner
             && meetings(code, engine, thread, None).next().is_some()
         {
-            self.offer(ALONE, false, seat, INNER);
+            self.offer(ALONE, false, handle, INNER);
         }
     }
 
@@ -184,33 +184,33 @@ impl Pool {
         &mut self,
         engine: &Engine,
         thread: Closure,
-        seat: Seat,
+        handle: Handle,
         id: PortId,
         is_public: impl Fn(Name) -> bool,
     ) {
         let port = engine.ports.port(id);
-        let (false, Symbol::Outer(channel)) = (port.echo, port.channel) else { return };
+        let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { return };
         let queue = match engine.frames.get(thread.frame, channel) {
             Name::ERASED if port.direction == Direction::Silent => ALONE,
             Name::ERASED => return,
             channel => self.queue(channel, port.arity, is_public),
         };
-        self.offer(queue, port.direction == Direction::Receive, seat, id);
+        self.offer(queue, port.direction == Direction::Receive, handle, id);
     }
 
     #[inline(always)]
-    fn offer(&mut self, id: u32, receives: bool, seat: Seat, port: PortId) {
-        let mut offer = seat.0;
+    fn offer(&mut self, id: u32, receives: bool, handle: Handle, port: PortId) {
+        let mut offer = handle.0;
         if self.offers[offer].queue != NONE {
             offer = self.offers.take();
-            self.offers[offer].next = std::mem::replace(&mut self.offers[seat.0].next, offer);
+            self.offers[offer].next = std::mem::replace(&mut self.offers[handle.0].next, offer);
         }
         let (record, queue) = (&mut self.offers[offer], &mut self.queues[id]);
-        let counts = std::mem::replace(&mut queue.latest, seat.0) != seat.0;
+        let counts = std::mem::replace(&mut queue.latest, handle.0) != handle.0;
         queue.threads += u32::from(counts);
         let entries = &mut queue.entries[usize::from(receives)];
         *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
-        entries.push(Entry { offer, seat, port });
+        entries.push(Entry { offer, handle, port });
         if queue.place == NONE && (queue.public || queue.has_pair()) {
             queue.place = self.ready.len() as u32;
             self.ready.push(id);
@@ -244,15 +244,15 @@ impl Pool {
 
     /// Withdraws a thread and all its offers.
     #[inline(always)]
-    pub fn remove(&mut self, seat: Seat) -> Closure {
-        let first = &mut self.offers[seat.0];
+    pub fn remove(&mut self, handle: Handle) -> Closure {
+        let first = &mut self.offers[handle.0];
         let (thread, mut id) = (first.thread.take(), first.next);
         self.len -= 1;
         // The offer that counts in a queue was made first, so it is withdrawn last.
         while id != NONE {
             id = self.withdraw_other(id);
         }
-        self.withdraw(seat.0);
+        self.withdraw(handle.0);
         thread.unwrap_or(Closure::VACANT)
     }
 

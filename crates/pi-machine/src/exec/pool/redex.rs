@@ -1,48 +1,48 @@
 //! The steps that a pool can take.
 
-use super::{Entry, INNER, Pool, Seat};
+use super::{Entry, Handle, INNER, Pool};
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Engine, Sides};
+use crate::exec::engine::{Engine, Inner, Sides};
 use crate::exec::inner::{Meeting, meetings};
-use crate::exec::ports::{HopId, PortId};
+use crate::exec::ports::{GateId, PortId};
 use crate::exec::random::Random;
 use crate::ids::Name;
 
 /// A possible step, apart from the names that the environment would send in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Redex {
-    pub sides: Sides<(Seat, PortId)>,
+    pub sides: Sides<(Handle, PortId)>,
     /// For a step within one thread, the replication at which the sides take separate copies.
-    pub split: Option<HopId>,
+    pub split: Option<GateId>,
 }
 
 impl Redex {
-    /// The argument for [`Stepper::open_at`](super::engine::Stepper::open_at).
+    /// Whether the step is within one thread, and how.
     #[inline]
-    pub fn inner(&self) -> Option<Option<HopId>> {
+    pub fn inner(&self) -> Option<Inner> {
         let ((sender, _), (receiver, _)) = self.sides.sender.zip(self.sides.receiver)?;
-        (sender == receiver).then_some(self.split)
+        (sender == receiver).then_some(Inner { split: self.split })
     }
 
     /// The threads that the step uses up. A replication is never used up.
     #[inline]
-    pub fn spent(&self, code: &Code, pool: &Pool) -> Sides<Seat> {
-        let spent = |side: Option<(Seat, PortId)>| {
-            let (seat, _) = side?;
-            (!matches!(code.op(pool.thread(seat).node), Op::Replicate { .. })).then_some(seat)
+    pub fn spent(&self, code: &Code, pool: &Pool) -> Sides<Handle> {
+        let spent = |side: Option<(Handle, PortId)>| {
+            let (handle, _) = side?;
+            (!matches!(code.op(pool.thread(handle).node), Op::Replicate { .. })).then_some(handle)
         };
         let receiver = spent(self.sides.receiver).filter(|_| self.inner().is_none());
         Sides { sender: spent(self.sides.sender), receiver }
     }
 
     fn between(sender: Option<Entry>, receiver: Option<Entry>) -> Redex {
-        let sides = Sides { sender, receiver }.map(|entry| (entry.seat, entry.port));
+        let sides = Sides { sender, receiver }.map(|entry| (entry.handle, entry.port));
         Redex { sides, split: None }
     }
 
-    pub fn within(seat: Seat, meeting: Meeting) -> Redex {
+    pub fn within(handle: Handle, meeting: Meeting) -> Redex {
         let sides = Sides { sender: Some(meeting.sender), receiver: Some(meeting.receiver) };
-        Redex { sides: sides.map(|port| (seat, port)), split: meeting.split }
+        Redex { sides: sides.map(|port| (handle, port)), split: meeting.split }
     }
 }
 
@@ -59,8 +59,8 @@ impl Pool {
             if entry.port != INNER {
                 return Some(Redex::between(Some(entry), None));
             }
-            let meeting = meetings(code, engine, self.thread(entry.seat), Some(random)).next()?;
-            return Some(Redex::within(entry.seat, meeting));
+            let meeting = meetings(code, engine, self.thread(entry.handle), Some(random)).next()?;
+            return Some(Redex::within(entry.handle, meeting));
         };
         let queue = &self.queues[queue];
         let [senders, receivers] = &queue.entries;
@@ -73,7 +73,7 @@ impl Pool {
         }
         loop {
             let (sender, receiver) = (random.pick(senders), random.pick(receivers));
-            if sender.seat != receiver.seat {
+            if sender.handle != receiver.handle {
                 return Some(Redex::between(Some(sender), Some(receiver)));
             }
         }
@@ -86,15 +86,15 @@ impl Pool {
         engine: &'a Engine,
         wanted: impl Fn(Name) -> bool + 'a,
     ) -> impl Iterator<Item = Redex> + 'a {
-        let inner = self.talkers().flat_map(move |seat| {
-            meetings(code, engine, self.thread(seat), None).map(move |m| Redex::within(seat, m))
+        let inner = self.with_inner_steps().flat_map(move |handle| {
+            meetings(code, engine, self.thread(handle), None).map(move |m| Redex::within(handle, m))
         });
         self.simple_redexes(wanted).chain(inner)
     }
 
     /// The threads that can talk to themselves.
-    pub fn talkers(&self) -> impl Iterator<Item = Seat> {
-        self.alone().iter().filter(|entry| entry.port == INNER).map(|entry| entry.seat)
+    pub fn with_inner_steps(&self) -> impl Iterator<Item = Handle> {
+        self.alone().iter().filter(|entry| entry.port == INNER).map(|entry| entry.handle)
     }
 
     /// As [`Pool::redexes`], without the steps of those threads with themselves.
@@ -103,8 +103,8 @@ impl Pool {
         let queued = queues.filter(move |queue| wanted(Name(queue.channel))).flat_map(|queue| {
             let [senders, receivers] = &queue.entries;
             // A thread's senders go together, so that its own receivers are passed over just once.
-            let sent = senders.chunk_by(|a, b| a.seat == b.seat).flat_map(move |own| {
-                let others = receivers.iter().filter(move |other| other.seat != own[0].seat);
+            let sent = senders.chunk_by(|a, b| a.handle == b.handle).flat_map(move |own| {
+                let others = receivers.iter().filter(move |other| other.handle != own[0].handle);
                 others.copied().map(Some).chain(queue.public.then_some(None)).flat_map(move |to| {
                     own.iter().map(move |&sender| Redex::between(Some(sender), to))
                 })

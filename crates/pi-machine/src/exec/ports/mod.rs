@@ -14,9 +14,9 @@ use crate::ids::{Name, index};
 
 index! {
     pub(crate) PortId;
-    pub(crate) HopId;
+    pub(crate) GateId;
     pub(crate) GuardId;
-    pub(crate) StrandId;
+    pub(crate) ComponentId;
 }
 
 /// A name under a thread that is not open yet.
@@ -24,8 +24,8 @@ index! {
 pub(crate) enum Symbol {
     /// One that the thread's frame gives.
     Outer(Operand),
-    /// One that a restriction will make on the way down, after this hop.
-    Local(Option<HopId>, BinderId),
+    /// One that a restriction will make on the way down, after this gate.
+    Local(Option<GateId>, BinderId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,19 +42,19 @@ pub(crate) struct Port {
     pub arity: u32,
     pub channel: Symbol,
     /// The last call or replication on the way.
-    pub hop: Option<HopId>,
+    pub gate: Option<GateId>,
     /// The last match on the way.
     pub guard: Option<GuardId>,
-    /// The last strand on the way.
-    strand: Option<StrandId>,
+    /// The last component on the way.
+    component: Option<ComponentId>,
     /// The first replication on the way whose copies share the channel.
-    pub shared_by: Option<HopId>,
+    pub shared_by: Option<GateId>,
     /// Only choices and matches are on the way, so opening the thread makes nothing.
     pub direct: bool,
     pub replicated: bool,
     /// It repeats a port of the previous round of a recursion, and is there only so that the two
     /// rounds can talk, as two copies of a replication can.
-    pub echo: bool,
+    pub repeat: bool,
 }
 
 impl Port {
@@ -71,29 +71,29 @@ impl Port {
             direction,
             arity,
             channel,
-            hop: None,
+            gate: None,
             guard: None,
-            strand: None,
+            component: None,
             shared_by: None,
             direct: true,
             replicated: false,
-            echo: false,
+            repeat: false,
         }
     }
 }
 
 /// A call or a replication on the way to a port.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hop {
-    pub gate: NodeId,
-    pub above: Option<HopId>,
+pub(crate) struct Gate {
+    pub node: NodeId,
+    pub above: Option<GateId>,
     arguments: u32,
 }
 
 /// An operand of a `|` on the way to a port, if an earlier operand has a port too.
 #[derive(Clone, Debug)]
-pub(crate) struct Strand {
-    above: Option<StrandId>,
+pub(crate) struct Component {
+    above: Option<ComponentId>,
     /// The first port of the whole `|`.
     pub first: u32,
     pub ports: Range<u32>,
@@ -111,13 +111,13 @@ pub(crate) struct Guard {
 
 /// What the threads at one code position offer.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Shape {
+pub(crate) struct PortSet {
     pub ports: Range<u32>,
     pub guards: Range<u32>,
     /// It has a port, and no match decides which.
     pub plain: bool,
     /// Two of its ports might meet.
-    pub talks: bool,
+    pub inner: bool,
     /// It has infinitely many unlike ports, and these are the first.
     pub truncated: bool,
 }
@@ -133,17 +133,17 @@ impl PortId {
     }
 }
 
-/// The shapes found so far. Each is worked out when a thread first stands at its position.
+/// The sets found so far. Each is worked out when a thread first stands at its position.
 #[derive(Clone, Debug)]
 pub(crate) struct Ports {
     code: Arc<Code>,
-    /// For each position, its place among the `shapes`. The first stands for one not yet known.
+    /// For each position, its place among the `sets`. The first stands for one not yet known.
     places: Vec<u32>,
-    shapes: Vec<Shape>,
+    sets: Vec<PortSet>,
     ports: Vec<Port>,
-    hops: Vec<Hop>,
+    gates: Vec<Gate>,
     guards: Vec<Guard>,
-    strands: Vec<Strand>,
+    components: Vec<Component>,
     arguments: Vec<Symbol>,
 }
 
@@ -158,32 +158,32 @@ impl Ports {
         Ports {
             code: Arc::clone(code),
             places: vec![0; code.model.nodes().len()],
-            shapes: vec![Shape::default()],
+            sets: vec![PortSet::default()],
             ports: Vec::new(),
-            hops: Vec::new(),
+            gates: Vec::new(),
             guards: Vec::new(),
-            strands: Vec::new(),
+            components: Vec::new(),
             arguments: Vec::new(),
         }
     }
 
     pub fn prepare(&mut self, node: NodeId) -> Result<(), Fault> {
         if self.places[node.index()] == 0 && !self.code.op(node).is_prefix() {
-            let shape = walk::shape(&Arc::clone(&self.code), self, node)?;
-            self.places[node.index()] = self.shapes.len() as u32;
-            self.shapes.push(shape);
+            let set = walk::port_set(&Arc::clone(&self.code), self, node)?;
+            self.places[node.index()] = self.sets.len() as u32;
+            self.sets.push(set);
         }
         Ok(())
     }
 
-    /// The shape at a position, which may have no ports until it is prepared.
+    /// The set at a position, which may have no ports until it is prepared.
     #[inline(always)]
-    pub fn shape(&self, node: NodeId) -> Shape {
+    pub fn of(&self, node: NodeId) -> PortSet {
         if self.code.op(node).is_prefix() {
             let PortId(port) = PortId::lone(node);
-            return Shape { ports: port..port + 1, plain: true, ..Shape::default() };
+            return PortSet { ports: port..port + 1, plain: true, ..PortSet::default() };
         }
-        self.shapes[self.places[node.index()] as usize].clone()
+        self.sets[self.places[node.index()] as usize].clone()
     }
 
     #[inline(always)]
@@ -195,35 +195,35 @@ impl Ports {
     }
 
     #[inline]
-    pub fn hop(&self, hop: HopId) -> &Hop {
-        &self.hops[hop.index()]
+    pub fn gate(&self, gate: GateId) -> &Gate {
+        &self.gates[gate.index()]
     }
 
     pub fn guard(&self, guard: GuardId) -> &Guard {
         &self.guards[guard.index()]
     }
 
-    /// The hops on the way to a port, last first.
-    pub fn hops(&self, last: Option<HopId>) -> impl Iterator<Item = HopId> {
-        std::iter::successors(last, |&hop| self.hop(hop).above)
+    /// The gates on the way to a port, last first.
+    pub fn gates(&self, last: Option<GateId>) -> impl Iterator<Item = GateId> {
+        std::iter::successors(last, |&gate| self.gate(gate).above)
     }
 
-    /// The strands on the way to a port, last first.
-    pub fn strands(&self, port: PortId) -> impl Iterator<Item = &Strand> {
-        let get = |id: Option<StrandId>| id.map(|id| &self.strands[id.index()]);
-        std::iter::successors(get(self.port(port).strand), move |strand| get(strand.above))
+    /// The components on the way to a port, last first.
+    pub fn components(&self, port: PortId) -> impl Iterator<Item = &Component> {
+        let get = |id: Option<ComponentId>| id.map(|id| &self.components[id.index()]);
+        std::iter::successors(get(self.port(port).component), move |component| get(component.above))
     }
 
-    /// What a name stands for, where it occurs after `hop` under a thread at `root`.
-    pub fn resolve(&self, root: NodeId, hop: Option<HopId>, name: UseId) -> Symbol {
-        self.resolve_beyond(root, hop, name, 0)
+    /// What a name stands for, where it occurs after `gate` under a thread at `root`.
+    pub fn resolve(&self, root: NodeId, gate: Option<GateId>, name: UseId) -> Symbol {
+        self.resolve_beyond(root, gate, name, 0)
     }
 
-    /// Likewise for a name under `beyond` more replications, which are no hops.
+    /// Likewise for a name under `beyond` more replications, which are no gates.
     pub fn resolve_beyond(
         &self,
         root: NodeId,
-        hop: Option<HopId>,
+        gate: Option<GateId>,
         name: UseId,
         beyond: u16,
     ) -> Symbol {
@@ -234,16 +234,16 @@ impl Ports {
         else {
             return Symbol::Outer(code.operand(name));
         };
-        let Some(mut up) = up.checked_sub(beyond) else { return Symbol::Local(hop, binder) };
-        let mut hop = hop;
-        while let (Some(copy), 1..) = (hop, up) {
-            (hop, up) = (self.hop(copy).above, up - 1);
+        let Some(mut up) = up.checked_sub(beyond) else { return Symbol::Local(gate, binder) };
+        let mut gate = gate;
+        while let (Some(copy), 1..) = (gate, up) {
+            (gate, up) = (self.gate(copy).above, up - 1);
         }
-        match hop.map(|hop| self.hop(hop)) {
-            Some(call) if matches!(code.op(call.gate), Op::Call { arity, .. } if slot < arity) => {
+        match gate.map(|gate| self.gate(gate)) {
+            Some(call) if matches!(code.op(call.node), Op::Call { arity, .. } if slot < arity) => {
                 self.arguments[(call.arguments + slot) as usize]
             }
-            Some(_) => Symbol::Local(hop, binder),
+            Some(_) => Symbol::Local(gate, binder),
             None => match code.model.binder(binder).and_then(|binder| binder.node()) {
                 Some(node) if node.id() >= root => Symbol::Local(None, binder),
                 _ => Symbol::Outer(Operand::Var(Var { up, slot })),

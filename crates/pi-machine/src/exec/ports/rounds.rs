@@ -4,7 +4,7 @@ use pi_syntax::model::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GuardId, Symbol};
-use crate::MAX_THREADS;
+use crate::error::MAX_THREADS;
 use crate::exec::code::{BodyId, Code, Operand};
 
 /// The recursive calls that one thread may unfold, besides four for each node of the model.
@@ -15,9 +15,9 @@ const MAX_COMPARISONS: usize = 4 * MAX_THREADS;
 
 /// Where the walk has met a recursive call.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Place {
+pub(super) struct Context {
     pub gate: NodeId,
-    pub zone: usize,
+    pub last_fork: usize,
     pub guard: Option<GuardId>,
     pub forks: u32,
     pub choices: u32,
@@ -26,16 +26,16 @@ pub(super) struct Place {
 pub(super) enum Round {
     New,
     /// It is there only to talk to the round before.
-    Echo,
+    Repeat,
     Needless,
     TooMany,
 }
 
 pub(super) struct Rounds {
     /// The calls of each definition on the way here.
-    open: FxHashMap<BodyId, Vec<(Place, Vec<Symbol>)>>,
+    open: FxHashMap<BodyId, Vec<(Context, Vec<Symbol>)>>,
     /// Every call so far, but for the number of choices above it.
-    seen: FxHashSet<(Place, Vec<Symbol>)>,
+    seen: FxHashSet<(Context, Vec<Symbol>)>,
     max_calls: usize,
     comparisons: usize,
     /// A round was left out that would have offered something new.
@@ -53,19 +53,19 @@ impl Rounds {
         }
     }
 
-    /// Judges a call. One that is worth unfolding stays open until [`Rounds::leave`].
-    pub fn enter(&mut self, body: BodyId, place: Place, arguments: &[Symbol]) -> Round {
+    /// Decides on a call. One that is worth unfolding stays open until [`Rounds::leave`].
+    pub fn enter(&mut self, body: BodyId, context: Context, arguments: &[Symbol]) -> Round {
         // Another way through the same choice has led here already.
-        let call = (Place { choices: 0, ..place }, arguments.to_vec());
+        let call = (Context { choices: 0, ..context }, arguments.to_vec());
         if self.seen.contains(&call) {
             return Round::Needless;
         }
         if self.seen.len() > self.max_calls || self.comparisons > MAX_COMPARISONS {
             return Round::TooMany;
         }
-        let round = self.judge(body, place, arguments);
+        let round = self.compare(body, context, arguments);
         if !matches!(round, Round::Needless) {
-            self.open.entry(body).or_default().push((place, call.1.clone()));
+            self.open.entry(body).or_default().push((context, call.1.clone()));
             self.seen.insert(call);
         }
         round
@@ -75,7 +75,7 @@ impl Rounds {
         self.open.get_mut(&body).and_then(Vec::pop);
     }
 
-    fn judge(&mut self, body: BodyId, place: Place, now: &[Symbol]) -> Round {
+    fn compare(&mut self, body: BodyId, context: Context, now: &[Symbol]) -> Round {
         let (mut same, mut alike) = (0, 0);
         let mut previous = None;
         for (then, before) in self.open.get(&body).into_iter().flatten() {
@@ -89,10 +89,10 @@ impl Rounds {
         }
         let enough = match previous {
             // `P = a + P` offers nothing new.
-            Some(then) if then.forks == place.forks => return Round::Needless,
+            Some(then) if then.forks == context.forks => return Round::Needless,
             // `P = a | P` is `!a`.
-            Some(then) if then.choices == place.choices => {
-                return if same < 2 { Round::Echo } else { Round::Needless };
+            Some(then) if then.choices == context.choices => {
+                return if same < 2 { Round::Repeat } else { Round::Needless };
             }
             // In `P = a + (b | P)`, every round leaves other bystanders.
             Some(_) => same >= 2,

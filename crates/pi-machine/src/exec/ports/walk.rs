@@ -2,28 +2,29 @@
 
 use pi_syntax::model::{NodeId, Test, UseId};
 
-use super::rounds::{Place, Round, Rounds};
-use super::{Direction, Guard, GuardId, Hop, HopId, Port, Ports, Shape, Strand, StrandId, Symbol};
-use crate::MAX_THREADS;
-use crate::error::Fault;
+use super::rounds::{Context, Round, Rounds};
+use super::{
+    Component, ComponentId, Direction, Gate, GateId, Guard, GuardId, Port, PortSet, Ports, Symbol,
+};
+use crate::error::{Fault, MAX_THREADS};
 use crate::exec::code::{BodyId, Code, Op};
 use crate::ids::{next, nth};
 
 /// The most nodes and arguments that the walk of one thread may take.
 const MAX_WORK: usize = 4 * MAX_THREADS;
 
-/// The most hops and arguments of all shapes together. Replications nested to the limit need fifty
+/// The most gates and arguments of all sets together. Replications nested to the limit need fifty
 /// million, since each has the way through all those under it.
-const MAX_HOPS: usize = 1 << 26;
+const MAX_GATES: usize = 1 << 26;
 
 /// What lies on the way from the thread to a node.
 #[derive(Clone, Copy, Default)]
 struct Way {
-    hop: Option<HopId>,
+    gate: Option<GateId>,
     guard: Option<GuardId>,
-    strand: Option<StrandId>,
+    component: Option<ComponentId>,
     /// Names the last operand of `|` or body of `!`.
-    zone: usize,
+    last_fork: usize,
     /// How many `|` and `!`.
     forks: u32,
     /// How many `+`.
@@ -31,7 +32,7 @@ struct Way {
     /// How many `!`.
     replications: usize,
     indirect: bool,
-    echo: bool,
+    repeat: bool,
 }
 
 enum Task {
@@ -43,7 +44,7 @@ enum Task {
         /// If they are the operands of a `|`, its first port.
         first: Option<u32>,
     },
-    Leave(StrandId),
+    Leave(ComponentId),
     Return(BodyId),
 }
 
@@ -53,13 +54,13 @@ struct Walk<'a> {
     root: NodeId,
     tasks: Vec<Task>,
     /// The replications on the way here, and stale ones after them.
-    replications: Vec<HopId>,
+    replications: Vec<GateId>,
     rounds: Rounds,
     work: usize,
     forks: bool,
 }
 
-pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shape, Fault> {
+pub(super) fn port_set(code: &Code, table: &mut Ports, root: NodeId) -> Result<PortSet, Fault> {
     let (first_port, first_guard) = (table.ports.len(), table.guards.len());
     let mut walk = Walk {
         code,
@@ -83,38 +84,38 @@ pub(super) fn shape(code: &Code, table: &mut Ports, root: NodeId) -> Result<Shap
                 }
                 walk.visit(node, way)?;
             }
-            Task::Leave(strand) => walk.leave(strand),
+            Task::Leave(component) => walk.leave(component),
             Task::Return(body) => walk.rounds.leave(body),
         }
     }
     let Walk { table, forks, rounds: Rounds { truncated, .. }, .. } = walk;
     let has = |direction| table.ports[first_port..].iter().any(|port| port.direction == direction);
-    Ok(Shape {
+    Ok(PortSet {
         ports: first_port as u32..table.ports.len() as u32,
         guards: first_guard as u32..table.guards.len() as u32,
         plain: table.ports.len() > first_port && table.guards.len() == first_guard,
-        talks: forks && has(Direction::Send) && has(Direction::Receive),
+        inner: forks && has(Direction::Send) && has(Direction::Receive),
         truncated,
     })
 }
 
 impl Walk<'_> {
     fn enter_operand(&mut self, first: u32, way: &mut Way) {
-        way.zone = self.work;
+        way.last_fork = self.work;
         let (start, id) =
-            (self.table.ports.len() as u32, StrandId(self.table.strands.len() as u32));
+            (self.table.ports.len() as u32, ComponentId(self.table.components.len() as u32));
         if first < start {
-            let above = way.strand.replace(id);
-            self.table.strands.push(Strand { above, first, ports: start..start });
+            let above = way.component.replace(id);
+            self.table.components.push(Component { above, first, ports: start..start });
             self.tasks.push(Task::Leave(id));
         }
     }
 
-    fn leave(&mut self, id: StrandId) {
-        let strand = &mut self.table.strands[id.index()];
-        strand.ports.end = self.table.ports.len() as u32;
-        if strand.ports.is_empty() {
-            self.table.strands.truncate(id.index());
+    fn leave(&mut self, id: ComponentId) {
+        let component = &mut self.table.components[id.index()];
+        component.ports.end = self.table.ports.len() as u32;
+        if component.ports.is_empty() {
+            self.table.components.truncate(id.index());
         }
     }
 
@@ -122,7 +123,7 @@ impl Walk<'_> {
         self.work += 1;
         if self.work > MAX_WORK
             || self.table.ports.len() > MAX_THREADS
-            || self.table.hops.len() + self.table.arguments.len() >= MAX_HOPS
+            || self.table.gates.len() + self.table.arguments.len() >= MAX_GATES
         {
             return Err(Fault::Threads);
         }
@@ -144,10 +145,10 @@ impl Walk<'_> {
             Op::Par => way.forks += 1,
             Op::Replicate { .. } => {
                 way.forks += 1;
-                way.zone = self.work;
-                way.hop = self.hop(node, way, 0);
+                way.last_fork = self.work;
+                way.gate = self.gate(node, way, 0);
                 self.replications.truncate(way.replications);
-                self.replications.extend(way.hop);
+                self.replications.extend(way.gate);
                 way.replications += 1;
             }
         }
@@ -158,30 +159,30 @@ impl Walk<'_> {
     }
 
     fn resolve(&self, way: Way, name: UseId) -> Symbol {
-        self.table.resolve(self.root, way.hop, name)
+        self.table.resolve(self.root, way.gate, name)
     }
 
     fn port(&mut self, prefix: NodeId, way: Way) {
         let port = Port::at(self.code, prefix, |name| self.resolve(way, name));
         // Separate copies share only the names made above their replication.
-        let made_after = if let Symbol::Local(hop, _) = port.channel { hop } else { None };
+        let made_after = if let Symbol::Local(gate, _) = port.channel { gate } else { None };
         let replications = &self.replications[..way.replications];
-        let unshared = replications.partition_point(|&hop| Some(hop) <= made_after);
+        let unshared = replications.partition_point(|&gate| Some(gate) <= made_after);
         self.table.ports.push(Port {
-            hop: way.hop,
+            gate: way.gate,
             guard: way.guard,
-            strand: way.strand,
+            component: way.component,
             shared_by: replications.get(unshared).copied(),
             direct: !way.indirect,
             replicated: way.replications > 0,
-            echo: way.echo,
+            repeat: way.repeat,
             ..port
         });
     }
 
-    fn hop(&mut self, gate: NodeId, way: Way, arguments: usize) -> Option<HopId> {
-        self.table.hops.push(Hop { gate, above: way.hop, arguments: arguments as u32 });
-        Some(HopId(self.table.hops.len() as u32 - 1))
+    fn gate(&mut self, node: NodeId, way: Way, arguments: usize) -> Option<GateId> {
+        self.table.gates.push(Gate { node, above: way.gate, arguments: arguments as u32 });
+        Some(GateId(self.table.gates.len() as u32 - 1))
     }
 
     /// The way past a match, unless no frame can pass it.
@@ -216,11 +217,11 @@ impl Walk<'_> {
         }
         self.work += arity as usize;
         if callee.recursive {
-            let Way { zone, guard, forks, choices, .. } = way;
-            let place = Place { gate, zone, guard, forks, choices };
-            match self.rounds.enter(body, place, &self.table.arguments[arguments..]) {
+            let Way { last_fork, guard, forks, choices, .. } = way;
+            let context = Context { gate, last_fork, guard, forks, choices };
+            match self.rounds.enter(body, context, &self.table.arguments[arguments..]) {
                 Round::New => {}
-                Round::Echo => way.echo = true,
+                Round::Repeat => way.repeat = true,
                 Round::Needless => {
                     self.table.arguments.truncate(arguments);
                     return Ok(());
@@ -229,7 +230,7 @@ impl Walk<'_> {
             }
             self.tasks.push(Task::Return(body));
         }
-        way.hop = self.hop(gate, way, arguments);
+        way.gate = self.gate(gate, way, arguments);
         let end = self.code.end(callee.root);
         self.tasks.push(Task::Visit { node: callee.root, end, way, first: None });
         Ok(())

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use pi_syntax::model::{BinderId, GlobalId, Model, NodeId, UseId};
 
-use super::{FileError, MAGIC, VERSION};
+use super::MAGIC;
+use crate::error::{Error, FileError, VERSION};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
 use crate::record::replay::{Replay, Sent};
-use crate::slicing::criterion::Demand;
-use crate::{Error, Outcome, Run, World};
+use crate::record::run::{Demand, Outcome, Run, World};
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
 

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::{MAGIC, VERSION};
+use super::MAGIC;
+use crate::error::VERSION;
 use crate::ids::{Part, UnfoldingId};
 use crate::record::replay::Sent;
-use crate::{Outcome, Run, World};
+use crate::record::run::{Outcome, Run, World};
 
 const BLOCK: usize = 1 << 16;
 

@@ -1,4 +1,4 @@
-//! A shadow of the specification's term, which knows the machine's site for each constructor.
+//! The constructors of the specification's terms, each with its site in the machine.
 
 use pi_syntax::model::{Lowered, NodeId, Origin};
 use pi_syntax::{Form, Process, recurse};
@@ -10,36 +10,36 @@ use crate::ids::{Site, UnfoldingId};
 
 /// One constructor of a state.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shadow {
+pub(super) struct Constructor {
     /// The constructor of the first state that it comes from, in preorder. The `|` that unfolds a
     /// replication comes from the `!`, and the `ν` of a close from the `|`.
     position: usize,
     pub unfolding: UnfoldingId,
-    shape: Shape,
+    operands: Operands,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Shape {
+enum Operands {
     /// As in the first state. If it is a `!`, this many copies stand to its left.
     Source { copies: usize },
-    /// Rebuilt by a step, with its operands from here in [`Shadows::operands`].
+    /// Rebuilt by a step, with its operands from here in [`Constructors::operands`].
     Rebuilt(usize),
 }
 
-impl Shadow {
-    pub const MAIN: Shadow = Shadow::source(0, UnfoldingId::MAIN);
+impl Constructor {
+    pub const MAIN: Constructor = Constructor::source(0, UnfoldingId::MAIN);
 
-    const fn source(position: usize, unfolding: UnfoldingId) -> Shadow {
-        Shadow { position, unfolding, shape: Shape::Source { copies: 0 } }
+    const fn source(position: usize, unfolding: UnfoldingId) -> Constructor {
+        Constructor { position, unfolding, operands: Operands::Source { copies: 0 } }
     }
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Shadows {
+pub(super) struct Constructors {
     origins: Vec<Origin>,
     /// One past the last position under each.
     ends: Vec<usize>,
-    operands: Vec<Shadow>,
+    operands: Vec<Constructor>,
     pub gates: Vec<Site>,
     /// The copies of each replication, from left to right.
     copies: FxHashMap<Site, Vec<UnfoldingId>>,
@@ -57,9 +57,9 @@ pub(super) fn operands(p: &Process) -> impl DoubleEndedIterator<Item = &Process>
     operands.into_iter().flatten()
 }
 
-impl Shadows {
+impl Constructors {
     /// Copies stand in the order of `gates`. More are numbered as steps unfold them.
-    pub fn new(lowered: &Lowered, gates: Vec<Site>) -> Shadows {
+    pub fn new(lowered: &Lowered, gates: Vec<Site>) -> Constructors {
         let (mut terms, mut pending) = (Vec::new(), vec![&lowered.process]);
         while let Some(p) = pending.pop() {
             terms.push(p);
@@ -74,52 +74,68 @@ impl Shadows {
             copies.entry(gate).or_default().push(id);
         }
         let origins = lowered.origins.clone();
-        Shadows { origins, ends, operands: Vec::new(), gates, copies }
+        Constructors { origins, ends, operands: Vec::new(), gates, copies }
     }
 
-    pub fn origin(&self, at: Shadow) -> Origin {
+    pub fn origin(&self, at: Constructor) -> Origin {
         self.origins[at.position]
     }
 
-    pub fn site(&self, at: Shadow) -> Site {
+    pub fn site(&self, at: Constructor) -> Site {
         Site { node: self.origin(at).node, unfolding: at.unfolding }
     }
 
     /// An operand: the left one if there is only one. That of a `!` is still in the outer unfolding.
-    pub fn operand(&self, at: Shadow, side: Side) -> Shadow {
-        match (at.shape, side) {
-            (Shape::Rebuilt(first), _) => self.operands[first + usize::from(side == Side::Right)],
-            (_, Side::Left) => Shadow::source(at.position + 1, at.unfolding),
-            (_, Side::Right) => Shadow::source(self.ends[at.position + 1], at.unfolding),
+    pub fn operand(&self, at: Constructor, side: Side) -> Constructor {
+        match (at.operands, side) {
+            (Operands::Rebuilt(first), _) => {
+                self.operands[first + usize::from(side == Side::Right)]
+            }
+            (_, Side::Left) => Constructor::source(at.position + 1, at.unfolding),
+            (_, Side::Right) => Constructor::source(self.ends[at.position + 1], at.unfolding),
         }
     }
 
-    fn rebuild(&mut self, at: Shadow, operands: &[Shadow]) -> Shadow {
-        let shape = Shape::Rebuilt(self.operands.len());
+    fn rebuild(&mut self, at: Constructor, operands: &[Constructor]) -> Constructor {
+        let rebuilt = Operands::Rebuilt(self.operands.len());
         self.operands.extend(operands);
-        Shadow { shape, ..at }
+        Constructor { operands: rebuilt, ..at }
     }
 
-    fn par(&mut self, at: Shadow, side: Side, this: Shadow, other: Shadow) -> Shadow {
+    fn par(
+        &mut self,
+        at: Constructor,
+        side: Side,
+        this: Constructor,
+        other: Constructor,
+    ) -> Constructor {
         let (left, right) = side.orient(this, other);
         self.rebuild(at, &[left, right])
     }
 
     /// From `!P` to `P | !P`.
-    fn unfold(&mut self, at: Shadow) -> Shadow {
-        let Shape::Source { copies: taken } = at.shape else { return at };
+    fn unfold(&mut self, at: Constructor) -> Constructor {
+        let Operands::Source { copies: taken } = at.operands else { return at };
         let gate = self.site(at);
         let copies = self.copies.entry(gate).or_default();
         if copies.len() == taken {
             copies.push(UnfoldingId(self.gates.len() as u32));
             self.gates.push(gate);
         }
-        let copy = Shadow::source(at.position + 1, copies[taken]);
-        self.rebuild(at, &[copy, Shadow { shape: Shape::Source { copies: taken + 1 }, ..at }])
+        let copy = Constructor::source(at.position + 1, copies[taken]);
+        self.rebuild(
+            at,
+            &[copy, Constructor { operands: Operands::Source { copies: taken + 1 }, ..at }],
+        )
     }
 
-    /// The shadow of the target of `t`, from that of its source. Notes the prefixes that it consumes.
-    pub fn step(&mut self, at: Shadow, t: &Transition, consumed: &mut Sides<Site>) -> Shadow {
+    /// The root of the target of `t`, from that of its source. Notes the prefixes that it consumes.
+    pub fn step(
+        &mut self,
+        at: Constructor,
+        t: &Transition,
+        consumed: &mut Sides<Site>,
+    ) -> Constructor {
         let mut premise = |this: &mut Self, side, t| {
             recurse(|| this.step(this.operand(at, side), t, &mut *consumed))
         };
@@ -154,8 +170,8 @@ impl Shadows {
         }
     }
 
-    /// The path to a prefix in the state `p`, whose shadow is `at`.
-    pub fn path(&self, at: Shadow, p: &Process, prefix: Site) -> Option<Vec<Move>> {
+    /// The path to a prefix in the state `p`, whose root is `at`.
+    pub fn path(&self, at: Constructor, p: &Process, prefix: Site) -> Option<Vec<Move>> {
         let mut way = FxHashMap::default();
         let mut goal = (prefix, None);
         while let (Some(site), copy) = (goal.0.get(), goal.1) {
@@ -169,7 +185,7 @@ impl Shadows {
     /// `way` has, for each unfolding above the prefix, the node to reach and the copy to enter there.
     fn search(
         &self,
-        at: Shadow,
+        at: Constructor,
         p: &Process,
         way: &FxHashMap<UnfoldingId, (NodeId, Option<UnfoldingId>)>,
         path: &mut Vec<Move>,
@@ -183,7 +199,7 @@ impl Shadows {
             found
         };
         let [left, right] = [Side::Left, Side::Right].map(|side| move || self.operand(at, side));
-        match (p.form(), goal, at.shape) {
+        match (p.form(), goal, at.operands) {
             (Form::Input(..) | Form::Output(..), goal, _) => goal.is_some(),
             (Form::Choice(p, q), ..) => {
                 enter(&[Move::Choice(Side::Left)], left(), p)
@@ -194,14 +210,14 @@ impl Shadows {
                     || enter(&[Move::Par(Side::Right)], right(), q)
             }
             (Form::Restrict(p), ..) => enter(&[Move::Restrict], left(), p),
-            (Form::Replicate(p), Some(&(_, Some(copy))), Shape::Source { copies }) => {
+            (Form::Replicate(p), Some(&(_, Some(copy))), Operands::Source { copies }) => {
                 let rank = self.copies[&site].binary_search(&copy).ok();
                 let Some(skipped) = rank.and_then(|rank| rank.checked_sub(copies)) else {
                     return false;
                 };
                 let mut moves = [Move::Replicate, Move::Par(Side::Right)].repeat(skipped);
                 moves.extend([Move::Replicate, Move::Par(Side::Left)]);
-                enter(&moves, Shadow::source(at.position + 1, copy), p)
+                enter(&moves, Constructor::source(at.position + 1, copy), p)
             }
             _ => false,
         }

@@ -1,8 +1,16 @@
 //! What can go wrong.
 
+mod file;
+mod follow;
+
 use pi_syntax::model::Position;
 
-use crate::StepId;
+pub use file::FileError;
+pub(crate) use file::VERSION;
+pub use follow::FollowError;
+pub(crate) use follow::Problem;
+
+use crate::ids::StepId;
 
 /// The most threads that a run may hold at once.
 pub const MAX_THREADS: usize = 10_000_000;
@@ -42,7 +50,7 @@ pub enum Error {
     NoSuchMove,
     /// A step to follow is malformed, impossible or ambiguous.
     #[error(transparent)]
-    Follow(#[from] crate::FollowError),
+    Follow(#[from] FollowError),
     /// A step number past the end of the run.
     #[error("there is no step {step}: the run has {steps}")]
     NoSuchStep {
@@ -59,7 +67,7 @@ pub enum Error {
     NoSuchPart,
     /// A run file that is damaged, or not one at all.
     #[error(transparent)]
-    File(#[from] crate::FileError),
+    File(#[from] FileError),
     /// A recorded step that the model cannot take.
     #[error("step {step} is not possible: {reason}")]
     Impossible {
@@ -81,7 +89,7 @@ pub(crate) enum Fault {
     Offers,
     Recursion(Position),
     Length,
-    Shape,
+    Sides,
     Absent,
     Conflict,
     Mismatch,
@@ -97,7 +105,7 @@ impl Fault {
             Fault::Offers => return Error::TooManyOffers { step },
             Fault::Recursion(call) => return Error::TooManyRounds { call },
             Fault::Length => return Error::TooLong,
-            Fault::Shape => "its sides are not an output and an input of as many names",
+            Fault::Sides => "its sides are not an output and an input of as many names",
             Fault::Absent => "no thread offers its prefix",
             Fault::Conflict => "its prefixes lie on opposite sides of a choice",
             Fault::Mismatch => "its prefix is under a match that fails",

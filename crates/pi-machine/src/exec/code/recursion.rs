@@ -2,7 +2,7 @@
 
 use pi_syntax::model::NodeId;
 
-use super::code::{BodyId, Code, Op};
+use super::{BodyId, Code, Op};
 
 /// For each definition: whether it is on a cycle of unguarded calls, and its weight.
 pub(super) fn analyse(code: &Code) -> Vec<(bool, u32)> {

@@ -1,15 +1,14 @@
 //! A model compiled to flat tables: one operation a node, one frame slot a binder.
 
+mod recursion;
+
 use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use pi_syntax::model::{BinderId, Model, Node, NodeId, Position, Referent, Term, Test, UseId};
 
 use super::liveness::Liveness;
-use super::recursion;
 use crate::ids::{Name, Part, index, next, nth};
-use crate::record::names::Spellings;
-use crate::slicing::needs::Needs;
 
 index! {
     /// A body. Definitions come first, under their own numbers.
@@ -127,14 +126,12 @@ pub(crate) enum Operand {
 pub(crate) struct Code {
     pub model: Arc<Model>,
     pub main: BodyId,
-    pub spellings: Spellings,
     bodies: Vec<Body>,
     ops: Vec<Op>,
     ends: Vec<NodeId>,
     body_of: Vec<BodyId>,
     operands: Vec<Operand>,
     homes: Vec<(BodyId, u32)>,
-    needs: OnceLock<Needs>,
     liveness: OnceLock<Liveness>,
 }
 
@@ -143,14 +140,12 @@ impl Code {
         let main = BodyId(model.definitions().len() as u32);
         let mut code = Code {
             main,
-            spellings: Spellings::new(&model),
             bodies: Vec::new(),
             ops: Vec::with_capacity(model.nodes().len()),
             ends: model.nodes().map(Node::end).collect(),
             body_of: Vec::with_capacity(model.nodes().len()),
             operands: Vec::new(),
             homes: vec![(main, 0); model.binders().len()],
-            needs: OnceLock::new(),
             liveness: OnceLock::new(),
             model: Arc::clone(&model),
         };
@@ -343,10 +338,6 @@ impl Code {
     pub fn live_variables(&self, node: NodeId) -> Vec<Var> {
         let free = self.liveness().free(self.node(node));
         free.into_iter().map(|binder| self.var(node, binder)).collect()
-    }
-
-    pub fn needs(&self) -> &Needs {
-        self.needs.get_or_init(|| Needs::new(self))
     }
 
     pub fn liveness(&self) -> &Liveness {

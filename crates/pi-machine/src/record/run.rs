@@ -1,0 +1,170 @@
+//! A recorded run: its log, how it ended, and what it was made for.
+
+use std::fmt;
+
+use pi_syntax::model::Model;
+
+use super::log::Log;
+use super::names::{Label, Names, Origin};
+use crate::exec::code::Code;
+use crate::exec::engine::{Closure, Engine};
+use crate::exec::pool::Pool;
+use crate::ids::{Instance, Name, Part, StepId, UnfoldingId, nth};
+
+/// Whether an environment takes part in a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum World {
+    /// The environment receives and sends on the names that it knows: the free ones, its own,
+    /// and those sent to it.
+    #[default]
+    Open,
+    /// The model's threads talk only to each other.
+    Closed,
+}
+
+impl World {
+    #[inline]
+    pub(crate) fn shares(self, names: &Names, name: Name) -> bool {
+        self == World::Open && names.is_known(name)
+    }
+}
+
+/// The steps and instances that a criterion asks for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Demand {
+    pub steps: Vec<StepId>,
+    pub instances: Vec<Instance>,
+}
+
+impl Demand {
+    /// A step and the names that it passed.
+    pub fn of_step(log: &Log, step: StepId) -> Demand {
+        let payloads = log.sides(step).sender.into_iter().flat_map(|site| {
+            let (first, arity) = log.code.op(site.node).passed().unzip();
+            first.into_iter().flat_map(move |first| {
+                let part = move |i| Part::Use(nth(first, i));
+                (0..arity.unwrap_or(0))
+                    .map(move |i| Instance { unfolding: site.unfolding, part: part(i) })
+            })
+        });
+        Demand { steps: vec![step], instances: payloads.collect() }
+    }
+
+    pub fn add(&mut self, other: &Demand) {
+        self.steps.extend(&other.steps);
+        self.instances.extend(&other.instances);
+    }
+}
+
+/// How a run ended. It prints in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Nothing can move, though some prefix that is not under a `!` still waits.
+    Stuck,
+    /// No step is possible, and only replications remain.
+    Finished,
+    /// It came to what was sought: an output, or the criterion that it was shrunk for.
+    Reached,
+    /// It was stopped, and could go on.
+    Limit,
+}
+
+impl Outcome {
+    pub(crate) fn of(pool: &Pool, engine: &Engine) -> Outcome {
+        if pool.can_step() {
+            Outcome::Limit
+        } else if pool.is_waiting(engine) {
+            Outcome::Stuck
+        } else {
+            Outcome::Finished
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Outcome::Stuck => "stuck",
+            Outcome::Finished => "finished",
+            Outcome::Reached => "reached",
+            Outcome::Limit => "limit",
+        })
+    }
+}
+
+/// A model, the steps that it took, and the threads that remain.
+#[derive(Clone)]
+pub struct Run {
+    pub(crate) log: Log,
+    pub(crate) world: World,
+    pub(crate) outcome: Outcome,
+    pub(crate) sought: Option<Demand>,
+    pub(crate) engine: Engine,
+    pub(crate) threads: Vec<Closure>,
+    /// Unfoldings that are listed but that no step opened: a remembered criterion can look into one.
+    pub(crate) unopened: Vec<UnfoldingId>,
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut run = f.debug_struct("Run");
+        run.field("outcome", &self.outcome).field("steps", &self.log.len()).finish_non_exhaustive()
+    }
+}
+
+impl Run {
+    pub(crate) fn sorted(mut self) -> Run {
+        self.threads.sort_unstable_by_key(|&thread| self.engine.site(thread));
+        self
+    }
+
+    #[inline]
+    pub(crate) fn code(&self) -> &Code {
+        &self.log.code
+    }
+
+    /// The model that ran.
+    pub fn model(&self) -> &Model {
+        &self.code().model
+    }
+
+    /// Whether an environment took part.
+    pub fn world(&self) -> World {
+        self.world
+    }
+
+    /// How it ended.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// The steps of the criterion that the run remembers, if it remembers one: the output that was
+    /// sought, or those among what it was shrunk for.
+    pub fn sought(&self) -> Option<&[StepId]> {
+        self.sought.as_ref().map(|demand| &demand.steps[..])
+    }
+
+    /// How to show a name of this run.
+    pub fn label(&self, name: Name) -> Label<'_> {
+        self.log.names.label(self.code(), name)
+    }
+
+    /// Where a name of this run came from.
+    pub fn origin(&self, name: Name) -> Origin {
+        self.log.names.origin(name)
+    }
+
+    /// The step that first sent a private name to the environment, if one did.
+    pub fn leak(&self, name: Name) -> Option<StepId> {
+        self.log.names.leak(name)
+    }
+
+    /// The `index`th payload of a step, if a thread sent one.
+    pub(crate) fn payload(&self, step: StepId, index: usize) -> Option<Instance> {
+        let sender = (step.index() < self.log.len()).then(|| self.log.sides(step).sender)??;
+        let (first, arity) = self.code().op(sender.node).passed()?;
+        let part = || Part::Use(nth(first, index as u32));
+        (index < arity as usize).then(|| Instance { unfolding: sender.unfolding, part: part() })
+    }
+}
