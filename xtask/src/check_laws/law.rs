@@ -6,13 +6,13 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, anyhow};
-use quickcheck::Gen;
 
-use super::coverage::{Coverage, Kinds};
+use super::coverage::{Coverage, Kinds, Reach};
+use super::dice::Dice;
 
 /// What a law is tried on. `Display` prints it in the model language.
 pub trait Case: Display + Sized + 'static {
-    fn generate(g: &mut Gen) -> Self;
+    fn generate(dice: &mut Dice) -> Self;
 
     /// Simpler cases, the simplest first.
     fn shrink(&self) -> impl Iterator<Item = Self>;
@@ -35,13 +35,18 @@ pub struct Law {
     pub stated: &'static str,
     /// How many cases a default run tries. `cargo test` tries a hundredth of them.
     pub cases: u64,
+    /// The kind of case that it is there for, if some checked cases would not do.
+    pub central: Option<&'static str>,
     pub covers: Vec<&'static Kinds>,
     search: Box<dyn Fn(Plan) -> Outcome + Send + Sync>,
 }
 
 #[derive(Default)]
 pub struct Outcome {
-    pub cases: u64,
+    pub tried: u64,
+    /// How many of those were checked, and how many of those were central.
+    pub checked: u64,
+    pub central: u64,
     pub coverage: Coverage,
     pub failure: Option<Failure>,
 }
@@ -63,7 +68,13 @@ impl Law {
         holds: fn(&C, &mut Coverage) -> Result<()>,
     ) -> Law {
         let search = Box::new(move |plan| search(name, holds, plan));
-        Law { name, stated, cases, covers: Vec::new(), search }
+        Law { name, stated, cases, central: None, covers: Vec::new(), search }
+    }
+
+    /// Has a run fail unless [`Coverage::checked_with`] meets the case that these words describe.
+    pub fn central(mut self, case: &'static str) -> Law {
+        self.central = Some(case);
+        self
     }
 
     /// Has a default run fail unless each of these kinds is counted.
@@ -82,25 +93,28 @@ impl Law {
 }
 
 fn search<C: Case>(name: &str, holds: fn(&C, &mut Coverage) -> Result<()>, plan: Plan) -> Outcome {
-    const SIZE: usize = 40;
     let cases: Box<dyn Iterator<Item = C>> = match plan {
         Plan::Exhaustive { size } => Box::new(C::exhaustive(size)),
         Plan::Random { seed, cases } => {
             // Each law has a stream of its own, the same whichever other laws run.
             let seed =
                 name.bytes().fold(seed, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));
-            let mut g = Gen::from_size_and_seed(SIZE, seed);
-            Box::new((0..cases).map(move |_| C::generate(&mut g)))
+            let mut dice = Dice::new(seed);
+            Box::new((0..cases).map(move |_| C::generate(&mut dice)))
         }
     };
     let mut outcome = Outcome::default();
     for case in cases {
-        outcome.cases += 1;
-        if let Err(error) = guarded(|| holds(&case, &mut outcome.coverage)) {
+        let held = guarded(|| holds(&case, &mut outcome.coverage));
+        let reach = outcome.coverage.end_case();
+        outcome.tried += 1;
+        outcome.checked += u64::from(reach >= Reach::Checked);
+        outcome.central += u64::from(reach == Reach::Central);
+        if let Err(error) = held {
             let fails = |case: &C| guarded(|| holds(case, &mut Coverage::default())).err();
             let (case, error) = shrink(case, error, fails);
             let plan = match plan {
-                Plan::Random { seed, .. } => Plan::Random { seed, cases: outcome.cases },
+                Plan::Random { seed, .. } => Plan::Random { seed, cases: outcome.tried },
                 exhaustive => exhaustive,
             };
             let (case, command) = (case.to_string(), command(name, plan));

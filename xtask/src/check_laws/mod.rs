@@ -1,10 +1,27 @@
 //! `cargo xtask check-laws`: the paper's theorems, tested.
 //!
 //! To add a law, write a function from a [`Case`](law::Case) to a `Result`, and list it in
-//! [`laws`] with [`Law::new`]. A law may bring its own kind of case, and its own
-//! [`Kinds`](coverage::Kinds) of event to count.
+//! [`laws`] with [`Law::new`]:
+//!
+//! ```text
+//! Law::new("lemma-13", "Lemma 13", 10_000, lemma_13).central("a braid that moves a name")
+//!
+//! fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
+//!     for phi in bound_braids(&case.process) {
+//!         coverage.checked_with(phi.apply(&case.process)? != case.process);
+//!         ensure!(...);
+//!     }
+//!     Ok(())
+//! }
+//! ```
+//!
+//! A case counts only if the law tells its [`Coverage`](coverage::Coverage) that it checked it. A
+//! law fails if it checked no case, or never met its *central case*: the kind that it is there
+//! for. A law may bring its own type of case, and its own [`Kinds`](coverage::Kinds) of event to
+//! count. It takes all its chances from [`Dice`](dice::Dice), so that a failure repeats anywhere.
 
 mod coverage;
+mod dice;
 mod law;
 mod machine;
 mod report;
@@ -20,7 +37,7 @@ use anyhow::{Result, bail};
 use itertools::Itertools;
 
 use self::law::{Law, Plan};
-pub use self::machine::agreement;
+pub use self::machine::{agreement, leaks};
 use self::report::Report;
 
 /// Every law, in the order of the table.
@@ -43,7 +60,7 @@ pub struct Args {
     /// and traces of two steps
     #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "cases"])]
     exhaustive: Option<usize>,
-    /// List the laws without checking them
+    /// List the laws and their central cases, without checking them
     #[arg(long, exclusive = true)]
     list: bool,
 }
@@ -75,7 +92,7 @@ fn select(mut laws: Vec<Law>, names: &[String]) -> Result<Vec<Law>> {
 }
 
 /// Checks the laws on every core, and writes their rows in order as they finish. Returns whether
-/// all held and, if the run is `complete`, every kind of case occurred.
+/// all held and met their central cases and, if the run is `complete`, every kind of case occurred.
 fn check(
     laws: &[Law],
     plan: impl Fn(&Law) -> Plan + Sync,

@@ -1,5 +1,6 @@
 //! The table of laws, the coverage table and the failures.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use itertools::Itertools;
@@ -12,6 +13,8 @@ pub struct Report<'a> {
     out: &'a mut dyn Write,
     coverage: Coverage,
     failures: Vec<(&'static str, Failure)>,
+    /// For each law that was not put to the test, what it lacked.
+    untested: Vec<String>,
     held: usize,
 }
 
@@ -23,37 +26,58 @@ fn columns(laws: &[Law], name: &str, stated: &str) -> String {
     format!("{name:names$}  {stated:places$}")
 }
 
+fn counts(tried: impl Display, checked: impl Display, central: impl Display) -> String {
+    format!("{tried:>8}  {checked:>8}  {central:>8}")
+}
+
+/// Each law, with its central case.
 pub fn list(laws: &[Law], out: &mut dyn Write) -> io::Result<()> {
-    let line = |law: &Law| writeln!(out, "{}", columns(laws, law.name, law.stated).trim_end());
-    laws.iter().try_for_each(line)
+    for law in laws {
+        let line =
+            format!("{}  {}", columns(laws, law.name, law.stated), law.central.unwrap_or(""));
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
 }
 
 impl<'a> Report<'a> {
     pub fn start(laws: &'a [Law], out: &'a mut dyn Write) -> io::Result<Report<'a>> {
-        writeln!(out, "{}  {:>9}  result", columns(laws, "law", "stated in"), "cases")?;
-        Ok(Report { laws, out, coverage: Coverage::default(), failures: Vec::new(), held: 0 })
+        let counts = counts("tried", "checked", "central");
+        writeln!(out, "{}  {counts}  result", columns(laws, "law", "stated in"))?;
+        let (failures, untested) = (Vec::new(), Vec::new());
+        Ok(Report { laws, out, coverage: Coverage::default(), failures, untested, held: 0 })
     }
 
     pub fn row(&mut self, law: &Law, outcome: Outcome) -> io::Result<()> {
-        self.coverage.add(outcome.coverage);
-        let result = match (outcome.failure, outcome.cases) {
+        let Outcome { tried, checked, central, coverage, failure } = outcome;
+        self.coverage.add(coverage);
+        let result = match (failure, law.central) {
             (Some(failure), _) => {
                 self.failures.push((law.name, failure));
                 "FAILED"
             }
-            (None, 0) => "skipped: no cases",
+            _ if tried == 0 => "skipped: no cases",
+            _ if checked == 0 => {
+                self.untested.push(format!("{} checked none of its cases", law.name));
+                "UNTESTED"
+            }
+            (None, Some(case)) if central == 0 => {
+                self.untested.push(format!("{} never met its central case: {case}", law.name));
+                "UNTESTED"
+            }
             (None, _) => {
                 self.held += 1;
                 "ok"
             }
         };
-        let columns = columns(self.laws, law.name, law.stated);
-        writeln!(self.out, "{columns}  {:>9}  {result}", outcome.cases)
+        let central = law.central.map_or(String::new(), |_| central.to_string());
+        let counts = counts(tried, checked, central);
+        writeln!(self.out, "{}  {counts}  {result}", columns(self.laws, law.name, law.stated))
     }
 
     /// Whether the run passes. A `complete` one must have met every kind of case.
     pub fn finish(self, complete: bool) -> io::Result<bool> {
-        let Report { laws, out, coverage, failures, held } = self;
+        let Report { laws, out, coverage, failures, untested, held } = self;
         let sections = laws.iter().flat_map(|law| &law.covers).unique_by(|kinds| kinds.title);
         let labels = sections.clone().flat_map(|kinds| kinds.names.iter().chain([&kinds.title]));
         let width = labels.map(|label| label.chars().count()).max().unwrap_or(0);
@@ -73,11 +97,17 @@ impl<'a> Report<'a> {
             error.chain().try_for_each(|cause| writeln!(out, "  {cause}"))?;
             writeln!(out, "To repeat: {command}")?;
         }
+        if !untested.is_empty() {
+            writeln!(out, "\n{}\nTry more cases, or a larger size.", untested.join("\n"))?;
+        }
         write!(out, "\n{held} held, {} failed", failures.len())?;
+        if !untested.is_empty() {
+            write!(out, ", {} untested", untested.len())?;
+        }
         match missing {
             0 => writeln!(out)?,
             _ => writeln!(out, "; kinds of case that never occurred: {missing}")?,
         }
-        Ok(failures.is_empty() && missing == 0)
+        Ok(failures.is_empty() && untested.is_empty() && missing == 0)
     }
 }

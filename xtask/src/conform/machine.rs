@@ -8,7 +8,7 @@ use pi_syntax::{Action, Form, Payload, Process, recurse};
 use pi_transition::Trace;
 
 use super::vector::{self, Slicing, actions};
-use crate::check_laws::agreement::{self, Fit};
+use crate::check_laws::{agreement, leaks};
 
 pub fn slicing(vector: &Slicing) -> Result<()> {
     // A model numbers its free names by first use, so its trace is the vector's, renamed.
@@ -18,12 +18,12 @@ pub fn slicing(vector: &Slicing) -> Result<()> {
     let trace = Trace::derive(model.lower()?.process, &redexes)?;
     let bridge = Bridge::from_trace(model, trace)?;
     let (trace, deps) = (bridge.trace(), vector.deps.0);
-    let leaks = vector.uses_extruded_channel && deps == Dependence::Causal;
-    let fit = if leaks { Fit::MoreNeeds } else { Fit::Exact };
+    // The vectors have the paper's rules only. Here the machine has one more.
+    let needs_leaks = vector.uses_extruded_channel && deps == Dependence::Causal;
 
     agreement::names(&bridge).context("actions")?;
     let whole = (&trace.actions()[..], trace.target());
-    agreement::forward(&bridge, deps, trace.source(), whole, Fit::Exact).context("target")?;
+    agreement::forward(&bridge, deps, trace.source(), whole).context("target")?;
 
     let renamed = |query: &vector::Query| {
         let actions = actions(&query.actions).into_iter().zip(trace.actions()).map(like_action);
@@ -31,13 +31,18 @@ pub fn slicing(vector: &Slicing) -> Result<()> {
         (like(source, trace.source()), actions.collect::<Vec<_>>(), like(target, trace.target()))
     };
     for (i, (slice, actions, target)) in vector.forward.iter().map(renamed).enumerate() {
-        agreement::forward(&bridge, deps, &slice, (&actions, &target), fit)
+        let (actions, target) =
+            if needs_leaks { leaks::replay(&bridge, deps, &slice)? } else { (actions, target) };
+        agreement::forward(&bridge, deps, &slice, (&actions, &target))
             .with_context(|| format!("forward[{i}]"))?;
     }
     for (i, (expected, actions, target)) in vector.backward.iter().map(renamed).enumerate() {
         let slice = bridge.criterion(&actions, &target)?.slice(deps.into());
-        agreement::source(&bridge, &slice, &expected, fit)
-            .with_context(|| format!("backward[{i}]"))?;
+        let expected = match needs_leaks {
+            true => leaks::rewind(&bridge, deps, &actions, &target)?.source().clone(),
+            false => expected,
+        };
+        agreement::source(&bridge, &slice, &expected).with_context(|| format!("backward[{i}]"))?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use pi_syntax::{Action, Form, Name, Payload, Process, Renaming, recurse};
 use quickcheck::{Arbitrary, Gen};
 
-use super::below;
+use super::dice::{Dice, seed};
 use crate::causal::with_payload;
 
 /// Which parts of a term to erase, so that one value gives a slice of any term.
@@ -14,6 +14,15 @@ use crate::causal::with_payload;
 pub struct Mask(u128);
 
 impl Mask {
+    /// The mask that this seed gives on every platform.
+    pub fn from_seed(seed: u64) -> Mask {
+        let mut dice = Dice::new(seed);
+        let odds = [3, 5, 8, 12, 20][dice.below(5)];
+        let bits = (0..128).fold(0, |bits, _| bits << 1 | u128::from(dice.one_in(odds)));
+        // Erasing at the very top leaves little to test, so it is made rare.
+        Mask(if dice.one_in(8) { bits } else { bits & !0b111 })
+    }
+
     /// A slice of the process.
     pub fn process(&self, p: &Process) -> Process {
         self.clone().erase(p)
@@ -65,10 +74,7 @@ impl Mask {
 
 impl Arbitrary for Mask {
     fn arbitrary(g: &mut Gen) -> Mask {
-        let odds = [3, 5, 8, 12, 20][below(g, 5)];
-        let bits = (0..128).fold(0, |bits, _| bits << 1 | u128::from(below(g, odds) == 0));
-        // Erasing at the very top leaves little to test, so it is made rare.
-        Mask(if below(g, 8) == 0 { bits } else { bits & !0b111 })
+        Mask::from_seed(seed(g))
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Mask>> {

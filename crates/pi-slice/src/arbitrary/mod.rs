@@ -13,30 +13,16 @@
 //! }
 //! quickcheck::quickcheck(sufficient as fn(_, _) -> _);
 //! ```
+//!
+//! What `quickcheck` draws from a seed depends on the platform and on its version. Each generator
+//! can also start from a seed of its own, such as [`AnyTrace::from_seed`], which gives the same
+//! value everywhere.
 
+mod dice;
 mod mask;
 mod process;
 mod trace;
 
 pub use mask::Mask;
 pub use process::AnyProcess;
-use quickcheck::{Arbitrary, Gen};
-pub use trace::{AnyTrace, any_transition};
-
-/// A number below `bound`, or 0 if there is none. `quickcheck`'s own integers favour extremes.
-fn below(g: &mut Gen, bound: usize) -> usize {
-    const BYTES: [usize; 256] = {
-        let (mut bytes, mut i) = ([0; 256], 0);
-        while i < 256 {
-            bytes[i] = i;
-            i += 1;
-        }
-        bytes
-    };
-    let number = (0..3).fold(0, |number, _| number << 8 | g.choose(&BYTES).unwrap_or(&0));
-    number % bound.max(1)
-}
-
-fn one_in(g: &mut Gen, odds: usize) -> bool {
-    if odds == 2 { bool::arbitrary(g) } else { below(g, odds) == 0 }
-}
+pub use trace::{AnyTrace, any_transition, transition_from_seed};

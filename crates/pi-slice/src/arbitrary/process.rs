@@ -3,22 +3,30 @@
 use pi_syntax::{Form, Name, Payload, Process, Renaming, recurse};
 use quickcheck::{Arbitrary, Gen};
 
-use super::{below, one_in};
+use super::dice::{Dice, seed};
 
 /// A process over at most three free names, with about a quarter as many prefixes as the
 /// generator's size, up to twelve. A few have holes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AnyProcess(pub Process);
 
+impl AnyProcess {
+    /// The process that this seed and size give on every platform.
+    pub fn from_seed(seed: u64, size: usize) -> AnyProcess {
+        let dice = &mut Dice::new(seed);
+        let prefixes = 2 + dice.below((size / 4).min(11));
+        let scope = Scope { free: 1 + dice.below(3), bound: 0, received: None };
+        AnyProcess(if dice.one_in(3) {
+            scope.exchange(dice, prefixes)
+        } else {
+            scope.system(dice, prefixes)
+        })
+    }
+}
+
 impl Arbitrary for AnyProcess {
     fn arbitrary(g: &mut Gen) -> AnyProcess {
-        let prefixes = 2 + below(g, (g.size() / 4).min(11));
-        let scope = Scope { free: 1 + below(g, 3), bound: 0, received: None };
-        AnyProcess(if one_in(g, 3) {
-            scope.exchange(g, prefixes)
-        } else {
-            scope.system(g, prefixes)
-        })
+        AnyProcess::from_seed(seed(g), g.size())
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = AnyProcess>> {
@@ -44,83 +52,83 @@ impl Scope {
     }
 
     /// Mostly one free name, so that prefixes meet; or the name just received, so that it matters.
-    fn channel(self, g: &mut Gen) -> Name {
-        Name::new(match (below(g, 6), self.received) {
+    fn channel(self, dice: &mut Dice) -> Name {
+        Name::new(match (dice.below(6), self.received) {
             (0 | 1, Some(received)) => received,
-            (2, _) => below(g, self.bound + self.free),
+            (2, _) => dice.below(self.bound + self.free),
             _ => self.bound,
         } as u32)
     }
 
     /// Mostly a bound name, so that it is extruded or forwarded.
-    fn payload(self, g: &mut Gen) -> Payload {
+    fn payload(self, dice: &mut Dice) -> Payload {
         let names =
-            if self.bound > 0 && !one_in(g, 4) { self.bound } else { self.bound + self.free };
-        (!one_in(g, 60)).then(|| Name::new(below(g, names) as u32)).into()
+            if self.bound > 0 && !dice.one_in(4) { self.bound } else { self.bound + self.free };
+        (!dice.one_in(60)).then(|| Name::new(dice.below(names) as u32)).into()
     }
 
-    fn split(g: &mut Gen, prefixes: usize) -> (usize, usize) {
-        let left = 1 + below(g, prefixes - 1);
+    fn split(dice: &mut Dice, prefixes: usize) -> (usize, usize) {
+        let left = 1 + dice.below(prefixes - 1);
         (left, prefixes - left)
     }
 
     /// Threads side by side, under restrictions, choices and replications.
-    fn system(self, g: &mut Gen, prefixes: usize) -> Process {
-        match below(g, 16) {
-            0..=2 => Process::restrict(self.under_restriction().system(g, prefixes)),
-            3 if prefixes <= 4 => Process::replicate(self.system(g, prefixes)),
+    fn system(self, dice: &mut Dice, prefixes: usize) -> Process {
+        match dice.below(16) {
+            0..=2 => Process::restrict(self.under_restriction().system(dice, prefixes)),
+            3 if prefixes <= 4 => Process::replicate(self.system(dice, prefixes)),
             choice @ 4..=14 if prefixes > 2 || (prefixes == 2 && choice < 10) => {
-                let (left, right) = Scope::split(g, prefixes);
-                let (p, q) = (self.system(g, left), self.system(g, right));
+                let (left, right) = Scope::split(dice, prefixes);
+                let (p, q) = (self.system(dice, left), self.system(dice, right));
                 if choice < 6 { Process::choice(p, q) } else { Process::par(p, q) }
             }
             _ => {
-                let input = bool::arbitrary(g);
-                self.prefix(g, input, prefixes)
+                let input = dice.one_in(2);
+                self.prefix(dice, input, prefixes)
             }
         }
     }
 
-    fn prefix(self, g: &mut Gen, input: bool, prefixes: usize) -> Process {
-        let then = |scope: Scope, g: &mut Gen| match prefixes {
-            0 | 1 if one_in(g, 40) => Process::HOLE,
+    fn prefix(self, dice: &mut Dice, input: bool, prefixes: usize) -> Process {
+        let then = |scope: Scope, dice: &mut Dice| match prefixes {
+            0 | 1 if dice.one_in(40) => Process::HOLE,
             0 | 1 => Process::nil(),
-            _ => scope.system(g, prefixes - 1),
+            _ => scope.system(dice, prefixes - 1),
         };
         if input {
-            Process::input(self.channel(g), then(self.under_input(), g))
+            Process::input(self.channel(dice), then(self.under_input(), dice))
         } else {
-            Process::output(self.channel(g), self.payload(g), then(self, g))
+            Process::output(self.channel(dice), self.payload(dice), then(self, dice))
         }
     }
 
     /// The shape of the paper's `P₀ | Q₀`, whose closes meet at one `|`, in some context.
-    fn exchange(self, g: &mut Gen, prefixes: usize) -> Process {
-        let beside = |g: &mut Gen, combine: fn(Process, Process) -> Process| {
-            let (p, q) = (self.exchange(g, prefixes.saturating_sub(2)), self.system(g, 1));
-            if one_in(g, 2) { combine(p, q) } else { combine(q, p) }
+    fn exchange(self, dice: &mut Dice, prefixes: usize) -> Process {
+        let beside = |dice: &mut Dice, combine: fn(Process, Process) -> Process| {
+            let (p, q) = (self.exchange(dice, prefixes.saturating_sub(2)), self.system(dice, 1));
+            if dice.one_in(2) { combine(p, q) } else { combine(q, p) }
         };
-        match below(g, 16) {
-            0 => Process::restrict(self.under_restriction().exchange(g, prefixes)),
-            1 | 2 => beside(g, Process::par),
-            3 => beside(g, Process::choice),
-            4 if prefixes < 6 => Process::replicate(self.exchange(g, prefixes)),
+        match dice.below(16) {
+            0 => Process::restrict(self.under_restriction().exchange(dice, prefixes)),
+            1 | 2 => beside(dice, Process::par),
+            3 => beside(dice, Process::choice),
+            4 if prefixes < 6 => Process::replicate(self.exchange(dice, prefixes)),
             _ => {
-                let inputs = [bool::arbitrary(g), bool::arbitrary(g)];
+                let inputs = [dice.one_in(2), dice.one_in(2)];
                 let length = prefixes.div_ceil(4);
                 Process::par(
-                    self.party(g, inputs, length),
-                    self.party(g, inputs.map(|i| !i), length),
+                    self.party(dice, inputs, length),
+                    self.party(dice, inputs.map(|i| !i), length),
                 )
             }
         }
     }
 
     /// Two prefixes side by side, under up to three restrictions.
-    fn party(self, g: &mut Gen, inputs: [bool; 2], length: usize) -> Process {
-        let binders = if inputs == [true; 2] { below(g, 2) } else { 1 + below(g, 3) };
+    fn party(self, dice: &mut Dice, inputs: [bool; 2], length: usize) -> Process {
+        let binders = if inputs == [true; 2] { dice.below(2) } else { 1 + dice.below(3) };
         let scope = (0..binders).fold(self, |scope, _| scope.under_restriction());
-        let [p, q] = inputs.map(|input| scope.prefix(g, input, length));
+        let [p, q] = inputs.map(|input| scope.prefix(dice, input, length));
         (0..binders).fold(Process::par(p, q), |p, _| Process::restrict(p))
     }
 }

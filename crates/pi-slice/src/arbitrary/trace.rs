@@ -4,8 +4,8 @@ use pi_syntax::{Action, Process};
 use pi_transition::{Move, Redex, Side, Trace, Transition, redexes};
 use quickcheck::{Arbitrary, Gen};
 
-use super::process::smaller;
-use super::{AnyProcess, below, one_in};
+use super::dice::{Dice, seed};
+use super::process::{AnyProcess, smaller};
 
 /// A trace of up to six steps from an [`AnyProcess`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,15 +14,21 @@ pub struct AnyTrace(pub Trace);
 /// A transition of `p`, if it has one. It favours synchronisations, and sometimes uses a later
 /// copy of a replication than [`transitions`](pi_transition::transitions) lists.
 pub fn any_transition(g: &mut Gen, p: &Process) -> Option<Transition> {
+    transition_from_seed(seed(g), p)
+}
+
+/// As [`any_transition`], but the one that this seed gives on every platform.
+pub fn transition_from_seed(seed: u64, p: &Process) -> Option<Transition> {
+    let mut dice = Dice::new(seed);
     let mut all = redexes(p).ok()?;
-    if all.iter().any(|(_, a)| *a == Action::Tau) && !one_in(g, 3) {
+    if all.iter().any(|(_, a)| *a == Action::Tau) && !dice.one_in(3) {
         all.retain(|(_, a)| *a == Action::Tau);
     }
-    let (redex, _) = g.choose(&all)?;
+    let (redex, _) = all.get(dice.below(all.len()))?;
     let later = redex.try_map(|path| {
         let mut path = path.to_vec();
         let copy = path.iter().position(|&step| step == Move::Replicate);
-        if let Some(at) = copy.filter(|_| one_in(g, 3)) {
+        if let Some(at) = copy.filter(|_| dice.one_in(3)) {
             path.splice(at..at, [Move::Replicate, Move::Par(Side::Right)]);
         }
         Some(path)
@@ -31,15 +37,24 @@ pub fn any_transition(g: &mut Gen, p: &Process) -> Option<Transition> {
     Transition::derive(p, &later).or_else(|_| Transition::derive(p, redex)).ok()
 }
 
-impl Arbitrary for AnyTrace {
-    fn arbitrary(g: &mut Gen) -> AnyTrace {
-        let mut trace = Trace::new(AnyProcess::arbitrary(g).0);
-        for _ in 0..=below(g, 6) {
-            if any_transition(g, trace.target()).is_none_or(|t| trace.push(t).is_err()) {
+impl AnyTrace {
+    /// The trace that this seed and size give on every platform.
+    pub fn from_seed(seed: u64, size: usize) -> AnyTrace {
+        let mut dice = Dice::new(seed);
+        let mut trace = Trace::new(AnyProcess::from_seed(dice.seed(), size).0);
+        for _ in 0..=dice.below(6) {
+            let next = transition_from_seed(dice.seed(), trace.target());
+            if next.is_none_or(|t| trace.push(t).is_err()) {
                 break;
             }
         }
         AnyTrace(trace)
+    }
+}
+
+impl Arbitrary for AnyTrace {
+    fn arbitrary(g: &mut Gen) -> AnyTrace {
+        AnyTrace::from_seed(seed(g), g.size())
     }
 
     /// Drops a step, or simplifies the process and follows the steps as closely as it still can.

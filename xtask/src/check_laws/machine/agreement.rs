@@ -10,14 +10,6 @@ use pi_syntax::{Action, Process};
 
 use super::wanted::parts;
 
-/// How a slice of the machine must stand to the specification's.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fit {
-    Exact,
-    /// The environment uses a leaked name, which needs its leak: the paper has no such rule.
-    MoreNeeds,
-}
-
 /// One bijection takes the machine's names to the free names of the actions.
 pub fn names(bridge: &Bridge) -> Result<()> {
     let run = bridge.run();
@@ -57,12 +49,12 @@ fn source_parts(bridge: &Bridge, slice: &Process) -> Result<BTreeSet<Part>> {
 }
 
 /// Requires that the machine keeps these parts of the source.
-pub fn source(bridge: &Bridge, slice: &Slice, expected: &Process, fit: Fit) -> Result<()> {
+pub fn source(bridge: &Bridge, slice: &Slice, expected: &Process) -> Result<()> {
     let expected = source_parts(bridge, expected)?;
     for part in parts(bridge.run().model()) {
         let (ours, theirs) = (slice.keeps(part), expected.contains(&part));
         ensure!(
-            ours == theirs || fit == Fit::MoreNeeds && ours,
+            ours == theirs,
             "the machine's slice {} {part:?}: {}",
             if ours { "keeps" } else { "erases" },
             slice.text()
@@ -77,16 +69,14 @@ pub fn forward(
     deps: pi_slice::Dependence,
     slice: &Process,
     (expected_actions, target): (&[Action], &Process),
-    fit: Fit,
 ) -> Result<()> {
     let (run, kept) = (bridge.run(), source_parts(bridge, slice)?);
     let erased = parts(run.model()).filter(|part| !kept.contains(part));
     let impact = run.impact(erased, deps.into())?;
-    let agree = |ours: bool, theirs: bool| ours == theirs || fit == Fit::MoreNeeds && theirs;
     let keeps = |step: Step| (impact.keeps_step(step.id()), impact.keeps_payload(step.id(), 0));
-    actions(bridge, expected_actions, keeps, agree)?;
+    actions(bridge, expected_actions, keeps)?;
     let keeps = |thread, part| impact.keeps_in(thread, part);
-    state(bridge, run.steps().len(), target, run.threads(), keeps, agree)
+    state(bridge, run.steps().len(), target, run.threads(), keeps)
 }
 
 /// Compares whether each step is kept and, where its action shows one, its payload.
@@ -94,17 +84,16 @@ pub fn actions(
     bridge: &Bridge,
     expected: &[Action],
     keeps: impl Fn(Step) -> (bool, bool),
-    agree: impl Fn(bool, bool) -> bool,
 ) -> Result<()> {
     ensure!(expected.len() == bridge.run().steps().len(), "the numbers of steps differ");
     for ((step, &slice), whole) in bridge.run().steps().zip(expected).zip(bridge.trace().actions())
     {
         let (kept, payload) = keeps(step);
-        ensure!(agree(kept, slice != Action::Hole), "step {step:?} is {slice}, but kept: {kept}");
+        ensure!(kept == (slice != Action::Hole), "step {step:?} is {slice}, but kept: {kept}");
         // An input has no payload in the paper, and `'x` has none in the machine.
         if kept && whole.payload().name().is_some() && !step.payloads().is_empty() {
             let theirs = slice.payload().name().is_some();
-            ensure!(agree(payload, theirs), "step {step:?} is {slice}, but payload: {payload}");
+            ensure!(payload == theirs, "step {step:?} is {slice}, but payload: {payload}");
         }
     }
     Ok(())
@@ -117,7 +106,6 @@ pub fn state<'r>(
     expected: &Process,
     threads: impl Iterator<Item = Thread<'r>>,
     keeps: impl Fn(Thread<'r>, Part) -> bool,
-    agree: impl Fn(bool, bool) -> bool,
 ) -> Result<()> {
     let trace = bridge.trace();
     let whole = trace.steps()[..steps].last().map_or(trace.source(), |t| t.target());
@@ -135,7 +123,7 @@ pub fn state<'r>(
         };
         let (ours, root) = (keeps(thread, part), thread.node());
         ensure!(
-            agree(ours, kept.contains(&(Some(id), part))),
+            ours == kept.contains(&(Some(id), part)),
             "after {steps} steps, in {expected}, the machine {} {part:?} of `{root}`",
             if ours { "keeps" } else { "erases" },
         );

@@ -6,18 +6,17 @@ use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use pi_concur::{compare, interleavings};
 use pi_machine::{Bridge, BridgeError, Machine, Verdict, World};
-use pi_slice::arbitrary::{Mask, any_transition};
-use pi_slice::{Dependence, TraceSlice, replay, rewind};
+use pi_slice::arbitrary::{Mask, transition_from_seed};
+use pi_slice::{Dependence, replay, rewind};
 use pi_syntax::{Action, Form, Process};
 use pi_transition::{Trace, transitions};
-use quickcheck::{Arbitrary, Gen};
 
-use super::agreement::{self, Fit};
-use super::dice::Dice;
-use super::kinds::leaked_names;
+use super::kinds::{communicates, keeps_some_steps};
 use super::scenario::{Core, Scenario};
 use super::shapes::{last_shape, shapes, successors};
+use super::{agreement, leaks};
 use crate::check_laws::coverage::{Coverage, Kinds};
+use crate::check_laws::dice::Dice;
 
 pub static CORE: Kinds = Kinds {
     title: "comparison with the specification",
@@ -32,13 +31,9 @@ pub static CORE: Kinds = Kinds {
     ],
 };
 
-fn random(dice: &mut Dice) -> Gen {
-    Gen::from_size_and_seed(20, dice.seed())
-}
-
-fn extend(mut trace: Trace, steps: usize, g: &mut Gen) -> Result<Trace> {
+fn extend(mut trace: Trace, steps: usize, dice: &mut Dice) -> Result<Trace> {
     while trace.steps().len() < steps {
-        let Some(t) = any_transition(g, trace.target()) else { break };
+        let Some(t) = transition_from_seed(dice.seed(), trace.target()) else { break };
         trace.push(t)?;
     }
     Ok(trace)
@@ -53,7 +48,7 @@ fn bridge(case: &Scenario<Core>, dice: &mut Dice, coverage: &mut Coverage) -> Re
     if case.world == World::Open && dice.one_in(2) {
         coverage.count(&CORE, "imported trace");
         let start = Trace::new(case.model.lower()?.process);
-        return import(case, extend(start, case.steps, &mut random(dice))?);
+        return import(case, extend(start, case.steps, dice)?);
     }
     coverage.count(&CORE, "exported run");
     Ok(match Bridge::from_run(case.run()?) {
@@ -70,7 +65,7 @@ fn bridge(case: &Scenario<Core>, dice: &mut Dice, coverage: &mut Coverage) -> Re
 }
 
 /// In every state both have the same steps, and those of the run have the same actions.
-pub fn steps(case: &Scenario<Core>, _: &mut Coverage) -> Result<()> {
+pub fn steps(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let mut machine = Machine::new(case.model.clone(), &case.options())?;
     loop {
@@ -96,6 +91,7 @@ pub fn steps(case: &Scenario<Core>, _: &mut Coverage) -> Result<()> {
                 shapes(back.run())? == shapes(here.run())?,
                 "importing does not undo exporting"
             );
+            coverage.checked_with(communicates(here.run()));
             return agreement::names(&here);
         }
         machine = next.swap_remove(dice.below(next.len())).0;
@@ -105,13 +101,14 @@ pub fn steps(case: &Scenario<Core>, _: &mut Coverage) -> Result<()> {
 pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let bridge = bridge(case, &mut dice, coverage)?;
-    let (run, trace, mut g) = (bridge.run(), bridge.trace(), random(&mut dice));
-    let leaks = run.steps().any(|step| leaked_names(run, step).next().is_some());
+    let trace = bridge.trace();
     for deps in [Dependence::Data, Dependence::Causal].repeat(3) {
-        let slice = Mask::arbitrary(&mut g).process(trace.source());
-        let image = replay(deps, trace, &slice)?;
-        let fit = if leaks && deps == Dependence::Causal { Fit::MoreNeeds } else { Fit::Exact };
-        agreement::forward(&bridge, deps, &slice, (image.actions(), image.target()), fit)
+        let slice = Mask::from_seed(dice.seed()).process(trace.source());
+        let (actions, target) = leaks::replay(&bridge, deps, &slice)?;
+        if !actions.is_empty() {
+            coverage.checked_with(actions != replay(deps, trace, &slice)?.actions());
+        }
+        agreement::forward(&bridge, deps, &slice, (&actions, &target))
             .with_context(|| format!("{deps:?}, from {slice}, along {trace:?}"))?;
     }
     Ok(())
@@ -121,11 +118,11 @@ pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
 pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let bridge = bridge(case, &mut dice, coverage)?;
-    let (trace, mut g) = (bridge.trace(), random(&mut dice));
+    let trace = bridge.trace();
     for deps in [Dependence::Data, Dependence::Causal].repeat(2) {
-        let mut actions = Mask::arbitrary(&mut g).actions(&trace.actions());
+        let mut actions = Mask::from_seed(dice.seed()).actions(&trace.actions());
         actions.iter_mut().filter(|_| !dice.one_in(3)).for_each(|action| *action = Action::Hole);
-        let target = Mask::arbitrary(&mut g).process(trace.target());
+        let target = Mask::from_seed(dice.seed()).process(trace.target());
         let target = if dice.one_in(4) { Process::HOLE } else { target };
         same_slices(&bridge, deps, &actions, &target, coverage)
             .with_context(|| format!("{deps:?}, for {actions:?} and {target}, along {trace:?}"))?;
@@ -140,13 +137,18 @@ fn same_slices(
     target: &Process,
     coverage: &mut Coverage,
 ) -> Result<()> {
-    let expected = rewind_with_leaks(bridge, deps, actions, target, coverage)?;
+    let expected = leaks::rewind(bridge, deps, actions, target)?;
+    if expected != rewind(deps, bridge.trace(), actions, target)? {
+        coverage.count(&CORE, "slice that needs a leak");
+    }
     let slice = bridge.criterion(actions, target)?.slice(deps.into());
-    let agree = |ours, theirs| ours == theirs;
-    agreement::source(bridge, &slice, expected.source(), Fit::Exact)?;
+    if !actions.is_empty() {
+        coverage.checked_with(keeps_some_steps(&slice));
+    }
+    agreement::source(bridge, &slice, expected.source())?;
     let keeps =
         |step: pi_machine::Step| (slice.keeps_step(step.id()), slice.keeps_payload(step.id(), 0));
-    agreement::actions(bridge, expected.actions(), keeps, agree)?;
+    agreement::actions(bridge, expected.actions(), keeps)?;
     // The machine has no `|` or `ν` round its threads to keep in a state.
     if has_empty_frame(target) {
         return Ok(());
@@ -155,11 +157,11 @@ fn same_slices(
     let mut playback = bridge.run().playback()?;
     for (steps, state) in expected.states().iter().enumerate() {
         let keeps = |thread, part| slice.keeps_in(thread, part);
-        agreement::state(bridge, steps, state, playback.threads(), keeps, agree)?;
+        agreement::state(bridge, steps, state, playback.threads(), keeps)?;
         playback.advance()?;
     }
     let (run, keeps) = (bridge.run(), |thread, part| slice.keeps_in(thread, part));
-    agreement::state(bridge, actions.len(), target, run.threads(), keeps, agree)
+    agreement::state(bridge, actions.len(), target, run.threads(), keeps)
 }
 
 /// Whether a slice has `□ | □` or `ν□` outside its threads.
@@ -171,37 +173,12 @@ fn has_empty_frame(slice: &Process) -> bool {
     }
 }
 
-/// The specification's slice, once the criterion also has the leaks that the kept steps need.
-fn rewind_with_leaks(
-    bridge: &Bridge,
-    deps: Dependence,
-    actions: &[Action],
-    target: &Process,
-    coverage: &mut Coverage,
-) -> Result<TraceSlice> {
-    let (run, whole) = (bridge.run(), bridge.trace().actions());
-    let slice = rewind(deps, bridge.trace(), actions, target)?;
-    let kept = run.steps().zip(slice.actions()).filter(|(_, action)| **action != Action::Hole);
-    let mut more = actions.to_vec();
-    for name in kept.filter(|_| deps == Dependence::Causal).flat_map(|(s, _)| leaked_names(run, s))
-    {
-        let leak = run.leak(name).context("a private name is used but never leaked")?.number() - 1;
-        ensure!(matches!(whole[leak], Action::BoundOutput(..)), "the first leak extrudes nothing");
-        more[leak] = whole[leak];
-    }
-    if more == actions {
-        return Ok(slice);
-    }
-    coverage.count(&CORE, "slice that needs a leak");
-    rewind_with_leaks(bridge, deps, &more, target, coverage)
-}
-
 /// The machine's equivalence is the specification's, up to the numbering of copies.
 pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
-    let (source, mut g) = (case.model.lower()?.process, random(&mut dice));
+    let source = case.model.lower()?.process;
     let steps = case.steps.min(4);
-    let first = import(case, extend(Trace::new(source.clone()), steps, &mut g)?)?;
+    let first = import(case, extend(Trace::new(source.clone()), steps, &mut dice)?)?;
     let exported = Bridge::from_run(first.run().clone())?;
     ensure!(exported.trace() == first.trace(), "exporting does not undo importing");
     let reordered = Bridge::from_run(first.run().reorder(dice.seed())?)?;
@@ -217,13 +194,16 @@ pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()>
         let order = import(case, order?)?;
         orders.push((shapes(order.run())?, order));
     }
+    if !first.trace().steps().is_empty() {
+        coverage.checked_with(orders.len() > 1);
+    }
     for _ in 0..4 {
         // An interleaving with its last steps chosen again.
         let order = orders[dice.below(orders.len())].1.trace().steps();
         let shared = order.iter().take(order.len().saturating_sub(dice.below(3)));
         let start = Trace::derive(source.clone(), &shared.map(|t| t.redex()).collect_vec())?;
         let second =
-            import(case, extend(start, steps.saturating_sub(dice.one_in(8).into()), &mut g)?)?;
+            import(case, extend(start, steps.saturating_sub(dice.one_in(8).into()), &mut dice)?)?;
 
         let wanted = shapes(second.run())?;
         let alike = orders.iter().any(|(shapes, _)| *shapes == wanted);

@@ -91,9 +91,14 @@ pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
         (Finding::Inconclusive(_), Naive::NoneWithin(_)) => {}
         _ => bail!("seeking {channel:?}: {search:?}, but naively {naive:?}"),
     }
+    match (&search.finding, naive) {
+        (Finding::None, Naive::None) => coverage.checked_with(true),
+        (Finding::Found(_), Naive::Shortest(_)) => coverage.checked(),
+        _ => coverage.gave_up(),
+    }
     if let Finding::Found(run) = &search.finding {
         ensure!(run.outcome() == sought, "seeking {channel:?}, the run is {}", run.outcome());
-        ensure!(is_valid(run)?, "seeking {channel:?}, the run does not replay");
+        ensure!(is_valid(run, coverage)?, "seeking {channel:?}, the run does not replay");
         loads_back(run)?;
     }
     Ok(())

@@ -20,6 +20,9 @@ pub fn listed(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
     let machine = case.machine(case.steps - case.steps.min(1))?;
     let Some(all) = refusal(&machine, "nowhere")? else { bail!("an impossible step was taken") };
     let typed = type_back(&machine, &all, coverage)?;
+    if !all.is_empty() {
+        coverage.checked_with(all.iter().any(|step| step.contains(['@', '/'])));
+    }
     if all.len() < LISTED {
         let possible = successors(&machine)?.into_iter().map(|(_, shape)| shape).sorted();
         ensure!(possible.eq(typed), "{all:?} are not the possible steps, each once");

@@ -7,11 +7,11 @@ use itertools::Itertools;
 use pi_machine::{Criterion, Dependence, Impact, Run};
 use pi_syntax::model::Part;
 
-use super::dice::Dice;
 use super::kinds;
 use super::scenario::{Scenario, Whole};
 use super::wanted::{self, Wanted, criterion, parts, parts_under};
 use crate::check_laws::coverage::Coverage;
+use crate::check_laws::dice::Dice;
 
 pub fn connection(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
@@ -26,6 +26,7 @@ pub fn connection(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()>
         greatest(&run, &erased, dependence, &mut dice)
             .with_context(|| format!("{dependence:?}, without {erased:?}"))?;
         let [data, causal] = [Dependence::Data, Dependence::Causal].map(|d| criterion.slice(d));
+        coverage.checked_with(kinds::keeps_some_steps(&causal));
         let within = parts(run.model()).all(|part| !data.keeps(part) || causal.keeps(part));
         ensure!(within, "for {wanted:?} the data slice is not within the causal one");
     }

@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::dice::Dice;
+use crate::check_laws::dice::Dice;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use itertools::Itertools;
-use pi_machine::{Origin, Run, Step, World};
+use pi_machine::{Origin, Run, Slice, Step, World};
 use pi_syntax::model::{Node, Referent, Term};
 
 use crate::check_laws::coverage::{Coverage, Kinds};
@@ -64,6 +64,16 @@ pub fn count(run: &Run, coverage: &mut Coverage) -> Result<()> {
         playback.advance()?;
     }
     Ok(())
+}
+
+/// Whether two prefixes meet in the run.
+pub fn communicates(run: &Run) -> bool {
+    run.steps().any(|step| step.sender().is_some() && step.receiver().is_some())
+}
+
+/// Whether the slice keeps a step and drops another.
+pub fn keeps_some_steps(slice: &Slice) -> bool {
+    (1..slice.run().steps().len()).contains(&slice.step_count())
 }
 
 /// The private names that the environment has to know in a step.

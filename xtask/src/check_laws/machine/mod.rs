@@ -2,12 +2,12 @@
 
 pub mod agreement;
 mod core;
-mod dice;
 mod find;
 mod follow;
 mod galois;
 mod generate;
 mod kinds;
+pub mod leaks;
 mod programs;
 mod rerun;
 mod runs;
@@ -19,19 +19,36 @@ use super::law::Law;
 
 pub fn laws() -> Vec<Law> {
     vec![
-        Law::new("machine-steps", "Figure 3", 3_000, core::steps),
-        Law::new("machine-forward", "Figure 4", 10_000, core::forward).covering(&core::CORE),
-        Law::new("machine-backward", "Figure 5", 10_000, core::backward),
-        Law::new("machine-equivalence", "section 3", 4_000, core::equivalence),
+        Law::new("machine-steps", "Figure 3", 3_000, core::steps).central("a communication"),
+        Law::new("machine-forward", "Figure 4", 10_000, core::forward)
+            .central("a step lost with the leak that it needs")
+            .covering(&core::CORE),
+        Law::new("machine-backward", "Figure 5", 10_000, core::backward)
+            .central("a slice that keeps some of the steps"),
+        Law::new("machine-equivalence", "section 3", 4_000, core::equivalence)
+            .central("a run with another interleaving"),
         Law::new("machine-galois", "Theorem 10", 12_000, galois::connection)
+            .central("a slice that keeps some of the steps")
             .covering(&kinds::STEPS),
-        Law::new("slice-replays", "section 1", 8_000, programs::replays).covering(&programs::TEXTS),
-        Law::new("slice-minimal", "section 1", 8_000, programs::minimal),
-        Law::new("reorder", "Theorem 16", 6_000, runs::reordering).covering(&runs::RUNS),
-        Law::new("shrink", "not stated", 2_500, runs::shrinking),
-        Law::new("find", "not stated", 2_500, find::agrees).covering(&find::SEARCHES),
-        Law::new("follow", "not stated", 3_000, follow::listed).covering(&follow::TYPED),
-        Law::new("print-parse", "not stated", 2_000, runs::printing),
-        Law::new("save-load", "not stated", 2_000, runs::files),
+        Law::new("slice-replays", "section 1", 8_000, programs::replays)
+            .central("a slice that keeps some of the steps")
+            .covering(&programs::TEXTS),
+        Law::new("slice-minimal", "section 1", 8_000, programs::minimal)
+            .central("a slice that keeps a step"),
+        Law::new("reorder", "Theorem 16", 6_000, runs::reordering)
+            .central("another order")
+            .covering(&runs::RUNS),
+        Law::new("shrink", "not stated", 2_500, runs::shrinking)
+            .central("a run that loses some of its steps"),
+        Law::new("find", "not stated", 2_500, find::agrees)
+            .central("both find none")
+            .covering(&find::SEARCHES),
+        Law::new("follow", "not stated", 3_000, follow::listed)
+            .central("a step that needs more than its names")
+            .covering(&follow::TYPED),
+        Law::new("print-parse", "not stated", 2_000, runs::printing)
+            .central("a model with a definition"),
+        Law::new("save-load", "not stated", 2_000, runs::files)
+            .central("a run with a communication"),
     ]
 }

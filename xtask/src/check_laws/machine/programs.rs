@@ -7,7 +7,7 @@ use itertools::Itertools;
 use pi_machine::{Dependence, Origin, Run, Slice, Step};
 use pi_syntax::model::{Node, Part, Term};
 
-use super::kinds::leaked_names;
+use super::kinds::{keeps_some_steps, leaked_names};
 use super::rerun::{Rerun, Script};
 use super::scenario::{Linear, Scenario, Whole};
 use super::wanted::{self, Wanted, criterion, parts};
@@ -16,7 +16,6 @@ use crate::check_laws::coverage::{Coverage, Kinds};
 pub static TEXTS: Kinds = Kinds {
     title: "sliced text run again",
     names: &[
-        "replays some of the steps",
         "replays a use of a leaked name",
         "breaks without one more process",
         "breaks without one more payload",
@@ -63,8 +62,8 @@ pub fn replays(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
         Rerun::GaveUp => return Ok(()),
         Rerun::Done => {}
     }
-    if (1..run.steps().len()).contains(&script.steps.len()) {
-        coverage.count(&TEXTS, "replays some of the steps");
+    if !script.steps.is_empty() || !script.offers.is_empty() {
+        coverage.checked_with(keeps_some_steps(&slice));
     }
     if script.steps.iter().any(|&(step, _)| leaked_names(&run, step).next().is_some()) {
         coverage.count(&TEXTS, "replays a use of a leaked name");
@@ -89,8 +88,12 @@ pub fn minimal(case: &Scenario<Linear>, coverage: &mut Coverage) -> Result<()> {
         let text = model.sliced_text(|other| other != part && slice.keeps(other));
         let rerun = script.rerun(&text)?;
         ensure!(rerun != Rerun::Done, "for {wanted:?}, {} also replays as\n{text}", slice.text());
+        if rerun == Rerun::GaveUp {
+            coverage.gave_up();
+            continue;
+        }
+        coverage.checked_with(slice.step_count() > 0);
         let kind = match part {
-            _ if rerun == Rerun::GaveUp => continue,
             Part::Node(_) => "breaks without one more process",
             Part::Use(name) if model.use_of(name).is_some_and(|name| name.node().is_prefix()) => {
                 "breaks without one more payload"

@@ -5,15 +5,14 @@ use itertools::Itertools;
 use pi_machine::{Criterion, Dependence, Machine, Run, StepId, Verdict};
 use pi_syntax::model::Model;
 
+use super::kinds::{communicates, keeps_some_steps};
 use super::rerun::{Rerun, Script};
 use super::scenario::{Scenario, Whole};
 use super::wanted::{self, Wanted, criterion, parts};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
-pub static RUNS: Kinds = Kinds {
-    title: "run made from another",
-    names: &["in another order", "with fewer steps", "remembers a sought step"],
-};
+pub static RUNS: Kinds =
+    Kinds { title: "run made from another", names: &["remembers a sought step"] };
 
 fn saved(run: &Run) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -44,10 +43,15 @@ pub fn loads_back(run: &Run) -> Result<()> {
     Ok(())
 }
 
-/// Whether the moves of a new machine for the run's model include its steps.
-pub fn is_valid(run: &Run) -> Result<bool> {
+/// Whether the moves of a new machine for the run's model include its steps. If the search for them
+/// gives up, the case neither fails nor counts.
+pub fn is_valid(run: &Run, coverage: &mut Coverage) -> Result<bool> {
     let steps = run.steps().map(|step| (step, vec![true; step.payloads().len()])).collect();
-    Ok(Script { run, steps, offers: Vec::new() }.rerun(run.model().text())? != Rerun::Impossible)
+    let rerun = Script { run, steps, offers: Vec::new() }.rerun(run.model().text())?;
+    if rerun == Rerun::GaveUp {
+        coverage.gave_up();
+    }
+    Ok(rerun != Rerun::Impossible)
 }
 
 pub fn files(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
@@ -60,12 +64,14 @@ pub fn files(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     if run.sought().is_some() {
         coverage.count(&RUNS, "remembers a sought step");
     }
+    coverage.checked_with(communicates(&run));
     loads_back(&run)?;
     loads_back(&run.reorder(dice.seed())?).context("after reordering")
 }
 
-pub fn printing(case: &Scenario<Whole>, _: &mut Coverage) -> Result<()> {
+pub fn printing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     let (model, mut dice) = (&*case.model, case.dice());
+    coverage.checked_with(model.definitions().next().is_some());
     let printed = model.to_string();
     let parsed = Model::parse(&printed).with_context(|| format!("in {printed}"))?;
     ensure!(parsed == *model, "it reads back as {parsed}");
@@ -90,8 +96,8 @@ pub fn reordering(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()>
     ensure!(forth.same_leaks(), "another step leaks first in {:?}", other.steps().collect_vec());
     ensure!(run.outcome() == other.outcome(), "the outcome changed");
     let places = forth.steps().map(|(_, place)| place).collect_vec();
-    if !places.is_sorted() {
-        coverage.count(&RUNS, "in another order");
+    if places.len() > 1 {
+        coverage.checked_with(!places.is_sorted());
     }
     let moved = |step: StepId| places[step.number() - 1];
     for dependence in [Dependence::Data, Dependence::Causal] {
@@ -139,11 +145,14 @@ pub fn shrinking(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> 
 fn shrinks<'r>(run: &'r Run, wanted: &[Wanted<'r>], coverage: &mut Coverage) -> Result<()> {
     let criterion = criterion(run, wanted)?;
     let (slice, shrunk) = (criterion.slice(Dependence::Causal), criterion.shrink()?);
-    if (1..run.steps().len()).contains(&shrunk.steps().len()) {
-        coverage.count(&RUNS, "with fewer steps");
+    if run.steps().len() > 0 {
+        coverage.checked_with(keeps_some_steps(&slice));
     }
 
-    ensure!(shrunk.model() == run.model() && is_valid(&shrunk)?, "it is no run of the model");
+    ensure!(
+        shrunk.model() == run.model() && is_valid(&shrunk, coverage)?,
+        "it is no run of the model"
+    );
     loads_back(&shrunk)?;
 
     let kept = run.steps().filter(|step| slice.keeps_step(step.id())).collect_vec();

@@ -8,10 +8,9 @@ use anyhow::Result;
 use itertools::Itertools;
 use pi_machine::{Machine, Options, Run, World};
 use pi_syntax::model::{Model, Node, Term};
-use quickcheck::{Arbitrary, Gen};
 
-use super::dice::Dice;
 use super::generate::{self, Dialect};
+use crate::check_laws::dice::Dice;
 use crate::check_laws::law::Case;
 
 /// A [`Dialect`] as a type, with the most steps that its runs take.
@@ -68,9 +67,8 @@ impl<L> Scenario<L> {
 }
 
 impl<L: Language> Case for Scenario<L> {
-    fn generate(g: &mut Gen) -> Self {
-        let mut dice = Dice::new((0..4).fold(0, |seed, _| seed << 16 ^ u64::arbitrary(g)));
-        let text = generate::model(&mut dice, L::DIALECT);
+    fn generate(dice: &mut Dice) -> Self {
+        let text = generate::model(dice, L::DIALECT);
         let model = Model::parse(&text).unwrap_or_else(|errors| panic!("{errors} in\n{text}"));
         Scenario {
             model: Arc::new(model),

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use pi_machine::{Criterion, Offer, Run, StepId, Thread};
 use pi_syntax::model::{Model, Node, NodeId, Part, Referent, Term};
 
-use super::dice::Dice;
+use crate::check_laws::dice::Dice;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Wanted<'r> {

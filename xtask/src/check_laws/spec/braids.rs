@@ -44,6 +44,7 @@ pub fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
     for phi in pick.sample(bound_braids(q)) {
         count_frames(&phi, coverage);
         let other = phi.apply(q)?;
+        coverage.checked_with(other != *q);
         ensure!(braid(&phi, q, q)? == other, "{phi} does not take the whole to the whole");
         let slices = pick.slices(q);
         for (r, s) in iproduct!(&slices, &slices) {
@@ -59,8 +60,8 @@ pub fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-pub fn lemma_15(case: &Term, _: &mut Coverage) -> Result<()> {
-    each_pentagon(case, |pentagon, pick| {
+pub fn lemma_15(case: &Term, coverage: &mut Coverage) -> Result<()> {
+    each_pentagon(case, coverage, |pentagon, pick, _| {
         let (gamma, end) = (pentagon.braiding(), NAMES.after([pentagon.t(), pentagon.u_after_t()]));
         let (sources, targets) = (pick.slices(gamma.source()), pick.slices(gamma.target()));
         isomorphism(&Map(gamma), Side(end, sources), Side(end, targets))
@@ -88,6 +89,7 @@ pub fn carry(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let bound = pick.sample(bound_braids(q)).into_iter().map(Braid::Bound);
     let braids: Vec<Braid> = bound.chain([Braid::Free(Name::ZERO)]).collect();
     for (braid, t) in iproduct!(braids, pick.transitions(q)) {
+        coverage.checked_with(matches!(braid, Braid::Bound(_)));
         carries(&braid, &t, &mut pick, coverage)
             .with_context(|| format!("for {braid} and {}", NAMES.show(&t)))?;
     }
@@ -128,7 +130,7 @@ fn carries(
 }
 
 /// So does a composite of braids, through a whole trace and back.
-pub fn carry_trace(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn carry_trace(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let bound = pick.sample(bound_braids(trace.source())).into_iter().map(Braid::Bound);
     let free = [0, 1].map(|x| Braid::Free(Name::new(x)));
@@ -136,6 +138,9 @@ pub fn carry_trace(case: &Run, _: &mut Coverage) -> Result<()> {
     let (images, after) = before.carry_trace(trace)?;
     let checked = Braiding::new(trace.target().clone(), after.braids().to_vec())?;
     let braids = before.braids();
+    if !trace.steps().is_empty() {
+        coverage.checked_with(matches!(braids, [Braid::Bound(_), ..]));
+    }
     ensure!(checked == after && after.target() == images.target(), "{braids:?} get lost");
     ensure!(before.inverse().carry_trace(&images)?.0 == *trace, "{braids:?} do not come back");
     let free = Braiding::new(trace.source().clone(), [Braid::Free(Name::ZERO)])?;

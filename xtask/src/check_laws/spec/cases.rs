@@ -5,12 +5,16 @@ use std::fmt;
 use pi_slice::arbitrary::{AnyProcess, AnyTrace};
 use pi_syntax::Process;
 use pi_transition::Trace;
-use quickcheck::{Arbitrary, Gen};
+use quickcheck::Arbitrary;
 
 use super::enumerate;
 use super::picks::Picks;
 use super::show::Names;
+use crate::check_laws::dice::Dice;
 use crate::check_laws::law::Case;
+
+/// Gives processes of up to eleven prefixes.
+const SIZE: usize = 40;
 
 /// A process, and how to pick its transitions, slices and renamings.
 pub struct Term {
@@ -25,16 +29,15 @@ pub struct Run {
 }
 
 impl Case for Term {
-    fn generate(g: &mut Gen) -> Term {
+    fn generate(dice: &mut Dice) -> Term {
         // Some shapes, such as an unfolded replication, arise mostly part of the way through a run.
-        let process = match g.choose(&[true, false, false, false]) {
-            Some(true) => {
-                let AnyTrace(trace) = AnyTrace::arbitrary(g);
-                g.choose(trace.steps()).map_or(trace.source(), |t| t.source()).clone()
-            }
-            _ => AnyProcess::arbitrary(g).0,
+        let process = if dice.one_in(4) {
+            let AnyTrace(trace) = AnyTrace::from_seed(dice.seed(), SIZE);
+            dice.some(trace.steps(), 1).pop().map_or(trace.source(), |t| t.source()).clone()
+        } else {
+            AnyProcess::from_seed(dice.seed(), SIZE).0
         };
-        Term { process, picks: Picks::few(g) }
+        Term { process, picks: Picks::few(dice) }
     }
 
     fn shrink(&self) -> impl Iterator<Item = Term> {
@@ -48,8 +51,8 @@ impl Case for Term {
 }
 
 impl Case for Run {
-    fn generate(g: &mut Gen) -> Run {
-        Run { trace: AnyTrace::arbitrary(g).0, picks: Picks::few(g) }
+    fn generate(dice: &mut Dice) -> Run {
+        Run { trace: AnyTrace::from_seed(dice.seed(), SIZE).0, picks: Picks::few(dice) }
     }
 
     fn shrink(&self) -> impl Iterator<Item = Run> {

@@ -2,14 +2,14 @@
 
 use anyhow::{Context, Result, ensure};
 use itertools::{Itertools, iproduct};
-use pi_concur::{Equivalence, Pentagon, concurrent, residual};
+use pi_concur::{Braid, Equivalence, Pentagon, concurrent, residual};
 use pi_slice::{ActionResidual, Dependence, map, step, unstep};
 use pi_syntax::Action;
 use pi_transition::{Move, Trace, Transition};
 
 use super::enumerate::action_slices;
 use super::galois::{Side, isomorphism};
-use super::kinds::{TRACES, count_pentagon};
+use super::kinds::count_pentagon;
 use super::picks::Picker;
 use super::show::Names;
 use super::{Term, under_both};
@@ -21,24 +21,26 @@ fn naming(t: &Transition, u: &Transition) -> String {
     format!("for t: {}\n  and u: {}", NAMES.show(t), NAMES.show(u))
 }
 
-/// Checks something of the pentagon of each concurrent pair.
+/// Checks something of the pentagon of each concurrent pair. The central case is a bound braid.
 pub fn each_pentagon(
     case: &Term,
-    mut holds: impl FnMut(&Pentagon, &mut Picker) -> Result<()>,
+    coverage: &mut Coverage,
+    mut holds: impl FnMut(&Pentagon, &mut Picker, &mut Coverage) -> Result<()>,
 ) -> Result<()> {
     let mut pick = case.picks.start();
     let transitions = pick.transitions(&case.process);
     let pairs = iproduct!(&transitions, &transitions).filter(|(t, u)| concurrent(t, u));
     for (t, u) in pick.sample(pairs.collect()) {
-        let mut holds = || holds(&Pentagon::new(t, u)?, &mut pick);
-        holds().with_context(|| naming(t, u))?;
+        let pentagon = Pentagon::new(t, u).with_context(|| naming(t, u))?;
+        coverage.checked_with(matches!(pentagon.braiding().braids(), [Braid::Bound(_)]));
+        holds(&pentagon, &mut pick, coverage).with_context(|| naming(t, u))?;
     }
     Ok(())
 }
 
 /// Concurrency is irreflexive and symmetric, and holds just when no two prefixes are one prefix or
 /// part at a `+`.
-pub fn relation(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn relation(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let transitions = case.picks.start().transitions(&case.process);
     let apart = |(one, other): (&[Move], &[Move])| {
         matches!(one.iter().zip(other).find(|(a, b)| a != b), Some((Move::Par(_), _)))
@@ -46,6 +48,7 @@ pub fn relation(case: &Term, _: &mut Coverage) -> Result<()> {
     for (t, u) in iproduct!(&transitions, &transitions) {
         let (of_t, of_u) = (t.redex(), u.redex());
         let expected = of_t.paths().all(|one| of_u.paths().all(|other| apart((one, other))));
+        coverage.checked_with(expected);
         let holds = || {
             ensure!(t != u || !concurrent(t, u), "a transition is concurrent with itself");
             ensure!(concurrent(t, u) == concurrent(u, t), "concurrency is not symmetric");
@@ -59,8 +62,8 @@ pub fn relation(case: &Term, _: &mut Coverage) -> Result<()> {
 }
 
 /// The braid relates the targets of the residuals, whose actions are the residual actions.
-pub fn cofinality(case: &Term, _: &mut Coverage) -> Result<()> {
-    each_pentagon(case, |pentagon, _| {
+pub fn cofinality(case: &Term, coverage: &mut Coverage) -> Result<()> {
+    each_pentagon(case, coverage, |pentagon, _, _| {
         let (t, u, gamma) = (pentagon.t(), pentagon.u(), pentagon.braiding());
         let (u_after_t, t_after_u) = (pentagon.u_after_t(), pentagon.t_after_u());
         ensure!(
@@ -85,7 +88,7 @@ pub fn cofinality(case: &Term, _: &mut Coverage) -> Result<()> {
 
 /// Both ways round agree, forward and backward, on actions as well as processes.
 pub fn theorem_16(case: &Term, coverage: &mut Coverage) -> Result<()> {
-    each_pentagon(case, |pentagon, pick| {
+    each_pentagon(case, coverage, |pentagon, pick, coverage| {
         count_pentagon(pentagon, coverage);
         under_both(|deps| commutes(deps, pentagon, pick))
     })
@@ -132,7 +135,7 @@ pub fn cube(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let transitions = pick.transitions(&case.process);
     for (t, u, v) in transitions.iter().tuple_combinations() {
         if concurrent(t, u) && concurrent(t, v) && concurrent(u, v) {
-            coverage.count(&TRACES, "three concurrent transitions");
+            coverage.checked_with(!Pentagon::new(t, u)?.braiding().braids().is_empty());
             closes(t, u, v, &mut pick)
                 .with_context(|| format!("{}\n  and v: {}", naming(t, u), NAMES.show(v)))?;
         }

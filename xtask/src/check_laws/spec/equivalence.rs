@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use pi_concur::{ConcurError, Equivalence, Verdict, compare, interleavings};
-use pi_slice::arbitrary::any_transition;
+use pi_slice::arbitrary::transition_from_seed;
 use pi_slice::{bwd, map, replay};
 use pi_syntax::Action;
 use pi_transition::{Redex, Trace, Transition};
@@ -39,6 +39,9 @@ pub fn witnesses(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let listed: Vec<Trace> = interleavings(trace).take(LISTED + 1).try_collect()?;
     ensure!(listed.first() == Some(trace), "the trace is not its own first interleaving");
     ensure!(listed.iter().map(redexes).all_unique(), "an interleaving is listed twice");
+    if !trace.steps().is_empty() {
+        coverage.checked_with(listed.len() > 1);
+    }
     let complete = listed.len() <= LISTED;
     let sample = pick.sample(listed.iter().collect());
     for (&other, &third) in sample.iter().circular_tuple_windows() {
@@ -67,7 +70,7 @@ pub fn witnesses(case: &Run, coverage: &mut Coverage) -> Result<()> {
     if complete {
         let mut other = Trace::new(trace.source().clone());
         while other.steps().len() < trace.steps().len() {
-            let Some(t) = any_transition(&mut pick.g, other.target()) else { break };
+            let Some(t) = transition_from_seed(pick.dice.seed(), other.target()) else { break };
             other.push(t)?;
         }
         let equivalent = matches!(compare(trace, &other)?, Verdict::Equivalent(_));
@@ -85,16 +88,17 @@ pub fn slices(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let mut others: Vec<Trace> = interleavings(trace).skip(1).take(LISTED).try_collect()?;
     // The first few interleavings only reorder the last steps.
-    let places: Vec<usize> = (0..trace.steps().len().saturating_sub(1)).collect();
+    let places = trace.steps().len().saturating_sub(1);
     let mut shuffled = trace.clone();
-    for _ in 0..places.len().pow(2) {
-        if let Ok(swapped) = Equivalence::new(&shuffled, pick.g.choose(&places).copied()) {
+    for _ in 0..places.pow(2) {
+        if let Ok(swapped) = Equivalence::new(&shuffled, [pick.dice.below(places)]) {
             shuffled = swapped.target().clone();
         }
     }
     others = pick.sample(others);
-    for other in others.iter().chain([&shuffled]) {
+    for other in others.iter().chain([&shuffled]).filter(|&other| other != trace) {
         let alpha = witness(trace, other)?;
+        coverage.checked_with(!alpha.braiding().braids().is_empty());
         count_reordering(alpha.braiding(), coverage);
         same_slices(&alpha, &mut pick)
             .with_context(|| format!("with the steps in the order {:?}", alpha.order()))?;

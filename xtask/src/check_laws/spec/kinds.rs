@@ -102,8 +102,6 @@ pub fn count_frames(phi: &BoundBraid, coverage: &mut Coverage) {
 pub static TRACES: Kinds = Kinds {
     title: "trace",
     names: &[
-        "least slice checked against every slice",
-        "three concurrent transitions",
         "compared with one not equivalent",
         "reordered, with a free braid",
         "reordered, with a bound braid",

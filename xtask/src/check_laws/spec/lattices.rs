@@ -9,9 +9,11 @@ use super::enumerate::{action_slices, payload_slices};
 use super::show::{Names, Show};
 use crate::check_laws::coverage::Coverage;
 
-pub fn lattices(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn lattices(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
-    lattice(p, &pick.slices(p)).context("on processes")?;
+    let slices = pick.slices(p);
+    coverage.checked_with(iproduct!(&slices, &slices).any(|(r, s)| !r.leq(s) && !s.leq(r)));
+    lattice(p, &slices).context("on processes")?;
     let actions: Vec<_> = pick.transitions(p).iter().take(2).map(|t| t.action()).collect();
     lattice(&actions, &pick.action_slices(&actions)).context("on sequences of actions")?;
     for a in actions {

@@ -4,12 +4,12 @@
 
 use itertools::{Itertools, iproduct};
 use pi_lattice::Lattice;
-use pi_slice::arbitrary::{Mask, any_transition};
+use pi_slice::arbitrary::{Mask, transition_from_seed};
 use pi_syntax::{Action, Name, Payload, Process, Renaming};
 use pi_transition::{Transition, transitions};
-use quickcheck::{Arbitrary, Gen};
 
 use super::enumerate::{self, FREE};
+use crate::check_laws::dice::Dice;
 
 #[derive(Clone, Copy)]
 pub struct Picks {
@@ -21,9 +21,8 @@ pub struct Picks {
 impl Picks {
     pub const ALL: Picks = Picks { seed: 0, most: usize::MAX };
 
-    pub fn few(g: &mut Gen) -> Picks {
-        let seed = (0..8).fold(0, |seed, _| seed << 8 | u64::from(u8::arbitrary(g)));
-        Picks { seed, most: 4 }
+    pub fn few(dice: &mut Dice) -> Picks {
+        Picks { seed: dice.seed(), most: 4 }
     }
 
     /// For shrinking, where a simpler term has other slices and the fault must be found again.
@@ -32,25 +31,18 @@ impl Picks {
     }
 
     pub fn start(self) -> Picker {
-        Picker { g: Gen::from_size_and_seed(20, self.seed), most: self.most }
+        Picker { dice: Dice::new(self.seed), most: self.most }
     }
 }
 
 pub struct Picker {
-    pub g: Gen,
+    pub dice: Dice,
     most: usize,
 }
 
 impl Picker {
-    pub fn sample<T>(&mut self, mut all: Vec<T>) -> Vec<T> {
-        if all.len() <= self.most {
-            return all;
-        }
-        let mut draw = || {
-            let indices: Vec<usize> = (0..all.len()).collect();
-            self.g.choose(&indices).map(|&i| all.swap_remove(i))
-        };
-        std::iter::from_fn(&mut draw).take(self.most).collect()
+    pub fn sample<T>(&mut self, all: Vec<T>) -> Vec<T> {
+        if all.len() <= self.most { all } else { self.dice.some(all, self.most) }
     }
 
     /// Slices of `p`. When they are drawn, the last is the meet of two others.
@@ -58,7 +50,7 @@ impl Picker {
         if enumerate::count_slices(p) <= self.most {
             return enumerate::slices(p);
         }
-        let draw = |_| Mask::arbitrary(&mut self.g).process(p);
+        let draw = |_| Mask::from_seed(self.dice.seed()).process(p);
         let mut slices: Vec<Process> = (1..self.most).map(draw).collect();
         slices.push(slices[0].meet(&slices[1]).expect("slices of one term have a meet"));
         slices
@@ -82,9 +74,8 @@ impl Picker {
         }
         // Demanding an action pulls in its prefixes, which would hide what else does.
         let dense = |i| {
-            let kept = Mask::arbitrary(&mut self.g).actions(actions);
-            let sparse =
-                |a| if i % 2 == 0 || bool::arbitrary(&mut self.g) { Action::Hole } else { a };
+            let kept = Mask::from_seed(self.dice.seed()).actions(actions);
+            let sparse = |a| if i % 2 == 0 || self.dice.one_in(2) { Action::Hole } else { a };
             kept.into_iter().map(sparse).collect()
         };
         (0..self.most).map(dense).collect()
@@ -95,8 +86,7 @@ impl Picker {
         if self.most == usize::MAX || xs.len() * ys.len() <= 2 * self.most {
             return iproduct!(xs, ys).collect();
         }
-        let mut draw = || Some((self.g.choose(&xs)?.clone(), self.g.choose(&ys)?.clone()));
-        std::iter::from_fn(&mut draw).take(2 * self.most).collect()
+        (0..2 * self.most).map(|_| (self.dice.pick(&xs), self.dice.pick(&ys))).collect()
     }
 
     /// Distinct transitions of `p`, some of which may use later copies of a replication.
@@ -105,7 +95,7 @@ impl Picker {
             ..=4 => Vec::new(),
             _ => self.sample(transitions(p).expect("a small term is within the limits")),
         };
-        let drawn = (0..5).filter_map(|_| any_transition(&mut self.g, p));
+        let drawn = (0..5).filter_map(|_| transition_from_seed(self.dice.seed(), p));
         listed.into_iter().chain(drawn).unique_by(Transition::redex).collect()
     }
 
@@ -123,8 +113,7 @@ impl Picker {
                 .collect();
         }
         let images = [0, 1, 2, 3].map(|x| Payload::from(name(x)));
-        let table: Renaming =
-            (0..8).filter_map(|x| Some((name(x), *self.g.choose(&images)?))).collect();
+        let table: Renaming = (0..8).map(|x| (name(x), self.dice.pick(&images))).collect();
         all.extend([Renaming::pop(name(2)).lift(), Renaming::push().lift().lift()]);
         all.extend([table.lift(), table.with(name(1), Payload::Erased), table]);
         let mut all = self.sample(all);

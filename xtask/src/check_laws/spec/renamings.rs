@@ -17,7 +17,7 @@ use crate::check_laws::coverage::Coverage;
 const NAMES: Names = Names::START;
 
 /// Renaming is a functor, and `push`, `pop` and `swap` are natural.
-pub fn terms(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn terms(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
     let (id, push, swap) = (Renaming::identity(), Renaming::push(), Renaming::swap());
     let actions: Vec<Action> = pick.transitions(p).iter().map(Transition::action).collect();
@@ -31,6 +31,7 @@ pub fn terms(case: &Term, _: &mut Coverage) -> Result<()> {
     ensure!(Renaming::pop(z).process(&push.process(p)) == *p, "pop does not undo push");
     let renamings = pick.renamings();
     for rho in &renamings {
+        coverage.checked_with(rho.process(p) != *p);
         let (once, twice) = (rho.lift(), rho.lift().lift());
         ensure!(id.then(rho) == *rho && rho.then(&id) == *rho, "id is no unit for {rho}");
         ensure!(push.then(&once) == rho.then(&push), "push is not natural in {rho}");
@@ -48,9 +49,10 @@ pub fn terms(case: &Term, _: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-pub fn lemma_4(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn lemma_4(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (free, mut pick) = (case.process.context(), case.picks.start());
     for (rho, x) in iproduct!(pick.renamings(), (0..free).map(Name::new)) {
+        coverage.checked_with(rho.name(x) != x.into());
         let sigmas = pick.renaming_slices(&rho, free);
         let sources = Side(NAMES, pick.pairs(sigmas, payload_slices(x.into())));
         connection(&App(&rho, x), sources, Side(NAMES, payload_slices(rho.name(x))))
@@ -60,10 +62,11 @@ pub fn lemma_4(case: &Term, _: &mut Coverage) -> Result<()> {
 }
 
 /// For processes, and for actions too.
-pub fn lemma_6(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn lemma_6(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
     let actions: Vec<Action> = pick.transitions(p).iter().map(Transition::action).collect();
     for rho in pick.renamings() {
+        coverage.checked_with(rho.process(p) != *p);
         let sigmas = pick.renaming_slices(&rho, p.context());
         under_both(|deps| {
             let slices = pick.slices(p);
@@ -82,7 +85,7 @@ pub fn lemma_6(case: &Term, _: &mut Coverage) -> Result<()> {
 }
 
 /// `ren` and `unren` respect identity and composition.
-pub fn slices(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn slices(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
     let id = Renaming::identity();
     under_both(|deps| {
@@ -92,6 +95,7 @@ pub fn slices(case: &Term, _: &mut Coverage) -> Result<()> {
         }
         let renamings = pick.renamings();
         for (first, second) in iproduct!(&renamings, &renamings) {
+            coverage.checked_with(first.process(p) != *p && *second != id);
             compose(deps, first, second, p, &mut pick)
                 .with_context(|| format!("for {first} then {second}"))?;
         }
@@ -124,11 +128,12 @@ fn compose(
 }
 
 /// Transitions are closed under renaming, and `ren` commutes with `step`.
-pub fn step(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn step(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
     for (rho, t) in iproduct!(pick.renamings(), pick.transitions(p)) {
         // A renaming that erases a name may erase the very prefixes of `t`.
         if (0..p.context()).all(|x| rho.name(Name::new(x)).name().is_some()) {
+            coverage.checked_with(t.action().is_bound() && rho.process(p) != *p);
             under_both(|deps| commutes(deps, &rho, &t, &mut pick))
                 .with_context(|| format!("for {rho} and {}", NAMES.show(&t)))?;
         }

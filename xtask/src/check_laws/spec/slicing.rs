@@ -9,7 +9,7 @@ use pi_transition::Trace;
 
 use super::enumerate::{self, action_slices};
 use super::galois::{Side, connection};
-use super::kinds::{TRACES, count_rules};
+use super::kinds::count_rules;
 use super::picks::Picker;
 use super::show::Names;
 use super::{Run, Term, under_both};
@@ -20,6 +20,7 @@ const NAMES: Names = Names::START;
 pub fn theorem_8(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let (p, mut pick) = (&case.process, case.picks.start());
     for t in pick.transitions(p) {
+        coverage.checked_with(t.action() == Action::Tau);
         count_rules(&t, coverage);
         under_both(|deps| {
             let (sources, targets) = (Side(NAMES, pick.slices(p)), pick.slices(t.target()));
@@ -38,9 +39,12 @@ pub fn criteria(trace: &Trace, pick: &mut Picker) -> Vec<(Vec<Action>, Process)>
 }
 
 /// With and without actions. The slices of the states on the way are those of the shorter traces.
-pub fn theorem_10(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn theorem_10(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let (p, end) = (trace.source(), NAMES.after(trace.steps()));
+    if !trace.steps().is_empty() {
+        coverage.checked_with(trace.steps().len() > 1);
+    }
     under_both(|deps| {
         let (sources, targets) = (pick.slices(p), pick.slices(trace.target()));
         connection(&Fwd(deps, trace), Side(NAMES, sources.clone()), Side(end, targets.clone()))?;
@@ -83,8 +87,8 @@ pub fn least(case: &Run, coverage: &mut Coverage) -> Result<()> {
         ..=FEW_ENOUGH => enumerate::slices(p),
         _ => Vec::new(),
     };
-    if !all.is_empty() {
-        coverage.count(&TRACES, "least slice checked against every slice");
+    if !trace.steps().is_empty() {
+        coverage.checked_with(!all.is_empty());
     }
     under_both(|deps| {
         let gc = Replay(deps, trace);
@@ -107,12 +111,15 @@ pub fn least(case: &Run, coverage: &mut Coverage) -> Result<()> {
 }
 
 /// Backward, a data slice is within the causal one. Forward, it is the other way round.
-pub fn data_within_causal(case: &Run, _: &mut Coverage) -> Result<()> {
+pub fn data_within_causal(case: &Run, coverage: &mut Coverage) -> Result<()> {
     let (trace, mut pick) = (&case.trace, case.picks.start());
     let (data, causal) = (Replay(Dependence::Data, trace), Replay(Dependence::Causal, trace));
     for criterion in criteria(trace, &mut pick) {
-        let within = data.backward(&criterion)?.leq(&causal.backward(&criterion)?);
-        ensure!(within, "backward from {}", NAMES.after(trace.steps()).show(&criterion));
+        let (less, more) = (data.backward(&criterion)?, causal.backward(&criterion)?);
+        if !trace.steps().is_empty() {
+            coverage.checked_with(less != more);
+        }
+        ensure!(less.leq(&more), "backward from {}", NAMES.after(trace.steps()).show(&criterion));
     }
     for r in pick.slices(trace.source()) {
         ensure!(causal.forward(&r)?.leq(&data.forward(&r)?), "forward from {}", NAMES.show(&r));

@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use pi_syntax::{Form, Process};
+use pi_syntax::{Action, Form, Process};
 use pi_transition::{Move, Redex, Side, Transition, redexes};
 
 use super::Term;
 use crate::check_laws::coverage::Coverage;
 
-pub fn derivations(case: &Term, _: &mut Coverage) -> Result<()> {
+pub fn derivations(case: &Term, coverage: &mut Coverage) -> Result<()> {
     let p = &case.process;
     let listed = redexes(p)?;
     for (redex, action) in &listed {
+        coverage.checked_with(*action == Action::Tau);
         let t = Transition::derive(p, redex)?;
         ensure!(t.action() == *action, "{redex} is listed with the action {action}");
         ensure!(t.redex() == *redex, "the transition at {redex} consumes {}", t.redex());
@@ -27,6 +28,7 @@ pub fn derivations(case: &Term, _: &mut Coverage) -> Result<()> {
     let paths = prefixes(p);
     let pairs = paths.iter().cloned().tuple_combinations().map(|(one, two)| Redex::pair(one, two));
     for redex in paths.iter().cloned().map(Redex::single).chain(pairs) {
+        coverage.checked();
         let derivable = Transition::derive(p, &redex).is_ok();
         ensure!(derivable == found.contains(&redex), "{redex} is derivable but not listed");
     }

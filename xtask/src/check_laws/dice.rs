@@ -1,4 +1,5 @@
-//! Uniform choices from a seed. Those of `quickcheck` favour extremes.
+//! The one source of chance in the laws. A seed gives the same choices on every platform, which
+//! `quickcheck`'s generator does not promise.
 
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
