@@ -32,11 +32,12 @@ pub(crate) fn live<'r>(run: &'r Run, thread: Thread<'r>) -> Printer<'r, 'r> {
     thread.node().printer().spell(spell)
 }
 
-/// A prefix or a match as it is written, without what follows it.
+/// A prefix or a match as it is written, without its mark or what follows it.
 pub(crate) fn head(node: Node<'_>) -> String {
     let text = node.printer().slice(|part| !matches!(part, Part::Node(id) if id != node.id()));
     let text = text.limit(60).to_string();
-    text.strip_suffix("._").or(text.strip_suffix("_")).unwrap_or(&text).to_owned()
+    let text = text.trim_start_matches("@idle ");
+    text.strip_suffix("._").or(text.strip_suffix("_")).unwrap_or(text).to_owned()
 }
 
 /// What a prefix does.

@@ -72,6 +72,8 @@ pub struct Check {
     pub model: PathBuf,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -85,6 +87,8 @@ pub struct Run {
     pub output: Output,
     #[command(flatten)]
     pub running: Running,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -108,6 +112,8 @@ pub struct Find {
     pub save: Option<PathBuf>,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -128,6 +134,8 @@ pub struct Slice {
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub running: Running,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -149,6 +157,8 @@ pub struct Impact {
     pub output: Output,
     #[command(flatten)]
     pub running: Running,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 impl Impact {
@@ -202,6 +212,15 @@ pub struct Equiv {
     pub second: PathBuf,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Model options")]
+pub struct Reading {
+    /// Let a thread wait for ever at this prefix, or at the top of this definition. Can be repeated
+    #[arg(long, value_name = "NAME|LINE:COL", value_delimiter = ',')]
+    #[arg(value_hint = ValueHint::Other)]
+    pub idle: Vec<String>,
 }
 
 #[derive(Args)]

@@ -53,7 +53,7 @@ impl Saving {
 
 pub fn check(args: &args::Check) -> Result<Status> {
     let (name, format) = (input::name(&args.model), args.output.format);
-    let content = input::either(&args.model);
+    let content = input::either(&args.model, &args.reading);
     let (parsed, note) = match &content {
         Ok(Content::Model(model)) => (Ok(&**model), None),
         Ok(Content::Run(run)) => {
@@ -70,7 +70,7 @@ pub fn check(args: &args::Check) -> Result<Status> {
 }
 
 pub fn run(args: &args::Run) -> Result<Status> {
-    let (name, model) = (input::name(&args.model), input::model(&args.model)?);
+    let (name, model) = (input::name(&args.model), input::model(&args.model, &args.reading)?);
     let saving = Saving::open(args.save.as_deref(), Some(&args.model))?;
     let interrupt = Interrupt::catch();
     let run = running::execute(model, &args.running, Some(&interrupt))?;
@@ -85,7 +85,8 @@ pub fn run(args: &args::Run) -> Result<Status> {
 }
 
 pub fn find(args: &args::Find) -> Result<Status> {
-    let (name, model) = (input::name(&args.model), Arc::new(input::model(&args.model)?));
+    let (name, model) =
+        (input::name(&args.model), Arc::new(input::model(&args.model, &args.reading)?));
     let saving = Saving::open(args.save.as_deref(), Some(&args.model))?;
     let emits = args.emits.as_deref().map(|typed| running::channel(&model, typed));
     let query = Query::default()
@@ -132,7 +133,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
         return Err(Failure::about(&input::name(file), "`slice` writes a report, not a run")
             .help("`pislice run` saves a run, and `pislice shrink` saves its kept steps"));
     }
-    let run = running::obtain(&args.input, &args.running)?;
+    let run = running::obtain(&args.input, &args.reading, &args.running)?;
     let criterion = choosing::criterion(&run, &args.keeping)?;
     let slice = during("slicing", || criterion.slice(args.deps.into()));
     let report = Report::slice(&slice)
@@ -156,7 +157,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
 
 pub fn impact(args: &args::Impact) -> Result<Status> {
     let (file, places) = args.file_and_places()?;
-    let (name, run) = (input::name(file), running::obtain(file, &args.running)?);
+    let (name, run) = (input::name(file), running::obtain(file, &args.reading, &args.running)?);
     let erased = choosing::parts(run.model(), &places)?;
     let impact = during("slicing", || run.impact(erased, args.deps.into()))?;
     let report = Report::impact(&impact).name(&name).notes(hints::impact(args.deps));

@@ -5,9 +5,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use pi_machine::Run;
-use pi_machine::model::Model;
+use pi_machine::model::{IdleError, Model, NodeId};
 use pi_report::{printable, render_diagnostics};
 
+use crate::args::Reading;
 use crate::failure::{Failure, Result, cause};
 use crate::terminal;
 
@@ -51,12 +52,33 @@ fn load(name: &str, bytes: &[u8]) -> Result<Run> {
         .map_err(|error| Failure::about(name, error))
 }
 
-fn content(name: &str, bytes: &[u8]) -> Result<Content> {
+/// Every model and run comes in through here.
+fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
     if Run::is_file(bytes) {
-        return Ok(Content::Run(Box::new(load(name, bytes)?)));
+        let run = load(name, bytes)?;
+        if !idle(run.model(), reading)?.is_empty() {
+            return Err(Failure::about(name, "--idle cannot mark a saved run: give the model"));
+        }
+        return Ok(Content::Run(Box::new(run)));
     }
+    let model = parse(name, bytes)?;
+    let idle = idle(&model, reading)?;
+    Ok(Content::Model(Box::new(model.with_idle(&idle).map_err(not_idle)?)))
+}
+
+/// The prefixes that `--idle` stands for.
+fn idle(model: &Model, reading: &Reading) -> Result<Vec<NodeId>> {
+    let prefixes = reading.idle.iter().map(|place| model.prefixes_at(place).map_err(not_idle));
+    Ok(prefixes.collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn not_idle(error: IdleError) -> Failure {
+    error.help.into_iter().fold(Failure::about("--idle", error.message), Failure::help)
+}
+
+fn parse(name: &str, bytes: &[u8]) -> Result<Model> {
     match terminal::during("reading the model", || Model::from_bytes(bytes)) {
-        Ok(model) => Ok(Content::Model(Box::new(model))),
+        Ok(model) => Ok(model),
         Err(errors) if Run::is_file(errors.text().as_bytes()) => {
             Err(Failure::about(name, "this run file was saved again in another encoding")
                 .help("convert it back to UTF-8; to make one, use `-o` and not a redirection"))
@@ -75,13 +97,13 @@ pub fn warn(name: &str, model: &Model) {
 }
 
 /// A model or a run, told apart by what the file holds. A model's warnings are not shown.
-pub fn either(path: &Path) -> Result<Content> {
-    content(&name(path), &read(path)?)
+pub fn either(path: &Path, reading: &Reading) -> Result<Content> {
+    content(&name(path), &read(path)?, reading)
 }
 
-pub fn model(path: &Path) -> Result<Model> {
+pub fn model(path: &Path, reading: &Reading) -> Result<Model> {
     let (name, bytes) = (name(path), read(path)?);
-    let content = (!Run::is_file(&bytes)).then(|| content(&name, &bytes)).transpose()?;
+    let content = (!Run::is_file(&bytes)).then(|| content(&name, &bytes, reading)).transpose()?;
     let Some(Content::Model(model)) = content else {
         return Err(Failure::about(&name, "this is a run file, and a model is needed")
             .help(format!("to look at the run, use `pislice slice {name}`")));
@@ -92,7 +114,7 @@ pub fn model(path: &Path) -> Result<Model> {
 
 pub fn run(path: &Path) -> Result<Run> {
     let (name, bytes) = (name(path), read(path)?);
-    match content(&name, &bytes) {
+    match content(&name, &bytes, &Reading::default()) {
         Ok(Content::Run(run)) => Ok(*run),
         Ok(Content::Model(_)) => {
             Err(Failure::about(&name, "this is a model, and a run file is needed")

@@ -6,7 +6,7 @@ use indicatif::HumanCount;
 use pi_machine::model::{Model, Term};
 use pi_machine::{Error, Machine, Options, Outcome, Run};
 
-use crate::args::{Running, world};
+use crate::args::{Reading, Running, world};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
 use crate::terminal::{self, Interrupt, Progress};
@@ -75,9 +75,9 @@ pub fn execute(model: Model, args: &Running, interrupt: Option<&Interrupt>) -> R
 }
 
 /// The run in a run file, or a new run of the model in a model file.
-pub fn obtain(path: &Path, args: &Running) -> Result<Run> {
+pub fn obtain(path: &Path, reading: &Reading, args: &Running) -> Result<Run> {
     let name = input::name(path);
-    match (input::either(path)?, args.given()) {
+    match (input::either(path, reading)?, args.given()) {
         (Content::Model(model), _) => {
             input::warn(&name, &model);
             execute(*model, args, None)

@@ -4,6 +4,7 @@ mod answers;
 mod docs;
 mod figures;
 mod files;
+mod models;
 mod reports;
 mod usage;
 

@@ -10,7 +10,7 @@ where
 }
 
 /// Models are equal when they have the same tree with the same spellings, and so the same ids.
-/// Layout, comments and dialect do not count.
+/// Layout, comments, dialect and idle marks do not count.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         if std::ptr::eq(self, other) {

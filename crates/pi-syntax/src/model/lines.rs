@@ -21,6 +21,10 @@ impl Span {
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    pub(super) fn holds(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
 }
 
 /// A line and a column, both from 1, displayed as `LINE:COL`. Columns count characters.

@@ -6,6 +6,7 @@
 //! | walk it | [`Model::main`], [`Node::term`] |
 //! | print it | `Display`, [`Node::printer`] |
 //! | show a slice in the author's own text | [`Model::sliced_text`], [`Model::erased_spans`] |
+//! | mark where a thread may wait for ever | [`Model::prefixes_at`], [`Model::with_idle`] |
 //! | go to the core calculus and back | [`Model::lower`], [`Context`] |
 //!
 //! Nothing here recurses, so no depth of nesting overflows the stack.
@@ -14,6 +15,7 @@ mod compare;
 mod core;
 mod decode;
 mod diagnostic;
+mod idle;
 mod ids;
 mod lines;
 mod lint;
@@ -25,6 +27,7 @@ mod tree;
 
 pub use self::core::{Context, Lowered, Origin};
 pub use diagnostic::{Diagnostic, Diagnostics, Note, Severity};
+pub use idle::IdleError;
 pub use ids::{BinderId, DefinitionId, GlobalId, NodeId, UseId};
 pub use lines::{Position, Span};
 pub use parse::Pattern;

@@ -250,6 +250,9 @@ impl<'m> Walk<'m, '_, '_> {
             false => Term::Hole,
         };
         self.room(node)?;
+        if !matches!(term, Term::Hole) && node.model().marks.written_at(node.id()).is_some() {
+            self.put("@idle ", node);
+        }
         match term {
             Term::Hole => self.put("_", node),
             Term::Nil => self.put("0", node),

@@ -35,10 +35,13 @@ impl<'m> Node<'m> {
         names.into_iter().flatten()
     }
 
-    fn span_with_parentheses(self) -> Span {
-        let all = &self.model().parentheses;
-        let found = all.binary_search_by_key(&self.id(), |&(node, _)| node);
-        found.map_or(self.span(), |at| all[at].1)
+    /// Its span with what goes when it goes: its parentheses and its mark.
+    fn extent(self) -> Span {
+        let Model { parentheses, marks, .. } = self.model();
+        if let Ok(at) = parentheses.binary_search_by_key(&self.id(), |&(node, _)| node) {
+            return parentheses[at].1;
+        }
+        Span { start: marks.written_at(self.id()).unwrap_or(self.span()).start, ..self.span() }
     }
 
     /// Whether it is the body of `new x (P)`, which has only its parentheses for a dot.
@@ -47,7 +50,7 @@ impl<'m> Node<'m> {
             return false;
         };
         let after = names.last().map_or(0, |name| name.span().end) as usize;
-        let gap = &self.model().text[after..self.span_with_parentheses().start as usize];
+        let gap = &self.model().text[after..self.extent().start as usize];
         !pieces(gap).any(|piece| piece == "." || piece == ")")
     }
 }
@@ -87,12 +90,12 @@ impl Model {
         }
     }
 
-    /// The stretches of [`Model::text`] that a slice erases: disjoint and in order, each with the
-    /// parentheses round it. A `.0` that the text leaves out has an empty span.
+    /// The stretches of [`Model::text`] that a slice erases: disjoint and in order, each with its
+    /// parentheses and its mark. A `.0` that the text leaves out has an empty span.
     pub fn erased_spans(&self, keeps: impl Fn(Part) -> bool) -> Vec<Span> {
         let mut spans = Vec::new();
         self.visit(keeps, |visit| match visit {
-            Visit::Erased(node) => spans.push(node.span_with_parentheses()),
+            Visit::Erased(node) => spans.push(node.extent()),
             Visit::Name(name, false) => spans.push(name.span()),
             _ => {}
         });
@@ -139,7 +142,7 @@ impl Model {
         self.visit(&keeps, |visit| match visit {
             Visit::Erased(node) => {
                 let dot = node.is_implicit() || node.lacks_dot();
-                editor.erase(node.span_with_parentheses(), dot);
+                editor.erase(node.extent(), dot);
             }
             Visit::Name(name, false) => editor.erase(name.span(), false),
             Visit::Name(_, true) => {}
@@ -232,8 +235,8 @@ impl Model {
         if piece.trim().is_empty() || comment(piece).is_some() {
             return None;
         }
-        let holds = |span: Span| (span.start..span.end).contains(&offset);
-        let Some(node) = self.nodes().rfind(|node| holds(node.span_with_parentheses())) else {
+        let holds = |span: Span| span.holds(offset);
+        let Some(node) = self.nodes().rfind(|node| holds(node.extent())) else {
             let named = self.definitions().find(|definition| holds(definition.span()))?;
             return Some(named.body().id().into());
         };

@@ -50,3 +50,19 @@ pub(super) fn is_name(text: &str) -> bool {
         && !matches!(text, "_" | "new" | "ν")
         && unicode_normalization::is_nfc(text)
 }
+
+/// The candidate that `wanted` could be a misspelling of.
+pub(super) fn nearest<'c>(
+    wanted: &str,
+    candidates: impl Iterator<Item = &'c str>,
+) -> Option<&'c str> {
+    const MAX_COMPARED: usize = 50_000;
+    let wanted = wanted.to_lowercase();
+    let reach = (wanted.chars().count() / 3).max(2);
+    let (distance, name) = candidates
+        .filter(|name| name.len() <= 64 && name.len().abs_diff(wanted.len()) <= 2 * reach)
+        .take(MAX_COMPARED)
+        .map(|name| (strsim::osa_distance(&name.to_lowercase(), &wanted), name))
+        .min_by_key(|&(distance, _)| distance)?;
+    (distance <= reach).then_some(name)
+}

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::idle::Marks;
 use super::lines::Lines;
 use super::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, Span, UseId};
 
@@ -37,6 +38,7 @@ pub struct Model {
     pub(super) main: NodeId,
     /// The nodes that stand in parentheses, in order, each with its outermost pair.
     pub(super) parentheses: Vec<(NodeId, Span)>,
+    pub(super) marks: Marks,
     pub(super) lines: Lines,
     pub(super) warnings: Vec<Diagnostic>,
 }

@@ -3,6 +3,7 @@
 mod core;
 mod diagnostics;
 mod encodings;
+mod idle;
 mod limits;
 mod random;
 mod reading;

@@ -32,8 +32,20 @@ const CORE: &[&str] = &[
     "0",
     "_",
 ];
-const BEYOND: &[&str] =
-    &["τ.P", "[N = N]P", "[N≠N]SP", "N(N, N).P", "N<N,SN>", "A(N)", "A[N]", "B", "zero", "U[N]"];
+const BEYOND: &[&str] = &[
+    "@idleS'N.P",
+    "@idle N(N).P",
+    "τ.P",
+    "[N = N]P",
+    "[N≠N]SP",
+    "N(N, N).P",
+    "N<N,SN>",
+    "A(N)",
+    "A[N]",
+    "B",
+    "zero",
+    "U[N]",
+];
 
 fn fill(g: &mut Gen, shape: &str, forms: &[&str], depth: u32) -> String {
     let mut text = String::new();

@@ -54,6 +54,8 @@ impl<'t> Symbols<'t> {
 pub(super) enum Tok {
     /// A name, a keyword or a hole: which one depends on where it stands.
     Name,
+    /// `@` and the word after it.
+    Mark,
     Quote,
     Dollar,
     Dot,
@@ -127,6 +129,7 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
         '!' if rest.starts_with("!=") => return (Tok::NotEquals, 2),
         ':' if rest.starts_with(":=") => return (Tok::ColonEquals, 2),
         '/' if rest.starts_with("/*") => return (Tok::UnclosedComment, rest.len()),
+        '@' => return (Tok::Mark, rest.len() - rest[1..].trim_start_matches(continues_name).len()),
         '□' => Tok::Name,
         '$' => Tok::Dollar,
         '.' => Tok::Dot,

@@ -7,6 +7,7 @@
 mod cursor;
 mod items;
 mod lexer;
+mod mark;
 mod prefix;
 mod process;
 mod scope;
@@ -17,6 +18,7 @@ pub(super) use self::lexer::comment;
 use self::lexer::{Symbols, Token};
 use self::scope::Scope;
 use super::diagnostic::{MAX_REPORTED, locate};
+use super::idle::Marks;
 use super::lines::Lines;
 use super::{Diagnostic, Diagnostics, Model, Node, NodeId, lint};
 
@@ -56,6 +58,7 @@ pub(super) fn empty() -> Model {
         definitions: Vec::new(),
         main: NodeId(0),
         parentheses: Vec::new(),
+        marks: Marks::default(),
         lines: Lines::default(),
         warnings: Vec::new(),
     }

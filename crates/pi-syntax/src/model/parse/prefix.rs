@@ -4,12 +4,11 @@ use super::cursor::List;
 use super::lexer::{Symbol, Tok, Token};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::{counted, quoted};
-use crate::model::spelling::{is_barred, is_capitalised, is_marked, starts_name, unmarked};
+use crate::model::spelling::{
+    is_barred, is_capitalised, is_marked, nearest, starts_name, unmarked,
+};
 use crate::model::tree::Kind;
 use crate::model::{DefinitionId, Diagnostic, Span, Test};
-
-/// How many definitions are compared with a misspelt name.
-const MAX_CANDIDATES: usize = 50_000;
 
 impl Parser<'_> {
     pub(super) fn head(&mut self) -> Parsed<Kind> {
@@ -281,19 +280,10 @@ impl Parser<'_> {
     }
 
     fn suggest(&self, diagnostic: Diagnostic, token: Token) -> Diagnostic {
-        let wanted = self.spelling(token).to_lowercase();
-        let reach = (wanted.chars().count() / 3).max(2);
-        let nearest = (self.host.unwrap_or(&self.model).definitions.iter())
-            .map(|definition| &*definition.name)
-            .filter(|name| name.len() <= 64 && name.len().abs_diff(wanted.len()) <= 2 * reach)
-            .take(MAX_CANDIDATES)
-            .map(|name| (strsim::osa_distance(&name.to_lowercase(), &wanted), name))
-            .min_by_key(|&(distance, _)| distance);
-        match nearest {
-            Some((distance, name)) if distance <= reach => {
-                diagnostic.help(format!("did you mean {}?", quoted(name)))
-            }
-            _ => diagnostic,
+        let definitions = self.host.unwrap_or(&self.model).definitions.iter();
+        match nearest(self.spelling(token), definitions.map(|definition| &*definition.name)) {
+            Some(name) => diagnostic.help(format!("did you mean {}?", quoted(name))),
+            None => diagnostic,
         }
     }
 }

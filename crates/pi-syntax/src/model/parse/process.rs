@@ -112,9 +112,7 @@ impl Parser<'_> {
 
     /// Reads one construct, and says whether it completes an operand.
     fn construct(&mut self, stack: &mut Stack) -> Parsed<bool> {
-        let start = self.peek().span.start;
-        let kind = self.head()?;
-        let span = self.since(start);
+        let (kind, span) = self.marked_head()?;
         match kind {
             Kind::Hole | Kind::Nil | Kind::Call { .. } => {
                 self.add(kind, span, stack.open.last().copied());
