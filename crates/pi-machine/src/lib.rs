@@ -3,11 +3,13 @@
 #[cfg(feature = "spec")]
 mod bridge;
 mod causal;
+mod components;
 mod error;
 mod exec;
 mod find;
 mod graph;
 mod ids;
+mod lifelines;
 mod machine;
 mod record;
 mod slicing;
@@ -20,6 +22,7 @@ pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
+pub use lifelines::{Lifeline, Lifelines};
 pub use machine::{Machine, Move, Options};
 // Every type in a signature can be named through this crate.
 #[cfg(feature = "spec")]

@@ -8,6 +8,7 @@ mod notation;
 mod report;
 mod style;
 mod text;
+mod thread_names;
 mod words;
 
 pub use diagnostics::render_diagnostics;
@@ -17,6 +18,7 @@ pub use figure::error::FigureError;
 pub use pi_machine as machine;
 pub use report::Report;
 pub use style::{Style, printable};
+pub use thread_names::ThreadNames;
 
 /// The model's own text, with `_` for what the slice erases. It parses and runs.
 ///

@@ -5,6 +5,7 @@ mod files;
 mod find;
 mod follow;
 mod graph;
+mod lifelines;
 mod limits;
 mod patterns;
 mod regressions;

@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use pi_machine::{Run, Slice};
+use pi_machine::{Run, Slice, Step};
 use pi_syntax::model::Node;
 
-use super::error::FigureError;
 use super::subject::Subject;
-use super::timeline::Timeline;
-use super::timeline::shown::{Row, Side};
-use super::window::{left_out, step_ids};
+use super::window::{left_out, step_ids, window};
 use crate::notation::{message, position};
 use crate::style::printable;
+use crate::thread_names::ThreadNames;
 
 /// More would take Graphviz long to lay out, and nobody could read the result.
 const STEPS: usize = 300;
@@ -27,16 +25,15 @@ const DROPPED_NODE: &str =
 const KEPT_EDGE: &str = r##"penwidth=1.4, color="#1f5fbf""##;
 const DROPPED_EDGE: &str = r##"style=dashed, color="#8a919c""##;
 
-pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &Subject<'_>) -> String {
     let slice = figure.slice();
-    let (run, timeline) = (slice.run(), Timeline::new(&slice, STEPS, STEPS)?);
-    let window = timeline.window.clone();
+    let (run, window) = (slice.run(), window(&slice, STEPS));
+    let names = ThreadNames::new(run);
     let caption = caption(figure, &slice, &window);
     let mut dot = format!("digraph slice {{\n{STYLE}  label=<{caption}>;\n\n");
-    for row in &timeline.rows {
-        let step = row.step.id();
-        let style = if slice.keeps_step(step) { KEPT_NODE } else { DROPPED_NODE };
-        dot += &format!("  {step} [label=<{}>, {style}];\n", label(run, &timeline, row));
+    for step in step_ids(window.clone()).filter_map(|id| run.step(id)) {
+        let style = if slice.keeps_step(step.id()) { KEPT_NODE } else { DROPPED_NODE };
+        dot += &format!("  {} [label=<{}>, {style}];\n", step.id(), label(&names, step));
     }
     dot.push('\n');
     let ids: Vec<_> = step_ids(window.clone()).collect();
@@ -46,7 +43,7 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
         let style = if kept { KEPT_EDGE } else { DROPPED_EDGE };
         dot += &format!("  {cause} -> {effect} [{style}];\n");
     }
-    Ok(dot + "}\n")
+    dot + "}\n"
 }
 
 fn caption(figure: &Subject<'_>, slice: &Slice<'_>, window: &Range<usize>) -> String {
@@ -59,18 +56,19 @@ fn caption(figure: &Subject<'_>, slice: &Slice<'_>, window: &Range<usize>) -> St
     lines.into_iter().flatten().map(|line| line + r#"<br align="left"/>"#).collect::<String>() + " "
 }
 
-fn label(run: &Run, timeline: &Timeline<'_>, &Row { step, sides }: &Row<'_>) -> String {
-    let line = |word: &str, side: Option<Side>, prefix: Option<Node<'_>>| {
-        let who = side.zip(prefix).map_or("the environment".to_owned(), |(side, prefix)| {
-            format!("{}, {}", timeline.threads[side.thread].name(), position(prefix))
+fn label(names: &ThreadNames<'_>, step: Step<'_>) -> String {
+    let line = |word: &str, name: Option<String>, prefix: Option<Node<'_>>| {
+        let who = name.zip(prefix).map_or("the environment".to_owned(), |(name, prefix)| {
+            format!("{name}, {}", position(prefix))
         });
         format!(r#"<br/><font point-size="9">{word} {}</font>"#, escape(&who))
     };
+    let sender = |word| line(word, names.sender(step), step.sender());
     let sides = match step.channel() {
-        Some(_) => line("from", sides[0], step.sender()) + &line("to", sides[1], step.receiver()),
-        None => line("in", sides[0], step.sender()),
+        Some(_) => sender("from") + &line("to", names.receiver(step), step.receiver()),
+        None => sender("in"),
     };
-    format!("{}:  <b>{}</b>{sides}", step.id(), escape(&message(run, step)))
+    format!("{}:  <b>{}</b>{sides}", step.id(), escape(&message(names.run(), step)))
 }
 
 /// The pairs of steps, counted from the window's start, with the first directly before the second.

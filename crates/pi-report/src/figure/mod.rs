@@ -76,7 +76,7 @@ impl<'a> Figure<'a> {
     /// # Errors
     /// None in practice: see [`FigureError::Playback`].
     pub fn dot(&self) -> Result<String, FigureError> {
-        dot::render(&self.subject)
+        Ok(dot::render(&self.subject))
     }
 
     /// A document for `pdflatex` that holds a table like the paper's Figure 1. Each state has its

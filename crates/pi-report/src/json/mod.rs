@@ -12,6 +12,7 @@ use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
 use crate::contents::{Contents, Subject};
 use crate::notation;
+use crate::thread_names::ThreadNames;
 
 /// How many steps, and how many threads, are described in full.
 const DESCRIBED: usize = 1_000;
@@ -61,11 +62,12 @@ fn details(
     steps: impl DoubleEndedIterator<Item = StepId>,
     keeps: Option<Keeps<'_>>,
 ) -> io::Result<()> {
+    let names = ThreadNames::new(run);
     let last: Vec<_> = steps.rev().take(DESCRIBED).filter_map(|id| run.step(id)).collect();
-    json.list("trace", last.into_iter().rev().map(|step| StepRecord::new(run, step)))?;
+    json.list("trace", last.into_iter().rev().map(|step| StepRecord::new(&names, step)))?;
     json.field("thread_count", run.threads().len())?;
     let threads = run.threads().take(DESCRIBED);
-    json.list("threads", threads.map(|thread| ThreadRecord::new(run, thread, keeps)))
+    json.list("threads", threads.map(|thread| ThreadRecord::new(&names, thread, keeps)))
 }
 
 fn positions(
@@ -146,7 +148,11 @@ fn equivalence(json: &mut Object<'_>, runs: [&Run; 2], answer: &Verdict) -> io::
     json.field("equivalent", verdict)?;
     json.field("same_model", parting != Some(Parting::Models))?;
     for (key, run, step) in [("first", first, ours), ("second", second, theirs)] {
-        json.field(key, step.and_then(|id| run.step(id)).map(|step| StepRecord::new(run, step)))?;
+        json.field(
+            key,
+            step.and_then(|id| run.step(id))
+                .map(|step| StepRecord::new(&ThreadNames::new(run), step)),
+        )?;
     }
     Ok(())
 }

@@ -1,10 +1,11 @@
 //! The objects inside a JSON report. Their fields are a promise: see the command reference.
 
-use pi_machine::{Run, Step, Thread};
+use pi_machine::{Step, Thread};
 use pi_syntax::model::{Diagnostic, Node, Part};
 use serde::Serialize;
 
 use crate::notation::{live, position, verb};
+use crate::thread_names::ThreadNames;
 
 /// How many characters of a thread are printed.
 const PROCESS: usize = 1_000;
@@ -15,11 +16,13 @@ const OFFERS: usize = 100;
 pub(super) struct Place<'r> {
     at: String,
     definition: Option<&'r str>,
+    lifeline: String,
 }
 
 impl<'r> Place<'r> {
-    fn new(node: Node<'r>) -> Self {
-        Self { at: position(node).to_string(), definition: node.definition().map(|d| d.name()) }
+    fn new((node, lifeline): (Node<'r>, String)) -> Self {
+        let definition = node.definition().map(|d| d.name());
+        Self { at: position(node).to_string(), definition, lifeline }
     }
 }
 
@@ -33,14 +36,14 @@ pub(super) struct StepRecord<'r> {
 }
 
 impl<'r> StepRecord<'r> {
-    pub fn new(run: &'r Run, step: Step<'r>) -> Self {
-        let label = |name| run.label(name).to_string();
+    pub fn new(names: &ThreadNames<'r>, step: Step<'r>) -> Self {
+        let label = |name| names.run().label(name).to_string();
         Self {
             step: step.id().number(),
             channel: step.channel().map(label),
             names: step.payloads().iter().copied().map(label).collect(),
-            sender: step.sender().map(Place::new),
-            receiver: step.receiver().map(Place::new),
+            sender: step.sender().zip(names.sender(step)).map(Place::new),
+            receiver: step.receiver().zip(names.receiver(step)).map(Place::new),
         }
     }
 }
@@ -66,7 +69,8 @@ pub(super) struct ThreadRecord<'r> {
 pub(super) type Keeps<'a> = &'a dyn Fn(Thread<'_>, Part) -> bool;
 
 impl<'r> ThreadRecord<'r> {
-    pub fn new(run: &'r Run, thread: Thread<'r>, keeps: Option<Keeps<'_>>) -> Self {
+    pub fn new(names: &ThreadNames<'r>, thread: Thread<'r>, keeps: Option<Keeps<'_>>) -> Self {
+        let run = names.run();
         let printer = || live(run, thread).limit(PROCESS);
         let offers = thread.offers().take(OFFERS).map(|offer| OfferRecord {
             at: position(offer.prefix).to_string(),
@@ -74,7 +78,7 @@ impl<'r> ThreadRecord<'r> {
             channel: offer.channel.map(|name| run.label(name).to_string()),
         });
         Self {
-            place: Place::new(thread.node()),
+            place: Place::new((thread.node(), names.thread(thread))),
             process: printer().to_string(),
             sliced: keeps.map(|keeps| printer().slice(move |part| keeps(thread, part)).to_string()),
             server: thread.is_server(),

@@ -8,6 +8,7 @@ use super::layout::{Cell, Page, plain};
 use super::{steps, threads};
 use crate::notation::{head, home, live, position_of};
 use crate::style::Tone;
+use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted, number};
 
 const PARTS: usize = 15;
@@ -38,6 +39,7 @@ fn parts(page: &mut Page, model: &Model, heading: &str, parts: &[Part], whole: b
 
 pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
     let (run, model) = (impact.run(), impact.run().model());
+    let names = ThreadNames::new(run);
     parts(page, model, "Erased", impact.erased(), true);
     let (lost, all) = (impact.lost_step_count(), run.steps().len());
     page.heading(&format!(
@@ -46,7 +48,7 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
         number(all),
         number(all - lost)
     ));
-    steps::table(page, run, impact.lost_steps(), lost, None);
+    steps::table(page, &names, impact.lost_steps(), lost, None);
     let prefixes = impact.lost_prefixes().map(Part::from).collect_vec();
     parts(page, model, "Prefixes that are lost at least once", &prefixes, false);
     let payloads = impact.lost_payloads().map(Part::from).collect_vec();
@@ -70,7 +72,7 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
         let text = || live(run, thread).limit(page.style.width - 24);
         let [was, now] = [text(), text().slice(move |part| impact.keeps_in(thread, part))]
             .map(|p| p.to_string());
-        page.sentence(2, Tone::Plain, &threads::title(run, thread));
+        page.sentence(2, Tone::Plain, &threads::title(&names, thread));
         page.line([
             (Tone::Aside, "      was  "),
             (Tone::Plain, &clip(&was, page.style.width + 40)),

@@ -14,6 +14,7 @@ use self::layout::Page;
 use crate::contents::{Contents, Search, Subject};
 use crate::notation::outcome;
 use crate::style::{Style, Tone};
+use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted, listed, number};
 
 pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
@@ -111,19 +112,21 @@ fn not_found(limit: Option<Limit>, search: Option<&Search>) -> String {
 }
 
 fn whole(page: &mut Page, run: &Run) {
+    let names = ThreadNames::new(run);
     if run.outcome() != Outcome::Reached {
-        threads::section(page, run, None);
+        threads::section(page, &names, None);
     }
     let count = run.steps().len();
     if count > 0 {
         page.heading(&format!("Steps: {}", number(count)));
-        steps::table(page, run, run.steps().map(|step| step.id()), count, None);
+        steps::table(page, &names, run.steps().map(|step| step.id()), count, None);
     }
 }
 
 fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     let run = slice.run();
-    threads::section(page, run, Some(slice));
+    let names = ThreadNames::new(run);
+    threads::section(page, &names, Some(slice));
     if !slice.keeps(run.model().main().id()) {
         return page.heading("The slice is empty: there is nothing to explain.");
     }
@@ -138,5 +141,5 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
         number(all),
         number(all - kept)
     ));
-    steps::table(page, run, slice.steps(), kept, Some(slice));
+    steps::table(page, &names, slice.steps(), kept, Some(slice));
 }

@@ -1,20 +1,21 @@
 //! A table of steps: who sent what to whom, and what that meant.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use itertools::Itertools;
 use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
-use pi_syntax::model::{BinderId, DefinitionId, Node, Referent, Term, Test};
+use pi_syntax::model::{BinderId, Node, Referent, Term, Test};
 
 use super::layout::{Cell, Page, plain, widths};
-use crate::notation::{head, home, message, position, shown};
+use crate::notation::{head, message, position, shown};
 use crate::style::Tone;
+use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted};
 
 /// A list of more steps than these together is folded to its first and last.
 const FIRST: usize = 10;
 const LAST: usize = 20;
-/// Telling threads apart takes the run again, which is worth it only up to this step.
+/// Saying which names a match compared takes the run again, which is worth it only up to this step.
 const REPLAYED: usize = 100_000;
 /// The most names or tests that are explained for one step.
 const EXPLAINED: usize = 3;
@@ -22,18 +23,15 @@ const EXPLAINED: usize = 3;
 /// One side of a step.
 struct Actor<'r> {
     prefix: Node<'r>,
-    /// The arguments of the call that it is in, if they are known.
-    arguments: Vec<Name>,
+    name: String,
     /// The matches that the prefix was directly under.
     tests: Vec<String>,
 }
 
 impl<'r> Actor<'r> {
-    fn new(run: &Run, prefix: Node<'r>, thread: Option<Thread<'_>>) -> Self {
+    fn new(run: &Run, (prefix, name): (Node<'r>, String), thread: Option<Thread<'_>>) -> Self {
         // A thread that reached the prefix through a call does not hold that call's names.
         let thread = thread.filter(|t| (t.node().id()..t.node().end()).contains(&prefix.id()));
-        let parameters = prefix.definition().into_iter().flat_map(|d| d.parameters()).take(30);
-        let arguments: Option<_> = parameters.map(|p| thread?.value(p)).collect();
         let above = std::iter::successors(prefix.parent(), |node| node.parent());
         let tests = above.take_while(|node| !node.is_prefix()).filter_map(|node| {
             let Term::Match(left, test, right, _) = node.term() else { return None };
@@ -45,11 +43,7 @@ impl<'r> Actor<'r> {
             };
             Some(format!("{} holds{why}", head(node)))
         });
-        Self {
-            prefix,
-            arguments: arguments.unwrap_or_default(),
-            tests: tests.take(EXPLAINED).collect(),
-        }
+        Self { prefix, name, tests: tests.take(EXPLAINED).collect() }
     }
 }
 
@@ -58,7 +52,8 @@ struct Entry<'r> {
     actors: [Option<Actor<'r>>; 2],
 }
 
-fn entries<'r>(run: &'r Run, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
+fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
+    let run = names.run();
     let near = steps.last().is_some_and(|step| step.id().number() <= REPLAYED);
     let mut playback = near.then(|| run.playback().ok()).flatten();
     let entry = |&step: &Step<'r>| {
@@ -70,30 +65,18 @@ fn entries<'r>(run: &'r Run, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
             }
         }
         let at = playback.as_ref();
-        let sender = step.sender().map(|node| Actor::new(run, node, at.and_then(|at| at.sender())));
-        let receiver =
-            step.receiver().map(|node| Actor::new(run, node, at.and_then(|at| at.receiver())));
+        let sender = step.sender().zip(names.sender(step));
+        let sender = sender.map(|who| Actor::new(run, who, at.and_then(|at| at.sender())));
+        let receiver = step.receiver().zip(names.receiver(step));
+        let receiver = receiver.map(|who| Actor::new(run, who, at.and_then(|at| at.receiver())));
         Entry { step, actors: [sender, receiver] }
     };
     steps.iter().map(entry).collect()
 }
 
-/// For each definition whose calls differ in the table, the argument that best tells them apart.
-fn telling(entries: &[Entry<'_>]) -> HashMap<DefinitionId, usize> {
-    let actors = entries.iter().flat_map(|entry| entry.actors.iter().flatten());
-    let calls = actors.filter_map(|a| Some((a.prefix.definition()?.id(), &a.arguments)));
-    let best = |(definition, calls): (DefinitionId, Vec<&Vec<Name>>)| {
-        let variety = |&i: &usize| calls.iter().filter_map(|call| call.get(i)).unique().count();
-        let arity = calls.iter().map(|call| call.len()).max()?;
-        Some((definition, (0..arity).rev().max_by_key(variety).filter(|i| variety(i) > 1)?))
-    };
-    calls.into_group_map().into_iter().filter_map(best).collect()
-}
-
 struct Table<'a> {
     run: &'a Run,
     slice: Option<&'a Slice<'a>>,
-    telling: HashMap<DefinitionId, usize>,
     /// The bound names that the shown part of the model uses.
     used: HashSet<BinderId>,
     /// The notes so far: each is given once.
@@ -103,17 +86,6 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    fn actor(&self, actor: Option<&Actor<'_>>) -> String {
-        let Some(Actor { prefix, arguments, .. }) = actor else { return "environment".to_owned() };
-        let index = prefix.definition().and_then(|d| self.telling.get(&d.id()));
-        let call = index.and_then(|&index| {
-            let before = if index > 0 { "…, " } else { "" };
-            let after = if index + 1 < arguments.len() { ", …" } else { "" };
-            Some(format!("({before}{}{after})", shown(self.run, *arguments.get(index)?)))
-        });
-        format!("{}{} {}", clip(home(*prefix), 30), call.unwrap_or_default(), position(*prefix))
-    }
-
     /// What the receiver calls the names that matter, where that is not their own spelling.
     fn bindings(&self, step: Step<'_>) -> String {
         let Some(Term::Input(_, binders, _)) = step.receiver().map(Node::term) else {
@@ -131,7 +103,10 @@ impl Table<'_> {
     }
 
     fn cells(&self, Entry { step, actors }: &Entry<'_>, digits: usize) -> [Cell; 5] {
-        let [sender, receiver] = actors.each_ref().map(|actor| self.actor(actor.as_ref()));
+        let [sender, receiver] = actors.each_ref().map(|actor| match actor {
+            Some(Actor { prefix, name, .. }) => format!("{name} {}", position(*prefix)),
+            None => "environment".to_owned(),
+        });
         [
             plain(format!("{:>digits$}", step.id().number())),
             plain(sender),
@@ -213,23 +188,18 @@ fn used(run: &Run, slice: Option<&Slice<'_>>) -> HashSet<BinderId> {
 /// Lists `steps`, which number `count`.
 pub(super) fn table(
     page: &mut Page,
-    run: &Run,
+    names: &ThreadNames<'_>,
     mut steps: impl DoubleEndedIterator<Item = StepId>,
     count: usize,
     slice: Option<&Slice<'_>>,
 ) {
+    let run = names.run();
     let mut ids = steps.by_ref().take(FIRST).collect_vec();
     ids.extend(steps.rev().take(LAST).collect_vec().into_iter().rev());
     let Some(digits) = ids.last().map(|id| id.to_string().len()) else { return };
-    let entries = entries(run, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
-    let mut table = Table {
-        run,
-        slice,
-        telling: telling(&entries),
-        used: used(run, slice),
-        said: HashSet::new(),
-        introduced: false,
-    };
+    let entries = entries(names, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
+    let mut table =
+        Table { run, slice, used: used(run, slice), said: HashSet::new(), introduced: false };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());
     for (index, (entry, row)) in entries.iter().zip(&rows).enumerate() {
@@ -250,5 +220,5 @@ pub(super) fn table(
 /// A table of some steps of a run, under a heading.
 pub(super) fn single(page: &mut Page, run: &Run, step: StepId, heading: &str) {
     page.heading(heading);
-    table(page, run, [step].into_iter(), 1, None);
+    table(page, &ThreadNames::new(run), [step].into_iter(), 1, None);
 }

@@ -7,8 +7,9 @@ use pi_machine::{Name, Offer, Origin, Outcome, Run, Slice, Thread, World};
 use pi_syntax::model::Term;
 
 use super::layout::Page;
-use crate::notation::{home, live, position, verb};
+use crate::notation::{live, position, verb};
 use crate::style::Tone;
+use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted, listed, number};
 
 /// How many threads are shown for a stuck run, and for one that could go on.
@@ -19,24 +20,18 @@ const HOLDERS: usize = 3;
 /// Finding the holders of a channel looks at every thread, so it is left out past this many.
 const SEARCHED: usize = 200_000;
 
-/// `Philosopher(north, east) at 3:40`
-pub(super) fn title(run: &Run, thread: Thread<'_>) -> String {
-    let node = thread.node();
-    let parameters = node.definition().into_iter().flat_map(|d| d.parameters()).take(20);
-    let values = parameters.filter_map(|p| thread.value(p)).map(|name| run.label(name)).join(", ");
-    let name = clip(home(node), 40);
-    match values.chars().count() {
-        0 => format!("{name} at {}", position(node)),
-        1..=36 => format!("{name}({values}) at {}", position(node)),
-        _ => format!("{name}(…) at {}", position(node)),
-    }
+/// `Philosopher#2 at 3:40`, or `Ask#1 in Wait at 3:16`
+pub(super) fn title(names: &ThreadNames<'_>, thread: Thread<'_>) -> String {
+    let moved = names.moved_to(thread).map_or(String::new(), |to| format!(" in {}", clip(to, 24)));
+    format!("{}{moved} at {}", names.thread(thread), position(thread.node()))
 }
 
 fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
     slice.keeps_in(thread, thread.node().id())
 }
 
-pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
+pub(super) fn section(page: &mut Page, names: &ThreadNames<'_>, slice: Option<&Slice<'_>>) {
+    let run = names.run();
     let stuck = run.outcome() == Outcome::Stuck;
     let kept = |thread: &Thread<'_>| slice.is_some_and(|slice| is_kept(*thread, slice));
     // Unless the run is stuck, a slice has nothing to say of the threads that it drops.
@@ -73,7 +68,7 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
     let first = if stuck { "waits" } else { "offers" };
     let mut holders = HashMap::new();
     for &(thread, count) in &groups {
-        describe(page, run, thread, count, slice);
+        describe(page, names, thread, count, slice);
         let offers = || thread.offers().filter(|offer| !offer.replicated);
         for (nth, offer) in offers().take(OFFERS).enumerate() {
             let mut text =
@@ -83,7 +78,7 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
             {
                 let all =
                     holders.entry(channel).or_insert_with(|| run.holders(channel).collect_vec());
-                text += &others(run, thread, channel, all);
+                text += &others(names, thread, channel, all);
             }
             page.sentence(6, Tone::Aside, &text);
         }
@@ -96,12 +91,12 @@ pub(super) fn section(page: &mut Page, run: &Run, slice: Option<&Slice<'_>>) {
 
 fn describe(
     page: &mut Page,
-    run: &Run,
+    names: &ThreadNames<'_>,
     thread: Thread<'_>,
     count: usize,
     slice: Option<&Slice<'_>>,
 ) {
-    let mut title = format!("  {}", title(run, thread));
+    let mut title = format!("  {}", title(names, thread));
     if count > 1 {
         title += &format!(", and {} more there", number(count - 1));
     }
@@ -109,7 +104,7 @@ fn describe(
         title += " (not in the slice)";
     }
     let room = page.style.width.saturating_sub(title.chars().count() + 14).max(24);
-    let tokens = live(run, thread).limit(room).tokens().into_iter().map(|token| {
+    let tokens = live(names.run(), thread).limit(room).tokens().into_iter().map(|token| {
         let erased = slice.is_some_and(|slice| !slice.keeps_in(thread, token.part));
         (if erased { Tone::Faint } else { Tone::Plain }, clip(&token.text, 40))
     });
@@ -125,11 +120,17 @@ fn action(run: &Run, offer: Offer<'_>) -> String {
     format!("to {} on {}", verb(offer.prefix), clip(&channel, 40))
 }
 
-fn others(run: &Run, thread: Thread<'_>, channel: Name, holders: &[Thread<'_>]) -> String {
+fn others(
+    names: &ThreadNames<'_>,
+    thread: Thread<'_>,
+    channel: Name,
+    holders: &[Thread<'_>],
+) -> String {
+    let run = names.run();
     let others = || holders.iter().filter(|other| other.id() != thread.id());
     let name = |&other: &Thread<'_>| match other.is_server() {
         true => format!("the server at {}", position(other.node())),
-        false => title(run, other),
+        false => title(names, other),
     };
     match (run.origin(channel), others().count()) {
         (Origin::Erased, _) => ", an erased name".to_owned(),

@@ -1,5 +1,7 @@
 //! What text reports look like.
 
+use std::collections::BTreeSet;
+
 use crate::{Desk, FIGURE_1, finish};
 
 #[test]
@@ -132,4 +134,26 @@ fn an_error_far_along_a_line_is_shown_at_its_column() {
     let ran = desk.write("m.pi", format!("A = 0; {}A(é)", "é | ".repeat(50_000))).run("check m.pi");
     assert!(ran.err.contains("m.pi:1:200008") && ran.err.contains("defined here"), "{}", ran.err);
     assert!(ran.err.len() < 2_000);
+}
+
+#[test]
+fn a_lifeline_has_one_name_in_every_format() {
+    let desk = Desk::new();
+    desk.write("m.pi", "Ask(c) = 'c.Wait(c)\nWait(c) = c\nnew c. (Ask(c) | Ask(c) | !c.tau)");
+    for format in ["text", "json", "html", "dot", "latex"] {
+        let report = desk.ok(&format!("slice m.pi --format {format}")).replace(r"\#", "#");
+        for name in ["Ask#1", "Ask#2", "copy#2 of !c"] {
+            assert!(report.contains(name), "{name} is not in\n{report}");
+        }
+    }
+}
+
+#[test]
+fn names_last_however_long_the_run() {
+    let desk = Desk::new();
+    desk.write("m.pi", "A(c) = 'c.B(c)\nB(c) = c.A(c)\nnew c. (A(c) | B(c) | A(c) | B(c))");
+    let json = desk.json("run m.pi --steps 200000");
+    let senders = json["trace"].as_array().unwrap().iter().map(|step| &step["sender"]["lifeline"]);
+    let senders: BTreeSet<_> = senders.map(|name| name.as_str().unwrap()).collect();
+    assert_eq!(senders, ["A#1", "A#2", "B#1", "B#2"].into());
 }

@@ -1,40 +1,24 @@
 //! Which definitions call themselves unguarded, and how far the others unfold.
 
+use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
 use super::{BodyId, Code, Op};
+use crate::components::components;
 
 /// For each definition: whether it is on a cycle of unguarded calls, and its weight.
 pub(super) fn analyse(code: &Code) -> Vec<(bool, u32)> {
     let count = code.main.index();
     let root = |body: usize| code.body(BodyId(body as u32)).root;
-    let (mut callees, mut callers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-    for (body, callees) in callees.iter_mut().enumerate() {
-        for op in leaves(code, root(body), Op::is_prefix) {
-            if let Op::Call { body: callee, .. } = op {
-                callees.push(callee.index());
-                callers[callee.index()].push(body);
-            }
-        }
-    }
+    let callee = |op| if let Op::Call { body, .. } = op { Some(body.index()) } else { None };
+    let callees = |body| leaves(code, root(body), Op::is_prefix).filter_map(callee).collect();
+    let callees: Vec<Vec<usize>> = (0..count).map(callees).collect();
+    let component = components(&callees);
+    let is_recursive = |body: usize| callees[body].iter().any(|&c| component[c] == component[body]);
+    let mut result: Vec<_> = (0..count).map(|body| (is_recursive(body), 1)).collect();
 
-    // Kosaraju's algorithm: each search of the reversed graph finds one strong component.
-    let (mut order, mut seen) = (Vec::new(), vec![false; count]);
-    for body in 0..count {
-        postorder(&callees, body, &mut seen, &mut order);
-    }
-    let mut result = vec![(false, 1); count];
-    let mut component = Vec::new();
-    seen.fill(false);
-    for &body in order.iter().rev() {
-        component.clear();
-        postorder(&callers, body, &mut seen, &mut component);
-        for &member in &component {
-            result[member].0 = component.len() > 1 || callees[member].contains(&member);
-        }
-    }
-
-    for &body in &order {
+    // A body is weighed after those that it calls.
+    for body in (0..count).sorted_by_key(|&body| component[body]) {
         if !result[body].0 {
             let waits = |op| !matches!(op, Op::Par | Op::New { .. });
             let weights = leaves(code, root(body), waits).map(|op| match op {
@@ -61,23 +45,4 @@ fn leaves(code: &Code, root: NodeId, stop: fn(Op) -> bool) -> impl Iterator<Item
         }
         None
     })
-}
-
-fn postorder(edges: &[Vec<usize>], start: usize, seen: &mut [bool], order: &mut Vec<usize>) {
-    if std::mem::replace(&mut seen[start], true) {
-        return;
-    }
-    let mut stack = vec![(start, edges[start].iter())];
-    while let Some((vertex, rest)) = stack.last_mut() {
-        match rest.next() {
-            Some(&next) if !std::mem::replace(&mut seen[next], true) => {
-                stack.push((next, edges[next].iter()));
-            }
-            Some(_) => {}
-            None => {
-                order.push(*vertex);
-                stack.pop();
-            }
-        }
-    }
 }

@@ -77,6 +77,8 @@ struct SideData {
 #[derive(Serialize)]
 struct ThreadData<'a> {
     title: &'a str,
+    /// The definition that it is in, if its title does not say so.
+    moved: Option<&'a str>,
     detail: &'a str,
     node: usize,
     from: usize,
@@ -224,7 +226,8 @@ fn thread<'a>(
         tokens.push(Token(text, node.index(), vertex, copies.collect()));
     }
     ThreadData {
-        title: &shown.title,
+        title: &shown.name,
+        moved: shown.moved_to.as_deref(),
         detail: &shown.detail,
         node: shown.node.id().index(),
         from: shown.from,

@@ -12,6 +12,7 @@ use super::error::FigureError;
 use super::subject::Subject;
 use super::timeline::Timeline;
 use super::window::{left_out, step_ids};
+use crate::thread_names::ThreadNames;
 use crate::words::{counted, number};
 
 const MAX_BYTES: usize = 4_800_000;
@@ -62,9 +63,9 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
             false => figure.criterion.slice(dependence).step_count(),
         }
     });
-    let mut html = String::new();
+    let (names, mut html) = (ThreadNames::new(slice.run()), String::new());
     for budget in BUDGETS {
-        let timeline = Timeline::new(&slice, budget.steps, budget.steps.min(100))?;
+        let timeline = Timeline::new(&slice, &names, budget.steps, budget.steps.min(100))?;
         let listing = Listing::new(&slice, &timeline, budget.segments);
         let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
         let data = Data::new(figure, graph, &timeline, &listing, slice.run(), kept, budget.edges);

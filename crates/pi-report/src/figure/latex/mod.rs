@@ -13,6 +13,7 @@ use super::subject::Subject;
 use super::term::{Piece, Role};
 use super::timeline::shown::{Row, ShownThread};
 use super::timeline::{FOLLOWED, Timeline};
+use crate::thread_names::ThreadNames;
 use crate::words::clip;
 
 const STEPS: usize = 40;
@@ -26,7 +27,8 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     if run.steps().len() > STEPS {
         return Err(FigureError::TooLong { steps: run.steps().len(), most: STEPS });
     }
-    let timeline = Timeline::new(&slice, STEPS, STEPS)?;
+    let names = ThreadNames::new(run);
+    let timeline = Timeline::new(&slice, &names, STEPS, STEPS)?;
     let table = Table::new(&slice, &timeline)?;
     let mut caption = escape::text(&figure.title(&slice)) + " ";
     caption += &figure.summary(&slice, escape::text, [r"\texttt{", "}"]);
@@ -112,14 +114,12 @@ impl<'a> Table<'a> {
                 let shown = &all[index];
                 let moves = next.is_some_and(|row| sides(row, index).next().is_some());
                 let thread = threads.get(&shown.id).filter(|_| moves || !is_replication(shown))?;
-                // The heading does not name a definition that takes over its column.
-                let renamed = state == shown.from
-                    && shown.node.definition().is_some()
-                    && !is_replication(shown)
-                    && column[..age].last().is_some_and(|&last| all[last].title != shown.title);
-                let tag = renamed.then(|| format!(r"{{\scriptsize {}:}}\ ", heading(shown)));
+                // The heading does not name a lifeline that takes over its column.
+                let takes_over = age > 0 && state == shown.from && shown.lifeline == index;
+                let tag = (takes_over && !is_replication(shown))
+                    .then(|| format!(r"\ {{\scriptsize ({})}}", heading(shown)));
                 let kept = self.slice.keeps_in(*thread, shown.node.id());
-                Some((tag.unwrap_or_default() + &self.process(index, *thread, next), kept))
+                Some((self.process(index, *thread, next) + &tag.unwrap_or_default(), kept))
             });
             let (cells, kept): (Vec<_>, Vec<_>) = live.unzip();
             if nth > 0 {
@@ -178,8 +178,7 @@ fn sides<'a>(
 }
 
 fn heading(shown: &ShownThread<'_>) -> String {
-    let place = if shown.title == "main" { &shown.detail } else { "" };
-    format!(r"\textit{{{}}}", escape::text(format!("{} {place}", shown.name()).trim_end()))
+    format!(r"\textit{{{}}}", escape::text(&shown.name))
 }
 
 fn label(run: &Run, step: Step<'_>) -> String {

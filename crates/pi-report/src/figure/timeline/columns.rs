@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::shown::{Row, ShownThread};
+use crate::notation::home;
 
 /// Puts each heir on its parent's lifeline. An heir is always listed after its parent.
 pub(super) fn string(threads: &mut [ShownThread<'_>]) {
@@ -26,7 +27,7 @@ pub(super) fn assign(threads: &mut [ShownThread<'_>], rows: &[Row<'_>]) {
         let free = latest.iter().enumerate().filter(|&(_, &last)| threads[last].to < shown.from);
         // As in Figure 1, the body that a server spawns takes the place of its caller.
         let fit = |&(_, &last): &(usize, &usize)| {
-            (threads[last].to + 1 != shown.from, threads[last].title != shown.title)
+            (threads[last].to + 1 != shown.from, home(threads[last].node) != home(shown.node))
         };
         let column = match inherited {
             Some(parent) => threads[parent].column,

@@ -1,23 +1,24 @@
 //! The threads of a window of steps, strung into lifelines.
 //!
-//! To the machine a thread that moves ends, and leaves new ones. A reader sees one process going
-//! on, so one of those is taken for its heir. State `k` is the one after `k` steps of the window.
-//! If the run goes on past the window, its final state is one more.
+//! State `k` is the one after `k` steps of the window. If the run goes on past the window, its
+//! final state is one more. A thread is **followed** if the timeline has it, and its **heir** is the
+//! next thread on its lifeline.
 
 mod columns;
+mod details;
 pub(super) mod shown;
-mod titles;
 
-use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use itertools::Itertools;
 use pi_machine::{Error, Playback, Run, Slice, Thread, ThreadId};
-use pi_syntax::model::{Node, Term};
+use pi_syntax::model::Term;
 
 use self::shown::{Row, ShownThread, Side};
 use super::{term, window};
+use crate::thread_names::ThreadNames;
+use crate::words::clip;
 
 /// Up to this many threads at once are all followed. Past it, only those that take a step are.
 pub(super) const FOLLOWED: usize = 48;
@@ -35,6 +36,7 @@ pub(super) struct Timeline<'r> {
 
 struct Recorder<'r> {
     run: &'r Run,
+    names: &'r ThreadNames<'r>,
     timeline: Timeline<'r>,
     live: HashMap<ThreadId, usize>,
     /// The first state and the parent of each thread that was born in the window but not followed.
@@ -44,7 +46,12 @@ struct Recorder<'r> {
 impl<'r> Timeline<'r> {
     /// Takes the run again, as far as the end of a window of at most `size` steps, or `crowded`
     /// if there are very many threads.
-    pub fn new(slice: &Slice<'r>, size: usize, crowded: usize) -> Result<Self, Error> {
+    pub fn new(
+        slice: &Slice<'r>,
+        names: &'r ThreadNames<'r>,
+        size: usize,
+        crowded: usize,
+    ) -> Result<Self, Error> {
         let run = slice.run();
         let mut playback = run.playback()?;
         let mut window = window::window(slice, size);
@@ -57,7 +64,7 @@ impl<'r> Timeline<'r> {
         let timeline =
             Timeline { window: window.clone(), threads, rows, population: vec![population] };
         let mut recorder =
-            Recorder { run, timeline, live: HashMap::new(), unfollowed: HashMap::new() };
+            Recorder { run, names, timeline, live: HashMap::new(), unfollowed: HashMap::new() };
         if population <= FOLLOWED {
             // The main process lists its threads in the order that its author thinks of them.
             let threads = match window.start {
@@ -74,7 +81,7 @@ impl<'r> Timeline<'r> {
         recorder.finish(&playback, slice);
         let mut timeline = recorder.timeline;
         columns::string(&mut timeline.threads);
-        titles::give(run, &mut timeline.threads);
+        details::give(run, &mut timeline.threads);
         columns::assign(&mut timeline.threads, &timeline.rows);
         Ok(timeline)
     }
@@ -108,7 +115,8 @@ impl<'r> Recorder<'r> {
                 heir: None,
                 lifeline: threads.len(),
                 column: None,
-                title: String::new(),
+                name: self.names.thread(thread),
+                moved_to: self.names.moved_to(thread).map(|definition| clip(definition, 24)),
                 detail: String::new(),
                 remains: None,
             });
@@ -142,7 +150,8 @@ impl<'r> Recorder<'r> {
             if !matches!(node.term(), Term::Replicate(_)) {
                 population -= 1;
                 self.live.remove(&id);
-                let heir = children.iter().min_by_key(|child| Reverse(likeness(node, **child)));
+                let name = &self.timeline.threads[mover].name;
+                let heir = children.iter().find(|&&child| self.names.thread(child) == *name);
                 let heir = heir.map(|&heir| self.follow(heir));
                 let shown = &mut self.timeline.threads[mover];
                 (shown.to, shown.heir) = (state, heir);
@@ -184,12 +193,4 @@ impl<'r> Recorder<'r> {
             }
         }
     }
-}
-
-/// How well a child continues a thread: best if it starts the same definition again, else the longest.
-fn likeness(parent: Node<'_>, child: Thread<'_>) -> impl Ord + use<> {
-    let home = |node: Node<'_>| node.definition().map(|definition| definition.id());
-    let node = child.node();
-    let again = home(node) == home(parent) && !(parent.id()..parent.end()).contains(&node.id());
-    (!child.is_server(), again, node.end().index() - node.id().index())
 }

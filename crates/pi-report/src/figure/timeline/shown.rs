@@ -22,8 +22,11 @@ pub(crate) struct ShownThread<'r> {
     pub lifeline: usize,
     /// None for a server that takes no step.
     pub column: Option<usize>,
-    pub title: String,
-    /// What tells it from others with its title.
+    /// The name of its lifeline.
+    pub name: String,
+    /// The definition that it is in, if its name does not say so.
+    pub moved_to: Option<String>,
+    /// The small print under its name.
     pub detail: String,
     /// The thread, if it remains at the end of the run.
     pub remains: Option<Thread<'r>>,

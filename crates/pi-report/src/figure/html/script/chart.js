@@ -38,13 +38,14 @@ function layOut(slice, hiding) {
   if (gapRow !== null) rows.push(gapRow);
 
   // A thread that the heading of its column does not name gets a chip, below the row that made it.
+  // So does one that goes on to another definition.
   const latest = new Map();
   let after = -1;
   const strokes = threads.map((thread) => {
     while (rows[after + 1] < thread.from) after += 1;
     const last = latest.get(thread.column);
     const continued = last?.thread.lifeline === thread.lifeline;
-    const named = after >= 0 && !(continued && last.thread.title === thread.title);
+    const named = after >= 0 && !(continued && last.thread.moved === thread.moved);
     const stroke = { thread, after: rows[after], last: continued ? last : null, named };
     latest.set(thread.column, stroke);
     return stroke;
@@ -123,10 +124,11 @@ function lifeline(stroke, { x, y, height }, slice) {
   return line;
 }
 
-function chip({ thread, after }, { x, y, pitch }, slice) {
-  const letters = [...thread.title];
+function chip({ thread, after, last }, { x, y, pitch }, slice) {
+  const words = last && thread.moved ? `in ${thread.moved}` : thread.title;
+  const letters = [...words];
   const most = Math.floor((pitch - 16) / 6.2);
-  const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : thread.title;
+  const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : words;
   const width = 14 + 6.2 * Math.min(letters.length, most);
   const transform = `translate(${x.get(thread.column)} ${y.get(after) + CHIP - 2})`;
   return svg("g", { class: `chip ${slice.look(thread.vertex)}`, transform }, [

@@ -1,0 +1,42 @@
+//! The strong components of a small directed graph, such as that of the calls between definitions.
+
+/// For each vertex, the number of its component. An edge never leads to a higher number.
+/// `edges` has the successors of each vertex.
+pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<usize> {
+    let mut reversed = vec![Vec::new(); edges.len()];
+    for (from, successors) in edges.iter().enumerate() {
+        successors.iter().for_each(|&to| reversed[to].push(from));
+    }
+
+    // Kosaraju's algorithm: in this order, each search finds one component.
+    let (mut order, mut seen) = (Vec::new(), vec![false; edges.len()]);
+    for vertex in 0..edges.len() {
+        postorder(&reversed, vertex, &mut seen, &mut order);
+    }
+    let (mut numbers, mut members) = (vec![0; edges.len()], Vec::new());
+    seen.fill(false);
+    for (number, &vertex) in order.iter().rev().enumerate() {
+        postorder(edges, vertex, &mut seen, &mut members);
+        members.drain(..).for_each(|member| numbers[member] = number);
+    }
+    numbers
+}
+
+fn postorder(edges: &[Vec<usize>], start: usize, seen: &mut [bool], order: &mut Vec<usize>) {
+    if std::mem::replace(&mut seen[start], true) {
+        return;
+    }
+    let mut stack = vec![(start, edges[start].iter())];
+    while let Some((vertex, rest)) = stack.last_mut() {
+        match rest.next() {
+            Some(&next) if !std::mem::replace(&mut seen[next], true) => {
+                stack.push((next, edges[next].iter()));
+            }
+            Some(_) => {}
+            None => {
+                order.push(*vertex);
+                stack.pop();
+            }
+        }
+    }
+}
