@@ -104,7 +104,7 @@ pub fn find(args: &args::Find) -> Result<Status> {
     });
     let search = search.map_err(|error| running::explain(error, &model))?;
 
-    let hint = hints::find(&search.finding, args, model.globals().len() > 0);
+    let hint = hints::find(&search.finding, args, &model);
     let print = |report: Report<'_>, saving: &Saving| {
         let report = report.name(&name).searched(search.progress, emits.as_deref()).notes(hint);
         saving.report(&report, args.output)

@@ -157,3 +157,21 @@ fn names_last_however_long_the_run() {
     let senders: BTreeSet<_> = senders.map(|name| name.as_str().unwrap()).collect();
     assert_eq!(senders, ["A#1", "A#2", "B#1", "B#2"].into());
 }
+
+#[test]
+fn closing_is_suggested_only_if_a_free_name_can_be_a_channel() {
+    let desk = Desk::new();
+    for (model, suggested) in [
+        ("new a. (a<hello> | a(x))", false),
+        (
+            "A(c, v) = c<v>  new a, b, k. (A(a, hello) | a(x).[x = bye]tau | b<k> | b(y).y | 'k)",
+            false,
+        ),
+        ("new a. (a<out> | a(x).'x)", true),
+        ("A(c) = 'c  A(out)", true),
+        ("new a, b. (b(y, z).'z | a(k, x).k<_, x> | a<b, out>)", true),
+    ] {
+        let report = desk.write("m.pi", model).ok("find m.pi");
+        assert_eq!(report.contains("--closed"), suggested, "{model}");
+    }
+}

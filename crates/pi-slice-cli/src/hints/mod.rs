@@ -1,7 +1,11 @@
 //! A sentence for each result that is right but may surprise. They appear in text reports only.
 
+mod channels;
+
+use pi_machine::model::Model;
 use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice, World};
 
+use self::channels::has_free_channel;
 use crate::args::{Deps, Find, Running};
 
 fn hint(text: impl std::fmt::Display) -> String {
@@ -62,10 +66,10 @@ pub fn shrink(before: &Run, after: &Run) -> Option<String> {
     })
 }
 
-pub fn find(finding: &Finding, args: &Find, has_free_names: bool) -> Option<String> {
+pub fn find(finding: &Finding, args: &Find, model: &Model) -> Option<String> {
     match (finding, &args.emits, crate::args::world(args.closed)) {
         (Finding::None, Some(channel), World::Closed) => Some(unreceived(channel)),
-        (Finding::None, None, World::Open) if has_free_names => Some(hint(
+        (Finding::None, None, World::Open) if has_free_channel(model) => Some(hint(
             "the environment answers every prefix on a free name. --closed searches without it.",
         )),
         (Finding::Inconclusive(Limit::States), ..) => {
