@@ -13,7 +13,8 @@ use crate::args::{self, Cli, Format, Keeping, Output, SliceFormat};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
 use crate::output::Sink;
-use crate::terminal::{Interrupt, Progress, during};
+use crate::signals::Interrupt;
+use crate::terminal::{Progress, during};
 use crate::{Status, choosing, hints, running};
 
 /// Where a command that makes a run saves it, if anywhere.

@@ -8,6 +8,7 @@ mod hints;
 mod input;
 mod output;
 mod running;
+mod signals;
 mod terminal;
 
 use std::process::ExitCode;

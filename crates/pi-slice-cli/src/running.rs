@@ -9,7 +9,8 @@ use pi_machine::{Error, Machine, Options, Outcome, Run};
 use crate::args::{Reading, Running, world};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
-use crate::terminal::{self, Interrupt, Progress};
+use crate::signals::Interrupt;
+use crate::terminal::{self, Progress};
 
 const DEFAULT_STEPS: usize = 10_000;
 /// How many steps are taken between looks at the clock and at Ctrl-C.

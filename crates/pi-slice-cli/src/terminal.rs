@@ -1,8 +1,6 @@
-//! Colour, width, progress and Ctrl-C.
+//! Colour, width and progress.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use anstream::{AutoStream, ColorChoice};
@@ -75,39 +73,4 @@ pub fn during<T>(message: &str, work: impl FnOnce() -> T) -> T {
         let _working = working;
         work()
     })
-}
-
-struct Signal {
-    requested: Arc<AtomicBool>,
-    /// Whether Ctrl-C ends the process, as it does if the handlers cannot be set.
-    fatal: Arc<AtomicBool>,
-}
-
-static SIGNAL: LazyLock<Signal> = LazyLock::new(|| {
-    use signal_hook::{consts::SIGINT, flag};
-    let signal = Signal { requested: Arc::default(), fatal: Arc::new(true.into()) };
-    let _ = flag::register_conditional_default(SIGINT, Arc::clone(&signal.fatal))
-        .and_then(|_| flag::register(SIGINT, Arc::clone(&signal.requested)));
-    signal
-});
-
-/// While this lives, Ctrl-C is a request to stop and not the end of the process.
-pub struct Interrupt {
-    was_fatal: bool,
-}
-
-impl Interrupt {
-    pub fn catch() -> Self {
-        Self { was_fatal: SIGNAL.fatal.swap(false, Ordering::SeqCst) }
-    }
-
-    pub fn is_requested(&self) -> bool {
-        SIGNAL.requested.load(Ordering::Relaxed)
-    }
-}
-
-impl Drop for Interrupt {
-    fn drop(&mut self) {
-        SIGNAL.fatal.store(self.was_fatal, Ordering::SeqCst);
-    }
 }

@@ -4,8 +4,12 @@ mod answers;
 mod docs;
 mod figures;
 mod files;
+#[cfg(unix)]
+mod links;
 mod models;
 mod reports;
+#[cfg(target_os = "linux")]
+mod stopping;
 mod usage;
 
 use std::fs;
@@ -72,6 +76,27 @@ impl Desk {
 
     fn run(&self, line: &str) -> Ran {
         finish(&mut self.command(line), "")
+    }
+
+    /// A shell script, for redirections and limits. `$0` is `pislice`.
+    #[cfg(unix)]
+    fn script(&self, script: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_pislice")]).current_dir(self.0.path());
+        shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
+    }
+
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Ran {
+        finish(&mut self.script(script), "")
+    }
+
+    /// Whether a file that `-o` writes on the way is there.
+    #[cfg(unix)]
+    fn has_draft(&self) -> bool {
+        let mut names = fs::read_dir(self.0.path()).unwrap().map(|file| file.unwrap().file_name());
+        names.any(|name| name.to_string_lossy().starts_with(".pislice-"))
     }
 
     /// The output of a command that succeeds and has nothing to say on standard error.
