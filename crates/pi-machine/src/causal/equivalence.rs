@@ -1,6 +1,7 @@
 //! Whether two runs are interleavings of each other.
 
-use super::pairing::Pairing;
+use super::pairing::{Pairing, Parting};
+use super::search::{Mismatch, pair_copies};
 use crate::ids::{Name, StepId};
 use crate::record::names::Origin;
 use crate::record::run::Run;
@@ -14,25 +15,9 @@ pub enum Verdict {
     /// They do not.
     Different(Parting),
     /// No pairing of their copies of replications was found in linear time, but one may exist.
-    /// It takes many copies that only the names from the environment, or each other, tell apart.
+    /// It takes many copies that only the names from the environment, or each other, tell apart:
+    /// runs of up to 32 steps are always decided.
     Undecided(Parting),
-}
-
-/// Where two runs part.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Parting {
-    /// They are runs of different models.
-    Models,
-    /// A step of the first has no counterpart in the second.
-    First {
-        /// The step of the first run.
-        step: StepId,
-        /// The step of the second that consumes one of its prefixes in another way, if one does.
-        instead: Option<StepId>,
-    },
-    /// The second has all the steps of the first, and this is the earliest of its others.
-    Second(StepId),
 }
 
 /// How the steps and fresh names of two equivalent runs correspond.
@@ -69,9 +54,13 @@ impl Run {
             return Verdict::Different(Parting::Models);
         }
         let mut pairing = Pairing::new(&self.log, &other.log);
-        if let Err(parting) = pairing.complete() {
-            let certain = pairing.is_certain();
-            return if certain { Verdict::Different(parting) } else { Verdict::Undecided(parting) };
+        if let Err(parting) = pairing.pair_forced() {
+            return Verdict::Different(parting);
+        }
+        match pair_copies(&mut pairing) {
+            Ok(()) => {}
+            Err(Mismatch { parting, is_certain: true }) => return Verdict::Different(parting),
+            Err(Mismatch { parting, is_certain: false }) => return Verdict::Undecided(parting),
         }
         let steps: Vec<_> = pairing.steps.pairs().map(|(_, step)| StepId(step)).collect();
         let names = pairing.names.pairs().map(|(ours, theirs)| (Name(ours), Name(theirs)));

@@ -1,5 +1,10 @@
 //! Which steps must come before which.
+//!
+//! A step *releases* the prefixes that stand directly under those that it consumes. A step comes
+//! after those that released its prefixes, and after the first leak of each private name that the
+//! environment uses in it.
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
@@ -20,6 +25,13 @@ pub struct Causes<'r> {
 }
 
 impl Run {
+    /// The names that the environment has to know at some step.
+    pub(super) fn used_names(&self) -> FixedBitSet {
+        let mut used = FixedBitSet::with_capacity(self.log.names.len());
+        self.log.entries().flat_map(|step| step.used()).for_each(|name| used.insert(name.index()));
+        used
+    }
+
     /// Works out the causal order, in time linear in the run.
     pub fn causes(&self) -> Causes<'_> {
         let (code, log) = (self.code(), &self.log);

@@ -1,7 +1,5 @@
 //! A random interleaving of the same steps.
 
-use fixedbitset::FixedBitSet;
-
 use crate::error::Error;
 use crate::exec::random::Random;
 use crate::ids::StepId;
@@ -37,13 +35,6 @@ impl Run {
             demand.steps.iter_mut().for_each(|step| *step = places[step.index()]);
         }
         replay.finish(sought, |_| self.outcome)
-    }
-
-    /// The names that the environment has to know at some step.
-    pub(super) fn used_names(&self) -> FixedBitSet {
-        let mut used = FixedBitSet::with_capacity(self.log.names.len());
-        self.log.entries().flat_map(|step| step.used()).for_each(|name| used.insert(name.index()));
-        used
     }
 
     /// Kahn's algorithm, taking a random ready step each time.
@@ -84,6 +75,7 @@ impl Run {
                 }
             }
         }
+        debug_assert_eq!(order.len(), count, "the causal order has no cycle");
         order
     }
 }

@@ -1,6 +1,7 @@
 //! The machine through its public API. The laws in `xtask` hold it to the specification.
 
 mod causal;
+mod equivalence;
 mod files;
 mod find;
 mod follow;

@@ -36,8 +36,18 @@ pub(super) fn sections(page: &mut Page, runs: [&Run; 2], answer: &Verdict) {
                 step,
                 "This step of the first run has no counterpart in the second",
             );
-            if let Some(step) = instead {
-                single(page, second, step, "The second run has this in its place");
+            if let Some(other) = instead {
+                single(page, second, other, "The second run has this in its place");
+                let read = |run: &Run, id| {
+                    let step = run.step(id)?;
+                    let prefixes = [step.sender(), step.receiver()].map(|side| Some(side?.id()));
+                    Some((prefixes, step.to_string()))
+                };
+                if read(first, step) == read(second, other) {
+                    let text = "The two read alike, but join different calls or copies of those \
+                                prefixes, or pass names that were made at different points.";
+                    page.sentence(2, Tone::Aside, text);
+                }
             }
         }
         Parting::Second(step) => {
