@@ -107,11 +107,12 @@ pub struct Find {
     /// Give up when the states fill this many MiB
     #[arg(long, value_name = "MIB", default_value = "1536", value_parser = positive)]
     pub max_memory: usize,
-    /// Save the run that is found in this file
-    #[arg(short = 'o', long = "output", value_name = "RUN")]
-    pub save: Option<PathBuf>,
-    #[command(flatten)]
-    pub output: Output,
+    /// How to write the slice of the run that is found [default: text]
+    #[arg(long, value_enum)]
+    pub format: Option<SliceFormat>,
+    /// Save the run that is found in this file, or its figure if this is a .html, .dot or .tex
+    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    pub file: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -285,7 +286,7 @@ pub enum Format {
     Json,
 }
 
-/// To add a format: a variant here, its extensions below, and an arm in `commands::slice`.
+/// To add a format: a variant here, its extensions below, and an arm in `drawing::draw`.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum SliceFormat {
     /// A report for people
@@ -302,7 +303,20 @@ pub enum SliceFormat {
     Latex,
 }
 
+pub fn names_a_run(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case("run"))
+}
+
 impl SliceFormat {
+    /// The same format, if it is one that every report has.
+    pub fn report(self) -> Option<Format> {
+        match self {
+            Self::Text => Some(Format::Text),
+            Self::Json => Some(Format::Json),
+            _ => None,
+        }
+    }
+
     pub fn of_file(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "json" => Some(Self::Json),

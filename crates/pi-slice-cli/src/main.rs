@@ -3,11 +3,14 @@
 mod args;
 mod choosing;
 mod commands;
+mod drawing;
 mod failure;
+mod finding;
 mod hints;
 mod input;
 mod output;
 mod running;
+mod saving;
 mod signals;
 mod terminal;
 
@@ -40,7 +43,7 @@ fn main() -> ExitCode {
     let result = match &arguments().command {
         Command::Check(args) => commands::check(args),
         Command::Run(args) => commands::run(args),
-        Command::Find(args) => commands::find(args),
+        Command::Find(args) => finding::find(args),
         Command::Slice(args) => commands::slice(args),
         Command::Impact(args) => commands::impact(args),
         Command::Shrink(args) => commands::shrink(args),

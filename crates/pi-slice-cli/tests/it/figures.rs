@@ -55,6 +55,34 @@ fn the_extension_picks_the_format() {
 }
 
 #[test]
+fn find_draws_its_run_as_slice_would() {
+    let (desk, find) = (Desk::new(), "find docs/models/scheduler.pi");
+    for (format, file) in [("html", "a.html"), ("dot", "a.dot"), ("latex", "a.tex")] {
+        let piped = desk.run(&format!("{find} --format {format} -o a.run"));
+        let sliced = desk.ok(&format!("slice a.run --format {format}"));
+        assert_eq!(piped.out, sliced.replace("a.run", "docs/models/scheduler.pi"));
+        let written = desk.run(&format!("{find} -o {file}"));
+        assert_eq!((written.status, desk.read(file)), (1, piped.out));
+        assert!(written.out.contains("stuck after 7 steps") && written.out.contains(file));
+    }
+    assert_eq!(desk.json(&format!("{find} -o b.html"))["steps"], 7);
+    assert_eq!(desk.read("b.html"), desk.read("a.html"));
+}
+
+#[test]
+fn find_reports_even_if_it_cannot_draw() {
+    let desk = Desk::new();
+    desk.write("old.html", "kept").write("long.pi", format!("new a. {}a", "tau.".repeat(41)));
+    let none = "find docs/models/scheduler-correct.pi";
+    assert!(desk.ok(&format!("{none} -o old.html")).contains("no run to show"));
+    assert_eq!(desk.read("old.html"), "kept");
+    let piped = desk.run(&format!("{none} --format dot"));
+    assert!(piped.out.is_empty() && piped.err.contains("no run gets stuck"), "{piped:?}");
+    let long = desk.run("find long.pi -o a.tex");
+    assert!(long.status == 2 && long.out.contains("stuck after 41 steps"), "{long:?}");
+}
+
+#[test]
 fn the_graph_of_figure_1_has_its_order_and_its_kept_steps() {
     let dot = Desk::new().ok(&format!("slice {FIGURE_1} --keep a1._ --format dot"));
     // Step 4 also needs step 2, and step 6 step 3, but those follow from the others.

@@ -45,11 +45,12 @@ fn a_run_and_a_slice_are_not_saved_under_each_others_extensions() {
     let desk = Desk::new();
     desk.write("m.pi", "new a. a").write("other.pi", "'b");
     desk.ok("run m.pi -o a.run");
-    for command in ["run m.pi", "find m.pi", "shrink a.run", "reorder a.run"] {
+    for command in ["run m.pi", "shrink a.run", "reorder a.run"] {
         for file in ["other.pi", "page.html"] {
             desk.refuses(&format!("{command} -o {file}"), "saves a run");
         }
     }
+    desk.refuses("find m.pi -o other.pi", "saves a run");
     desk.refuses("slice m.pi -o a.run", "not a run");
     assert_eq!(desk.read("other.pi"), "'b");
     desk.ok("check a.run");

@@ -1,0 +1,127 @@
+//! `pislice find`: from its flags to a search, and from the answer to reports and files.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use indicatif::HumanCount;
+use pi_machine::model::Model;
+use pi_machine::{Criterion, Dependence, Finding, Query, Run, Search};
+use pi_report::{Figure, Report};
+
+use crate::args::{self, Find, Format, Keeping, SliceFormat};
+use crate::failure::Result;
+use crate::output::Sink;
+use crate::saving::Saving;
+use crate::signals::Interrupt;
+use crate::terminal::{self, Progress};
+use crate::{Status, choosing, drawing, hints, input, running};
+
+pub fn find(args: &Find) -> Result<Status> {
+    let name = input::name(&args.model);
+    let model = Arc::new(input::model(&args.model, &args.reading)?);
+    let outputs = Outputs::open(args)?;
+    let emits = args.emits.as_deref().map(|typed| running::channel(&model, typed));
+    let search = search(&query(args, emits.as_deref()), &model)?;
+
+    let hints = hints::find(&search.finding, args, &model);
+    let answer = Answer { name: &name, search: &search, emits: emits.as_deref(), hints };
+    let (limit, status) = match &search.finding {
+        Finding::Found(run) => return outputs.found(run, &answer).map(|()| Status::Found),
+        Finding::None => (None, Status::Done),
+        Finding::Inconclusive(limit) => (Some(*limit), Status::Inconclusive),
+    };
+    outputs.not_found(answer.on(Report::not_found(limit)))?;
+    Ok(status)
+}
+
+fn query(args: &Find, emits: Option<&str>) -> Query {
+    let query = Query::default()
+        .world(args::world(args.closed))
+        .max_states(args.max_states)
+        .max_memory(args.max_memory.saturating_mul(1 << 20));
+    emits.into_iter().fold(query, Query::emits)
+}
+
+fn search(query: &Query, model: &Arc<Model>) -> Result<Search> {
+    let (interrupt, mut progress) = (Interrupt::catch(), Progress::new());
+    let search = query.find_with(Arc::clone(model), move |so_far| {
+        progress.update(|| {
+            format!("{} states, {} steps deep", HumanCount(so_far.states as u64), so_far.depth)
+        });
+        if interrupt.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    search.map_err(|error| running::explain(error, model))
+}
+
+/// What a report says of the search, whatever it found.
+struct Answer<'a> {
+    name: &'a str,
+    search: &'a Search,
+    emits: Option<&'a str>,
+    hints: Option<String>,
+}
+
+impl<'a> Answer<'a> {
+    fn on(&self, report: Report<'a>) -> Report<'a> {
+        report.name(self.name).searched(self.search.progress, self.emits).notes(self.hints.clone())
+    }
+}
+
+/// Where the run, its figure and the report go.
+struct Outputs {
+    saving: Saving,
+    drawing: Option<(SliceFormat, Sink)>,
+    format: Format,
+}
+
+impl Outputs {
+    /// `-o` takes the figure if one is asked for, unless it names a `.run`.
+    fn open(args: &Find) -> Result<Self> {
+        let (file, model) = (args.file.as_deref(), Some(&*args.model));
+        // A `.pi` is most likely another model, so only `--format model` writes over one.
+        let implied = file.and_then(SliceFormat::of_file).filter(|&f| f != SliceFormat::Model);
+        let drawn = [args.format, implied].into_iter().flatten().find(|f| f.report().is_none());
+        let (run_file, figure_file) = match drawn.is_none() || file.is_some_and(args::names_a_run) {
+            true => (file, None),
+            false => (None, file),
+        };
+        let sink = Sink::open(figure_file, model)?;
+        Ok(Self {
+            saving: Saving::open(run_file, model)?,
+            drawing: drawn.map(|format| (format, sink)),
+            format: args.format.and_then(SliceFormat::report).unwrap_or_default(),
+        })
+    }
+
+    fn found(&self, run: &Run, answer: &Answer<'_>) -> Result<()> {
+        let saved = self.saving.save(run)?;
+        let criterion = Criterion::outcome(run);
+        let slice = criterion.slice(Dependence::Causal);
+        let description = choosing::description(run, &Keeping::default());
+        let report = answer.on(Report::slice(&slice)).criterion(&description).notes(saved);
+        let Some((format, sink)) = &self.drawing else {
+            return self.saving.report(&report, self.format);
+        };
+        let figure = Figure::new(&criterion, Dependence::Causal).name(answer.name);
+        let drawn = drawing::draw(*format, &slice, &figure.criterion(description))
+            .and_then(|text| sink.text(&text.unwrap_or_default()));
+        // A search can be long, so its report is given even if the figure cannot be.
+        if let Sink::File { name, .. } = sink {
+            let written = drawn.is_ok().then(|| format!("Wrote the slice to {name}."));
+            Sink::Stdout.report(&report.notes(written), self.format)?;
+        }
+        drawn
+    }
+
+    fn not_found(&self, report: Report<'_>) -> Result<()> {
+        let unsaved = self.saving.is_wanted().then(|| "There is no run to save.".to_owned());
+        let undrawn = self.drawing.as_ref().map(|_| "There is no run to show.".to_owned());
+        let report = report.notes(unsaved.or(undrawn));
+        match self.drawing {
+            // Whatever reads standard output expects a figure.
+            Some((_, Sink::Stdout)) => terminal::eprint(&report.text(terminal::stderr_style())),
+            _ => Sink::Stdout.report(&report, self.format)?,
+        }
+        Ok(())
+    }
+}
