@@ -12,6 +12,7 @@ mod ids;
 mod lifelines;
 mod machine;
 mod record;
+mod shorten;
 mod slicing;
 mod view;
 

@@ -50,7 +50,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  pislice impact wrong.run --erase 8:15")]
     Impact(Impact),
     /// Write the run made of the kept steps alone
-    #[command(after_help = "Example:\n  pislice shrink wrong.run -o short.run")]
+    #[command(
+        after_help = "Examples:\n  pislice shrink wrong.run -o short.run\n  pislice shrink wrong.run --shorten -o short.run"
+    )]
     Shrink(Shrink),
     /// Write a random causally equivalent run
     #[command(after_help = "Example:\n  pislice reorder wrong.run --seed 1 -o other.run")]
@@ -182,6 +184,9 @@ pub struct Shrink {
     pub run: PathBuf,
     #[command(flatten)]
     pub keeping: Keeping,
+    /// Look for any short run that ends the same way, and not only for a part of this one
+    #[arg(long)]
+    pub shorten: bool,
     /// Save the shorter run in this file
     #[arg(short = 'o', long = "output", value_name = "RUN")]
     pub save: PathBuf,
@@ -270,6 +275,12 @@ pub struct Keeping {
     /// Keep this step and the names that it passed. Can be repeated
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = step)]
     pub step: Vec<StepId>,
+}
+
+impl Keeping {
+    pub fn is_given(&self) -> bool {
+        !self.keep.is_empty() || !self.step.is_empty()
+    }
 }
 
 #[derive(Args, Clone, Copy)]

@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result};
 const LISTED: usize = 20;
 
 pub fn criterion<'r>(run: &'r Run, args: &Keeping) -> Result<Criterion<'r>> {
-    if args.keep.is_empty() && args.step.is_empty() {
+    if !args.is_given() {
         return Ok(Criterion::outcome(run));
     }
     let mut criterion = Criterion::new(run);

@@ -88,8 +88,23 @@ pub fn shrink(args: &args::Shrink) -> Result<Status> {
     let saving = Saving::open(Some(&args.save), None)?;
     let (name, before) = (input::name(&args.run), input::run(&args.run)?);
     let criterion = choosing::criterion(&before, &args.keeping)?;
-    let after = during("shrinking", || criterion.shrink())?;
-    let notes = hints::shrink(&before, &after).into_iter().chain(saving.save(&after)?);
+    let shrink = || during("shrinking", || criterion.shrink());
+    let (after, note) = if args.shorten {
+        // A shrunk run remembers the criterion. But it may not be stuck, as the whole run was.
+        let shrunk = args.keeping.is_given().then(shrink).transpose()?;
+        let (run, interrupt) = (shrunk.as_ref().unwrap_or(&before), Interrupt::catch());
+        let after = during("shortening", || run.shorten(|| interrupt.is_requested()));
+        let note = match interrupt.is_requested() {
+            true => Some("Interrupted: this is the shortest run so far.".to_owned()),
+            false => hints::shorten(&before, &after),
+        };
+        (after, note)
+    } else {
+        let after = shrink()?;
+        let note = hints::shrink(&before, &after);
+        (after, note)
+    };
+    let notes = note.into_iter().chain(saving.save(&after)?);
     saving.report(&Report::shrink(&before, &after).name(&name).notes(notes), args.output.format)?;
     Ok(Status::Done)
 }

@@ -11,6 +11,7 @@ mod limits;
 mod patterns;
 mod regressions;
 mod running;
+mod shorten;
 mod slicing;
 mod sweeps;
 

@@ -61,9 +61,28 @@ pub fn impact(deps: Deps) -> Option<String> {
 }
 
 pub fn shrink(before: &Run, after: &Run) -> Option<String> {
-    (after.steps().len() == 0 && before.steps().len() > 0).then(|| {
-        hint("no step was needed. --step N or --keep PATTERN says what the shorter run must reach.")
-    })
+    /// A run this short is read at a glance.
+    const SHORT: usize = 10;
+    match (before.steps().len(), after.steps().len()) {
+        (1.., 0) => Some(hint(
+            "no step was needed. --step N or --keep PATTERN says what the shorter run must reach.",
+        )),
+        (before, after) if after > SHORT && after > before / 2 => Some(hint(
+            "most steps were needed, as they are when each round of a loop causes the next. \
+             --shorten looks for another run that ends the same way.",
+        )),
+        _ => None,
+    }
+}
+
+pub fn shorten(before: &Run, after: &Run) -> Option<String> {
+    match [before, after].map(|run| run.steps().len()) {
+        [_, 0] => shrink(before, after),
+        [before, after] if before == after => {
+            Some("No shorter run was found that ends the same way.".to_owned())
+        }
+        _ => None,
+    }
 }
 
 pub fn find(finding: &Finding, args: &Find, model: &Model) -> Option<String> {

@@ -106,6 +106,22 @@ fn shrinking_keeps_the_slice_and_is_idempotent() {
 }
 
 #[test]
+fn shrink_suggests_shortening_a_run_that_loops() {
+    let desk = Desk::new();
+    desk.write("m.pi", "A = a.b.A + c.'d.new x. x  A");
+    desk.ok("run m.pi --follow 'a b a b a b a b a b a b c d' -o a.run");
+    assert!(desk.ok("shrink a.run -o b.run").contains("--shorten"));
+    let short = desk.json("shrink a.run --shorten -o b.run");
+    assert_eq!((&short["steps"], &short["outcome"]), (&json!(2), &json!("stuck")));
+    assert!(!desk.ok("shrink b.run -o c.run").contains("--shorten"));
+    assert!(desk.ok("shrink b.run --shorten -o c.run").contains("No shorter run"));
+    assert_eq!(desk.read("b.run"), desk.read("c.run"));
+    assert_eq!(desk.json("shrink a.run --shorten --step 12 -o b.run")["steps"], 2);
+    desk.ok("run m.pi --follow 'a b a b a' -o a.run");
+    assert_eq!(desk.json("shrink a.run --shorten --keep 'b._' -o b.run")["steps"], 1);
+}
+
+#[test]
 fn equiv_maps_steps_or_says_where_runs_part() {
     let desk = Desk::new();
     desk.write("m.pi", "'a + 'c | 'b").write("other.pi", "'a");

@@ -13,6 +13,8 @@ mod rerun;
 mod runs;
 mod scenario;
 mod shapes;
+mod shorten;
+mod sweeps;
 mod wanted;
 
 use super::law::Law;
@@ -30,6 +32,8 @@ pub fn laws() -> Vec<Law> {
         Law::new("machine-galois", "Theorem 10", 12_000, galois::connection)
             .central("a slice that keeps some of the steps")
             .covering(&kinds::STEPS),
+        Law::new("machine-sweeps", "not stated", 4_000, sweeps::follow_the_rules)
+            .central("a slice that keeps some of the steps"),
         Law::new("slice-replays", "section 1", 8_000, programs::replays)
             .central("a slice that keeps some of the steps")
             .covering(&programs::TEXTS),
@@ -40,6 +44,9 @@ pub fn laws() -> Vec<Law> {
             .covering(&runs::RUNS),
         Law::new("shrink", "not stated", 2_500, runs::shrinking)
             .central("a run that loses some of its steps"),
+        Law::new("shorten", "not stated", 2_000, shorten::ends_alike)
+            .central("a run that gets shorter")
+            .covering(&shorten::ENDINGS),
         Law::new("find", "not stated", 2_500, find::agrees)
             .central("both find none")
             .covering(&find::SEARCHES),

@@ -14,7 +14,7 @@ use crate::check_laws::coverage::{Coverage, Kinds};
 pub static RUNS: Kinds =
     Kinds { title: "run made from another", names: &["remembers a sought step"] };
 
-fn saved(run: &Run) -> Result<Vec<u8>> {
+pub fn saved(run: &Run) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     run.save(&mut bytes)?;
     Ok(bytes)

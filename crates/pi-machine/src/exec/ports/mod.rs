@@ -167,6 +167,11 @@ impl Ports {
         }
     }
 
+    /// How many entries its tables have.
+    pub fn size(&self) -> usize {
+        self.places.len() + self.ports.len() + self.gates.len() + self.arguments.len()
+    }
+
     pub fn prepare(&mut self, node: NodeId) -> Result<(), Fault> {
         if self.places[node.index()] == 0 && !self.code.op(node).is_prefix() {
             let set = walk::port_set(&Arc::clone(&self.code), self, node)?;

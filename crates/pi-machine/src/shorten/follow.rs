@@ -1,0 +1,170 @@
+//! Takes those of a script's steps that a trial can, with stand-ins for the threads that it lacks.
+
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use super::looks::{Likeness, Look};
+use super::record::choice;
+use super::trial::{Line, Script, Serial, Trial};
+use super::work::Stopped;
+use crate::exec::code::Operand;
+use crate::exec::engine::Sides;
+use crate::exec::pool::{Handle, Redex};
+use crate::exec::ports::{Direction, PortId, Symbol};
+use crate::ids::{Name, StepId};
+
+/// The most threads that are tried in the place of one.
+const STAND_INS: usize = 8;
+
+pub(super) struct Follower<'s> {
+    script: &'s Script,
+    likeness: Likeness,
+    /// The trial's thread for each of the script's.
+    twins: Vec<Option<Serial>>,
+    /// The trial's threads by their looks, with some that have moved since.
+    alike: FxHashMap<Look, Vec<Serial>>,
+    /// The names under this are the same in both.
+    shared_names: usize,
+    /// The trial's name for each later one that the environment has sent or received.
+    names: FxHashMap<Name, Name>,
+}
+
+impl<'s> Follower<'s> {
+    /// For a trial that goes on from `shared`, which has taken the script's first steps.
+    pub fn new(script: &'s Script, shared: &Trial, likeness: Likeness) -> Follower<'s> {
+        let mut twins = Vec::from_iter((0..shared.threads.len() as u32).map(Serial).map(Some));
+        twins.resize(script.threads.len(), None);
+        let (shared_names, (alike, names)) = (shared.log.names.len(), Default::default());
+        Follower { script, likeness, twins, alike, shared_names, names }
+    }
+
+    pub fn follow(
+        mut self,
+        trial: &mut Trial,
+        steps: impl IntoIterator<Item = usize>,
+        context: &mut Context,
+    ) -> Result<(), Stopped> {
+        context.work.spend(trial.pool.len() + self.twins.len() / 64)?;
+        for (handle, _) in trial.pool.threads() {
+            self.note(trial, trial.serial(handle));
+        }
+        for step in steps {
+            if trial.is_over(context) || trial.len() >= self.script.len() {
+                break;
+            }
+            match self.redex(trial, self.script.lines[step]) {
+                Some(redex) => self.take(trial, step, redex, context)?,
+                None => context.work.spend(1)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, trial: &Trial, serial: Serial) {
+        let alike =
+            self.alike.entry(trial.threads[serial.index()].look(self.likeness)).or_default();
+        while alike.pop_if(|last| trial.threads[last.index()].handle.is_none()).is_some() {}
+        alike.push(serial);
+    }
+
+    /// A thread's twin, and then the latest that look like it, each at the same port.
+    fn candidates(
+        &self,
+        trial: &Trial,
+        (serial, port): (Serial, u32),
+    ) -> impl Iterator<Item = (Handle, PortId)> + Clone {
+        let wanted = self.script.threads[serial.index()];
+        let alike = std::iter::once(wanted.look(self.likeness))
+            .filter_map(|look| self.alike.get(&look))
+            .flat_map(|alike| alike.iter().rev().take(STAND_INS).copied());
+        self.twins[serial.index()].into_iter().chain(alike).filter_map(move |serial| {
+            let thread = trial.threads[serial.index()];
+            let handle = thread.handle.filter(|_| thread.node == wanted.node)?;
+            Some((handle, PortId(trial.engine.ports.of(thread.node).ports.start + port)))
+        })
+    }
+
+    fn redex(&self, trial: &Trial, line: Line) -> Option<Redex> {
+        let redex = |sender, receiver| Redex { sides: Sides { sender, receiver }, split: None };
+        let allowed = |redex: &Redex| trial.allows(*redex);
+        let candidates = |side| self.candidates(trial, side);
+        match (line.sides.sender, line.sides.receiver) {
+            (Some(sender), Some(receiver)) if sender.0 == receiver.0 => {
+                let ports = &trial.engine.ports;
+                let within = |(handle, port): (Handle, PortId)| Redex {
+                    split: line
+                        .split
+                        .and_then(|below| ports.gates(ports.port(port).gate).nth(below as usize)),
+                    ..redex(
+                        Some((handle, port)),
+                        Some((handle, PortId(port.0 - sender.1 + receiver.1))),
+                    )
+                };
+                candidates(sender).map(within).find(allowed)
+            }
+            (Some(sender), Some(receiver)) => candidates(sender)
+                .flat_map(|sender| candidates(receiver).map(move |receiver| (sender, receiver)))
+                .filter(|(sender, receiver)| sender.0 != receiver.0)
+                .map(|(sender, receiver)| redex(Some(sender), Some(receiver)))
+                .find(allowed),
+            (Some(sender), None) => candidates(sender).map(|s| redex(Some(s), None)).find(allowed),
+            (None, receiver) => candidates(receiver?).map(|r| redex(None, Some(r))).find(allowed),
+        }
+    }
+
+    fn take(
+        &mut self,
+        trial: &mut Trial,
+        step: usize,
+        redex: Redex,
+        context: &mut Context,
+    ) -> Result<(), Stopped> {
+        let first_born = trial.threads.len();
+        if redex.sides.count() == 2 {
+            trial.take(redex, &[], context)?;
+        } else {
+            let (entry, mut fresh) = (self.script.run.log.entry(StepId(step as u32)), Vec::new());
+            let sent = entry.sent().iter().map(|&name| {
+                let shared = (name.index() < self.shared_names).then_some(name);
+                let ours = self.names.get(&name).copied().or(shared);
+                choice(ours.filter(|&ours| trial.log.names.is_known(ours)), name, &mut fresh)
+            });
+            trial.take(redex, &Vec::from_iter(sent), context)?;
+            let pairs = entry.payloads().iter().copied().zip(trial.engine.message.iter().copied());
+            self.names.extend(pairs.filter(|(name, _)| name.index() >= self.shared_names));
+        }
+        let born = (first_born as u32..trial.threads.len() as u32).map(Serial);
+        for (theirs, ours) in self.script.born(step).zip(born.clone()) {
+            self.twins[theirs] = Some(ours);
+        }
+        born.for_each(|serial| self.note(trial, serial));
+        Ok(())
+    }
+}
+
+impl Trial {
+    /// Whether the names that its threads hold allow a step that some threads at their positions took.
+    pub fn allows(&self, redex: Redex) -> bool {
+        let engine = &self.engine;
+        let channel = |(handle, id): (Handle, PortId)| {
+            let (thread, port) = (self.pool.thread(handle), engine.ports.port(id));
+            if port.guard.is_some() && !engine.open_ports(thread).any(|open| open == id) {
+                return None;
+            }
+            let Symbol::Outer(channel) = port.channel else { return Some(port.channel) };
+            let name = engine.frames.get(thread.frame, channel);
+            let usable = match redex.sides.count() {
+                _ if port.direction == Direction::Silent => true,
+                1 => self.world.shares(&self.log.names, name),
+                _ => name != Name::ERASED,
+            };
+            usable.then_some(Symbol::Outer(Operand::Name(name)))
+        };
+        match redex.sides.map(channel) {
+            Sides { sender: Some(sender), receiver: Some(receiver) } => {
+                sender.is_some() && sender == receiver
+            }
+            alone => alone.iter().all(|channel| channel.is_some()),
+        }
+    }
+}
