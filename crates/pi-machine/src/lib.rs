@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod blocked;
 #[cfg(feature = "spec")]
 mod bridge;
 mod causal;
@@ -7,6 +8,8 @@ mod components;
 mod error;
 mod exec;
 mod find;
+#[allow(dead_code)]
+mod future;
 mod graph;
 mod ids;
 mod lifelines;
@@ -16,11 +19,13 @@ mod shorten;
 mod slicing;
 mod view;
 
+pub use blocked::{Blocked, NearMiss, Partner, Withdrawal, Withdrawals};
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
+pub use future::servers::servers;
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use lifelines::{Lifeline, Lifelines};

@@ -52,7 +52,13 @@ impl Criterion<'_> {
             .iter()
             .map(|&at| Instance { unfolding: number(at.unfolding), ..at });
         let emitted = run.outcome == Outcome::Reached && !steps.is_empty();
-        let demand = Demand { steps, instances: instances.sorted().dedup().collect() };
+        let blocked =
+            self.demand.blocked.iter().map(|&at| Site { unfolding: number(at.unfolding), ..at });
+        let demand = Demand {
+            steps,
+            instances: instances.sorted().dedup().collect(),
+            blocked: blocked.sorted().dedup().collect(),
+        };
         replay.finish(Some(demand), |outcome| match outcome {
             Outcome::Stuck | Outcome::Finished if !emitted => outcome,
             _ => Outcome::Reached,

@@ -218,7 +218,7 @@ impl Graph<'_> {
         let server = thread.is_server();
         let ports = thread.ports().filter(|port| port.replicated == server);
         let instances = ports.map(|port| self.criterion.unfoldings.offered(thread, port).into());
-        let demand = Demand { steps: Vec::new(), instances: instances.collect() };
+        let demand = Demand { instances: instances.collect(), ..Demand::default() };
         Some(self.demand(demand))
     }
 }

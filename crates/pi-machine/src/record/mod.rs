@@ -2,6 +2,7 @@
 
 mod file;
 pub mod groups;
+mod idle;
 pub mod log;
 pub mod names;
 pub mod replay;

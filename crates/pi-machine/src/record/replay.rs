@@ -69,6 +69,12 @@ impl Replay {
         self.live.iter().map(|(site, &frame)| Closure { node: site.node, frame })
     }
 
+    /// Whether a live thread stands there, and waits.
+    pub fn is_waiting(&self, thread: Site) -> bool {
+        let frame = self.live.get(&thread);
+        frame.is_some_and(|&frame| self.engine.is_waiting(Closure { node: thread.node, frame }))
+    }
+
     fn settle(&mut self) {
         for &thread in &self.engine.born {
             self.live.insert(self.engine.site(thread), thread.frame);
@@ -194,7 +200,8 @@ impl Replay {
         }
     }
 
-    /// The run so far. `outcome` may overrule what its final state shows.
+    /// The run so far. `outcome` may overrule what its final state shows, unless it is sought for
+    /// blocked threads.
     pub fn finish(
         self,
         sought: Option<Demand>,
@@ -212,7 +219,10 @@ impl Replay {
             pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name))
                 .map_err(|fault| fault.at(last))?;
         }
-        let outcome = outcome(Outcome::of(&pool, &engine));
+        let outcome = match &sought {
+            Some(demand) if !demand.blocked.is_empty() => Outcome::Blocked,
+            _ => outcome(Outcome::of(&pool, &engine)),
+        };
         drop(pool);
         let unopened = table.unopened().collect();
         Ok(Run { log: table.log, world, outcome, sought, engine, threads, unopened }.sorted())

@@ -9,7 +9,7 @@ use super::names::{Label, Names, Origin};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::pool::Pool;
-use crate::ids::{Instance, Name, Part, StepId, UnfoldingId, nth};
+use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
 
 /// Whether an environment takes part in a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,6 +34,8 @@ impl World {
 pub(crate) struct Demand {
     pub steps: Vec<StepId>,
     pub instances: Vec<Instance>,
+    /// The final threads that it explains as blocked for good.
+    pub blocked: Vec<Site>,
 }
 
 impl Demand {
@@ -47,12 +49,13 @@ impl Demand {
                     .map(move |i| Instance { unfolding: site.unfolding, part: part(i) })
             })
         });
-        Demand { steps: vec![step], instances: payloads.collect() }
+        Demand { steps: vec![step], instances: payloads.collect(), blocked: Vec::new() }
     }
 
     pub fn add(&mut self, other: &Demand) {
         self.steps.extend(&other.steps);
         self.instances.extend(&other.instances);
+        self.blocked.extend(&other.blocked);
     }
 }
 
@@ -60,14 +63,16 @@ impl Demand {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// Nothing can move, though some prefix that is not under a `!` still waits.
+    /// Nothing can move, though a thread that is not idle waits at a prefix that is not under a `!`.
     Stuck,
-    /// No step is possible, and only replications remain.
+    /// No step is possible, and only replications and idle threads remain.
     Finished,
     /// It came to what was sought: an output, or the criterion that it was shrunk for.
     Reached,
     /// It was stopped, and could go on.
     Limit,
+    /// It was found or shrunk for threads that are blocked for good, whether or not others could go on.
+    Blocked,
 }
 
 impl Outcome {
@@ -89,6 +94,7 @@ impl fmt::Display for Outcome {
             Outcome::Finished => "finished",
             Outcome::Reached => "reached",
             Outcome::Limit => "limit",
+            Outcome::Blocked => "blocked",
         })
     }
 }

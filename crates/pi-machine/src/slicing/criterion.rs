@@ -25,14 +25,14 @@ impl<'r> Criterion<'r> {
     }
 
     /// What the run remembers (see [`Run::sought`]), or else the prefixes that its remaining threads
-    /// wait on. Those under a replication are idle, not waiting.
+    /// wait on. An idle thread does not wait, and nor does a prefix under a replication.
     pub fn outcome(run: &'r Run) -> Criterion<'r> {
         let mut criterion = Criterion::new(run);
         if let Some(demand) = &run.sought {
             criterion.demand.add(demand);
             return criterion;
         }
-        for thread in run.threads() {
+        for thread in run.threads().filter(|thread| !thread.is_idle()) {
             for port in thread.ports().filter(|port| !port.replicated) {
                 criterion.demand.instances.push(criterion.unfoldings.offered(thread, port).into());
             }

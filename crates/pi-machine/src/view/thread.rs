@@ -33,6 +33,7 @@ pub struct Offer<'r> {
     pub channel: Option<Name>,
     /// Whether it is under a replication.
     pub replicated: bool,
+    pub(crate) thread: ThreadId,
 }
 
 impl<'r> Thread<'r> {
@@ -95,10 +96,16 @@ impl<'r> Thread<'r> {
             prefix: self.run.code().node(port.prefix),
             channel: self.symbol(port.channel).filter(|_| port.direction != Direction::Silent),
             replicated: port.replicated,
+            thread: self.id(),
         })
     }
 
-    /// Whether all its offers are replicated, so that it is idle rather than blocked.
+    /// Whether it offers a prefix that is marked idle, and so may wait for ever.
+    pub fn is_idle(self) -> bool {
+        self.engine().is_idle(self.closure)
+    }
+
+    /// Whether all its offers are replicated, so that it never counts as stuck or blocked.
     pub fn is_server(self) -> bool {
         self.ports().all(|port| port.replicated)
     }

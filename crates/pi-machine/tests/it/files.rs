@@ -2,8 +2,9 @@ use pi_machine::{Criterion, Dependence, Error, FileError, Outcome, Run, World};
 
 use crate::{kept, saved, shown};
 
-/// Written by the first release. It must go on opening, so it is never written again.
+// These must go on opening, so they are never written again.
 const VERSION_1: &str = include_str!("../data/version-1.run");
+const VERSION_2: &str = include_str!("../data/version-2.run");
 
 fn refusal(text: &str) -> Error {
     Run::load(text.as_bytes()).unwrap_err()
@@ -32,6 +33,19 @@ fn a_version_1_file_opens_whole() {
 }
 
 #[test]
+fn a_version_2_file_opens_whole() {
+    let run = Run::load(VERSION_2.as_bytes()).unwrap();
+    assert_eq!((shown(&run).as_str(), run.outcome()), ("p", Outcome::Blocked));
+    assert_eq!(run.threads().map(|thread| thread.is_idle()).collect::<Vec<_>>(), [false, true]);
+    assert_eq!(run.blocked().threads().count(), 1);
+    assert_eq!(saved(&run), VERSION_2);
+    for (from, to) in [("idle 4", "idle 0"), ("blocked 0:2", "blocked 0:4")] {
+        let error = refusal(&sealed(&VERSION_2.replace(from, to)));
+        assert!(error.to_string().contains("is malformed"), "{error}");
+    }
+}
+
+#[test]
 fn line_ends_and_a_byte_order_mark_make_no_difference() {
     let windows = format!("\u{feff}{}\r\n", VERSION_1.replace('\n', "\r\n"));
     assert_eq!(saved(&Run::load(windows.as_bytes()).unwrap()), VERSION_1);
@@ -40,7 +54,7 @@ fn line_ends_and_a_byte_order_mark_make_no_difference() {
 #[test]
 fn a_damaged_file_says_how() {
     assert_eq!(refusal("a | 'a"), FileError::NotARun.into());
-    assert_eq!(refusal("pislice run 2\nanything"), FileError::Newer(2).into());
+    assert_eq!(refusal("pislice run 3\nanything"), FileError::Newer(3).into());
     assert_eq!(refusal(&VERSION_1.replace("open", "closed")), FileError::Checksum.into());
     for end in "pislice run ".len()..VERSION_1.len() - 1 {
         if let Some(text) = VERSION_1.get(..end) {

@@ -1,5 +1,6 @@
 //! The machine through its public API. The laws in `xtask` hold it to the specification.
 
+mod blocked;
 mod causal;
 mod equivalence;
 mod files;

@@ -340,6 +340,15 @@ impl Code {
         free.into_iter().map(|binder| self.var(node, binder)).collect()
     }
 
+    /// For each name that an input receives, whether it is ever used.
+    pub fn live_binders(&self, input: NodeId) -> impl Iterator<Item = bool> {
+        let binders = match self.node(input).term() {
+            Term::Input(_, binders, _) => Some(binders),
+            _ => None,
+        };
+        binders.into_iter().flatten().map(|binder| self.liveness().is_live(binder.id()))
+    }
+
     pub fn liveness(&self) -> &Liveness {
         self.liveness.get_or_init(|| Liveness::new(&self.model))
     }

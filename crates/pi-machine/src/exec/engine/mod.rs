@@ -160,9 +160,15 @@ impl Engine {
         Ok(self.open_ports(thread).next().is_some())
     }
 
-    /// Whether a thread has a prefix outside every replication.
+    /// Whether a thread has a prefix outside every replication, and is not idle.
     pub fn is_waiting(&self, thread: Closure) -> bool {
         self.open_ports(thread).any(|port| !self.ports.port(port).replicated)
+            && !self.is_idle(thread)
+    }
+
+    /// Whether a thread offers a marked prefix.
+    pub fn is_idle(&self, thread: Closure) -> bool {
+        self.open_ports(thread).any(|port| self.ports.is_idle(port))
     }
 
     fn open_guards(&self, thread: Closure) -> Vec<bool> {

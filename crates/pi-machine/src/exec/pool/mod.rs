@@ -127,7 +127,7 @@ impl Pool {
         handles.filter_map(|(handle, offer)| Some((handle, offer.thread?)))
     }
 
-    /// Whether a prefix remains outside every replication.
+    /// Whether a prefix remains outside every replication, in a thread that is not idle.
     pub fn is_waiting(&self, engine: &Engine) -> bool {
         self.threads().any(|(_, thread)| engine.is_waiting(thread))
     }

@@ -199,6 +199,11 @@ impl Ports {
         }
     }
 
+    /// Whether its prefix is marked idle.
+    pub fn is_idle(&self, port: PortId) -> bool {
+        self.code.model.is_idle(self.port(port).prefix)
+    }
+
     #[inline]
     pub fn gate(&self, gate: GateId) -> &Gate {
         &self.gates[gate.index()]
@@ -234,13 +239,23 @@ impl Ports {
     ) -> Symbol {
         let code = &self.code;
         let referent = code.model.use_of(name).map(|name| name.referent());
-        let (Operand::Var(Var { up, slot }), Some(Referent::Bound(binder))) =
-            (code.operand(name), referent)
+        let (Operand::Var(var), Some(Referent::Bound(binder))) = (code.operand(name), referent)
         else {
             return Symbol::Outer(code.operand(name));
         };
-        let Some(mut up) = up.checked_sub(beyond) else { return Symbol::Local(gate, binder) };
-        let mut gate = gate;
+        let Some(up) = var.up.checked_sub(beyond) else { return Symbol::Local(gate, binder) };
+        self.resolve_variable(root, gate, Var { up, ..var }, binder)
+    }
+
+    /// Likewise for the variable that holds a binder there.
+    pub fn resolve_variable(
+        &self,
+        root: NodeId,
+        mut gate: Option<GateId>,
+        Var { mut up, slot }: Var,
+        binder: BinderId,
+    ) -> Symbol {
+        let code = &self.code;
         while let (Some(copy), 1..) = (gate, up) {
             (gate, up) = (self.gate(copy).above, up - 1);
         }

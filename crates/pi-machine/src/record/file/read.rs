@@ -33,7 +33,8 @@ impl Run {
         let reached = reader.line("`reached yes` or `reached no`", |line| {
             line.one_of([("reached yes", true), ("reached no", false)])
         })?;
-        let code = Arc::new(Code::new(Arc::new(reader.model()?)));
+        let model = reader.model()?;
+        let code = Arc::new(Code::new(Arc::new(reader.marks(model)?)));
         let gates = reader.gates(&code)?;
         let given = gates.len();
         let mut replay = Replay::new(&code, world, gates)?;
@@ -49,6 +50,7 @@ impl Run {
 struct Reader<'b> {
     rest: &'b [u8],
     line: usize,
+    version: u32,
 }
 
 impl<'b> Reader<'b> {
@@ -58,9 +60,11 @@ impl<'b> Reader<'b> {
             return Err(FileError::NotARun);
         }
         let bytes = bytes.strip_prefix(BOM).unwrap_or(bytes);
-        let mut reader = Reader { rest: bytes, line: 0 };
+        let mut reader = Reader { rest: bytes, line: 0, version: VERSION };
         let version = reader.line("a format version", |line| line.after(MAGIC)?.number());
-        if let Ok(version @ 2..) = version {
+        if let Ok(version) = version
+            && version > VERSION
+        {
             return Err(FileError::Newer(version));
         }
         let whole = bytes.trim_ascii_end();
@@ -70,7 +74,8 @@ impl<'b> Reader<'b> {
         if sum.ok_or(FileError::Truncated)? != checksum(&bytes[..last]) {
             return Err(FileError::Checksum);
         }
-        if version? != VERSION {
+        reader.version = version?;
+        if reader.version == 0 {
             return Err(FileError::Malformed { line: 1, expected: "a format version" });
         }
         reader.rest = &bytes[bytes.len() - reader.rest.len()..last];
@@ -104,6 +109,20 @@ impl<'b> Reader<'b> {
         }
         text.pop();
         Ok(Model::parse(&text)?)
+    }
+
+    fn marks(&mut self, model: Model) -> Result<Model, FileError> {
+        if self.version < 2 {
+            return Ok(model);
+        }
+        self.line("`idle` and prefixes of the model", |line| {
+            line.after("idle")?;
+            let mut prefixes = Vec::new();
+            while line.after(" ").is_some() {
+                prefixes.push(NodeId(line.number()?));
+            }
+            model.with_idle(&prefixes).ok()
+        })
     }
 
     fn gates(&mut self, code: &Code) -> Result<Vec<Site>, FileError> {
@@ -155,9 +174,14 @@ impl<'b> Reader<'b> {
         })?;
         let Some(count) = count else { return Ok(None) };
         let log = &replay.table.log;
-        let mut demand = Demand::default();
+        let (mut demand, version) = (Demand::default(), self.version);
         for _ in 0..count {
-            self.line("a step, node or name of the run", |line| {
+            self.line("a step, node, name or waiting thread of the run", |line| {
+                if version >= 2 && line.after("blocked ").is_some() {
+                    let (unfolding, node) = line.pair()?;
+                    let thread = site(&log.code, &log.gates[..given], unfolding, node)?;
+                    return replay.is_waiting(thread).then(|| demand.blocked.push(thread));
+                }
                 if line.after("step ").is_some() {
                     let step = StepId::from_number(line.number()? as usize)?;
                     return (step.index() < log.len()).then(|| demand.steps.push(step));

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use super::MAGIC;
-use crate::error::VERSION;
 use crate::ids::{Part, UnfoldingId};
 use crate::record::replay::Sent;
 use crate::record::run::{Outcome, Run, World};
@@ -50,7 +49,8 @@ impl Run {
     /// Those of `out`.
     pub fn save(&self, out: impl Write) -> io::Result<()> {
         let mut lines = Lines { out, block: Vec::new(), sum: crc32fast::Hasher::new() };
-        lines.text(MAGIC).number(VERSION).end()?;
+        let version = self.version();
+        lines.text(MAGIC).number(version).end()?;
         lines.text(if self.world == World::Open { "world open" } else { "world closed" }).end()?;
         lines
             .text(if self.outcome == Outcome::Reached { "reached yes" } else { "reached no" })
@@ -60,6 +60,13 @@ impl Run {
         lines.text("model ").number(text.clone().count()).end()?;
         for line in text {
             lines.text("|").text(line).end()?;
+        }
+        if version >= 2 {
+            lines.text("idle");
+            for prefix in self.model().added_idle() {
+                lines.text(" ").number(prefix.0);
+            }
+            lines.end()?;
         }
 
         lines.text("unfoldings ").number(self.log.gates.len() - 1).end()?;
@@ -72,6 +79,13 @@ impl Run {
         lines.flush()?;
         writeln!(lines.out, "end {:08x}", lines.sum.finalize())?;
         lines.out.flush()
+    }
+
+    /// The lowest format version that holds the run, so that earlier releases open all they can.
+    fn version(&self) -> u32 {
+        let model = self.model();
+        let marked = model.nodes().any(|node| model.is_idle(node.id()));
+        if marked || self.outcome == Outcome::Blocked { 2 } else { 1 }
     }
 
     fn save_steps(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {
@@ -104,7 +118,8 @@ impl Run {
 
     fn save_criterion(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {
         let Some(demand) = &self.sought else { return lines.text("criterion none").end() };
-        lines.text("criterion ").number(demand.steps.len() + demand.instances.len()).end()?;
+        let count = demand.steps.len() + demand.instances.len() + demand.blocked.len();
+        lines.text("criterion ").number(count).end()?;
         for step in &demand.steps {
             lines.text("step ").number(step.number()).end()?;
         }
@@ -114,6 +129,14 @@ impl Run {
                 Part::Use(name) => ("name ", name.0),
             };
             lines.text(kind).number(instance.unfolding.0).text(":").number(id).end()?;
+        }
+        for thread in &demand.blocked {
+            lines
+                .text("blocked ")
+                .number(thread.unfolding.0)
+                .text(":")
+                .number(thread.node.0)
+                .end()?;
         }
         Ok(())
     }

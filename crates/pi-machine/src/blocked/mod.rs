@@ -1,0 +1,167 @@
+//! The threads of a run that are blocked for good, and why nothing answers them.
+//!
+//! A thread **waits** if it offers a prefix outside every replication. It is **blocked for good**
+//! if it waits, is neither idle nor a server, and takes part in no step of any continuation of the
+//! run. Only a search can decide that. One run is sure of the threads that are no movers (see
+//! [`crate::future::movers`]), and of those that a search found and the run remembers.
+//!
+//! | Module | Answers |
+//! | --- | --- |
+//! | `partners` | who could still answer a prefix, and who nearly could |
+//! | `withdrawals` | which steps gave up the chance to answer it |
+//! | `matches` | which matches failed in those steps |
+//! | `criterion` | what a slice must keep to explain all that |
+
+mod criterion;
+mod matches;
+mod partners;
+mod withdrawals;
+
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
+
+pub use partners::{NearMiss, Partner};
+pub use withdrawals::{Withdrawal, Withdrawals};
+
+use crate::future::movers::{Guards, Member, Movers};
+use crate::future::outlook::{OutlookId, Outlooks, can_block};
+use crate::future::servers::server_inputs;
+use crate::ids::Site;
+use crate::record::run::{Outcome, Run};
+use crate::view::{Offer, Thread};
+use partners::Index;
+
+/// The final threads of a run that are surely blocked for good: they wait, are neither idle nor
+/// [servers](crate::servers), and can take part in no step, however the run goes on.
+///
+/// ```
+/// use pi_machine::{Machine, Options, model::Model};
+///
+/// // The caller can time out, and leave the worker with its result, while a clock ticks on.
+/// let model: Model = "Clock = tau.Clock; new ok. ('ok | (ok + tau) | Clock)".parse()?;
+/// let mut machine = Machine::new(model, &Options::default())?;
+/// machine.follow("tau@1:41")?;
+/// let run = machine.finish()?;
+///
+/// let blocked = run.blocked();
+/// let worker = blocked.threads().next().unwrap();
+/// assert_eq!(worker.node().to_string(), "'ok");
+/// assert_eq!(blocked.withdrawals().steps().count(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Blocked<'r> {
+    run: &'r Run,
+    servers: FixedBitSet,
+    /// By their places among the run's threads.
+    members: FixedBitSet,
+    /// Every final thread, under its place. None if the model is too large to analyse.
+    table: OnceLock<Option<Outlooks>>,
+    index: OnceLock<Option<Index>>,
+}
+
+impl Run {
+    /// Its threads that are surely blocked for good, however it ended, in time linear in its
+    /// threads. Others may be too: only [`Query::blocked`](crate::Query::blocked) decides that.
+    pub fn blocked(&self) -> Blocked<'_> {
+        let mut blocked = Blocked::by_analysis(self);
+        let remembered = self.sought.iter().flat_map(|demand| &demand.blocked);
+        for place in remembered.filter_map(|&site| self.place(site)) {
+            blocked.members.set(place, blocked.can_block(place));
+        }
+        blocked
+    }
+
+    /// The place of a final thread among them all.
+    fn place(&self, site: Site) -> Option<usize> {
+        self.threads.binary_search_by_key(&site, |&thread| self.engine.site(thread)).ok()
+    }
+}
+
+impl<'r> Blocked<'r> {
+    fn by_analysis(run: &'r Run) -> Blocked<'r> {
+        let blocked = Blocked {
+            run,
+            servers: server_inputs(run.code()),
+            members: FixedBitSet::new(),
+            table: OnceLock::new(),
+            index: OnceLock::new(),
+        };
+        let mut members = FixedBitSet::with_capacity(run.threads.len());
+        members.extend((0..run.threads.len()).filter(|&place| blocked.can_block(place)));
+        if !members.is_clear() {
+            members.difference_with(&blocked.movers());
+        }
+        Blocked { members, ..blocked }
+    }
+
+    /// The places of the threads that may ever move.
+    fn movers(&self) -> FixedBitSet {
+        let mut movers = FixedBitSet::with_capacity(self.run.threads.len());
+        if matches!(self.run.outcome, Outcome::Stuck | Outcome::Finished) {
+            return movers;
+        }
+        let Some(table) = self.table() else {
+            movers.insert_range(..);
+            return movers;
+        };
+        let member = |place| Member { outlook: outlook(place), several: false };
+        let threads: Vec<_> = (0..movers.len()).map(member).collect();
+        let mut finder = Movers::default();
+        let moves = finder.among(table, &threads, Guards::Heeded);
+        movers.extend((0..moves.len()).filter(|&place| moves[place]));
+        movers
+    }
+
+    fn table(&self) -> Option<&Outlooks> {
+        let Run { log, world, engine, threads, .. } = self.run;
+        let build = || {
+            let mut table = Outlooks::new(&log.code, *world).ok()?;
+            for &thread in threads {
+                table.add(engine, thread, |name| world.shares(&log.names, name)).ok()?;
+            }
+            Some(table)
+        };
+        self.table.get_or_init(build).as_ref()
+    }
+
+    fn can_block(&self, place: usize) -> bool {
+        can_block(&self.run.engine, &self.servers, self.run.threads[place])
+    }
+
+    fn thread(&self, place: usize) -> Thread<'r> {
+        Thread { run: self.run, closure: self.run.threads[place], replay: None }
+    }
+
+    /// Its place, if it is a final thread of this run, or a playback's view of one.
+    fn place(&self, thread: Thread) -> Option<usize> {
+        self.run.place(thread.site()).filter(|_| std::ptr::eq(thread.run, self.run))
+    }
+
+    /// The blocked threads, in source order.
+    pub fn threads(&self) -> impl Iterator<Item = Thread<'r>> {
+        self.members.ones().map(|place| self.thread(place))
+    }
+
+    /// Whether no thread is known to be blocked for good.
+    pub fn is_empty(&self) -> bool {
+        self.members.is_clear()
+    }
+
+    /// Whether a thread is one of [`Blocked::threads`].
+    pub fn contains(&self, thread: Thread) -> bool {
+        self.place(thread).is_some_and(|place| self.members[place])
+    }
+
+    /// Whether a thread may wait for ever: it is idle, a server, or offers only replicated prefixes.
+    pub fn may_wait(&self, thread: Thread) -> bool {
+        let is_served = |offer: Offer| self.servers.contains(offer.prefix.id().index());
+        thread.is_server() || thread.is_idle() || thread.offers().any(is_served)
+    }
+}
+
+/// The outlook of the final thread at a place.
+fn outlook(place: usize) -> OutlookId {
+    OutlookId(place as u32)
+}

@@ -1,0 +1,182 @@
+//! Who could still answer a prefix, and who nearly could.
+
+use itertools::Itertools;
+use pi_syntax::model::NodeId;
+use rustc_hash::FxHashMap;
+
+use super::{Blocked, outlook};
+use crate::exec::code::Op;
+use crate::exec::ports::{Direction, PortId};
+use crate::future::Key;
+use crate::future::act::Act;
+use crate::future::outlook::{AbilityId, KeyId, Outlooks};
+use crate::ids::Name;
+use crate::record::run::Run;
+use crate::view::{Offer, Thread};
+
+/// How many possible partners are weighed for one prefix, so that a crowd costs no more than a few.
+const CANDIDATES: usize = 64;
+
+/// A final thread, and a prefix that it offers or may come to.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Partner<'r> {
+    /// The thread.
+    pub thread: Thread<'r>,
+    /// A prefix on the channel, or an output that passes the channel on.
+    pub prefix: NodeId,
+}
+
+/// A prefix that looks as if it were meant to answer another, and why it does not.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum NearMiss<'r> {
+    /// It passes another number of names.
+    Arity(Partner<'r>),
+    /// It is in the waiting thread itself: after the prefix, or in the same choice.
+    Itself(Partner<'r>),
+    /// It is behind a match that fails.
+    Shut(Partner<'r>),
+    /// It is on another name with the same spelling.
+    Namesake(Partner<'r>),
+    /// It sends too, or receives too.
+    Direction(Partner<'r>),
+}
+
+/// An ability of the final thread at a place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Holder {
+    pub place: usize,
+    pub ability: AbilityId,
+}
+
+/// The final threads by what they can do.
+#[derive(Debug)]
+pub(super) struct Index {
+    /// For each key, in source order.
+    holders: Vec<Vec<Holder>>,
+    /// One prefix behind a failed match for each key, with its thread's place.
+    shut: FxHashMap<Key, (usize, NodeId)>,
+    /// For each spelling, one name from each restriction or free name that has it.
+    namesakes: FxHashMap<Box<str>, Vec<Name>>,
+}
+
+impl Index {
+    fn new(run: &Run, table: &Outlooks) -> Index {
+        let mut holders = vec![Vec::new(); table.key_count()];
+        let mut shut = FxHashMap::default();
+        for (place, &thread) in run.threads.iter().enumerate() {
+            for ability in table.outlook(outlook(place)).abilities() {
+                holders[table.ability(ability).key.index()].push(Holder { place, ability });
+            }
+            let ports = run.engine.ports.of(thread.node).ports.map(PortId);
+            let open = run.engine.open_ports(thread);
+            let closed = ports.merge_join_by(open, Ord::cmp).filter_map(|port| port.just_left());
+            for port in closed.map(|id| run.engine.ports.port(id)) {
+                if let Some(key) = Key::offered(&run.engine, thread, port) {
+                    shut.entry(key).or_insert((place, port.prefix));
+                }
+            }
+        }
+        let mut namesakes = FxHashMap::<_, Vec<_>>::default();
+        let names = (0..table.key_count() as u32).map(|id| table.key(KeyId(id)).key.name);
+        for name in names.unique_by(|&name| run.origin(name)) {
+            namesakes.entry(run.label(name).spelling.into()).or_default().push(name);
+        }
+        Index { holders, shut, namesakes }
+    }
+}
+
+/// What an offer does, unless it is `tau` or its channel is a hole or yet to be made.
+pub(super) fn key_of(run: &Run, offer: Offer) -> Option<Key> {
+    let prefix = run.model().node(offer.prefix.id())?;
+    let act = match run.code().op(prefix.id()) {
+        Op::Input { arity, .. } => Act::new(Direction::Receive, arity),
+        Op::Output { arity, .. } => Act::new(Direction::Send, arity),
+        _ => return None,
+    };
+    offer.channel.filter(|&name| name != Name::ERASED).map(|name| Key { name, act })
+}
+
+impl<'r> Blocked<'r> {
+    fn index(&self) -> Option<&Index> {
+        self.index.get_or_init(|| Some(Index::new(self.run, self.table()?))).as_ref()
+    }
+
+    /// The threads that can ever do an act.
+    pub(super) fn holders(&self, key: Key) -> impl Iterator<Item = Holder> {
+        let holders = || self.index()?.holders.get(self.table()?.find(key)?.index());
+        holders().into_iter().flatten().copied()
+    }
+
+    fn answerers(&self, key: Key) -> impl Iterator<Item = Holder> {
+        let [partners, leaks] = key.answers().map(|answer| self.holders(answer));
+        partners.merge_by(leaks, |one, other| one.place <= other.place)
+    }
+
+    fn partner(&self, Holder { place, ability }: Holder) -> Option<Partner<'r>> {
+        Some(Partner { thread: self.thread(place), prefix: self.table()?.ability(ability).prefix })
+    }
+
+    /// The other final threads that could still answer an offer, were they to move, in source
+    /// order. One that can pass the channel to such a thread or to the environment counts too.
+    pub fn could_answer(&self, offer: Offer) -> impl Iterator<Item = Partner<'r>> {
+        let own = self.run.place(offer.thread.0);
+        let answerers = key_of(self.run, offer).into_iter().flat_map(|key| self.answerers(key));
+        answerers
+            .filter(move |holder| Some(holder.place) != own)
+            .dedup_by(|one, other| one.place == other.place)
+            .filter_map(|holder| self.partner(holder))
+    }
+
+    /// The other blocked thread that a thread waits for, if any could answer it. Following this
+    /// leads round a circle, or down a chain to the thread at fault.
+    ///
+    /// Of several, it is the one nearest to answering, and if possible one that does not first
+    /// need the waiting thread itself: so a lock waits for its holder, not for the next in line.
+    pub fn waits_for(&self, thread: Thread) -> Option<Partner<'r>> {
+        let (table, own) = (self.table()?, self.place(thread)?);
+        let keys = thread.offers().filter_map(|offer| key_of(self.run, offer));
+        let candidates = keys.flat_map(|key| self.answerers(key).take(CANDIDATES));
+        let needs_waiter = |&guard: &KeyId| {
+            let mut answerers = self.answerers(table.key(guard).key).take(CANDIDATES).peekable();
+            answerers.peek().is_some() && answerers.all(|holder| holder.place == own)
+        };
+        let distance = |holder: &Holder| {
+            let guards = &table.ability(holder.ability).guards;
+            (guards.iter().any(needs_waiter), guards.len())
+        };
+        let blocked = candidates.filter(|holder| holder.place != own && self.members[holder.place]);
+        self.partner(blocked.min_by_key(distance)?)
+    }
+
+    /// For an offer that nothing could answer, the prefix that comes closest.
+    pub fn near_miss(&self, thread: Thread, offer: Offer) -> Option<NearMiss<'r>> {
+        let (index, own) = (self.index()?, self.place(thread)?);
+        let key = key_of(self.run, offer)?;
+        let answer = Key { act: key.act.opposite(), ..key };
+        let first = |key, is_own: bool| {
+            let mut holders = self.holders(key).take(CANDIDATES);
+            self.partner(holders.find(|holder| (holder.place == own) == is_own)?)
+        };
+        let arity = || {
+            let mut others = Act::all(answer.act.direction()).filter(|&act| act != answer.act);
+            others.find_map(|act| first(Key { act, ..key }, false))
+        };
+        let shut = || {
+            let &(place, prefix) = index.shut.get(&answer)?;
+            Some(Partner { thread: self.thread(place), prefix })
+        };
+        let namesake = || {
+            let names = index.namesakes.get(self.run.label(key.name).spelling)?;
+            let origin = self.run.origin(key.name);
+            let others = names.iter().filter(|&&name| self.run.origin(name) != origin);
+            others.take(CANDIDATES).find_map(|&name| first(Key { name, ..answer }, false))
+        };
+        (arity().map(NearMiss::Arity))
+            .or_else(|| first(answer, true).map(NearMiss::Itself))
+            .or_else(|| shut().map(NearMiss::Shut))
+            .or_else(|| namesake().map(NearMiss::Namesake))
+            .or_else(|| first(key, false).map(NearMiss::Direction))
+    }
+}

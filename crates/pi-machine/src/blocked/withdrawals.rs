@@ -1,0 +1,225 @@
+//! The steps that gave up the chance to answer a prefix, found by taking the run again.
+//!
+//! Whether a step is one depends on its own threads alone, and those are the same in every
+//! interleaving unless some thread is compound: in `(tau | tau) + 'k`, whichever `tau` comes first
+//! gives up `'k`. The steps of such a model are taken in an order that no interleaving changes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+use pi_syntax::model::NodeId;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Blocked;
+use super::matches::Matches;
+use super::partners::key_of;
+use crate::exec::code::Op;
+use crate::exec::engine::{Closure, Route};
+use crate::future::act::{Act, Acts};
+use crate::future::{Future, Key};
+use crate::ids::{Name, Site, StepId};
+use crate::record::log::Entry;
+use crate::record::replay::{Replay, Sent};
+use crate::record::run::Run;
+use crate::slicing::unfoldings::Unfoldings;
+use crate::view::Offer;
+
+/// A step whose threads could have answered a blocked prefix before it, and cannot after it: a
+/// choice went the other way, a match failed, or a rival took the message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Withdrawal {
+    /// The step.
+    pub step: StepId,
+    /// A prefix that could have answered, or passed the channel on. If the step itself consumed
+    /// it, a rival took it.
+    pub given_up: NodeId,
+    /// The match that shut that prefix off, if one did.
+    pub failed_match: Option<NodeId>,
+}
+
+/// The withdrawals of a run's blocked threads. They are the same in every interleaving.
+#[derive(Clone, Debug)]
+pub struct Withdrawals<'r> {
+    run: &'r Run,
+    /// Under the key of the prefix that was left waiting, in the order of the run.
+    by_key: FxHashMap<Key, Vec<Withdrawal>>,
+    /// Every match that failed in one of them, and shut off an answer.
+    pub(super) matches: Vec<Site>,
+    /// The steps that opened a compound thread which could answer, or which held one of
+    /// [`Wanted::threads`].
+    pub(super) openings: Vec<StepId>,
+}
+
+impl Withdrawals<'_> {
+    /// Their steps, in order, each once.
+    pub fn steps(&self) -> impl Iterator<Item = StepId> + use<> {
+        self.by_key.values().flatten().map(|withdrawal| withdrawal.step).sorted_unstable().dedup()
+    }
+
+    /// Those of one offer of a blocked thread, in order.
+    pub fn of(&self, offer: Offer) -> &[Withdrawal] {
+        key_of(self.run, offer).and_then(|key| self.by_key.get(&key)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The acts whose answers matter.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Wanted {
+    /// A replay in another order numbers names differently, so they are looked up by description.
+    acts: FxHashMap<Sent, (Name, Acts)>,
+    /// The final threads that want them.
+    pub threads: FxHashSet<Site>,
+}
+
+impl Wanted {
+    /// Returns whether any of them is new.
+    pub fn add(&mut self, run: &Run, name: Name, acts: Acts) -> bool {
+        self.acts.entry(run.log.describe(name)).or_insert((name, Acts::default())).1.add(acts)
+    }
+
+    /// The wanted keys that an act on a name answers.
+    pub fn answered(&self, name: Sent, act: Act) -> impl Iterator<Item = Key> + use<> {
+        let (name, acts) = self.acts.get(&name).copied().unwrap_or((Name::ERASED, Acts::default()));
+        let answered = if act == Act::LEAK { acts } else { act.opposite().into() };
+        answered.iter().filter(move |&act| acts.contains(act)).map(move |act| Key { name, act })
+    }
+}
+
+impl<'r> Blocked<'r> {
+    /// Finds the withdrawals, in about the time that it takes to load the run.
+    pub fn withdrawals(&self) -> Withdrawals<'r> {
+        Withdrawals::new(self.run, &self.wanted(), &mut Unfoldings::new(self.run))
+    }
+
+    /// What the blocked threads offer.
+    pub(super) fn wanted(&self) -> Wanted {
+        let mut wanted = Wanted::default();
+        for thread in self.threads() {
+            wanted.threads.insert(thread.site());
+            for key in thread.offers().filter_map(|offer| key_of(self.run, offer)) {
+                wanted.add(self.run, key.name, key.act.into());
+            }
+        }
+        wanted
+    }
+}
+
+impl<'r> Withdrawals<'r> {
+    /// Finds none if the model is too large to analyse.
+    pub(super) fn new(run: &'r Run, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Self {
+        let (by_key, matches, openings) = Default::default();
+        let mut found = Withdrawals { run, by_key, matches, openings };
+        if !wanted.threads.is_empty() {
+            found.gather(wanted, unfoldings);
+        }
+        found.by_key.values_mut().for_each(|list| list.sort_by_key(|withdrawal| withdrawal.step));
+        found
+    }
+
+    fn gather(&mut self, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Option<()> {
+        let (run, code) = (self.run, self.run.code());
+        let future = Future::new(&run.log.code, run.world).ok()?;
+        let steps: Box<dyn Iterator<Item = Entry>> = match future.permanence.has_compound() {
+            true => Box::new(source_order(run).into_iter().map(|step| run.log.entry(step))),
+            false => Box::new(run.log.entries()),
+        };
+        let replay = Replay::new(&run.log.code, run.world, run.log.gates.clone()).ok()?;
+        let mut state = State { replay, future, wanted };
+        let mut matches = Matches::new(run, unfoldings);
+        let (mut route, mut before, mut after) = (Route::default(), Vec::new(), Vec::new());
+        for step in steps {
+            let threads = step.sides.map(|site| state.replay.locate(site, &mut route));
+            let threads = || threads.iter().flatten();
+            state.answers(threads(), &mut before)?;
+            let sent = step.sent().iter().map(|&name| run.log.describe(name)).collect_vec();
+            state.replay.step(step.sides, &sent).ok()?;
+
+            let engine = &state.replay.engine;
+            if threads().any(|thread| state.future.permanence.is_compound(thread.node)) {
+                let frees = engine.born.iter().any(|&t| wanted.threads.contains(&engine.site(t)));
+                self.openings.extend((frees || !before.is_empty()).then_some(step.id));
+            }
+            if before.is_empty() {
+                continue;
+            }
+            let lasting = threads().filter(|t| matches!(code.op(t.node), Op::Replicate { .. }));
+            state.answers(lasting.chain(engine.born.clone()), &mut after)?;
+            before.retain(|(key, _)| after.binary_search_by_key(key, |&(key, _)| key).is_err());
+            if before.is_empty() {
+                continue;
+            }
+            let shut = matches.shut(step, &mut state.future, wanted)?;
+            for &(key, prefix) in &before {
+                let shut = || shut.iter().filter(move |shut| shut.key == key);
+                self.matches.extend(shut().map(|shut| shut.at));
+                let first = shut().next();
+                self.by_key.entry(key).or_default().push(Withdrawal {
+                    step: step.id,
+                    given_up: first.map_or(prefix, |shut| shut.prefix),
+                    failed_match: first.map(|shut| shut.at.node),
+                });
+            }
+        }
+        Some(())
+    }
+}
+
+struct State<'a> {
+    replay: Replay,
+    future: Future,
+    wanted: &'a Wanted,
+}
+
+impl State<'_> {
+    /// Lists the wanted keys that some threads could answer, in order, each with its first prefix.
+    fn answers(
+        &mut self,
+        threads: impl Iterator<Item = Closure>,
+        found: &mut Vec<(Key, NodeId)>,
+    ) -> Option<()> {
+        let State { replay, future, wanted } = self;
+        found.clear();
+        for thread in threads {
+            let note = |key: Key, prefix| {
+                let name = replay.table.log.describe(key.name);
+                found.extend(wanted.answered(name, key.act).map(|key| (key, prefix)));
+            };
+            future.abilities(&replay.engine, thread, note).ok()?;
+        }
+        found.sort_by_key(|&(key, _)| key);
+        found.dedup_by_key(|&mut (key, _)| key);
+        Some(())
+    }
+}
+
+/// The interleaving that always takes the ready step whose prefixes come first in the source.
+fn source_order(run: &Run) -> Vec<StepId> {
+    let causes = run.causes();
+    let (mut waits, mut effects) = (vec![0; run.log.len()], Vec::new());
+    for step in run.log.entries() {
+        for cause in causes.before(step) {
+            waits[step.id.index()] += 1;
+            effects.push((cause, step.id));
+        }
+    }
+    effects.sort_unstable();
+    let turn = |step: StepId| {
+        let sides = run.log.sides(step);
+        Reverse((sides.sender, sides.receiver, step))
+    };
+    let steps = run.log.entries().map(|step| step.id);
+    let mut ready: BinaryHeap<_> =
+        steps.filter(|step| waits[step.index()] == 0).map(turn).collect();
+    let mut order = Vec::with_capacity(waits.len());
+    while let Some(Reverse((.., step))) = ready.pop() {
+        order.push(step);
+        let first = effects.partition_point(|&(cause, _)| cause < step);
+        for &(_, effect) in effects[first..].iter().take_while(|&&(cause, _)| cause == step) {
+            waits[effect.index()] -= 1;
+            ready.extend((waits[effect.index()] == 0).then(|| turn(effect)));
+        }
+    }
+    order
+}

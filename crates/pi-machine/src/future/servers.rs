@@ -1,0 +1,83 @@
+//! Recursive servers, which are replications written another way. [`servers`] has the rule.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use pi_syntax::model::{Definition, Model, Node, NodeId, Referent, Term};
+
+use super::spread::{Rule, callees, spread};
+use crate::components::components;
+use crate::exec::code::{Code, Op};
+use crate::ids::next;
+
+/// The definitions that count as servers when the question is whether a thread is blocked for
+/// good. A server may wait for ever at an input with no prefix above it, if all of these hold:
+///
+/// 1. The definition can call itself, directly or not.
+/// 2. It is also called from outside that recursion. So a client's waiting state is no server.
+/// 3. The input, and any choice that it is in, never ends. So a consumer that expects to be told
+///    to quit is none.
+/// 4. The channel is not restricted in the definition. So a client that awaits its reply is none.
+///
+/// `!P` never ends, `P | Q` if either never does, and `P + Q` if neither does.
+///
+/// ```
+/// # use pi_machine::{model::Model, servers};
+/// let model: Model = "Lock = up.down.Lock; Eat = food.Eat + quit; Lock | Eat".parse()?;
+/// assert_eq!(servers(&model).iter().map(|server| server.name()).collect::<Vec<_>>(), ["Lock"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn servers(model: &Model) -> Vec<Definition<'_>> {
+    let inputs = server_inputs(&Code::new(model.clone().into()));
+    let homes = inputs.ones().filter_map(|input| model.node(NodeId(input as u32))?.definition());
+    homes.dedup_by(|one, other| one.id() == other.id()).collect()
+}
+
+/// The inputs at which a server may wait for ever.
+pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
+    let ends = spread(code, |op| match op {
+        Op::Stop => Rule::Always,
+        Op::Replicate { .. } => Rule::Never,
+        Op::Par => Rule::All,
+        _ => Rule::Any,
+    });
+    let mut inputs = FixedBitSet::with_capacity(ends.len());
+    for root in entries(&code.model) {
+        let mut node = root;
+        while node < code.end(root) {
+            let op = code.op(node);
+            if !ends[node.index()] && takes_requests(code.node(node)) {
+                inputs.insert(node.index());
+            }
+            let closed = op.is_prefix() || matches!(op, Op::Sum) && ends[node.index()];
+            node = if closed { code.end(node) } else { next(node) };
+        }
+    }
+    inputs
+}
+
+/// The bodies of the definitions at which a recursion is entered from outside it.
+fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
+    let callees = callees(model);
+    let component = components(&callees);
+    let mut entered = vec![false; callees.len()];
+    for node in model.nodes() {
+        if let Term::Call(callee, _) = node.term() {
+            let caller = node.definition().map(|caller| component[caller.id().index()]);
+            entered[callee.id().index()] |= caller != Some(component[callee.id().index()]);
+        }
+    }
+    let is_entry = move |i: usize| {
+        entered[i] && callees[i].iter().any(|&callee| component[callee] == component[i])
+    };
+    let entries = model.definitions().filter(move |definition| is_entry(definition.id().index()));
+    entries.map(|definition| definition.body().id())
+}
+
+/// Whether it is an input on a parameter or a free name.
+fn takes_requests(node: Node) -> bool {
+    let Term::Input(channel, ..) = node.term() else { return false };
+    match channel.referent() {
+        Referent::Bound(id) => node.model().binder(id).is_some_and(|name| name.node().is_none()),
+        referent => referent != Referent::Hole,
+    }
+}

@@ -1,0 +1,59 @@
+//! Calls between definitions, and properties that a process takes from its parts.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use pi_syntax::model::{Model, Node, NodeId, Term};
+
+use crate::exec::code::{Code, Op};
+
+/// For each definition, those that it calls.
+pub(super) fn callees(model: &Model) -> Vec<Vec<usize>> {
+    let called = |node: Node| match node.term() {
+        Term::Call(callee, _) => Some(callee.id().index()),
+        _ => None,
+    };
+    let nodes = |root: Node| (root.id().0..root.end().0).filter_map(|id| model.node(NodeId(id)));
+    let callees = |root| nodes(root).filter_map(called).sorted_unstable().dedup().collect();
+    model.definitions().map(|definition| callees(definition.body())).collect()
+}
+
+/// When a node has a property.
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    Always,
+    Never,
+    /// If a process directly under it does. Under a call is the body that it calls.
+    Any,
+    All,
+}
+
+/// The least set of nodes that follows the rule.
+pub(super) fn spread(code: &Code, rule: impl Fn(Op) -> Rule) -> FixedBitSet {
+    let nodes = || code.model.nodes().map(Node::id);
+    let mut calls = vec![Vec::new(); code.main.index()];
+    let mut missing = Vec::new();
+    for node in nodes() {
+        if let Op::Call { body, .. } = code.op(node) {
+            calls[body.index()].push(node);
+        }
+        missing.push(match rule(code.op(node)) {
+            Rule::Always => 0,
+            Rule::Never => usize::MAX,
+            Rule::Any => 1,
+            Rule::All => code.children(node).count(),
+        });
+    }
+    let mut set = FixedBitSet::with_capacity(missing.len());
+    let mut work: Vec<_> = nodes().filter(|node| missing[node.index()] == 0).collect();
+    while let Some(node) = work.pop() {
+        set.insert(node.index());
+        let parent = code.node(node).parent().map(Node::id);
+        let callers = calls.get(code.body_of(node).index()).filter(|_| parent.is_none());
+        for above in parent.into_iter().chain(callers.into_iter().flatten().copied()) {
+            let missing = &mut missing[above.index()];
+            work.extend((*missing == 1).then_some(above));
+            *missing = missing.saturating_sub(1);
+        }
+    }
+    set
+}
