@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use itertools::Itertools;
-use pi_machine::{Dependence, Name, Outcome, Run, Step, Thread, World};
+use pi_machine::{Dependence, Name, Offer, Outcome, Run, Step, Thread, World};
 use pi_syntax::model::{Model, Node, Part, Position, Printer, Term};
 
 use crate::words::{clip, counted};
@@ -49,6 +49,23 @@ pub(crate) fn verb(prefix: Node<'_>) -> &'static str {
     }
 }
 
+/// The name that an offer is on, or its spelling if the thread has yet to make it.
+pub(crate) fn channel(run: &Run, offer: Offer<'_>) -> String {
+    match (offer.channel, offer.prefix.term()) {
+        (Some(name), _) => shown(run, name),
+        (None, Term::Input(written, ..) | Term::Output(written, ..)) => clip(written.name(), 30),
+        (None, _) => "tau".to_owned(),
+    }
+}
+
+/// `to send on a`
+pub(crate) fn action(run: &Run, offer: Offer<'_>) -> String {
+    match offer.prefix.term() {
+        Term::Tau(_) => "to take a tau step".to_owned(),
+        _ => format!("to {} on {}", verb(offer.prefix), channel(run, offer)),
+    }
+}
+
 pub(crate) fn world(world: World) -> &'static str {
     match world {
         World::Open => "open",
@@ -90,6 +107,7 @@ pub(crate) fn outcome(run: &Run) -> String {
     let steps = counted(run.steps().len(), "step");
     match (run.outcome(), emitted(run)) {
         (Outcome::Stuck, _) => format!("stuck after {steps}."),
+        (Outcome::Blocked, _) => format!("a thread is blocked for good after {steps}."),
         (Outcome::Finished, _) => format!("finished after {steps}."),
         (Outcome::Reached, Some(channel)) => {
             format!("reached an output on {channel} after {steps}.")

@@ -1,12 +1,26 @@
 //! The wording of numbers and lists.
 
 use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
 
 pub(crate) fn clip(text: &str, characters: usize) -> String {
     match text.char_indices().nth(characters) {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
     }
+}
+
+/// The rows of a text that is broken at spaces. There is at least one.
+pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let (mut rows, mut row) = (Vec::new(), String::new());
+    for word in text.split(' ') {
+        if !row.is_empty() && row.width() + word.width() > width {
+            rows.push(std::mem::take(&mut row).trim_end().to_owned());
+        }
+        row.extend([&clip(word, 300), " "]);
+    }
+    rows.push(row.trim_end().to_owned());
+    rows
 }
 
 /// `12,345`

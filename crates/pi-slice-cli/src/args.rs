@@ -275,11 +275,14 @@ pub struct Keeping {
     /// Keep this step and the names that it passed. Can be repeated
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = step)]
     pub step: Vec<StepId>,
+    /// Keep the threads that are blocked for good, and the steps in which their partners withdrew
+    #[arg(long)]
+    pub blocked: bool,
 }
 
 impl Keeping {
     pub fn is_given(&self) -> bool {
-        !self.keep.is_empty() || !self.step.is_empty()
+        !self.keep.is_empty() || !self.step.is_empty() || self.blocked
     }
 }
 

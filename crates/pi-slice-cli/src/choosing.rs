@@ -1,4 +1,4 @@
-//! From `--keep`, `--step` and `--erase` to parts of a run.
+//! From `--keep`, `--step`, `--blocked` and `--erase` to parts of a run.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,7 @@ use crate::failure::{Failure, Result};
 
 /// The most threads or places that an error lists.
 const LISTED: usize = 20;
+const BLOCKED: &str = "the blocked threads";
 
 pub fn criterion<'r>(run: &'r Run, args: &Keeping) -> Result<Criterion<'r>> {
     if !args.is_given() {
@@ -31,6 +32,9 @@ pub fn criterion<'r>(run: &'r Run, args: &Keeping) -> Result<Criterion<'r>> {
     }
     for &step in &args.step {
         criterion.keep_step(step)?;
+    }
+    if args.blocked {
+        criterion.keep_blocked();
     }
     Ok(criterion)
 }
@@ -60,11 +64,13 @@ pub fn description(run: &Run, args: &Keeping) -> String {
     let step = |step: &StepId| format!("step {step}");
     let mut parts: Vec<_> = args.keep.iter().map(|pattern| format!("`{pattern}`")).collect();
     parts.extend(args.step.iter().map(step));
+    parts.extend(args.blocked.then(|| BLOCKED.to_owned()));
     match run.sought() {
         _ if !parts.is_empty() => parts.join(" and "),
+        _ if run.outcome() == Outcome::Blocked => BLOCKED.to_owned(),
         Some([only]) if run.outcome() == Outcome::Reached => step(only),
         Some(_) => "what the run was shrunk to keep".to_owned(),
-        None if run.outcome() == Outcome::Stuck => "the blocked threads".to_owned(),
+        None if run.outcome() == Outcome::Stuck => "the waiting threads".to_owned(),
         None => "the remaining threads".to_owned(),
     }
 }

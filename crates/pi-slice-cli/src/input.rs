@@ -56,10 +56,8 @@ fn load(name: &str, bytes: &[u8]) -> Result<Run> {
 fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
     if Run::is_file(bytes) {
         let run = load(name, bytes)?;
-        if !idle(run.model(), reading)?.is_empty() {
-            return Err(Failure::about(name, "--idle cannot mark a saved run: give the model"));
-        }
-        return Ok(Content::Run(Box::new(run)));
+        let idle = idle(run.model(), reading)?;
+        return Ok(Content::Run(Box::new(run.with_idle(&idle)?)));
     }
     let model = parse(name, bytes)?;
     let idle = idle(&model, reading)?;

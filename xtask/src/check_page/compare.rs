@@ -67,7 +67,7 @@ impl Trial<'_> {
 
             // Together, the threads that wait are what the command line explains by default.
             let waiting: Vec<String> =
-                self.list("probe.all('.end:not(.idle)', (end) => end.dataset.thread)")?;
+                self.list("probe.all('.end:not([data-replicated])', (end) => end.dataset.thread)")?;
             let is_all = self
                 .list::<String>("probe.texts('#notes')")?
                 .iter()

@@ -118,6 +118,12 @@ impl<'r> Blocked<'r> {
         Some(Partner { thread: self.thread(place), prefix: self.table()?.ability(ability).prefix })
     }
 
+    /// Whether it is known what the threads could answer. It is not if the model is too large to
+    /// analyse: there are then no partners, near misses or withdrawals, which proves nothing.
+    pub fn is_explained(&self) -> bool {
+        self.table().is_some()
+    }
+
     /// The other final threads that could still answer an offer, were they to move, in source
     /// order. One that can pass the channel to such a thread or to the environment counts too.
     pub fn could_answer(&self, offer: Offer) -> impl Iterator<Item = Partner<'r>> {

@@ -10,6 +10,7 @@ use pi_syntax::model::{Diagnostics, Model, Part};
 
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
+use crate::blocking::Blocking;
 use crate::contents::{Contents, Subject};
 use crate::notation;
 use crate::thread_names::ThreadNames;
@@ -21,7 +22,7 @@ pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()
     let mut json = Object::new(out);
     match report.subject {
         Subject::Check(parsed) => check(&mut json, parsed)?,
-        Subject::Run(run) => whole(&mut json, run)?,
+        Subject::Run(run) | Subject::Blocked(run) => whole(&mut json, run)?,
         Subject::Slice(slice) => backward(&mut json, slice)?,
         Subject::Impact(impact) => forward(&mut json, impact)?,
         Subject::Shrink { before, after } => {
@@ -66,8 +67,11 @@ fn details(
     let last: Vec<_> = steps.rev().take(DESCRIBED).filter_map(|id| run.step(id)).collect();
     json.list("trace", last.into_iter().rev().map(|step| StepRecord::new(&names, step)))?;
     json.field("thread_count", run.threads().len())?;
-    let threads = run.threads().take(DESCRIBED);
-    json.list("threads", threads.map(|thread| ThreadRecord::new(&names, thread, keeps)))
+    let (threads, blocking) = (run.threads().take(DESCRIBED), Blocking::new(&names));
+    json.list("threads", threads.map(|thread| ThreadRecord::new(&blocking, thread, keeps)))?;
+    json.field("blocked_count", blocking.count())?;
+    json.steps("withdrawals", blocking.withdrawals.steps())?;
+    json.list("servers", pi_machine::servers(run.model()).iter().map(|server| server.name()))
 }
 
 fn positions(

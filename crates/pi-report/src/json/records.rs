@@ -1,9 +1,10 @@
 //! The objects inside a JSON report. Their fields are a promise: see the command reference.
 
-use pi_machine::{Step, Thread};
+use pi_machine::{NearMiss, Offer, Partner, Step, Thread, Withdrawal};
 use pi_syntax::model::{Diagnostic, Node, Part};
 use serde::Serialize;
 
+use crate::blocking::Blocking;
 use crate::notation::{live, position, verb};
 use crate::thread_names::ThreadNames;
 
@@ -11,6 +12,8 @@ use crate::thread_names::ThreadNames;
 const PROCESS: usize = 1_000;
 /// How many of a thread's offers are listed.
 const OFFERS: usize = 100;
+/// How many partners, and how many withdrawals, of an offer are listed.
+const REASONS: usize = 10;
 
 #[derive(Serialize)]
 pub(super) struct Place<'r> {
@@ -23,6 +26,10 @@ impl<'r> Place<'r> {
     fn new((node, lifeline): (Node<'r>, String)) -> Self {
         let definition = node.definition().map(|d| d.name());
         Self { at: position(node).to_string(), definition, lifeline }
+    }
+
+    fn of_partner(blocking: &'r Blocking<'r>, partner: Partner<'_>) -> Self {
+        Self::new((blocking.node(partner.prefix), blocking.names.thread(partner.thread)))
     }
 }
 
@@ -49,10 +56,64 @@ impl<'r> StepRecord<'r> {
 }
 
 #[derive(Serialize)]
-struct OfferRecord {
+struct OfferRecord<'r> {
     at: String,
     action: &'static str,
     channel: Option<String>,
+    #[serde(flatten)]
+    unanswered: Option<Unanswered<'r>>,
+}
+
+/// Why nothing answers an offer of a blocked thread.
+#[derive(Serialize)]
+struct Unanswered<'r> {
+    could_answer: Vec<Place<'r>>,
+    withdrawn: Vec<WithdrawalRecord>,
+    near_miss: Option<NearMissRecord<'r>>,
+}
+
+#[derive(Serialize)]
+struct WithdrawalRecord {
+    step: usize,
+    given_up: String,
+    failed_match: Option<String>,
+}
+
+#[derive(Serialize)]
+struct NearMissRecord<'r> {
+    kind: &'static str,
+    #[serde(flatten)]
+    place: Place<'r>,
+}
+
+impl<'r> Unanswered<'r> {
+    fn new(blocking: &'r Blocking<'r>, thread: Thread<'_>, offer: Offer<'_>) -> Self {
+        let partners = blocking.blocked.could_answer(offer).take(REASONS);
+        let at = |node| position(blocking.node(node)).to_string();
+        let withdrawal = |withdrawal: &Withdrawal| WithdrawalRecord {
+            step: withdrawal.step.number(),
+            given_up: at(withdrawal.given_up),
+            failed_match: withdrawal.failed_match.map(at),
+        };
+        let near_miss = |miss| {
+            let (kind, partner) = match miss {
+                NearMiss::Arity(partner) => ("arity", partner),
+                NearMiss::Itself(partner) => ("itself", partner),
+                NearMiss::Shut(partner) => ("match", partner),
+                NearMiss::Namesake(partner) => ("namesake", partner),
+                NearMiss::Direction(partner) => ("direction", partner),
+                _ => return None,
+            };
+            Some(NearMissRecord { kind, place: Place::of_partner(blocking, partner) })
+        };
+        let withdrawals = blocking.withdrawals.of(offer);
+        let last = &withdrawals[withdrawals.len().saturating_sub(REASONS)..];
+        Self {
+            could_answer: partners.map(|partner| Place::of_partner(blocking, partner)).collect(),
+            withdrawn: last.iter().map(withdrawal).collect(),
+            near_miss: blocking.near_miss(thread, offer).and_then(near_miss),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -63,25 +124,34 @@ pub(super) struct ThreadRecord<'r> {
     #[serde(skip_serializing_if = "Option::is_none")]
     sliced: Option<String>,
     server: bool,
-    offers: Vec<OfferRecord>,
+    blocked: bool,
+    idle: bool,
+    waits_for: Option<Place<'r>>,
+    offers: Vec<OfferRecord<'r>>,
 }
 
 pub(super) type Keeps<'a> = &'a dyn Fn(Thread<'_>, Part) -> bool;
 
 impl<'r> ThreadRecord<'r> {
-    pub fn new(names: &ThreadNames<'r>, thread: Thread<'r>, keeps: Option<Keeps<'_>>) -> Self {
-        let run = names.run();
+    pub fn new(blocking: &'r Blocking<'r>, thread: Thread<'r>, keeps: Option<Keeps<'_>>) -> Self {
+        let (run, names) = (blocking.run(), blocking.names);
+        let blocked = blocking.blocked.contains(thread);
+        let awaited = blocked.then(|| blocking.blocked.waits_for(thread)).flatten();
         let printer = || live(run, thread).limit(PROCESS);
         let offers = thread.offers().take(OFFERS).map(|offer| OfferRecord {
             at: position(offer.prefix).to_string(),
             action: verb(offer.prefix),
             channel: offer.channel.map(|name| run.label(name).to_string()),
+            unanswered: blocked.then(|| Unanswered::new(blocking, thread, offer)),
         });
         Self {
             place: Place::new((thread.node(), names.thread(thread))),
             process: printer().to_string(),
             sliced: keeps.map(|keeps| printer().slice(move |part| keeps(thread, part)).to_string()),
             server: thread.is_server(),
+            blocked,
+            idle: blocking.blocked.may_wait(thread),
+            waits_for: awaited.map(|partner| Place::of_partner(blocking, partner)),
             offers: offers.collect(),
         }
     }

@@ -6,6 +6,7 @@ use pi_syntax::model::{Model, Part};
 
 use super::layout::{Cell, Page, plain};
 use super::{steps, threads};
+use crate::blocking::Blocking;
 use crate::notation::{head, home, live, position_of};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
@@ -40,6 +41,10 @@ fn parts(page: &mut Page, model: &Model, heading: &str, parts: &[Part], whole: b
 pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
     let (run, model) = (impact.run(), impact.run().model());
     let names = ThreadNames::new(run);
+    let blocking = Blocking::new(&names);
+    if blocking.count() > 0 {
+        page.sentence(0, Tone::Plain, &blocking.roll());
+    }
     parts(page, model, "Erased", impact.erased(), true);
     let (lost, all) = (impact.lost_step_count(), run.steps().len());
     page.heading(&format!(
@@ -48,7 +53,7 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
         number(all),
         number(all - lost)
     ));
-    steps::table(page, &names, impact.lost_steps(), lost, None);
+    steps::table(page, &blocking, impact.lost_steps(), lost, None);
     let prefixes = impact.lost_prefixes().map(Part::from).collect_vec();
     parts(page, model, "Prefixes that are lost at least once", &prefixes, false);
     let payloads = impact.lost_payloads().map(Part::from).collect_vec();

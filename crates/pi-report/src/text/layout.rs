@@ -4,7 +4,7 @@ use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use crate::style::{Style, Tone, printable};
-use crate::words::{clip, counted};
+use crate::words::{counted, wrapped};
 
 pub(super) struct Page {
     pub style: Style,
@@ -45,15 +45,9 @@ impl Page {
 
     /// Wraps at spaces.
     pub fn sentence(&mut self, indent: usize, tone: Tone, text: &str) {
-        let mut row = String::new();
-        for word in text.split(' ') {
-            if !row.is_empty() && indent + row.width() + word.width() > self.style.width {
-                self.line([(Tone::Plain, &*" ".repeat(indent)), (tone, row.trim_end())]);
-                row.clear();
-            }
-            row.extend([&clip(word, 300), " "]);
+        for row in wrapped(text, self.style.width.saturating_sub(indent)) {
+            self.line([(Tone::Plain, " ".repeat(indent)), (tone, row)]);
         }
-        self.line([(Tone::Plain, &*" ".repeat(indent)), (tone, row.trim_end())]);
     }
 
     /// One row of a table, each cell padded to its column.

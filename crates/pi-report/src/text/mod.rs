@@ -11,6 +11,7 @@ use pi_machine::{Limit, Outcome, Progress, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model};
 
 use self::layout::Page;
+use crate::blocking::Blocking;
 use crate::contents::{Contents, Search, Subject};
 use crate::notation::outcome;
 use crate::style::{Style, Tone};
@@ -31,6 +32,15 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
         Subject::Run(run) => {
             title(&mut page, outcome(run));
             whole(&mut page, run);
+        }
+        Subject::Blocked(run) => {
+            let names = ThreadNames::new(run);
+            match Blocking::new(&names) {
+                blocking if blocking.count() == 0 => {
+                    page.heading("No thread is known to be blocked for good.")
+                }
+                blocking => threads::blocked(&mut page, &blocking, None),
+            }
         }
         Subject::Slice(slice) => {
             title(&mut page, outcome(slice.run()));
@@ -113,20 +123,24 @@ fn not_found(limit: Option<Limit>, search: Option<&Search>) -> String {
 
 fn whole(page: &mut Page, run: &Run) {
     let names = ThreadNames::new(run);
+    let blocking = Blocking::new(&names);
+    threads::blocked(page, &blocking, None);
     if run.outcome() != Outcome::Reached {
-        threads::section(page, &names, None);
+        threads::others(page, &blocking, None);
     }
     let count = run.steps().len();
     if count > 0 {
         page.heading(&format!("Steps: {}", number(count)));
-        steps::table(page, &names, run.steps().map(|step| step.id()), count, None);
+        steps::table(page, &blocking, run.steps().map(|step| step.id()), count, None);
     }
 }
 
 fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     let run = slice.run();
     let names = ThreadNames::new(run);
-    threads::section(page, &names, Some(slice));
+    let blocking = Blocking::new(&names);
+    threads::blocked(page, &blocking, Some(slice));
+    threads::others(page, &blocking, Some(slice));
     if !slice.keeps(run.model().main().id()) {
         return page.heading("The slice is empty: there is nothing to explain.");
     }
@@ -141,5 +155,5 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
         number(all),
         number(all - kept)
     ));
-    steps::table(page, &names, slice.steps(), kept, Some(slice));
+    steps::table(page, &blocking, slice.steps(), kept, Some(slice));
 }

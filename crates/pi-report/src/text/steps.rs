@@ -7,6 +7,7 @@ use pi_machine::{Name, Origin, Run, Slice, Step, StepId, Thread};
 use pi_syntax::model::{BinderId, Node, Referent, Term, Test};
 
 use super::layout::{Cell, Page, plain, widths};
+use crate::blocking::Blocking;
 use crate::notation::{head, message, position, shown};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
@@ -188,12 +189,12 @@ fn used(run: &Run, slice: Option<&Slice<'_>>) -> HashSet<BinderId> {
 /// Lists `steps`, which number `count`.
 pub(super) fn table(
     page: &mut Page,
-    names: &ThreadNames<'_>,
+    blocking: &Blocking<'_>,
     mut steps: impl DoubleEndedIterator<Item = StepId>,
     count: usize,
     slice: Option<&Slice<'_>>,
 ) {
-    let run = names.run();
+    let (run, names) = (blocking.run(), blocking.names);
     let mut ids = steps.by_ref().take(FIRST).collect_vec();
     ids.extend(steps.rev().take(LAST).collect_vec().into_iter().rev());
     let Some(digits) = ids.last().map(|id| id.to_string().len()) else { return };
@@ -214,11 +215,14 @@ pub(super) fn table(
         for (tone, note) in table.notes(entry) {
             page.sentence(digits + 6, tone, &note);
         }
+        if let Some(loss) = blocking.withdrawal(entry.step.id()).map(|w| blocking.loss(w)) {
+            page.sentence(digits + 6, Tone::Alarm, &format!("a withdrawal: it {loss}"));
+        }
     }
 }
 
 /// A table of some steps of a run, under a heading.
 pub(super) fn single(page: &mut Page, run: &Run, step: StepId, heading: &str) {
     page.heading(heading);
-    table(page, &ThreadNames::new(run), [step].into_iter(), 1, None);
+    table(page, &Blocking::new(&ThreadNames::new(run)), [step].into_iter(), 1, None);
 }

@@ -1,24 +1,19 @@
-//! The threads that remain: where each is, what it waits for, and who could answer.
-
-use std::collections::HashMap;
+//! The threads that remain: where each is, what it waits for, and why in vain.
 
 use itertools::Itertools;
-use pi_machine::{Name, Offer, Origin, Outcome, Run, Slice, Thread, World};
-use pi_syntax::model::Term;
+use pi_machine::{Outcome, Slice, Thread};
 
 use super::layout::Page;
-use crate::notation::{live, position, verb};
+use crate::blocking::Blocking;
+use crate::notation::{action, live, position};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
-use crate::words::{clip, counted, listed, number};
+use crate::words::{clip, counted, number};
 
-/// How many threads are shown for a stuck run, and for one that could go on.
+/// How many threads are shown of those that are blocked for good, and of the others.
 const BLOCKED: usize = 12;
-const WAITING: usize = 6;
+const OTHERS: usize = 6;
 const OFFERS: usize = 3;
-const HOLDERS: usize = 3;
-/// Finding the holders of a channel looks at every thread, so it is left out past this many.
-const SEARCHED: usize = 200_000;
 
 /// `Philosopher#2 at 3:40`, or `Ask#1 in Wait at 3:16`
 pub(super) fn title(names: &ThreadNames<'_>, thread: Thread<'_>) -> String {
@@ -30,63 +25,85 @@ fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
     slice.keeps_in(thread, thread.node().id())
 }
 
-pub(super) fn section(page: &mut Page, names: &ThreadNames<'_>, slice: Option<&Slice<'_>>) {
-    let run = names.run();
-    let stuck = run.outcome() == Outcome::Stuck;
-    let kept = |thread: &Thread<'_>| slice.is_some_and(|slice| is_kept(*thread, slice));
-    // Unless the run is stuck, a slice has nothing to say of the threads that it drops.
-    let chosen = || {
-        let relevant = move |thread: &Thread<'_>| stuck || slice.is_none() || kept(thread);
-        run.threads().filter(|thread| !thread.is_server()).filter(relevant)
-    };
-    let (total, most) = (chosen().count(), if stuck { BLOCKED } else { WAITING });
-    if total == 0 {
+/// The threads that are blocked for good. A slice for something else only names them.
+pub(super) fn blocked(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) {
+    if blocking.count() == 0 {
         return;
     }
-    let servers = run.threads().filter(|thread| thread.is_server()).count();
-    let blocked = run.threads().len() - servers;
-    let mut heading = match (stuck, slice) {
-        (true, _) => format!("Blocked threads: {}", number(blocked)),
-        (false, None) => format!("Remaining threads: {}", number(blocked)),
-        (false, Some(_)) => {
-            format!("Remaining threads in the slice: {} of {}", number(total), number(blocked))
-        }
-    };
-    if servers > 0 && (stuck || slice.is_none()) {
-        heading += &format!(", besides {}", counted(servers, "idle server"));
+    let is_aside = |slice| !blocking.threads().any(|thread| is_kept(thread, slice));
+    if blocking.run().outcome() != Outcome::Stuck && slice.is_some_and(is_aside) {
+        return page.sentence(0, Tone::Plain, &blocking.roll());
     }
-    page.heading(&heading);
+    page.heading(&format!("Threads blocked for good: {}", number(blocking.count())));
+    let summaries = blocking.summaries();
+    summaries.iter().for_each(|summary| page.sentence(2, Tone::Alarm, summary));
+    if !summaries.is_empty() {
+        page.gap();
+    }
+    list(page, blocking.names, blocking.threads(), BLOCKED, slice, |page, thread| {
+        for reason in blocking.reasons(thread) {
+            page.sentence(if reason.is_detail { 8 } else { 6 }, Tone::Aside, &reason.text);
+        }
+    });
+}
 
-    // If they do not all fit, those in the slice come first, and one stands for all at its place.
-    let groups: Vec<(Thread<'_>, usize)> = if total <= most {
-        chosen().map(|thread| (thread, 1)).collect()
-    } else {
-        let ranked = chosen().filter(kept).chain(chosen().filter(|thread| !kept(thread)));
-        let same = |a: &Thread<'_>, b: &Thread<'_>| a.node().id() == b.node().id();
-        ranked.dedup_by_with_count(same).take(most).map(|(n, thread)| (thread, n)).collect()
-    };
-    let first = if stuck { "waits" } else { "offers" };
-    let mut holders = HashMap::new();
-    for &(thread, count) in &groups {
-        describe(page, names, thread, count, slice);
+/// The threads that are not known to be blocked for good, but for replications. A slice has
+/// nothing to say of those that it drops.
+pub(super) fn others(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) {
+    let (run, blocked) = (blocking.run(), &blocking.blocked);
+    let all = || run.threads().filter(|&thread| !thread.is_server() && !blocked.contains(thread));
+    let chosen = all().filter(|&thread| slice.is_none_or(|slice| is_kept(thread, slice)));
+    let chosen = chosen.collect_vec();
+    if chosen.is_empty() {
+        return;
+    }
+    let noun = if blocked.is_empty() { "Remaining threads" } else { "Other threads" };
+    let (count, servers) = (number(chosen.len()), run.threads().filter(|t| t.is_server()).count());
+    page.heading(&match slice {
+        Some(_) => format!("{noun} in the slice: {count} of {}", number(all().count())),
+        None if servers == 0 => format!("{noun}: {count}"),
+        None => format!("{noun}: {count}, besides {}", counted(servers, "replication")),
+    });
+    list(page, blocking.names, chosen.iter().copied(), OTHERS, slice, |page, thread| {
+        let first = match blocked.may_wait(thread) {
+            true if thread.is_idle() => "is idle, and offers",
+            true => "is a server, and offers",
+            false => "offers",
+        };
         let offers = || thread.offers().filter(|offer| !offer.replicated);
         for (nth, offer) in offers().take(OFFERS).enumerate() {
-            let mut text =
-                format!("{} {}", if nth == 0 { first } else { "or" }, action(run, offer));
-            if let Some(channel) =
-                offer.channel.filter(|_| stuck && run.threads().len() <= SEARCHED)
-            {
-                let all =
-                    holders.entry(channel).or_insert_with(|| run.holders(channel).collect_vec());
-                text += &others(names, thread, channel, all);
-            }
+            let text = format!("{} {}", if nth == 0 { first } else { "or" }, action(run, offer));
             page.sentence(6, Tone::Aside, &text);
         }
         if let Some(rest @ 1..) = offers().count().checked_sub(OFFERS) {
             page.sentence(6, Tone::Aside, &format!("or on {}", counted(rest, "more prefix")));
         }
+    });
+}
+
+/// If the threads do not all fit, those in the slice come first, and one stands for those after it
+/// at the same place.
+fn list<'r>(
+    page: &mut Page,
+    names: &ThreadNames<'_>,
+    threads: impl Iterator<Item = Thread<'r>> + Clone,
+    most: usize,
+    slice: Option<&Slice<'_>>,
+    explain: impl Fn(&mut Page, Thread<'r>),
+) {
+    let total = threads.clone().count();
+    let groups: Vec<(usize, Thread<'r>)> = if total <= most {
+        threads.map(|thread| (1, thread)).collect()
+    } else {
+        let kept = |thread: &Thread<'_>| slice.is_some_and(|slice| is_kept(*thread, slice));
+        let ranked = threads.clone().filter(kept).chain(threads.filter(|thread| !kept(thread)));
+        ranked.dedup_by_with_count(|a, b| a.node().id() == b.node().id()).take(most).collect()
+    };
+    for &(count, thread) in &groups {
+        describe(page, names, thread, count, slice);
+        explain(page, thread);
     }
-    page.more(total - groups.iter().map(|group| group.1).sum::<usize>(), "thread");
+    page.more(total - groups.iter().map(|group| group.0).sum::<usize>(), "thread");
 }
 
 fn describe(
@@ -109,35 +126,4 @@ fn describe(
         (if erased { Tone::Faint } else { Tone::Plain }, clip(&token.text, 40))
     });
     page.line([(Tone::Plain, title + ":  ")].into_iter().chain(tokens));
-}
-
-fn action(run: &Run, offer: Offer<'_>) -> String {
-    let written = match offer.prefix.term() {
-        Term::Input(channel, ..) | Term::Output(channel, ..) => channel.name(),
-        _ => return "to take a tau step".to_owned(),
-    };
-    let channel = offer.channel.map_or(written.to_owned(), |name| run.label(name).to_string());
-    format!("to {} on {}", verb(offer.prefix), clip(&channel, 40))
-}
-
-fn others(
-    names: &ThreadNames<'_>,
-    thread: Thread<'_>,
-    channel: Name,
-    holders: &[Thread<'_>],
-) -> String {
-    let run = names.run();
-    let others = || holders.iter().filter(|other| other.id() != thread.id());
-    let name = |&other: &Thread<'_>| match other.is_server() {
-        true => format!("the server at {}", position(other.node())),
-        false => title(names, other),
-    };
-    match (run.origin(channel), others().count()) {
-        (Origin::Erased, _) => ", an erased name".to_owned(),
-        (Origin::Free(_), 0) if run.world() == World::Closed => {
-            ", which no other thread holds, and the run is closed".to_owned()
-        }
-        (_, 0) => ", which no other thread holds".to_owned(),
-        (_, count) => format!(", also held by {}", listed(others().map(name), HOLDERS, count)),
-    }
 }

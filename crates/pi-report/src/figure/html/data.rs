@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use pi_machine::{Dependence, Edges, Graph, Outcome, Run, Thread, Vertex};
+use pi_machine::{Dependence, Edges, Graph, Thread, Vertex};
 use pi_syntax::model::{Part, Term};
 use serde::Serialize;
 
+use super::blocked::Explanation;
 use super::source::{Listing, Owner};
+use crate::blocking::Blocking;
 use crate::figure::subject::Subject;
 use crate::figure::term::owner;
 use crate::figure::timeline::Timeline;
@@ -35,6 +37,7 @@ pub(super) struct Data<'a> {
     steps: Vec<StepData>,
     threads: Vec<ThreadData<'a>>,
     population: &'a [usize],
+    pub blocked: Option<Explanation>,
 }
 
 #[derive(Serialize)]
@@ -65,6 +68,9 @@ struct StepData {
     payloads: Vec<(String, Option<usize>)>,
     /// The sender and the receiver: none for the environment.
     sides: [Option<SideData>; 2],
+    /// If it is a withdrawal: the words for what it gave up, and that prefix.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loss: Option<(String, usize)>,
 }
 
 #[derive(Serialize)]
@@ -108,7 +114,11 @@ struct Token(
 #[derive(Serialize)]
 struct Ending {
     status: &'static str,
+    /// Whether all that it offers is under a replication.
+    replicated: bool,
     waits: String,
+    /// The blocked thread that it waits for.
+    awaits: Option<usize>,
     /// What a click on it keeps.
     offers: Option<usize>,
 }
@@ -123,14 +133,15 @@ impl<'a> Data<'a> {
         mut graph: Graph<'_>,
         timeline: &'a Timeline<'a>,
         listing: &Listing<'_>,
-        run: &Run,
+        blocking: &Blocking<'_>,
         kept: [usize; 2],
         limit: usize,
     ) -> Self {
-        let before = timeline.window.start;
+        let (run, before) = (blocking.run(), timeline.window.start);
         let (lines, parts) = source(&mut graph, listing);
-        let steps = timeline.rows.iter().map(|row| step(&mut graph, run, row)).collect();
-        let threads = timeline.threads.iter().map(|shown| thread(&mut graph, run, shown, before));
+        let steps = timeline.rows.iter().map(|row| step(&mut graph, blocking, row)).collect();
+        let threads =
+            timeline.threads.iter().map(|shown| thread(&mut graph, blocking, timeline, shown));
         let threads = threads.collect();
         Self {
             description: &figure.description,
@@ -145,6 +156,7 @@ impl<'a> Data<'a> {
             steps,
             threads,
             population: &timeline.population,
+            blocked: None,
         }
     }
 }
@@ -188,7 +200,12 @@ fn source(graph: &mut Graph<'_>, listing: &Listing<'_>) -> (Vec<Line>, Vec<Sourc
     (lines.collect(), parts)
 }
 
-fn step(graph: &mut Graph<'_>, run: &Run, &Row { step, sides }: &Row<'_>) -> StepData {
+fn step(
+    graph: &mut Graph<'_>,
+    blocking: &Blocking<'_>,
+    &Row { step, sides }: &Row<'_>,
+) -> StepData {
+    let run = blocking.run();
     let label = |name| clip(&run.label(name).to_string(), 24);
     let shown = step.payloads().iter().take(PAYLOADS).enumerate();
     let shown = shown.map(|(i, &name)| (label(name), index(graph.payload(step.id(), i))));
@@ -208,16 +225,17 @@ fn step(graph: &mut Graph<'_>, run: &Run, &Row { step, sides }: &Row<'_>) -> Ste
         channel: step.channel().map(label),
         payloads,
         sides,
+        loss: blocking.withdrawal(step.id()).map(|w| (blocking.loss(w), w.given_up.index())),
     }
 }
 
 fn thread<'a>(
     graph: &mut Graph<'_>,
-    run: &Run,
+    blocking: &Blocking<'_>,
+    timeline: &Timeline<'_>,
     shown: &'a ShownThread<'a>,
-    before: usize,
 ) -> ThreadData<'a> {
-    let mut tokens = Vec::new();
+    let (mut tokens, before) = (Vec::new(), timeline.window.start);
     for ((part, node), pieces) in &shown.pieces.iter().chunk_by(|piece| (piece.part, piece.node)) {
         let text = pieces.map(|piece| &*piece.text).collect();
         let vertex = index(graph.part(shown.id, part));
@@ -238,28 +256,29 @@ fn thread<'a>(
         continues: shown.heir.is_some(),
         vertex: index(graph.part(shown.id, shown.node.id())),
         tokens,
-        end: shown.remains.map(|thread| ending(graph, run, thread)),
+        end: shown.remains.map(|thread| ending(graph, blocking, timeline, thread)),
     }
 }
 
-fn ending(graph: &mut Graph<'_>, run: &Run, thread: Thread<'_>) -> Ending {
-    let server = thread.is_server();
-    let offers = thread.offers().filter(|offer| offer.replicated == server).map(|offer| {
-        let (mark, written) = match offer.prefix.term() {
-            Term::Input(channel, ..) => ("", channel.name()),
-            Term::Output(channel, ..) => ("'", channel.name()),
-            _ => ("", "tau"),
-        };
-        let channel = offer.channel.map_or(written.to_owned(), |name| run.label(name).to_string());
-        format!("{mark}{}", clip(&channel, 24))
+fn ending(
+    graph: &mut Graph<'_>,
+    blocking: &Blocking<'_>,
+    timeline: &Timeline<'_>,
+    thread: Thread<'_>,
+) -> Ending {
+    let (blocked, replicated) = (&blocking.blocked, thread.is_server());
+    let offers = thread.offers().filter(|offer| offer.replicated == replicated).map(|offer| {
+        let mark = if matches!(offer.prefix.term(), Term::Output(..)) { "'" } else { "" };
+        format!("{mark}{}", clip(&notation::channel(blocking.run(), offer), 24))
     });
     let offers = offers.unique().collect_vec();
-    let status = match run.outcome() {
-        _ if server => "idle",
-        Outcome::Stuck => "blocked",
-        _ => "waiting",
+    let (status, awaited) = match blocked.contains(thread) {
+        true => ("blocked", blocked.waits_for(thread)),
+        false if blocked.may_wait(thread) => ("idle", None),
+        false => ("waiting", None),
     };
+    let awaits = awaited.and_then(|partner| timeline.remaining(partner.thread));
     let more = (offers.len() > OFFERS).then_some("…");
     let waits = offers.iter().take(OFFERS).map(|offer| &**offer).chain(more).join(" or ");
-    Ending { status, waits, offers: index(graph.offers(thread)) }
+    Ending { status, replicated, waits, awaits, offers: index(graph.offers(thread)) }
 }

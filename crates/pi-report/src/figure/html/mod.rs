@@ -1,17 +1,20 @@
 //! The interactive page. Its script only follows the edges that are exported here.
 
+mod blocked;
 mod data;
 mod source;
 
 use askama::Template;
 use pi_machine::{Dependence, Slice};
 
+use self::blocked::Explanation;
 use self::data::Data;
 use self::source::Listing;
 use super::error::FigureError;
 use super::subject::Subject;
 use super::timeline::Timeline;
 use super::window::{left_out, step_ids};
+use crate::blocking::Blocking;
 use crate::thread_names::ThreadNames;
 use crate::words::{counted, number};
 
@@ -23,6 +26,7 @@ const SCRIPT: &str = concat!(
     include_str!("script/source.js"),
     include_str!("script/chart.js"),
     include_str!("script/threads.js"),
+    include_str!("script/blocked.js"),
     include_str!("script/main.js"),
 );
 
@@ -64,11 +68,13 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
         }
     });
     let (names, mut html) = (ThreadNames::new(slice.run()), String::new());
+    let blocking = Blocking::new(&names);
     for budget in BUDGETS {
         let timeline = Timeline::new(&slice, &names, budget.steps, budget.steps.min(100))?;
         let listing = Listing::new(&slice, &timeline, budget.segments);
         let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
-        let data = Data::new(figure, graph, &timeline, &listing, slice.run(), kept, budget.edges);
+        let mut data = Data::new(figure, graph, &timeline, &listing, &blocking, kept, budget.edges);
+        data.blocked = Explanation::new(&blocking, &slice, &timeline);
         let notes = notes(&slice, &timeline, &listing);
         let style = include_str!("page.css");
         html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();

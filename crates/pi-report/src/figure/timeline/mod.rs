@@ -85,6 +85,11 @@ impl<'r> Timeline<'r> {
         columns::assign(&mut timeline.threads, &timeline.rows);
         Ok(timeline)
     }
+
+    /// The index of a final thread, if it is followed.
+    pub fn remaining(&self, thread: Thread<'_>) -> Option<usize> {
+        self.threads.iter().position(|shown| shown.remains.is_some() && shown.id == thread.id())
+    }
 }
 
 /// Stands before a step, counting from 0, and returns how many threads there are.

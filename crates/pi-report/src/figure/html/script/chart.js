@@ -4,6 +4,9 @@
 
 const ROW = 32;
 const CHIP = 26;
+/** The room for a remark over a step, and for an arrow from a blocked thread to another. */
+const LOSS = 14;
+const WAIT = 22;
 const ENVIRONMENT = -1;
 const finalState = run.population.length - 1;
 /** The row that stands for the steps after the window, if there are any. */
@@ -54,11 +57,15 @@ function layOut(slice, hiding) {
   const y = new Map();
   let height = run.before > 0 ? ROW + 4 : 4;
   for (const row of rows) {
+    if (run.steps[row]?.loss) height += LOSS;
     y.set(row, height + ROW - 9);
     height += ROW + (chipped.has(row) ? CHIP : 0);
   }
+  const drawn = new Set(threads);
+  const waiting = threads.filter((thread) => drawn.has(run.threads[thread.end?.awaits]));
+  const waits = waiting.map((thread) => ({ thread, y: (height += WAIT) }));
   const width = Math.max(gutter + pitch * columns.length, room + gutter);
-  return { rows, strokes, columns, x, y, pitch, gutter, width, height: height + 14 };
+  return { rows, strokes, waits, columns, x, y, pitch, gutter, width, height: height + 14 };
 }
 
 function drawChart(slice, hiding) {
@@ -77,6 +84,7 @@ function drawChart(slice, hiding) {
   const chips = strokes.filter((stroke) => stroke.named).map((s) => chip(s, layout, slice));
   const drawing = svg("svg", { width, height }, [
     ...lifelines, ...steps.map(([, element]) => element), ...gaps, ...chips,
+    ...layout.waits.map((wait) => waitArrow(wait, layout)),
   ]);
 
   const strip = (id, cells) =>
@@ -173,6 +181,27 @@ function arrow(row, { x, y, width, gutter, pitch }, slice) {
     svg("text", { class: "number", x: gutter - 10, y: -2 }, [String(stepNumber(row))]),
     ...shapes,
     svg("text", { class: "label", ...place }, label),
+    ...(step.loss ? [loss(step, way ? middle : from, width)] : []),
+  ]);
+}
+
+/** Says over a withdrawal what it gave up, as near to `x` as fits. */
+function loss(step, x, width) {
+  const text = step.loss[0].replaceAll("`", "");
+  const half = text.length * 3;
+  const place = { x: Math.max(half, Math.min(x, width - half)), y: step.channel === null ? -12 : -20 };
+  return svg("text", { class: "loss", "text-anchor": "middle", ...place }, [text]);
+}
+
+function waitArrow({ thread, y }, { x, pitch }) {
+  const awaited = run.threads[thread.end.awaits];
+  const [from, to] = [x.get(thread.column), x.get(awaited.column)];
+  const way = Math.sign(to - from);
+  return svg("g", { class: "wait", transform: `translate(0 ${y})` }, [
+    svg("title", {}, [`${thread.title} waits for ${awaited.title}`]),
+    svg("path", { class: "dots", d: `M${from} 0H${to}` }),
+    svg("path", { d: `M${from} -4v8M${to - way * 8} -4L${to} 0l${-way * 8} 4` }),
+    svg("text", { x: from + (way * pitch) / 2, y: -4, "text-anchor": "middle" }, ["waits for"]),
   ]);
 }
 
@@ -185,11 +214,12 @@ function gap(y, text, width) {
 
 function foot(thread, slice) {
   if (!thread?.end) return [];
-  const { status, waits, offers } = thread.end;
+  const { status, replicated, waits, offers } = thread.end;
   const attributes = {
     type: "button",
     class: `end ${status} ${slice.look(thread.vertex)}${slice.picked(offers) ? " picked" : ""}`,
     title: `Slice for what ${fullName(thread)} waits on: ${waits}`,
+    "data-replicated": replicated ? "" : undefined,
     "data-thread": run.threads.indexOf(thread),
   };
   return [html("button", attributes, [html("b", {}, [status]), html("code", {}, [waits])])];

@@ -1,7 +1,7 @@
 // What is being asked, and the events that change it.
 /* global byId, run, html, number, counted, fullName, reveal, revealAcross, answer,
    parts, drawSource, paintSource, spansOfNode,
-   chart, finalState, stepNumber, drawChart, nameColumns, drawThreads */
+   chart, finalState, stepNumber, drawChart, nameColumns, drawThreads, drawBlocked */
 
 const first = { direction: "backward", picks: [{ vertex: run.criterion, words: run.description }] };
 const view = { question: first, deps: run.deps, hiding: false, state: finalState };
@@ -9,13 +9,13 @@ let slice;
 
 function update(changes = {}) {
   Object.assign(view, changes);
-  const focused = document.activeElement?.dataset.thread;
+  const focused = document.activeElement?.closest("main [data-thread]")?.dataset.thread;
   slice = answer(view.question, view.deps);
   paintSource(slice);
   drawChart(slice, view.hiding);
   describe();
   goTo(view.state, false);
-  if (focused) document.querySelector(`[data-thread="${focused}"]`)?.focus({ preventScroll: true });
+  if (focused) document.querySelector(`main [data-thread="${focused}"]`)?.focus({ preventScroll: true });
 }
 
 function describe() {
@@ -98,11 +98,11 @@ function move(by) {
   }
 }
 
-/** Links a step with its prefixes, a prefix with its steps, and a final thread with its process. */
+/** Links a step with its prefixes and what it gave up, a prefix with its steps, and a final thread with its process. */
 function hover(target) {
   const { row, thread, part } = target.closest("[data-row], [data-thread], [data-kind]")?.dataset ?? {};
   let linked = [];
-  if (row) linked = spansOfStep(run.steps[row]);
+  if (row) linked = [...spansOfStep(run.steps[row]), ...spansOfNode(run.steps[row].loss?.[1])];
   if (thread) linked = spansOfNode(run.threads[thread].node);
   if (linked[0]) reveal(byId("source"), linked[0]);
   if (part) {
@@ -144,7 +144,7 @@ function press(event) {
     actions[keys[key]]();
   } else if ((key === "Enter" || key === " ") && target.matches("[data-kind]")) {
     activate(target, shiftKey);
-  } else if (key === "Enter" && !target.matches("button") && run.steps[view.state]) {
+  } else if (key === "Enter" && !target.matches("button, summary") && run.steps[view.state]) {
     askStep(view.state, shiftKey);
   } else {
     return;
@@ -164,5 +164,6 @@ window.addEventListener("resize", () => (update(), goTo(view.state)));
 // A chart with few lifelines leaves more room for the model.
 document.body.classList.toggle("few", run.threads.every((thread) => thread.column < 5));
 drawSource();
+drawBlocked();
 update();
 goTo(finalState);

@@ -1,22 +1,29 @@
 //! The causal order of the steps, for Graphviz.
 
+mod blocked;
+mod label;
+
 use std::ops::Range;
 
 use pi_machine::{Run, Slice, Step};
 use pi_syntax::model::Node;
 
+use self::label::escape;
 use super::subject::Subject;
 use super::window::{left_out, step_ids, window};
+use crate::blocking::Blocking;
 use crate::notation::{message, position};
-use crate::style::printable;
 use crate::thread_names::ThreadNames;
+use crate::words::{number, wrapped};
 
 /// More would take Graphviz long to lay out, and nobody could read the result.
 const STEPS: usize = 300;
+/// How many columns a line of the caption about blocked threads has.
+const CAPTION: usize = 80;
 
 const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, labeljust=l, nodesep=0.3, ranksep=0.3, pad=0.2];
   node [fontname="Helvetica", fontsize=12, shape=box, margin="0.12,0.05"];
-  edge [arrowsize=0.7];
+  edge [arrowsize=0.7, fontname="Helvetica", fontsize=9];
 "##;
 const KEPT_NODE: &str =
     r##"class=kept, style="rounded,filled", penwidth=1.6, color="#1f5fbf", fillcolor="#e4eefc""##;
@@ -29,7 +36,8 @@ pub(super) fn render(figure: &Subject<'_>) -> String {
     let slice = figure.slice();
     let (run, window) = (slice.run(), window(&slice, STEPS));
     let names = ThreadNames::new(run);
-    let caption = caption(figure, &slice, &window);
+    let blocking = Blocking::new(&names);
+    let caption = caption(figure, &slice, &blocking, &window);
     let mut dot = format!("digraph slice {{\n{STYLE}  label=<{caption}>;\n\n");
     for step in step_ids(window.clone()).filter_map(|id| run.step(id)) {
         let style = if slice.keeps_step(step.id()) { KEPT_NODE } else { DROPPED_NODE };
@@ -37,23 +45,44 @@ pub(super) fn render(figure: &Subject<'_>) -> String {
     }
     dot.push('\n');
     let ids: Vec<_> = step_ids(window.clone()).collect();
-    for (cause, effect) in covers(run, window) {
+    for (cause, effect) in covers(run, window.clone()) {
         let (cause, effect) = (ids[cause], ids[effect]);
         let kept = slice.keeps_step(cause) && slice.keeps_step(effect);
         let style = if kept { KEPT_EDGE } else { DROPPED_EDGE };
         dot += &format!("  {cause} -> {effect} [{style}];\n");
     }
+    if blocking.is_subject_of(&slice) {
+        dot += &blocked::statements(&blocking, &window);
+    }
     dot + "}\n"
 }
 
-fn caption(figure: &Subject<'_>, slice: &Slice<'_>, window: &Range<usize>) -> String {
+fn caption(
+    figure: &Subject<'_>,
+    slice: &Slice<'_>,
+    blocking: &Blocking<'_>,
+    window: &Range<usize>,
+) -> String {
     let lines = [
         Some(format!("<b>{}</b>", escape(&figure.title(slice)))),
         Some(figure.summary(slice, escape, [r#"<font face="Courier">"#, "</font>"])),
         left_out(slice, window, "it"),
         Some("Kept steps are filled, and dropped ones dashed.".to_owned()),
     ];
-    lines.into_iter().flatten().map(|line| line + r#"<br align="left"/>"#).collect::<String>() + " "
+    let mut sentences = blocking.headlines();
+    if blocking.count() > blocked::THREADS && blocking.is_subject_of(slice) {
+        let count = number(blocking.count());
+        sentences.push(format!("Of {count} blocked threads, {} are drawn.", blocked::THREADS));
+    }
+    let rows = sentences.iter().flat_map(|sentence| wrapped(sentence, CAPTION));
+    let rows = rows.map(|row| format!(r##"<font color="#b92b21">{}</font>"##, escape(&row)));
+    lines
+        .into_iter()
+        .flatten()
+        .chain(rows)
+        .map(|line| line + r#"<br align="left"/>"#)
+        .collect::<String>()
+        + " "
 }
 
 fn label(names: &ThreadNames<'_>, step: Step<'_>) -> String {
@@ -89,22 +118,4 @@ fn covers(run: &Run, window: Range<usize>) -> Vec<(usize, usize)> {
         earlier.push(before);
     }
     pairs
-}
-
-/// Text for an HTML-like label. Graphviz expands `\N` and the like even there.
-fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in printable(text).chars() {
-        match c {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            '\\' => escaped += r"\\",
-            // XML has no such characters.
-            '\u{FFFE}' | '\u{FFFF}' => escaped.push('\u{FFFD}'),
-            _ => escaped.push(c),
-        }
-    }
-    escaped
 }
