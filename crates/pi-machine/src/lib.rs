@@ -22,7 +22,7 @@ mod view;
 pub use blocked::{Blocked, NearMiss, Partner, Withdrawal, Withdrawals};
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
-pub use causal::{Causes, Correspondence, Parting, Verdict};
+pub use causal::{Causes, Correspondence, Parting, Undone, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
 pub use future::servers::servers;

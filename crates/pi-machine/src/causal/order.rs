@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
+use crate::exec::code::Code;
 use crate::ids::{Site, StepId};
 use crate::record::groups::consumers;
 use crate::record::log::Entry;
@@ -24,6 +25,18 @@ pub struct Causes<'r> {
     released: Vec<[StepId; 2]>,
 }
 
+/// The nearest prefix above each node in its body.
+pub(super) fn guards(code: &Code) -> Vec<Option<NodeId>> {
+    let mut guards: Vec<Option<NodeId>> = Vec::with_capacity(code.model.nodes().len());
+    for node in code.model.nodes() {
+        let guard = |above: NodeId| {
+            if code.op(above).is_prefix() { Some(above) } else { guards[above.index()] }
+        };
+        guards.push(code.parent(node.id()).and_then(guard));
+    }
+    guards
+}
+
 impl Run {
     /// The names that the environment has to know at some step.
     pub(super) fn used_names(&self) -> FixedBitSet {
@@ -34,15 +47,7 @@ impl Run {
 
     /// Works out the causal order, in time linear in the run.
     pub fn causes(&self) -> Causes<'_> {
-        let (code, log) = (self.code(), &self.log);
-        // The nearest prefix above each node in its body.
-        let mut guards: Vec<Option<NodeId>> = Vec::with_capacity(self.model().nodes().len());
-        for node in self.model().nodes() {
-            let guard = |above: NodeId| {
-                if code.op(above).is_prefix() { Some(above) } else { guards[above.index()] }
-            };
-            guards.push(code.parent(node.id()).and_then(guard));
-        }
+        let (guards, log) = (guards(self.code()), &self.log);
         let consumers = consumers(log);
         let releaser = |unfoldings: &[StepId], site: Site| match guards[site.node.index()] {
             Some(prefix) => consumers.get(site.at(prefix)).next().map_or(START, StepId),
@@ -71,7 +76,12 @@ impl Causes<'_> {
     /// As [`Causes::of`], in any order and with repeats.
     #[inline]
     pub(crate) fn before(&self, step: Entry) -> impl Iterator<Item = StepId> {
-        let released = self.released[step.id.index()].into_iter().filter(|&step| step != START);
-        released.chain(step.used().iter().filter_map(|&name| self.run.leak(name)))
+        self.releasers(step.id).chain(step.used().iter().filter_map(|&name| self.run.leak(name)))
+    }
+
+    /// The steps that released the prefixes of a step.
+    #[inline]
+    pub(super) fn releasers(&self, step: StepId) -> impl Iterator<Item = StepId> + use<> {
+        self.released[step.index()].into_iter().filter(|&step| step != START)
     }
 }

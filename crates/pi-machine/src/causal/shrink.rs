@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use super::retake::Retake;
 use crate::error::Error;
 use crate::ids::{Instance, Site, StepId, UnfoldingId};
-use crate::record::replay::{Replay, Sent};
 use crate::record::run::{Demand, Outcome, Run};
 use crate::slicing::{Criterion, Dependence};
 
@@ -18,48 +18,30 @@ impl Criterion<'_> {
         let (run, code) = (self.run, self.run.code());
         let slice = self.slice(Dependence::Causal);
 
-        // Only the unfoldings that the slice enters keep a number. The replay numbers the rest.
-        let mut numbers = vec![UnfoldingId::MAIN; self.unfoldings.len()];
-        let mut gates = vec![Site::NONE];
-        for unfolding in (1..numbers.len() as u32).map(UnfoldingId) {
-            let gate = self.unfoldings.gate(unfolding);
+        let all = (1..self.unfoldings.len() as u32).map(UnfoldingId);
+        let entered = all.map(|id| (id, self.unfoldings.gate(id))).filter(|&(unfolding, gate)| {
             let root = code.op(gate.node).unfolds().map(|body| code.body(body).root);
-            if root.is_some_and(|node| slice.has(Site { node, unfolding }.into())) {
-                numbers[unfolding.index()] = UnfoldingId(gates.len() as u32);
-                gates.push(Site { unfolding: numbers[gate.unfolding.index()], ..gate });
-            }
-        }
-        let number = |id: UnfoldingId| numbers[id.index()];
-
-        let mut replay = Replay::new(&run.log.code, run.world, gates)?;
+            root.is_some_and(|node| slice.has(Site { node, unfolding }.into()))
+        });
+        let mut retake = Retake::new(run, entered)?;
         let mut asked = self.demand.steps.iter().sorted().dedup().peekable();
         let mut steps: Vec<StepId> = Vec::new();
-        for step in run.log.entries().filter(|step| slice.keeps_step(step.id)) {
-            let sent = step.sent().iter().map(|&name| match run.log.describe(name) {
-                Sent::Restricted(unfolding, binder) => Sent::Restricted(number(unfolding), binder),
-                other => other,
-            });
-            if asked.next_if_eq(&&step.id).is_some() {
-                steps.push(replay.table.log.next_step());
-            }
-            let sides = step.sides.map(|site| Site { unfolding: number(site.unfolding), ..site });
-            replay.step(sides, &sent.collect_vec())?;
+        for step in slice.steps() {
+            let taken = retake.take(step)?;
+            steps.extend(asked.next_if_eq(&&step).map(|_| taken));
         }
 
-        let instances = self
-            .demand
-            .instances
-            .iter()
-            .map(|&at| Instance { unfolding: number(at.unfolding), ..at });
+        let renumbered = |&at: &Instance| Instance { unfolding: retake.number(at.unfolding), ..at };
+        let instances = self.demand.instances.iter().map(renumbered);
         let emitted = run.outcome == Outcome::Reached && !steps.is_empty();
         let blocked =
-            self.demand.blocked.iter().map(|&at| Site { unfolding: number(at.unfolding), ..at });
+            self.demand.blocked.iter().map(|&at| Site { unfolding: retake.number(at.unfolding), ..at });
         let demand = Demand {
             steps,
             instances: instances.sorted().dedup().collect(),
             blocked: blocked.sorted().dedup().collect(),
         };
-        replay.finish(Some(demand), |outcome| match outcome {
+        retake.replay.finish(Some(demand), |outcome| match outcome {
             Outcome::Stuck | Outcome::Finished if !emitted => outcome,
             _ => Outcome::Reached,
         })

@@ -9,6 +9,8 @@ pub(crate) enum Problem {
     Malformed,
     Impossible,
     Ambiguous,
+    /// A new name of the environment's is written with a later number than this, its own.
+    Skips(u32),
 }
 
 /// A step to follow that is malformed, impossible or ambiguous. It prints with the possible steps.
@@ -37,11 +39,19 @@ impl fmt::Display for FollowError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text: String = self.text.replace(char::is_control, "\u{fffd}");
         write!(f, "step {}, `{text}`, ", self.step)?;
-        f.write_str(match self.problem {
-            Problem::Malformed => "is not written `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`",
-            Problem::Impossible => "is not possible",
-            Problem::Ambiguous => "is ambiguous",
-        })?;
+        match self.problem {
+            Problem::Malformed => {
+                f.write_str("is not written `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`")
+            }
+            Problem::Impossible => f.write_str("is not possible"),
+            Problem::Ambiguous => f.write_str("is ambiguous"),
+            Problem::Skips(due) => {
+                write!(
+                    f,
+                    "skips a number: the environment's next new name is `env#{due}`, or `new`"
+                )
+            }
+        }?;
         f.write_str(match self.problem {
             _ if self.possible.is_empty() => ". No step is: the run has ended",
             Problem::Ambiguous => ". It could be:",

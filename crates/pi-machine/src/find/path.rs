@@ -72,7 +72,7 @@ impl Follower {
         form: Form,
         taken: Option<Handle>,
     ) -> Result<Handle, Error> {
-        let Machine { pool, engine, .. } = &self.machine;
+        let Machine { pool, run: Run { engine, .. }, .. } = &self.machine;
         let found = pool.threads().find(|&(handle, thread)| {
             let agrees = |(var, name)| engine.frames.var(thread.frame, var) == self.name(name);
             Some(handle) != taken
@@ -104,7 +104,7 @@ impl Follower {
     /// Pairs the names that both sides have just made, and goes over to those of the next state.
     fn rename(&mut self, explorer: &Explorer) {
         let made = &explorer.supply.made;
-        let first = (self.machine.log.names.len() - made.len()) as u32;
+        let first = (self.machine.run.log.names.len() - made.len()) as u32;
         let all = self.names.drain().chain(made.iter().copied().zip((first..).map(Name)));
         let renamed: Vec<_> =
             all.filter_map(|(name, real)| Some((explorer.renamer.rename(name)?, real))).collect();

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pi_syntax::model::UseId;
 
-use super::wish::{NEW, Place, TAU, Wish, words};
+use super::written::{Location, NEW, TAU, Written, respelled, words};
 use super::{Machine, Move};
 use crate::error::{Error, FollowError, Problem};
 use crate::exec::engine::Choice;
@@ -34,7 +34,8 @@ impl Machine {
     /// A step is `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`, where `LINE` is that of either prefix.
     /// To tell steps further apart, a place can be `@LINE:COL` or `@env`, there can be two, and
     /// `/N` picks the Nth that fits. `x#2` is the second name spelled `x`. The environment sends a
-    /// new name for `new`, and only new names if `<NAMES>` is left out.
+    /// new name for `new`, and only new names if `<NAMES>` is left out. It numbers them `env#1`,
+    /// `env#2` and so on, and the next can be written so too: `d<new,env#1>` sends one name twice.
     ///
     /// # Errors
     /// [`Error::Follow`], after taking the steps before the faulty one; otherwise as [`Machine::run`].
@@ -46,6 +47,7 @@ impl Machine {
             if self.reached.is_some() {
                 break;
             }
+            self.sendable.update_index(&self.run.log);
             let (redex, sent) = self.resolve(word)?;
             self.fire(redex, &sent)?;
         }
@@ -59,7 +61,7 @@ impl Machine {
                 Choice::Known(name) => self.label(Value::Made(name)),
                 Choice::Fresh(i) => Label {
                     spelling: ENVIRONMENT,
-                    ordinal: Some(self.log.names.invented() + 1 + i),
+                    ordinal: Some(self.run.log.names.invented() + 1 + i),
                 },
             });
             self.spell(step.redex, sent)
@@ -67,51 +69,56 @@ impl Machine {
     }
 
     fn resolve(&self, word: &str) -> Result<(Redex, Vec<Choice>), FollowError> {
-        let Some(wish) = Wish::parse(word) else {
-            return Err(self.refuse(word, Problem::Malformed, self.redexes(|_| true)));
-        };
-        let mut fitting = self.fitting(&wish).skip(wish.nth.map_or(0, |nth| nth - 1));
+        let refuse = |problem| self.refuse(word, problem, self.redexes(|_| true), None);
+        let text = respelled(&self.code.model, word);
+        let written = Written::parse(&text).ok_or_else(|| refuse(Problem::Malformed))?;
+        let mut fitting = self.fitting(&written).skip(written.nth.map_or(0, |nth| nth - 1));
         let Some(redex) = fitting.next() else {
-            return Err(self.refuse(word, Problem::Impossible, self.redexes(|_| true)));
+            let skipped = self.skipped_number(written.names.as_deref().unwrap_or_default());
+            return Err(refuse(skipped.map_or(Problem::Impossible, Problem::Skips)));
         };
-        if wish.nth.is_none() && (fitting.next().is_some() || self.is_crowded(&wish)) {
-            return Err(self.refuse(word, Problem::Ambiguous, self.fitting(&wish)));
+        if written.nth.is_none() && (fitting.next().is_some() || self.is_crowded(&written)) {
+            let (steps, names) = (self.fitting(&written), written.names.as_deref());
+            return Err(self.refuse(word, Problem::Ambiguous, steps, names));
         }
-        let sent = self.message(&wish, redex).unwrap_or_default();
+        let sent = self.message(&written, redex).unwrap_or_default();
         Ok((redex, sent))
     }
 
-    fn on_channel<'a>(&'a self, wish: &'a Wish) -> impl Iterator<Item = Redex> {
-        self.redexes(|name| self.is_called(Value::Made(name), wish.channel))
+    fn on_channel<'a>(&'a self, written: &'a Written) -> impl Iterator<Item = Redex> {
+        self.redexes(|name| self.is_called(Value::Made(name), written.channel))
     }
 
-    fn is_crowded(&self, wish: &Wish) -> bool {
-        self.on_channel(wish).nth(TRIED).is_some()
+    fn is_crowded(&self, written: &Written) -> bool {
+        self.on_channel(written).nth(TRIED).is_some()
     }
 
-    fn fitting<'a>(&'a self, wish: &'a Wish) -> impl Iterator<Item = Redex> {
-        self.on_channel(wish).take(TRIED).filter(|&redex| self.fits(wish, redex))
+    fn fitting<'a>(&'a self, written: &'a Written) -> impl Iterator<Item = Redex> {
+        self.on_channel(written).take(TRIED).filter(|&redex| self.fits(written, redex))
     }
 
-    fn fits(&self, wish: &Wish, redex: Redex) -> bool {
+    fn fits(&self, written: &Written, redex: Redex) -> bool {
         let mut values = self.values(redex);
         let called = |value, label| self.is_called(value, label);
-        let channel = values.next().map_or(wish.channel == TAU, |name| called(name, wish.channel));
-        let [sender, receiver] = self.places(redex);
-        let at = |place: Place, side: Option<Place>| side.is_some_and(|side| place.covers(side));
-        let placed = match wish.places[..] {
-            [place] => at(place, sender) || at(place, receiver),
+        let channel =
+            values.next().map_or(written.channel == TAU, |name| called(name, written.channel));
+        let [sender, receiver] = self.locations(redex);
+        let at = |location: Location, side: Option<Location>| {
+            side.is_some_and(|side| location.covers(side))
+        };
+        let located = match written.locations[..] {
+            [location] => at(location, sender) || at(location, receiver),
             [a, b] => at(a, sender) && at(b, receiver) || at(b, sender) && at(a, receiver),
             _ => true,
         };
-        let named = || match &wish.names {
-            Some(_) if redex.sides.sender.is_none() => self.message(wish, redex).is_some(),
+        let named = || match &written.names {
+            Some(_) if redex.sides.sender.is_none() => self.message(written, redex).is_some(),
             Some(labels) => values
                 .zip_longest(labels)
                 .all(|pair| pair.both().is_some_and(|(value, &label)| called(value, label))),
             None => true,
         };
-        channel && placed && named()
+        channel && located && named()
     }
 
     fn is_called(&self, value: Value, label: Label) -> bool {
@@ -119,14 +126,14 @@ impl Machine {
             Value::Unmade(spelling) => spelling == label.spelling,
             Value::Made(name) => {
                 self.label(value).spelling == label.spelling
-                    && label.ordinal.is_none_or(|n| self.log.names.ordinal(name) == Some(n))
+                    && label.ordinal.is_none_or(|n| self.run.log.names.ordinal(name) == Some(n))
             }
         }
     }
 
     fn label<'a>(&'a self, value: Value<'a>) -> Label<'a> {
         match value {
-            Value::Made(name) => self.log.names.label(&self.code, name),
+            Value::Made(name) => self.run.log.names.label(&self.code, name),
             Value::Unmade(spelling) => Label { spelling, ordinal: None },
         }
     }
@@ -134,7 +141,7 @@ impl Machine {
     /// The channel, then the payloads if the model sends them.
     fn values(&self, redex: Redex) -> impl Iterator<Item = Value<'_>> {
         redex.sides.iter().take(1).flat_map(move |side| {
-            let subject = self.code.op(self.engine.ports.port(side.1).prefix).subject();
+            let subject = self.code.op(self.run.engine.ports.port(side.1).prefix).subject();
             subject.into_iter().flat_map(move |(channel, arity)| {
                 let last = if redex.sides.sender.is_some() { arity } else { 0 };
                 (0..=last).map(move |i| self.value(side, nth(channel, i)))
@@ -143,9 +150,11 @@ impl Machine {
     }
 
     fn value(&self, (handle, port): (Handle, PortId), name: UseId) -> Value<'_> {
-        let (thread, ports) = (self.pool.thread(handle), &self.engine.ports);
+        let (thread, ports) = (self.pool.thread(handle), &self.run.engine.ports);
         match ports.resolve(thread.node, ports.port(port).gate, name) {
-            Symbol::Outer(operand) => Value::Made(self.engine.frames.get(thread.frame, operand)),
+            Symbol::Outer(operand) => {
+                Value::Made(self.run.engine.frames.get(thread.frame, operand))
+            }
             Symbol::Local(_, id) => {
                 Value::Unmade(self.code.model.binder(id).map_or("", |b| b.name()))
             }
@@ -153,37 +162,45 @@ impl Machine {
     }
 
     /// Where the sender and the receiver are. `tau` has no receiver.
-    fn places(&self, redex: Redex) -> [Option<Place>; 2] {
-        let at = |node| Place::At(self.code.position(node));
-        let places = self.prefixes(redex).map(at);
-        let outside = self.values(redex).next().map(|_| Place::Environment);
-        [places.sender.or(outside), places.receiver.or(outside)]
+    fn locations(&self, redex: Redex) -> [Option<Location>; 2] {
+        let at = |node| Location::At(self.code.position(node));
+        let locations = self.prefixes(redex).map(at);
+        let outside = self.values(redex).next().map(|_| Location::Environment);
+        [locations.sender.or(outside), locations.receiver.or(outside)]
     }
 
-    /// What the environment is to send, if it can. A bare spelling means the latest name so spelled,
-    /// unless a free name has it.
-    fn message(&self, wish: &Wish, redex: Redex) -> Option<Vec<Choice>> {
+    /// What the environment is to send, if it can.
+    fn message(&self, written: &Written, redex: Redex) -> Option<Vec<Choice>> {
         let arity = self.arity_sent(redex);
-        let (Some(labels), None) = (&wish.names, redex.sides.sender) else {
+        let (Some(labels), None) = (&written.names, redex.sides.sender) else {
             return Some((0..arity).map(Choice::Fresh).collect());
         };
-        let mut fresh = Vec::new();
-        let choice = |&label: &Label| {
-            // Reports show a new name under the number that it is about to get.
-            let coming =
-                label.spelling == ENVIRONMENT && label.ordinal > Some(self.log.names.invented());
-            if label == NEW || coming {
-                let earlier = fresh.iter().position(|&other| coming && other == label.ordinal);
-                fresh.extend(earlier.is_none().then_some(label.ordinal));
-                return Some(Choice::Fresh(earlier.unwrap_or(fresh.len() - 1) as u32));
-            }
-            let called =
-                self.sendable.iter().filter(|&&name| self.is_called(Value::Made(name), label));
-            called
-                .max_by_key(|&&name| self.log.names.ordinal(name).unwrap_or(u32::MAX))
-                .map(|&name| Choice::Known(name))
+        if labels.len() != arity as usize || self.skipped_number(labels).is_some() {
+            return None;
+        }
+        let choice = |(&label, fresh): (&Label, Option<u32>)| match fresh {
+            Some(i) => Some(Choice::Fresh(i)),
+            None => self.sendable.find(&self.run.log, label).map(Choice::Known),
         };
-        (labels.len() == arity as usize).then(|| labels.iter().map(choice).collect())?
+        labels.iter().zip(self.fresh(labels)).map(choice).collect()
+    }
+
+    /// Which of the message's new names each label is, from 0, if it is one. Reports show a new
+    /// name under the number that it is about to get.
+    fn fresh(&self, labels: &[Label]) -> impl Iterator<Item = Option<u32>> {
+        let (next, mut count) = (self.run.log.names.invented() + 1, 0);
+        labels.iter().map(move |&label| {
+            let numbered = label.ordinal.filter(|_| label.spelling == ENVIRONMENT);
+            let i = if label == NEW { count } else { numbered?.checked_sub(next)? };
+            count = count.max(i.saturating_add(1));
+            Some(i)
+        })
+    }
+
+    /// The number that a new name of the message would get, if it is written with a later one.
+    fn skipped_number(&self, labels: &[Label]) -> Option<u32> {
+        let skipped = (0..).zip(self.fresh(labels).flatten().unique()).find(|(due, i)| due != i);
+        skipped.map(|(due, _)| self.run.log.names.invented() + 1 + due)
     }
 
     /// The shortest way to type a step that fits no other. `sent` is what the environment sends.
@@ -195,36 +212,46 @@ impl Machine {
         let rivals = (rivals.len() <= COMPARED).then_some(&rivals[..]);
         let names: Vec<_> = labels.chain(sent).collect();
         let names = (!names.is_empty()).then_some(names);
-        let mut wish = Wish { channel, names, places: Vec::new(), nth: None };
+        let mut written = Written { channel, names, locations: Vec::new(), nth: None };
 
-        let exact: Vec<_> = self.places(redex).into_iter().flatten().collect();
-        let lines: Vec<_> = exact.iter().map(|place| place.line()).collect();
-        let singles = |places: &[Place]| places.iter().map(|&place| vec![place]).collect_vec();
+        let exact: Vec<_> = self.locations(redex).into_iter().flatten().collect();
+        let lines: Vec<_> = exact.iter().map(|location| location.line()).collect();
+        let singles =
+            |locations: &[Location]| locations.iter().map(|&location| vec![location]).collect_vec();
         let tries =
             [vec![Vec::new()], singles(&lines), vec![lines.clone()], singles(&exact), vec![exact]];
-        for places in tries.into_iter().flatten() {
-            wish.places = places;
-            let alone = |all: &[Redex]| all.iter().all(|&r| r == redex || !self.fits(&wish, r));
+        for locations in tries.into_iter().flatten() {
+            written.locations = locations;
+            let alone = |all: &[Redex]| all.iter().all(|&r| r == redex || !self.fits(&written, r));
             if rivals.is_some_and(alone) {
-                return wish.to_string();
+                return written.to_string();
             }
         }
-        let before = self.fitting(&wish).take_while(|&other| other != redex).count();
-        Wish { nth: Some(before + 1), ..wish }.to_string()
+        let before = self.fitting(&written).take_while(|&other| other != redex).count();
+        Written { nth: Some(before + 1), ..written }.to_string()
     }
 
+    /// Lists `steps`. In them the environment sends the `typed` names, or else new ones.
     fn refuse(
         &self,
         word: &str,
         problem: Problem,
         steps: impl Iterator<Item = Redex>,
+        typed: Option<&[Label]>,
     ) -> FollowError {
         let mut steps = steps.take(LISTED + 1).collect_vec();
         let more = steps.len() > LISTED;
         steps.truncate(LISTED);
         steps.sort_by_key(|&redex| self.prefixes(redex).iter().sorted().collect_vec());
-        let spell = |redex| self.spell(redex, (0..self.arity_sent(redex)).map(|_| NEW));
+        let sent = |i| typed.and_then(|names| names.get(i as usize)).copied().unwrap_or(NEW);
+        let spell = |redex| self.spell(redex, (0..self.arity_sent(redex)).map(sent));
         let possible = steps.into_iter().map(spell).collect();
-        FollowError { step: self.log.next_step(), text: word.to_owned(), problem, possible, more }
+        FollowError {
+            step: self.run.log.next_step(),
+            text: word.to_owned(),
+            problem,
+            possible,
+            more,
+        }
     }
 }

@@ -1,16 +1,28 @@
 //! Runs a model, at random or as told, and records each step.
+//!
+//! A machine is a run that can go on. Beside the run it keeps a pool, in which the live threads wait
+//! by channel. A *redex* is a step that the pool offers, apart from the names that the environment
+//! would send in it. Each way of choosing a step comes down to a redex and those names: at random
+//! here, from a list in `moves`, or by its text in `follow`. `resume` turns a run into a machine
+//! and back.
 
 mod follow;
 mod moves;
-mod wish;
+mod recorder;
+mod resume;
+mod sendable;
+mod written;
 
 use std::sync::Arc;
 
-use pi_syntax::model::{GlobalId, Model};
+use pi_syntax::model::Model;
 
 pub use moves::Move;
 pub(crate) use moves::messages;
 
+use self::moves::Family;
+use self::recorder::{Recorder, Unopened};
+use self::sendable::Sendable;
 use crate::error::{Error, Fault, MAX_THREADS};
 use crate::exec::code::Code;
 use crate::exec::engine::{Choice, Engine, Stepper};
@@ -20,7 +32,7 @@ use crate::exec::watch::Watch;
 use crate::ids::{Name, Site, StepId};
 use crate::record::log::Log;
 use crate::record::names::Origin;
-use crate::record::run::{Demand, Outcome, Run, World};
+use crate::record::run::{Outcome, Run, World};
 
 /// How to run. By default: seed 0, an open world, and no channel to stop at.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,20 +64,42 @@ impl Options {
 }
 
 /// A run in progress.
+///
+/// ```
+/// use pi_machine::model::Model;
+/// use pi_machine::{Machine, Options, Outcome};
+///
+/// // Two threads race for one message, and the winner answers on it.
+/// let model = Model::parse("new a, ok. (a<ok>.ok | a(x).'x | a(y).tau)")?;
+/// let mut machine = Machine::new(model, &Options::default().seed(1))?;
+/// let possible: Vec<_> = machine.moves().filter_map(|step| machine.describe(&step)).collect();
+/// assert_eq!(possible, ["a<ok>@1:24", "a<ok>@1:34"]);
+///
+/// // Choose the winner, and leave the rest to chance. The loser waits for ever.
+/// machine.follow("a<ok>@1:24")?;
+/// assert_eq!(machine.run(100)?, Outcome::Stuck);
+/// let run = machine.finish()?;
+/// assert_eq!(run.steps().map(|step| step.to_string()).collect::<Vec<_>>(), ["a<ok>", "ok"]);
+/// assert_eq!(run.threads().map(|t| t.node().to_string()).collect::<Vec<_>>(), ["a(y).tau"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Machine {
     code: Arc<Code>,
-    world: World,
-    watch: Watch,
-    pub(crate) log: Log,
-    pub(crate) engine: Engine,
+    /// Each step updates its log and its engine. The rest is as it was at `refreshed`.
+    pub(crate) run: Run,
+    /// How many steps the run had when all of it was last up to date.
+    refreshed: Option<usize>,
+    unopened: Unopened,
     pub(crate) pool: Pool,
+    watch: Watch,
     random: Random,
-    /// What the environment may send.
-    sendable: Vec<Name>,
-    reached: Option<StepId>,
-    /// A limit that a step went over, leaving it half taken.
-    failure: Option<Error>,
+    sendable: Sendable,
+    /// The output on the watched channel, after which it takes no step.
+    pub(crate) reached: Option<StepId>,
+    /// A step that went over a limit, and so is half taken.
+    failure: Option<(Fault, StepId)>,
+    family: Family,
 }
 
 impl Machine {
@@ -81,39 +115,68 @@ impl Machine {
     }
 
     pub(crate) fn start(
-        engine: Engine,
+        mut engine: Engine,
         code: Arc<Code>,
         world: World,
         watch: Watch,
         seed: u64,
     ) -> Result<Machine, Error> {
-        let globals = (0..code.model.globals().len() as u32).map(GlobalId).map(Name::global);
+        let mut log = Log::new(Arc::clone(&code), vec![Site::NONE]);
+        let mut stepper = Stepper { code: &code, engine: &mut engine, host: &mut log };
+        stepper.start().map_err(|fault| fault.at(None))?;
+        let (outcome, threads, unopened) = (Outcome::Limit, Vec::new(), Vec::new());
+        let run = Run { log, world, outcome, sought: None, engine, threads, unopened };
+        Machine::around(run, watch, Random::new(seed))
+    }
+
+    /// A machine for a run whose engine lists all its threads as just born.
+    fn around(run: Run, watch: Watch, random: Random) -> Result<Machine, Error> {
+        let last = run.log.entries().next_back().map(|step| step.id);
         let mut machine = Machine {
-            world,
-            sendable: globals.filter(|&name| !watch.is_global(name)).collect(),
-            watch,
-            log: Log::new(Arc::clone(&code), vec![Site::NONE]),
-            engine,
+            code: Arc::clone(&run.log.code),
+            unopened: run.unopened.iter().map(|&id| (run.log.gates[id.index()], id)).collect(),
+            run,
+            refreshed: None,
             pool: Pool::default(),
-            random: Random::new(seed),
+            watch,
+            random,
+            sendable: Sendable::default(),
             reached: None,
             failure: None,
-            code,
+            family: Family::new(),
         };
-        let Machine { code, engine, log, .. } = &mut machine;
-        Stepper { code, engine, host: log }.start().map_err(|fault| fault.at(None))?;
-        machine.settle().map_err(|fault| fault.at(None))?;
+        machine.list_sendable();
+        machine.settle().map_err(|fault| fault.at(last))?;
         Ok(machine)
+    }
+
+    /// Changes the channel of [`Options::until`], or stops at none. A machine that had reached its
+    /// channel can then go on.
+    ///
+    /// # Errors
+    /// [`Error::UnknownChannel`], which changes nothing, or the limit that an earlier step went over.
+    pub fn until(&mut self, channel: Option<&str>) -> Result<(), Error> {
+        self.refresh()?;
+        self.watch = Watch::new(&self.code.model, channel)?;
+        self.reached = None;
+        self.list_sendable();
+        Ok(())
+    }
+
+    fn list_sendable(&mut self) {
+        let names = &self.run.log.names;
+        let known = (0..names.len() as u32).map(Name).filter(|&name| names.is_known(name));
+        self.sendable = known.filter(|&name| !self.is_watched(name)).collect();
     }
 
     /// How many steps it has taken.
     pub fn steps(&self) -> usize {
-        self.log.len()
+        self.run.log.len()
     }
 
     /// How the run would end if it stopped here. [`Outcome::Limit`] means that it can go on.
     pub fn outcome(&self) -> Outcome {
-        self.reached.map_or_else(|| Outcome::of(&self.pool, &self.engine), |_| Outcome::Reached)
+        self.reached.map_or_else(|| Outcome::of(&self.pool, &self.run.engine), |_| Outcome::Reached)
     }
 
     /// Takes up to `steps` more random steps. Each of [`Machine::moves`] has a chance, and the run
@@ -121,7 +184,7 @@ impl Machine {
     ///
     /// # Errors
     /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`] or
-    /// [`Error::TooLong`], which every later call repeats.
+    /// [`Error::TooLong`], which every later call repeats until [`Machine::recover`].
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();
@@ -129,82 +192,58 @@ impl Machine {
             if self.reached.is_some() {
                 break;
             }
-            let Some(redex) = self.pool.pick(&self.code, &self.engine, &mut self.random) else {
+            let Some(redex) = self.pool.pick(&self.code, &self.run.engine, &mut self.random) else {
                 break;
             };
             // A second copy of the step's code, compiled for the commonest case.
             if redex.sides.sender.is_some() && redex.sides.receiver.is_some() {
-                let step = self.log.next_step();
+                let step = self.run.log.next_step();
                 self.try_fire(redex, &[], step).map_err(|fault| self.fail(fault, step))?;
             } else {
-                self.choose(self.arity_sent(redex), &mut sent);
+                self.sendable.choose(self.arity_sent(redex), &mut self.random, &mut sent);
                 self.fire(redex, &sent)?;
             }
         }
         Ok(self.outcome())
     }
 
-    /// Ends the run.
-    ///
-    /// # Errors
-    /// The limit that an earlier step went over, if one did.
-    pub fn finish(self) -> Result<Run, Error> {
-        self.check()?;
-        let outcome = self.outcome();
-        let Machine { log, world, engine, pool, reached, .. } = self;
-        let threads = pool.threads().map(|(_, thread)| thread).collect();
-        drop(pool);
-        let sought = reached.map(|step| Demand::of_step(&log, step));
-        Ok(Run { log, world, outcome, sought, engine, threads, unopened: Vec::new() }.sorted())
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        self.failure.map_or(Ok(()), |(fault, step)| Err(fault.at(Some(step))))
     }
 
-    fn check(&self) -> Result<(), Error> {
-        self.failure.clone().map_or(Ok(()), Err)
+    pub(crate) fn failed_step(&self) -> Option<StepId> {
+        self.failure.map(|(_, step)| step)
     }
 
     /// How many names the environment sends in a step.
     #[inline]
     fn arity_sent(&self, redex: Redex) -> u32 {
         match (redex.sides.sender, redex.sides.receiver) {
-            (None, Some((_, port))) => self.engine.ports.port(port).arity,
+            (None, Some((_, port))) => self.run.engine.ports.port(port).arity,
             _ => 0,
-        }
-    }
-
-    /// A random message, in which about one name in four is new.
-    #[inline]
-    fn choose(&mut self, arity: u32, sent: &mut Vec<Choice>) {
-        sent.clear();
-        let (known, mut fresh) = (self.sendable.len(), 0);
-        for _ in 0..arity {
-            let choice = if known + fresh == 0 || self.random.below(4) == 0 {
-                fresh += 1;
-                known + fresh - 1
-            } else {
-                self.random.below(known + fresh)
-            };
-            sent.push(Choice::nth(&self.sendable, choice));
         }
     }
 
     #[inline(never)]
     pub(crate) fn fire(&mut self, redex: Redex, sent: &[Choice]) -> Result<(), Error> {
-        let step = self.log.next_step();
+        let step = self.run.log.next_step();
         self.try_fire(redex, sent, step).map_err(|fault| self.fail(fault, step))
     }
 
     #[cold]
     fn fail(&mut self, fault: Fault, step: StepId) -> Error {
-        self.failure.insert(fault.at(Some(step))).clone()
+        self.failure = Some((fault, step));
+        fault.at(Some(step))
     }
 
     #[inline(always)]
     fn try_fire(&mut self, redex: Redex, sent: &[Choice], step: StepId) -> Result<(), Fault> {
-        let Machine { code, engine, log, pool, .. } = self;
+        debug_assert!(self.reached.is_none() && self.failure.is_none());
+        let Machine { code, run: Run { engine, log, .. }, unopened, pool, .. } = self;
         let spent = redex.spent(code, pool);
         engine.room = MAX_THREADS - pool.len() + spent.count();
         let sides = redex.sides.map(|(handle, port)| (pool.thread(handle), port));
-        let mut stepper = Stepper { code, engine, host: log };
+        let mut stepper = Stepper { code, engine, host: &mut Recorder { log, unopened } };
         let prefixes = stepper.open_at(sides, redex.inner())?;
         let channel = stepper.commit(prefixes, sent)?;
         spent.map(
@@ -221,7 +260,7 @@ impl Machine {
     fn is_watched(&self, name: Name) -> bool {
         match &self.watch {
             Watch::Nothing => false,
-            watch => match self.log.names.origin(name) {
+            watch => match self.run.log.names.origin(name) {
                 Origin::Restricted(binder) => watch.is_binder(binder),
                 _ => watch.is_global(name),
             },
@@ -231,13 +270,13 @@ impl Machine {
     /// Tells the pool what a step changed.
     #[inline(always)]
     fn settle(&mut self) -> Result<(), Fault> {
-        while let Some(name) = self.log.names.learned.pop() {
+        while let Some(name) = self.run.log.names.learned.pop() {
             self.pool.publish(name);
             if !self.is_watched(name) {
                 self.sendable.push(name);
             }
         }
-        let Machine { code, world, log, engine, pool, .. } = self;
+        let Machine { code, run: Run { world, log, engine, .. }, pool, .. } = self;
         for &thread in &engine.born {
             pool.insert(code, engine, thread, |name| world.shares(&log.names, name))?;
         }
@@ -258,6 +297,10 @@ mod tests {
         let mut machine = Machine::new(Model::parse(text).unwrap(), &Options::default()).unwrap();
         assert_eq!(machine.run(100_000), Ok(Outcome::Limit));
         assert!(machine.pool.len() < 1_000, "{} threads", machine.pool.len());
-        assert!(machine.engine.frames.words() < 10_000, "{} words", machine.engine.frames.words());
+        assert!(
+            machine.run.engine.frames.words() < 10_000,
+            "{} words",
+            machine.run.engine.frames.words()
+        );
     }
 }

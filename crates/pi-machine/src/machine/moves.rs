@@ -1,5 +1,7 @@
 //! The possible steps, for callers that choose for themselves.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use pi_syntax::model::NodeId;
 
 use super::Machine;
@@ -8,11 +10,21 @@ use crate::exec::engine::{Choice, Sides};
 use crate::exec::pool::Redex;
 use crate::ids::Name;
 
+/// What a machine shares with its clones, and with no other that there ever is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Family(u64);
+
+impl Family {
+    pub fn new() -> Family {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Family(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 /// A step that a [`Machine`] can take now, with the names that the environment would send in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Move {
-    /// The address of the code, which a machine shares with its clones alone.
-    family: usize,
+    family: Family,
     after: usize,
     prefixes: Sides<NodeId>,
     pub(super) redex: Redex,
@@ -52,17 +64,33 @@ impl Machine {
     /// or between two. There are none once the run has reached its channel. For the one exception,
     /// see [`Machine::is_truncated`].
     pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.moves_with(usize::MAX)
+    }
+
+    /// Those of [`Machine::moves`] in which the environment sends only new names, all different.
+    /// So an input has one move from the environment, however many names that knows.
+    pub fn plain_moves(&self) -> impl Iterator<Item = Move> {
+        self.moves_with(1)
+    }
+
+    fn moves_with(&self, messages_each: usize) -> impl Iterator<Item = Move> {
         self.redexes(|_| true).flat_map(move |redex| {
-            let (after, prefixes) = (self.steps(), self.prefixes(redex));
-            let messages = messages(&self.sendable, self.arity_sent(redex) as usize);
-            messages.map(move |sent| Move { family: self.family(), after, prefixes, redex, sent })
+            let (family, after, prefixes) = (self.family, self.steps(), self.prefixes(redex));
+            let messages = messages(self.sendable.names(), self.arity_sent(redex) as usize);
+            messages.take(messages_each).map(move |sent| Move {
+                family,
+                after,
+                prefixes,
+                redex,
+                sent,
+            })
         })
     }
 
     /// Whether some possible steps are not on offer. In `P = tau + ('b | P)`, each round of the
     /// recursion has a `tau` that leaves another state, and only the first few rounds are offered.
     pub fn is_truncated(&self) -> bool {
-        self.pool.threads().any(|(_, thread)| self.engine.ports.of(thread.node).truncated)
+        self.pool.threads().any(|(_, thread)| self.run.engine.ports.of(thread.node).truncated)
     }
 
     /// Takes one of [`Machine::moves`], of this machine or of a clone in the same state.
@@ -77,16 +105,12 @@ impl Machine {
         self.fire(step.redex, &step.sent)
     }
 
-    fn family(&self) -> usize {
-        std::sync::Arc::as_ptr(&self.code).addr()
-    }
-
     pub(super) fn offers(&self, step: &Move) -> bool {
         let is_sendable = |choice: &Choice| match choice {
-            Choice::Known(name) => self.log.names.is_known(*name) && !self.is_watched(*name),
+            Choice::Known(name) => self.run.log.names.is_known(*name) && !self.is_watched(*name),
             Choice::Fresh(_) => true,
         };
-        (step.family, step.after) == (self.family(), self.steps())
+        (step.family, step.after) == (self.family, self.steps())
             && self.redexes(|_| true).any(|redex| redex == step.redex)
             && self.prefixes(step.redex) == step.prefixes
             && self.arity_sent(step.redex) as usize == step.sent.len()
@@ -98,11 +122,14 @@ impl Machine {
         wanted: impl Fn(Name) -> bool + 'a,
     ) -> impl Iterator<Item = Redex> + 'a {
         let running = self.reached.is_none() && self.failure.is_none();
-        running.then(|| self.pool.redexes(&self.code, &self.engine, wanted)).into_iter().flatten()
+        running
+            .then(|| self.pool.redexes(&self.code, &self.run.engine, wanted))
+            .into_iter()
+            .flatten()
     }
 
     pub(super) fn prefixes(&self, redex: Redex) -> Sides<NodeId> {
-        redex.sides.map(|(_, port)| self.engine.ports.port(port).prefix)
+        redex.sides.map(|(_, port)| self.run.engine.ports.port(port).prefix)
     }
 }
 

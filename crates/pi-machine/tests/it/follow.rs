@@ -46,3 +46,30 @@ fn the_environment_sends_what_it_is_told_to_if_it_knows_it() {
     assert_eq!(shown(&follow(text, steps)), expected);
     assert_eq!(refusal(text, "in<s,s>").possible(), ["in<new,new>", "out<s>"]);
 }
+
+#[test]
+fn an_ambiguous_step_is_listed_with_the_names_that_were_typed() {
+    let text = "c(x).tau | c(y).[y = a]tau";
+    assert_eq!(refusal(text, "c<a>").possible(), ["c<a>@1:1", "c<a>@1:12"]);
+    assert_eq!(refusal(text, "c").possible(), ["c<new>@1:1", "c<new>@1:12"]);
+    let twice = refusal("d(x, y) | d(u, v)", "d<env#1,env#1>");
+    assert_eq!(twice.possible(), ["d<env#1,env#1>@1:1", "d<env#1,env#1>@1:11"]);
+}
+
+#[test]
+fn a_numbered_name_is_the_one_that_is_shown_with_that_number() {
+    let text = "!d(x, y).[x = y]tau";
+    assert_eq!(shown(&follow(text, "d<new,env#1> tau")), "d<env#1,env#1> tau");
+    assert_eq!(shown(&follow(text, "d<env#1,new> d<new,env#4>")), "d<env#1,env#2> d<env#3,env#4>");
+    for (steps, due) in [("d<env#2,env#1>", 1), ("d<new,env#3>", 2), ("d d<d,env#4294967295>", 3)] {
+        let error = refusal(text, steps).to_string();
+        assert!(error.contains(&format!("next new name is `env#{due}`")), "{error}");
+    }
+}
+
+#[test]
+fn names_can_be_typed_in_any_way_that_the_model_could_write_them() {
+    let text = "café(x).'x | thé<né> | né | k'(z) | out<>";
+    let steps = "cafe\u{301}<the\u{301}> the\u{301}<ne\u{301}> ne\u{301}@env k’ o\u{304}ut";
+    assert_eq!(shown(&follow(text, steps)), "café<thé> thé<né> né k'<env#1> out");
+}

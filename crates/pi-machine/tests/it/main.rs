@@ -14,6 +14,7 @@ mod regressions;
 mod running;
 mod shorten;
 mod slicing;
+mod stepping;
 mod sweeps;
 
 use pi_machine::model::Model;

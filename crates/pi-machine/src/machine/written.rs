@@ -1,9 +1,10 @@
 //! A step as a user types it: `CHANNEL[<NAMES>][@PLACE]...[/N]`.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use itertools::Itertools;
-use pi_syntax::model::Position;
+use pi_syntax::model::{Model, Position, Term};
 
 use crate::record::names::{ENVIRONMENT, Label};
 
@@ -13,39 +14,40 @@ pub(super) const TAU: Label = Label { spelling: "tau", ordinal: None };
 
 /// Where one side of a step is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum Location {
     Line(u32),
     At(Position),
     Environment,
 }
 
-impl Place {
-    pub fn covers(self, side: Place) -> bool {
+impl Location {
+    pub fn covers(self, side: Location) -> bool {
         self == side
-            || matches!((self, side), (Place::Line(line), Place::At(at)) if at.line == line)
+            || matches!((self, side), (Location::Line(line), Location::At(at)) if at.line == line)
     }
 
-    pub fn line(self) -> Place {
-        if let Place::At(at) = self { Place::Line(at.line) } else { self }
+    pub fn line(self) -> Location {
+        if let Location::At(at) = self { Location::Line(at.line) } else { self }
     }
 
-    fn parse(text: &str) -> Option<Place> {
+    fn parse(text: &str) -> Option<Location> {
         Some(match text.split_once(':') {
-            _ if text == ENVIRONMENT => Place::Environment,
+            _ if text == ENVIRONMENT => Location::Environment,
             Some((line, column)) => {
-                Place::At(Position { line: line.parse().ok()?, column: column.parse().ok()? })
+                Location::At(Position { line: line.parse().ok()?, column: column.parse().ok()? })
             }
-            None => Place::Line(text.parse().ok()?),
+            None => Location::Line(text.parse().ok()?),
         })
     }
 }
 
+/// What is left out fits any step.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Wish<'t> {
+pub(super) struct Written<'t> {
     pub channel: Label<'t>,
     pub names: Option<Vec<Label<'t>>>,
     /// With two, the sender's and the receiver's in either order.
-    pub places: Vec<Place>,
+    pub locations: Vec<Location>,
     /// Which of the steps that fit the rest, from 1.
     pub nth: Option<usize>,
 }
@@ -60,15 +62,34 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(between).filter(|word| !word.is_empty())
 }
 
-impl<'t> Wish<'t> {
-    pub fn parse(word: &'t str) -> Option<Wish<'t>> {
+/// The word with each name as the model would spell it. Accents can be typed composed or not, a
+/// prime can be curly, and a bar can mark an output: the parser knows which is which.
+pub(super) fn respelled<'t>(model: &Model, word: &'t str) -> Cow<'t, str> {
+    if word.is_ascii() {
+        return word.into();
+    }
+    let is_between = |c: char| c.is_whitespace() || "<>⟨⟩,@/#".contains(c);
+    let has = |name| model.globals().chain(model.binders().map(|b| b.name())).any(|n| n == name);
+    let piece = |piece: &'t str| {
+        let name = piece.trim_end_matches(is_between);
+        let read = (!name.is_ascii() && !has(name)).then(|| model.pattern(&format!("{name}<>")));
+        match read.and_then(Result::ok).as_ref().map(|pattern| pattern.root().term()) {
+            Some(Term::Output(channel, ..)) => [channel.name(), &piece[name.len()..]].concat(),
+            _ => piece.to_owned(),
+        }
+    };
+    word.split_inclusive(is_between).map(piece).collect::<String>().into()
+}
+
+impl<'t> Written<'t> {
+    pub fn parse(word: &'t str) -> Option<Written<'t>> {
         let (word, nth) = match word.split_once('/') {
             Some((word, nth)) => (word, Some(nth.parse().ok().filter(|&nth| nth > 0)?)),
             None => (word, None),
         };
         let mut pieces = word.split('@');
         let action = pieces.next()?;
-        let places: Vec<_> = pieces.map(Place::parse).collect::<Option<_>>()?;
+        let locations: Vec<_> = pieces.map(Location::parse).collect::<Option<_>>()?;
         let (channel, names) = match action.split_once(['<', '⟨']) {
             Some((channel, names)) => {
                 let names = names.strip_suffix(['>', '⟩'])?.trim();
@@ -80,7 +101,7 @@ impl<'t> Wish<'t> {
         // People copy the prefix, with the mark that makes it an output.
         let channel = channel.strip_prefix('\'').unwrap_or(channel);
         let channel = if channel == "τ" { TAU } else { label(channel)? };
-        (places.len() <= 2).then_some(Wish { channel, names, places, nth })
+        (locations.len() <= 2).then_some(Written { channel, names, locations, nth })
     }
 }
 
@@ -93,17 +114,17 @@ fn label(text: &str) -> Option<Label<'_>> {
     (!spelling.is_empty() && !spelling.contains(stray)).then_some(Label { spelling, ordinal })
 }
 
-impl fmt::Display for Wish<'_> {
+impl fmt::Display for Written<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.channel.fmt(f)?;
         if let Some(names) = &self.names {
             write!(f, "<{}>", names.iter().format(","))?;
         }
-        for place in &self.places {
-            match place {
-                Place::Line(line) => write!(f, "@{line}")?,
-                Place::At(at) => write!(f, "@{at}")?,
-                Place::Environment => write!(f, "@{ENVIRONMENT}")?,
+        for location in &self.locations {
+            match location {
+                Location::Line(line) => write!(f, "@{line}")?,
+                Location::At(at) => write!(f, "@{at}")?,
+                Location::Environment => write!(f, "@{ENVIRONMENT}")?,
             }
         }
         self.nth.map_or(Ok(()), |nth| write!(f, "/{nth}"))

@@ -1,0 +1,68 @@
+//! From a machine to its run, and back.
+
+use super::Machine;
+use crate::error::Error;
+use crate::exec::random::Random;
+use crate::exec::watch::Watch;
+use crate::ids::StepId;
+use crate::record::run::{Demand, Run};
+
+impl Machine {
+    /// Goes on from the end of a run, in its world, with this seed for the random steps to come.
+    /// The run keeps its outcome and the criterion that it remembers until it takes another step.
+    ///
+    /// # Errors
+    /// [`Error::TooManyOffers`].
+    pub fn resume(mut run: Run, seed: u64) -> Result<Machine, Error> {
+        run.engine.born.clone_from(&run.threads);
+        let machine = Machine::around(run, Watch::Nothing, Random::new(seed))?;
+        Ok(Machine { refreshed: Some(machine.steps()), ..machine })
+    }
+
+    /// Goes on from another run, with this machine's channel to stop at and its random choices.
+    pub(crate) fn alike_at_end_of(
+        &self,
+        mut run: Run,
+        reached: Option<StepId>,
+    ) -> Result<Machine, Error> {
+        run.engine.born.clone_from(&run.threads);
+        Ok(Machine { reached, ..Machine::around(run, self.watch.clone(), self.random.clone())? })
+    }
+
+    /// The run so far, to read, slice or save before going on. Nothing is copied: this takes time
+    /// in the number of threads, however many steps there have been.
+    ///
+    /// # Errors
+    /// The limit that an earlier step went over, if one did.
+    pub fn so_far(&mut self) -> Result<&Run, Error> {
+        self.refresh()?;
+        self.sendable.update_index(&self.run.log);
+        Ok(&self.run)
+    }
+
+    /// Ends the run.
+    ///
+    /// # Errors
+    /// The limit that an earlier step went over, if one did.
+    pub fn finish(mut self) -> Result<Run, Error> {
+        self.refresh()?;
+        Ok(self.run)
+    }
+
+    /// Brings the parts of the run that a step leaves alone up to date.
+    pub(crate) fn refresh(&mut self) -> Result<(), Error> {
+        self.check()?;
+        if self.refreshed.replace(self.steps()) == Some(self.steps()) {
+            return Ok(());
+        }
+        self.run.outcome = self.outcome();
+        let Run { log, engine, sought, threads, unopened, .. } = &mut self.run;
+        *sought = self.reached.map(|step| Demand::of_step(log, step));
+        threads.clear();
+        threads.reserve_exact(self.pool.len());
+        threads.extend(self.pool.threads().map(|(_, thread)| thread));
+        threads.sort_unstable_by_key(|&thread| engine.site(thread));
+        unopened.retain(|id| self.unopened.get(&log.gates[id.index()]) == Some(id));
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! The names that the environment may send.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::exec::engine::Choice;
+use crate::exec::random::Random;
+use crate::ids::Name;
+use crate::record::log::Log;
+use crate::record::names::Label;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sendable {
+    /// A seed picks among them by this order.
+    names: Vec<Name>,
+    /// The first `indexed` of them by spelling and ordinal, so that finding a typed name does not
+    /// get slower as the run goes on. Random steps leave it behind.
+    index: FxHashMap<Box<str>, BTreeMap<Option<u32>, Name>>,
+    indexed: usize,
+}
+
+impl FromIterator<Name> for Sendable {
+    fn from_iter<I: IntoIterator<Item = Name>>(names: I) -> Sendable {
+        Sendable { names: Vec::from_iter(names), ..Sendable::default() }
+    }
+}
+
+impl Sendable {
+    pub fn names(&self) -> &[Name] {
+        &self.names
+    }
+
+    #[inline]
+    pub fn push(&mut self, name: Name) {
+        self.names.push(name);
+    }
+
+    /// A random message, in which about one name in four is new.
+    #[inline]
+    pub fn choose(&self, arity: u32, random: &mut Random, sent: &mut Vec<Choice>) {
+        sent.clear();
+        let (known, mut fresh) = (self.names.len(), 0);
+        for _ in 0..arity {
+            let choice = if known + fresh == 0 || random.below(4) == 0 {
+                fresh += 1;
+                known + fresh - 1
+            } else {
+                random.below(known + fresh)
+            };
+            sent.push(Choice::nth(&self.names, choice));
+        }
+    }
+
+    pub fn update_index(&mut self, log: &Log) {
+        for &name in &self.names[self.indexed..] {
+            let spelling = log.names.label(&log.code, name).spelling;
+            self.index.entry(spelling.into()).or_default().insert(log.names.ordinal(name), name);
+        }
+        self.indexed = self.names.len();
+    }
+
+    /// A bare spelling means the free name that has it, or else the latest name that does.
+    pub fn find(&self, log: &Log, label: Label) -> Option<Name> {
+        let indexed = self.index.get(label.spelling).and_then(|names| {
+            let latest = names.values().next_back().filter(|_| label.ordinal.is_none());
+            names.get(&label.ordinal).or(latest)
+        });
+        let later = self.names[self.indexed..].iter().filter(|&&name| {
+            log.names.label(&log.code, name).spelling == label.spelling
+                && (label.ordinal.is_none() || label.ordinal == log.names.ordinal(name))
+        });
+        later
+            .chain(indexed)
+            .copied()
+            .max_by_key(|&name| log.names.ordinal(name).unwrap_or(u32::MAX))
+    }
+}
