@@ -34,8 +34,11 @@ impl Criterion<'_> {
         let renumbered = |&at: &Instance| Instance { unfolding: retake.number(at.unfolding), ..at };
         let instances = self.demand.instances.iter().map(renumbered);
         let emitted = run.outcome == Outcome::Reached && !steps.is_empty();
-        let blocked =
-            self.demand.blocked.iter().map(|&at| Site { unfolding: retake.number(at.unfolding), ..at });
+        let blocked = self
+            .demand
+            .blocked
+            .iter()
+            .map(|&at| Site { unfolding: retake.number(at.unfolding), ..at });
         let demand = Demand {
             steps,
             instances: instances.sorted().dedup().collect(),

@@ -15,6 +15,7 @@ mod scenario;
 mod shapes;
 mod shorten;
 mod sweeps;
+mod undo;
 mod wanted;
 
 use super::law::Law;
@@ -47,6 +48,9 @@ pub fn laws() -> Vec<Law> {
         Law::new("shorten", "not stated", 2_000, shorten::ends_alike)
             .central("a run that gets shorter")
             .covering(&shorten::ENDINGS),
+        Law::new("undo", "not stated", 1_500, undo::undoing)
+            .central("a later step goes with it, and another stays")
+            .covering(&undo::UNDOS),
         Law::new("find", "not stated", 2_500, find::agrees)
             .central("both find none")
             .covering(&find::SEARCHES),

@@ -20,7 +20,8 @@ const BUDGET: usize = 2_000;
 /// What remains is a run, and the largest without the step. Taking the removed steps again gives a
 /// run equivalent to the original.
 pub fn undoing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
-    let (mut run, mut dice) = (case.run()?, case.dice());
+    let (taken, mut dice) = (case.run()?, case.dice());
+    let mut run = taken.clone();
     if dice.one_in(3) {
         run = run.reorder(dice.seed())?;
         coverage.count(&UNDOS, "of a reordered run");
@@ -29,7 +30,7 @@ pub fn undoing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     let step = match run.steps().len() {
         0 => return Ok(()),
         _ if !leaks.is_empty() && dice.one_in(2) => dice.pick(&leaks).0,
-        count => dice.pick(&run.steps().map(|step| step.id()).take(count).collect_vec()),
+        _ => dice.pick(&run.steps().map(|step| step.id()).collect_vec()),
     };
     let (file, mut machine) = (File::of(&run)?, Machine::resume(run.clone(), 0)?);
     let undone = machine.undo(step)?;
@@ -47,7 +48,10 @@ pub fn undoing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
         coverage.count(&UNDOS, kinds[usize::from(largest.contains(user))]);
     }
 
-    let order = [&largest[..], &removed].concat();
+    // A machine offers the rounds of an unguarded recursion in turn, so it needs its own order.
+    let Verdict::Equivalent(places) = taken.equivalence(&run) else { bail!("reordering fails") };
+    let in_turn = places.steps().map(|(_, step)| step).filter(|step| removed.contains(step));
+    let order = largest.iter().copied().chain(in_turn).collect_vec();
     let stages = (largest.len() + 1..=order.len()).map(|count| file.with(&order[..count]));
     let mut budget = BUDGET;
     match go_through(&machine, &stages.collect::<Result<Vec<_>>>()?, &mut budget)? {
