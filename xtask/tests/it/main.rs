@@ -2,6 +2,7 @@
 
 mod conform;
 mod laws;
+mod layers;
 
 use std::process::Command;
 
