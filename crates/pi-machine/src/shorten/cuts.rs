@@ -7,7 +7,7 @@ use super::follow::Follower;
 use super::looks::{Likeness, Look};
 use super::trial::Trial;
 use super::work::Stopped;
-use crate::slicing::{Criterion, Dependence};
+use crate::slicing::Dependence;
 
 impl Shortener<'_> {
     /// Tries every kind of cut, the cheapest first, until none gains.
@@ -38,7 +38,7 @@ impl Shortener<'_> {
 
     /// The steps that the ending does not depend on.
     fn cut_needless(&mut self) -> Result<bool, Stopped> {
-        let slice = Criterion::outcome(&self.best.run).slice(Dependence::Causal);
+        let slice = self.context.ending.criterion(&self.best.run).slice(Dependence::Causal);
         let kept = slice.steps().map(|step| step.index()).collect();
         self.keep(kept, Likeness::Names)
     }

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use pi_syntax::model::NodeId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::work::{Stopped, Work};
 use crate::exec::engine::{Closure, Engine};
+use crate::exec::pool::Pool;
 use crate::ids::{Name, StepId};
 use crate::record::log::Log;
 use crate::record::names::Origin;
@@ -32,6 +34,8 @@ pub(super) struct Ending {
     channels: Vec<Origin>,
     places: BTreeSet<NodeId>,
     standing: Standing,
+    /// The places at which a thread must be blocked for good.
+    blocked: BTreeSet<NodeId>,
     outcome: Outcome,
 }
 
@@ -42,6 +46,27 @@ fn prefix(log: &Log, step: StepId) -> Option<NodeId> {
 
 fn origins(log: &Log, step: StepId) -> Vec<Origin> {
     log.entry(step).passed.iter().map(|&name| log.names.origin(name)).collect()
+}
+
+/// Where a run is known to have threads that are blocked for good.
+fn blocked_places(run: &Run) -> BTreeSet<NodeId> {
+    Standing::Waiting.places(&run.engine, run.blocked().threads().map(|thread| thread.closure))
+}
+
+/// What a run remembers, apart from the reasons why its threads are blocked: a shorter run may have
+/// other reasons.
+fn remembered(run: &Run) -> Criterion<'_> {
+    let mut criterion = Criterion::new(run);
+    criterion.demand = run.sought.clone().unwrap_or_default();
+    if run.outcome == Outcome::Blocked {
+        let mut reasons = Criterion::new(run);
+        reasons.keep_blocked();
+        let steps = FxHashSet::from_iter(reasons.demand.steps);
+        let instances = FxHashSet::from_iter(reasons.demand.instances);
+        criterion.demand.steps.retain(|step| !steps.contains(step));
+        criterion.demand.instances.retain(|instance| !instances.contains(instance));
+    }
+    criterion
 }
 
 impl Standing {
@@ -57,13 +82,19 @@ impl Standing {
 
 impl Ending {
     pub fn of(run: &Run) -> Ending {
-        let sought = run.sought().unwrap_or_default();
+        let criterion = remembered(run);
+        let blocked = match (run.outcome, &run.sought) {
+            (Outcome::Blocked, _) | (Outcome::Limit, None) => blocked_places(run),
+            _ => BTreeSet::new(),
+        };
         let mut threads = run.threads.clone();
         let standing = match run.outcome {
-            Outcome::Stuck | Outcome::Finished if sought.is_empty() => Standing::Halted,
-            _ if run.sought.is_some() => {
+            Outcome::Stuck | Outcome::Finished if criterion.demand.steps.is_empty() => {
+                Standing::Halted
+            }
+            _ if run.sought.is_some() || !blocked.is_empty() => {
                 // Nothing needs a final thread but the criterion itself.
-                let slice = Criterion::outcome(run).slice(Dependence::Data);
+                let slice = criterion.slice(Dependence::Data);
                 let kept = run.threads().filter(|&t| slice.keeps_in(t, t.node().id()));
                 threads = kept.map(|thread| thread.closure).collect();
                 Standing::Remembered
@@ -76,17 +107,20 @@ impl Ending {
             channels: Vec::new(),
             places: standing.places(&run.engine, threads.into_iter()),
             standing,
+            blocked,
             outcome: run.outcome,
         };
-        for &step in sought {
-            let Some(prefix) = prefix(&run.log, step) else { continue };
-            let (origins, unseen) = (origins(&run.log, step), ending.steps.len());
-            let channel = run.log.sides(step).sender.and(origins.first());
-            ending.channels.extend(channel.filter(|channel| !ending.channels.contains(channel)));
-            ending.prefixes.insert(prefix);
-            ending.steps.entry((prefix, origins)).or_insert(unseen);
-        }
+        criterion.demand.steps.iter().for_each(|&step| ending.add_step(&run.log, step));
         ending
+    }
+
+    fn add_step(&mut self, log: &Log, step: StepId) {
+        let Some(prefix) = prefix(log, step) else { return };
+        let (origins, unseen) = (origins(log, step), self.steps.len());
+        let channel = log.sides(step).sender.and(origins.first());
+        self.channels.extend(channel.filter(|channel| !self.channels.contains(channel)));
+        self.prefixes.insert(prefix);
+        self.steps.entry((prefix, origins)).or_insert(unseen);
     }
 
     pub fn step_count(&self) -> usize {
@@ -102,7 +136,7 @@ impl Ending {
 
     /// Whether it is just some steps, so that a trial can stop at the last of them.
     pub fn is_steps_alone(&self) -> bool {
-        self.places.is_empty() && self.standing == Standing::Remembered
+        self.places.is_empty() && self.blocked.is_empty() && self.standing == Standing::Remembered
     }
 
     pub fn is_halted(&self) -> bool {
@@ -116,32 +150,71 @@ impl Ending {
         origin == Origin::Environment || !self.channels.contains(&origin)
     }
 
-    pub fn has_places(&self, engine: &Engine, threads: impl Iterator<Item = Closure>) -> bool {
-        let places = self.standing.places(engine, threads);
+    /// Whether threads are at its places, and those that must be blocked cannot move just now.
+    pub fn has_places(&self, engine: &Engine, pool: &Pool) -> bool {
+        if !self.blocked.is_empty() {
+            let still = pool.threads().filter(|&(handle, _)| !pool.can_move(handle));
+            let places = Standing::Waiting.places(engine, still.map(|(_, thread)| thread));
+            if !places.is_superset(&self.blocked) {
+                return false;
+            }
+        }
+        let places = self.standing.places(engine, pool.threads().map(|(_, thread)| thread));
         if self.is_halted() { places == self.places } else { places.is_superset(&self.places) }
     }
 
-    /// Has a run with these steps and the places remember what the long one did.
-    pub fn conclude(&self, mut run: Run, steps: &[StepId]) -> Option<Run> {
-        if self.standing == Standing::Remembered {
-            let mut demand = Demand::default();
-            steps.iter().for_each(|&step| demand.add(&Demand::of_step(&run.log, step)));
-            let mut places = self.places.clone();
-            for thread in run.threads() {
-                for port in thread.ports().filter(|port| places.remove(&port.prefix)) {
-                    // Beyond a gate, the prefix has no unfolding yet.
-                    let node = if port.gate.is_none() { port.prefix } else { thread.closure.node };
-                    demand.instances.push(thread.site().at(node).into());
-                }
+    /// For a run with these steps and the places: whether it has the ending. If so, it remembers
+    /// them as the long one did.
+    pub fn conclude(
+        &self,
+        run: &mut Run,
+        steps: &[StepId],
+        work: &mut Work,
+    ) -> Result<bool, Stopped> {
+        if !self.blocked.is_empty() {
+            work.spend(run.model().nodes().len() + 4 * run.threads.len())?;
+            if !blocked_places(run).is_superset(&self.blocked) {
+                return Ok(false);
             }
-            demand.steps.sort_unstable();
-            demand.instances.sort_unstable();
-            demand.instances.dedup();
-            run.sought = Some(demand);
+        }
+        if self.standing == Standing::Remembered {
+            run.sought = Some(self.demand(run, steps));
             if self.outcome == Outcome::Reached || run.outcome == Outcome::Limit {
                 run.outcome = Outcome::Reached;
             }
         }
-        (!self.is_halted() || run.outcome == self.outcome).then_some(run)
+        Ok(!self.is_halted() || run.outcome == self.outcome)
+    }
+
+    /// These steps, and one thread at each place.
+    fn demand(&self, run: &Run, steps: &[StepId]) -> Demand {
+        let mut demand = Demand::default();
+        steps.iter().for_each(|&step| demand.add(&Demand::of_step(&run.log, step)));
+        let mut places = self.places.clone();
+        for thread in run.threads() {
+            for port in thread.ports().filter(|port| places.remove(&port.prefix)) {
+                // Beyond a gate, the prefix has no unfolding yet.
+                let node = if port.gate.is_none() { port.prefix } else { thread.closure.node };
+                demand.instances.push(thread.site().at(node).into());
+            }
+        }
+        demand.steps.sort_unstable();
+        demand.instances.sort_unstable();
+        demand.instances.dedup();
+        demand
+    }
+
+    /// What explains the ending, in a run that has it.
+    pub fn criterion<'r>(&self, run: &'r Run) -> Criterion<'r> {
+        let mut criterion = Criterion::outcome(run);
+        if !self.blocked.is_empty() {
+            criterion.keep_blocked();
+        }
+        criterion
+    }
+
+    /// The run to hand back. It is shrinking that makes a run remember its blocked threads.
+    pub fn result(&self, run: Run) -> Option<Run> {
+        if self.blocked.is_empty() { Some(run) } else { self.criterion(&run).shrink().ok() }
     }
 }

@@ -45,9 +45,11 @@ impl Run {
     /// | --- | --- |
     /// | remembers steps or threads (see [`Run::sought`]) | steps at the same prefixes, with names of the same origins, and threads at the same prefixes |
     /// | is stuck, or finished | that outcome, with threads waiting at just the same prefixes |
+    /// | is [`Outcome::Blocked`](crate::Outcome::Blocked), or could go on but has [blocked](Run::blocked) threads | that outcome, with threads blocked for good at each of the same prefixes |
     /// | is none of these | threads waiting at each of the same prefixes |
     ///
-    /// How many threads wait at a prefix does not count. The result is not always the shortest.
+    /// How many threads wait at a prefix does not count. The result is not always the shortest, and a
+    /// run comes back as it is if only a search can tell that its threads are blocked.
     /// The work is linear in the run, plus at most that of some twenty million steps, and one run
     /// always gives one result. `stop` is asked many times a second, and once it says true the
     /// shortest run so far is returned.
@@ -75,8 +77,8 @@ impl Run {
         let Ok((Some(best), start)) = recorded else { return self.clone() };
         let mut shortener = Shortener { context, start, best };
         shortener.run();
-        let Shortener { best, .. } = shortener;
-        if best.len() < self.log.len() { best.run } else { self.clone() }
+        let short = shortener.context.ending.result(shortener.best.run);
+        short.filter(|short| short.log.len() < self.log.len()).unwrap_or_else(|| self.clone())
     }
 }
 

@@ -240,7 +240,7 @@ impl Trial {
             return Ok(false);
         }
         work.spend(self.pool.len())?;
-        Ok(ending.has_places(&self.engine, self.pool.threads().map(|(_, thread)| thread)))
+        Ok(ending.has_places(&self.engine, &self.pool))
     }
 
     /// Its script, if it has the ending.
@@ -252,8 +252,9 @@ impl Trial {
         let outcome = Outcome::of(&pool, &engine);
         let live = pool.threads().map(|(_, thread)| thread).collect();
         let (sought, unopened) = (None, Vec::new());
-        let run = Run { log, world, outcome, sought, engine, threads: live, unopened }.sorted();
-        let run = context.ending.conclude(run, &Vec::from_iter(taken.into_iter().flatten()));
-        Ok(run.map(|run| Script { run, lines, threads }))
+        let mut run = Run { log, world, outcome, sought, engine, threads: live, unopened }.sorted();
+        let taken = Vec::from_iter(taken.into_iter().flatten());
+        let has_ending = context.ending.conclude(&mut run, &taken, &mut context.work)?;
+        Ok(has_ending.then_some(Script { run, lines, threads }))
     }
 }

@@ -103,3 +103,46 @@ fn a_run_comes_back_whole_if_told_to_stop_at_once() {
     let run = random(include_str!("../data/up-down.pi"), &Options::default().until("over"), 999);
     assert_eq!(saved(&run.shorten(|| true)), saved(&run));
 }
+
+/// The prefixes of the threads that are blocked for good.
+fn blocked(run: &Run) -> Vec<String> {
+    let offers = run.blocked().threads().flat_map(|thread| thread.offers()).collect::<Vec<_>>();
+    let mut prefixes: Vec<_> = offers.iter().map(|offer| offer.prefix.to_string()).collect();
+    prefixes.sort();
+    prefixes.dedup();
+    prefixes
+}
+
+#[test]
+fn threads_are_blocked_at_the_same_places_while_a_clock_ticks_on() {
+    let text = "Lock(l, u) = l.u.Lock(l, u)  Clock = tau.Clock
+                T(a, b, c, d) = tau.T(a, b, c, d) + 'a.('b.T(a, b, c, d) + tau.'c.'d.'b.T(a, b, c, d))
+                new a, b, c, d. (Lock(a, b) | Lock(c, d) | T(a, b, c, d) | T(c, d, a, b) | Clock)";
+    let run = random(text, &Options::default().seed(1), 2_000);
+    assert_eq!((run.outcome(), run.blocked().is_empty()), (Outcome::Limit, false));
+    let shrunk = Criterion::new(&run).keep_blocked().shrink().unwrap();
+    assert!(shrunk.steps().len() > 8, "{}", shown(&shrunk));
+    for short in [&run, &shrunk].map(shortened) {
+        assert_eq!((short.outcome(), short.steps().len()), (Outcome::Blocked, 4));
+        assert_eq!(blocked(&short), blocked(&run));
+    }
+}
+
+#[test]
+fn a_thread_that_only_waits_at_the_place_will_not_do() {
+    let run = follow("L(k) = a.L(k) + b.'k + c.d.M  M = tau.M  new k. (k | L(k))", "a a c d tau");
+    let short = shortened(&run);
+    assert_eq!((shown(&short).as_str(), blocked(&short)), ("c", vec!["k".to_owned()]));
+    assert_eq!(short.blocked().withdrawals().steps().collect::<Vec<_>>(), [step(1)]);
+}
+
+#[test]
+fn a_blocked_thread_may_lose_its_partner_in_another_way_but_a_step_that_was_asked_for_stays() {
+    let text = "new k. (k | (a.(b.(c + 'k) + 'k) + d + 'k) | !e)";
+    let run = follow(text, "e a b c e");
+    let mut criterion = Criterion::new(&run);
+    assert_eq!(shown(&shortened(&criterion.keep_blocked().shrink().unwrap())), "d");
+    let short = shortened(&criterion.keep_step(step(5)).unwrap().shrink().unwrap());
+    assert_eq!((short.steps().len(), short.outcome()), (2, Outcome::Blocked));
+    assert!(shown(&short).contains('e'));
+}

@@ -14,7 +14,14 @@ use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static ENDINGS: Kinds = Kinds {
     title: "run that was shortened",
-    names: &["stuck", "finished", "with an output", "shrunk first", "stopped on its way"],
+    names: &[
+        "stuck",
+        "finished",
+        "blocked",
+        "with an output",
+        "shrunk first",
+        "stopped on its way",
+    ],
 };
 
 pub fn ends_alike(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
@@ -35,6 +42,8 @@ pub fn ends_alike(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()>
                 .extend(wanted::offers(&run, &wanted).iter().map(|(_, offer)| offer.prefix.id()));
         }
         run = criterion(&run, &wanted)?.shrink()?;
+    } else if dice.one_in(4) && !run.blocked().is_empty() {
+        run = Criterion::new(&run).keep_blocked().shrink()?;
     }
 
     // Most models have too many states for the last search to end soon, so it is stopped.
@@ -72,6 +81,14 @@ fn same_ending(run: &Run, short: &Run, offered: &BTreeSet<NodeId>) -> Result<&'s
         ensure!(before == after, "its threads wait at {after:?}, and not at {before:?}");
         return Ok(if run.outcome() == Outcome::Stuck { "stuck" } else { "finished" });
     }
+    let blocked = places(run.blocked().threads());
+    if run.outcome() == Outcome::Blocked || run.sought().is_none() && !blocked.is_empty() {
+        let now = places(short.blocked().threads());
+        ensure!(now.is_superset(&blocked), "threads are blocked at {now:?}, not at {blocked:?}");
+        let is_same = short.steps().len() == run.steps().len();
+        ensure!(is_same || short.outcome() == Outcome::Blocked, "it is {}", short.outcome());
+        return Ok("blocked");
+    }
     if run.sought().is_none() {
         ensure!(after.is_superset(&before), "its threads wait at {after:?}, and not at {before:?}");
         return Ok("stopped on its way");
@@ -88,8 +105,8 @@ fn same_ending(run: &Run, short: &Run, offered: &BTreeSet<NodeId>) -> Result<&'s
 }
 
 fn places<'r>(threads: impl Iterator<Item = Thread<'r>>) -> BTreeSet<NodeId> {
-    let offers = threads.flat_map(Thread::offers).filter(|offer| !offer.replicated);
-    offers.map(|offer| offer.prefix.id()).collect()
+    let offers = threads.filter(|thread| !thread.is_idle()).flat_map(Thread::offers);
+    offers.filter(|offer| !offer.replicated).map(|offer| offer.prefix.id()).collect()
 }
 
 /// The prefix of each step that a run remembers, with the origins of its names.

@@ -116,6 +116,13 @@ impl Pool {
         !self.ready.is_empty() || !self.alone().is_empty()
     }
 
+    /// Whether a thread takes part in some possible step.
+    pub fn can_move(&self, handle: Handle) -> bool {
+        let next = |offer: &&Offer| (offer.next != NONE).then(|| &self.offers[offer.next]);
+        let mut queues = std::iter::successors(Some(&self.offers[handle.0]), next).map(|o| o.queue);
+        queues.any(|queue| queue == ALONE || queue != NONE && self.queues[queue].place != NONE)
+    }
+
     /// The thread of a handle that is in use.
     #[inline]
     pub fn thread(&self, handle: Handle) -> Closure {
