@@ -17,4 +17,8 @@ pub use cofinal::Pentagon;
 pub use equivalence::{Equivalence, Verdict, compare};
 pub use error::ConcurError;
 pub use interleavings::{Interleavings, interleavings};
+/// The crate whose terms these are.
+pub use pi_syntax as syntax;
+/// The crate whose transitions and traces these are.
+pub use pi_transition as transition;
 pub use residual::{concurrent, residual};

@@ -3,12 +3,16 @@
 mod derive;
 mod enumerate;
 mod error;
+mod named;
 mod redex;
 mod trace;
 mod transition;
 
 pub use enumerate::{redexes, transitions};
 pub use error::TransitionError;
+pub use named::{NamedError, NamedTrace};
+/// The crate whose terms these are.
+pub use pi_syntax as syntax;
 pub use redex::{Move, Redex, Side};
 pub use trace::Trace;
 pub use transition::{Rule, Transition};

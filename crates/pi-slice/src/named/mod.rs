@@ -1,19 +1,17 @@
 //! Running and slicing a term by its names, with no index in sight.
 
 mod criterion;
-mod label;
-mod scope;
 
 use std::fmt;
 
 use pi_lattice::{Dependence, Lattice, SliceError};
-use pi_syntax::model::{Context, Diagnostics, Model};
-use pi_syntax::{Action, Hint, Process};
-use pi_transition::{Redex, Trace, Transition, TransitionError, redexes};
+use pi_syntax::model::{Context, Diagnostics};
+use pi_syntax::{Action, Process};
+use pi_transition::{NamedError, NamedTrace, Redex, Trace, Transition, TransitionError};
 
 use crate::{TraceSlice, replay, rewind};
 
-/// A trace together with the spellings of its names.
+/// A [`NamedTrace`] that can be sliced by its names.
 ///
 /// ```
 /// use pi_slice::{Dependence, Run};
@@ -28,12 +26,7 @@ use crate::{TraceSlice, replay, rewind};
 /// # Ok::<(), pi_slice::RunError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Run {
-    trace: Trace,
-    /// The free names of the first state and of the last.
-    first: Context,
-    last: Context,
-}
+pub struct Run(NamedTrace);
 
 /// Why a [`Run`] could not be read, continued or sliced.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,7 +36,7 @@ pub enum RunError {
     #[error(transparent)]
     Syntax(#[from] Diagnostics),
     /// No step is written so.
-    #[error("the step `{step}` is not possible; {}", choices(possible))]
+    #[error("{}", NamedError::Impossible { step: step.clone(), possible: possible.clone() })]
     Impossible {
         /// The step asked for.
         step: String,
@@ -51,7 +44,7 @@ pub enum RunError {
         possible: Vec<String>,
     },
     /// Several steps are written so.
-    #[error("the step `{step}` is ambiguous; {}", choices(possible))]
+    #[error("{}", NamedError::Ambiguous { step: step.clone(), possible: possible.clone() })]
     Ambiguous {
         /// The step asked for.
         step: String,
@@ -75,7 +68,7 @@ pub enum RunError {
         state: String,
     },
     /// A context has fewer spellings than this, which the first state needs.
-    #[error("the context must spell {0} free names")]
+    #[error("{}", NamedError::ShortContext(*.0))]
     ShortContext(u32),
     /// The run has fewer steps than this.
     #[error("the run has fewer than {0} steps")]
@@ -88,10 +81,21 @@ pub enum RunError {
     Transition(#[from] TransitionError),
 }
 
-fn choices(steps: &[String]) -> String {
-    match steps {
-        [] => "no step is".to_owned(),
-        _ => format!("choose from {}", steps.join(" ")),
+impl From<NamedError> for RunError {
+    fn from(error: NamedError) -> RunError {
+        match error {
+            NamedError::Syntax(errors) => RunError::Syntax(errors),
+            NamedError::Impossible { step, possible } => RunError::Impossible { step, possible },
+            NamedError::Ambiguous { step, possible } => RunError::Ambiguous { step, possible },
+            NamedError::ShortContext(names) => RunError::ShortContext(names),
+            NamedError::Transition(error) => RunError::Transition(error),
+        }
+    }
+}
+
+impl From<NamedTrace> for Run {
+    fn from(trace: NamedTrace) -> Run {
+        Run(trace)
     }
 }
 
@@ -99,10 +103,9 @@ impl Run {
     /// The run of no steps from a term in the [model language](pi_syntax::model).
     ///
     /// # Errors
-    /// If the text does not parse, or goes beyond the core calculus: see [`Model::lower`].
+    /// As [`NamedTrace::parse`].
     pub fn parse(text: &str) -> Result<Run, RunError> {
-        let lowered = Model::parse(text)?.lower()?;
-        Run::new(lowered.context, Trace::new(lowered.process))
+        Ok(Run(NamedTrace::parse(text)?))
     }
 
     /// Gives names to a trace. `context` spells the free names of its first state.
@@ -110,21 +113,17 @@ impl Run {
     /// # Errors
     /// If it spells too few of them.
     pub fn new(context: Context, trace: Trace) -> Result<Run, RunError> {
-        if (context.spellings().len() as u64) < u64::from(trace.source().context()) {
-            return Err(RunError::ShortContext(trace.source().context()));
-        }
-        let last = extended(context.clone(), trace.steps());
-        Ok(Run { trace, first: context, last })
+        Ok(Run(NamedTrace::new(context, trace)?))
     }
 
     /// The steps so far.
     pub fn trace(&self) -> &Trace {
-        &self.trace
+        self.0.trace()
     }
 
     /// The free names of the first state. Each input or bound output since has added one.
     pub fn context(&self) -> &Context {
-        &self.first
+        self.0.context()
     }
 
     /// The steps possible now, as [`follow`](Run::follow) takes them.
@@ -132,51 +131,31 @@ impl Run {
     /// # Errors
     /// If the last state is past a limit.
     pub fn options(&self) -> Result<Vec<String>, RunError> {
-        Ok(label::Labels::of(&self.last, self.trace.target())?.all())
+        Ok(self.0.options()?)
     }
 
-    /// Takes the steps written, which spaces separate.
-    ///
-    /// | Step | Meaning |
-    /// | --- | --- |
-    /// | `a` or `a<b>` | two prefixes meet on `a` |
-    /// | `a!` or `a<b>!` | an output to the environment |
-    /// | `a?` | an input from the environment, of a new name |
-    /// | `a/2` | the second of several steps written `a`, in the order of [`options`](Run::options) |
+    /// Takes steps such as `a<b> c! d?`, written as for [`NamedTrace::follow`].
     ///
     /// # Errors
     /// If a step is impossible or ambiguous, or passes a limit. The steps before it stay taken.
     pub fn follow(&mut self, steps: &str) -> Result<(), RunError> {
-        steps.split_whitespace().try_for_each(|step| {
-            let labels = label::Labels::of(&self.last, self.trace.target())?;
-            self.fire(labels.find(step)?)
-        })
+        Ok(self.0.follow(steps)?)
     }
 
-    /// Takes silent steps until none is possible or `limit` are taken, and says how many it took.
-    /// It always takes the first that [`options`](Run::options) lists, so it need not be fair.
+    /// Takes up to `limit` silent steps, as [`NamedTrace::advance`] does, and says how many.
     ///
     /// # Errors
     /// If a state is past a limit. The steps before it stay taken.
     pub fn advance(&mut self, limit: usize) -> Result<usize, RunError> {
-        for taken in 0..limit {
-            match redexes(self.trace.target())?.iter().find(|(_, a)| *a == Action::Tau) {
-                Some((redex, _)) => self.fire(redex)?,
-                None => return Ok(taken),
-            }
-        }
-        Ok(limit)
+        Ok(self.0.advance(limit)?)
     }
 
-    /// Takes the step that consumes `redex`, such as one that [`redexes`] lists.
+    /// Takes the step that consumes `redex`, such as one that [`pi_transition::redexes`] lists.
     ///
     /// # Errors
     /// If the redex does not fit the last state, or the step passes a limit.
     pub fn fire(&mut self, redex: &Redex) -> Result<(), RunError> {
-        let taken = self.trace.steps().len();
-        self.trace.fire(redex)?;
-        self.last = extended(std::mem::take(&mut self.last), &self.trace.steps()[taken..]);
-        Ok(())
+        Ok(self.0.fire(redex)?)
     }
 
     /// The slice of the last state that a pattern asks for.
@@ -185,10 +164,15 @@ impl Run {
     /// state prints them. It keeps that much of every part that it matches, among those that lie
     /// under nothing but `|` and `new`. The whole state is such a part.
     ///
+    /// If it matches none, it is read as `pislice --keep` reads it: `P | Q` is two patterns, a prefix
+    /// with nothing after it may have any continuation, and a lone prefix may lie under `+` or,
+    /// failing that, under `!`.
+    ///
     /// # Errors
     /// If the pattern does not parse, or matches nothing.
     pub fn criterion(&self, pattern: &str) -> Result<Process, RunError> {
-        let criterion = criterion::matches(&self.last, self.trace.target(), pattern)?;
+        let context = self.context_after(self.trace().steps().len())?;
+        let criterion = criterion::matches(&context, self.trace().target(), pattern)?;
         let nothing = || RunError::NoMatch { pattern: pattern.to_owned(), state: self.to_string() };
         criterion.ok_or_else(nothing)
     }
@@ -198,8 +182,8 @@ impl Run {
     /// # Errors
     /// If the pattern does not parse, or matches nothing.
     pub fn backward(&self, deps: Dependence, pattern: &str) -> Result<RunSlice<'_>, RunError> {
-        let actions = self.trace.actions().bottom();
-        let slice = rewind(deps, &self.trace, &actions, &self.criterion(pattern)?)?;
+        let actions = self.trace().actions().bottom();
+        let slice = rewind(deps, self.trace(), &actions, &self.criterion(pattern)?)?;
         Ok(RunSlice { run: self, slice })
     }
 
@@ -208,11 +192,14 @@ impl Run {
     /// # Errors
     /// If the text is not the first state with some parts replaced by `_`.
     pub fn forward(&self, deps: Dependence, slice: &str) -> Result<RunSlice<'_>, RunError> {
-        let (r, p) = (self.first.parse(slice)?, self.trace.source());
+        let (r, p) = (self.context().parse(slice)?, self.trace().source());
         if !r.leq(p) {
-            return Err(RunError::NotASlice { slice: slice.to_owned(), state: self.first.show(p) });
+            return Err(RunError::NotASlice {
+                slice: slice.to_owned(),
+                state: self.context().show(p),
+            });
         }
-        Ok(RunSlice { run: self, slice: replay(deps, &self.trace, &r)? })
+        Ok(RunSlice { run: self, slice: replay(deps, self.trace(), &r)? })
     }
 
     /// Prints a slice of the state after this many steps.
@@ -220,29 +207,23 @@ impl Run {
     /// # Errors
     /// If the run is not that long, or it is not a slice of that state.
     pub fn show(&self, steps: usize, slice: &Process) -> Result<String, RunError> {
-        let steps = self.trace.steps().get(..steps).ok_or(RunError::NoSuchState(steps))?;
-        let state = steps.last().map_or(self.trace.source(), Transition::target);
+        let context = self.context_after(steps)?;
+        let last = self.trace().steps()[..steps].last();
+        let state = last.map_or(self.trace().source(), Transition::target);
         slice.check_leq(state)?;
         // The meet is the slice again, with its binders spelled as the state spells them.
-        Ok(extended(self.first.clone(), steps).show(&state.meet(slice)?))
+        Ok(context.show(&state.meet(slice)?))
     }
-}
 
-/// The context after these steps.
-fn extended(mut context: Context, steps: &[Transition]) -> Context {
-    for hint in steps.iter().filter_map(Transition::binder) {
-        context.push(match hint {
-            Hint::Binder(spelling) => spelling,
-            _ => "x",
-        });
+    fn context_after(&self, steps: usize) -> Result<Context, RunError> {
+        self.0.context_after(steps).ok_or(RunError::NoSuchState(steps))
     }
-    context
 }
 
 /// Prints the last state.
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.last.show(self.trace.target()))
+        f.write_str(&self.0.target())
     }
 }
 

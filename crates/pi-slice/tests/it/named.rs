@@ -93,3 +93,17 @@ fn a_context_must_spell_every_free_name() {
         "a(x).x<b>"
     );
 }
+
+#[test]
+fn a_pattern_that_matches_nothing_exactly_is_read_as_the_machine_reads_it() {
+    let run = run("log<k>.'done | a(x).'x + b<k> | !c(y).'y | log<j>", "");
+    let kept = |pattern| run.backward(Dependence::Data, pattern).map(|slice| slice.source());
+    assert_eq!(kept("log<k>").unwrap(), "log<k>._ | _");
+    assert_eq!(kept("b<k> | log<k>").unwrap(), "log<k>._ | _ + b<k>._ | _");
+    assert_eq!(kept("c").unwrap(), "_ | _ | !c(y)._ | _");
+    // Where the exact reading matches, it stands: this keeps the `0`, and not the other thread.
+    assert_eq!(kept("log<_>").unwrap(), "_ | _ | _ | log<_>");
+    for pattern in ["log<k>.0", "log<k> | 'nowhere", "'done"] {
+        assert!(matches!(kept(pattern), Err(RunError::NoMatch { .. })), "{pattern}");
+    }
+}

@@ -9,7 +9,7 @@
 //! | mark where a thread may wait for ever | [`Model::prefixes_at`], [`Model::with_idle`] |
 //! | go to the core calculus and back | [`Model::lower`], [`Context`] |
 //!
-//! Nothing here recurses, so no depth of nesting overflows the stack.
+//! No depth of nesting overflows the stack.
 
 mod compare;
 mod core;

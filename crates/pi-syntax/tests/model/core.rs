@@ -55,6 +55,8 @@ fn a_binder_is_renamed_only_where_it_would_capture() {
     assert_eq!(context.show(&receive(send(1))), "a(a1).a1<a>");
     assert_eq!(context.show(&receive(send(2))), "a(a).a<n1>");
     assert_eq!(context.show(&receive(send(1)).with_hint(Hint::Nullary)), "a(x).x<a>");
+    assert_eq!(context.respell(&receive(send(0))).hint(), &Hint::Binder("a".into()));
+    assert_eq!(context.respell(&receive(send(1))).hint(), &Hint::Binder("a1".into()));
 }
 
 #[test]

@@ -73,6 +73,13 @@ impl Context {
         raise::model(self, process).main().to_string()
     }
 
+    /// An equal process whose [`Hint`](crate::Hint)s spell each binder as [`show`](Context::show)
+    /// does. Its parts can then be printed one by one, and no binder captures a name.
+    #[must_use]
+    pub fn respell(&self, process: &Process) -> Process {
+        raise::respell(self, process)
+    }
+
     /// An action of a process over these free names: `a()`, `a<b>`, `a<new>`, `tau` or `_`.
     pub fn show_action(&self, action: Action) -> String {
         let spell = |name: Name| raise::free(self, name.index());

@@ -8,7 +8,7 @@ use crate::model::parse::empty;
 use crate::model::spelling::is_name;
 use crate::model::tree::{BinderData, Kind, NodeData, UseData};
 use crate::model::{BinderId, GlobalId, Model, NodeId, Referent, Span, UseId};
-use crate::{Form, Hint, Name, Process};
+use crate::{Form, Hint, Name, Process, recurse};
 
 /// Numbers spellings until they are new, without trying a number twice.
 #[derive(Default)]
@@ -187,6 +187,40 @@ impl Raising<'_> {
 }
 
 pub(super) fn model(context: &Context, process: &Process) -> Model {
+    raise(context, process).model
+}
+
+pub(super) fn respell(context: &Context, process: &Process) -> Process {
+    let Raising { model, dummy, .. } = raise(context, process);
+    let mut hints = model.binders().zip(dummy).map(|(binder, dummy)| match dummy {
+        true => Hint::Nullary,
+        false => Hint::Binder(binder.name().into()),
+    });
+    with_hints(process, &mut hints)
+}
+
+/// The process with these hints on its binders, in preorder.
+fn with_hints(process: &Process, hints: &mut dyn Iterator<Item = Hint>) -> Process {
+    use Form::*;
+    let hint = matches!(process.form(), Input(..) | Restrict(_)).then(|| hints.next()).flatten();
+    let mut inside = |p| recurse(|| with_hints(p, hints));
+    let rebuilt = process.rebuild(match process.form() {
+        Hole => Hole,
+        Nil => Nil,
+        Input(x, p) => Input(*x, inside(p)),
+        Output(x, z, p) => Output(*x, *z, inside(p)),
+        Choice(p, q) => Choice(inside(p), inside(q)),
+        Par(p, q) => Par(inside(p), inside(q)),
+        Restrict(p) => Restrict(inside(p)),
+        Replicate(p) => Replicate(inside(p)),
+    });
+    match hint {
+        Some(hint) if hint != *rebuilt.hint() => rebuilt.with_hint(hint),
+        _ => rebuilt,
+    }
+}
+
+fn raise<'c>(context: &'c Context, process: &Process) -> Raising<'c> {
     let mut raising = Raising {
         context,
         model: empty(),
@@ -216,7 +250,7 @@ pub(super) fn model(context: &Context, process: &Process) -> Model {
         }
     }
     avoid_capture(&mut raising.model, &raising.dummy);
-    raising.model
+    raising
 }
 
 /// Renumbers each binder that has, in its scope, a use of another name spelled as it is.

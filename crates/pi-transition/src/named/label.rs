@@ -1,13 +1,12 @@
-//! Steps as a user writes them.
+//! Steps as a user writes them. A step's *label* is how it is written in full, such as `a<b>!`.
 
 use std::collections::HashMap;
 
 use pi_syntax::model::Context;
-use pi_syntax::{Action, Form, Hint, Process};
-use pi_transition::{Move, Redex, Side, redexes};
+use pi_syntax::{Action, Form, Hint, Name, Process};
 
-use super::RunError;
-use super::scope::{Scope, as_printed};
+use super::NamedError;
+use crate::{Move, Redex, Side, TransitionError, redexes};
 
 /// The steps possible from a state.
 pub(super) struct Labels(Vec<Label>);
@@ -20,15 +19,15 @@ struct Label {
 }
 
 impl Labels {
-    pub fn of(context: &Context, state: &Process) -> Result<Labels, RunError> {
-        let (steps, printed) = (redexes(state)?, as_printed(context, state));
+    pub fn of(context: &Context, state: &Process) -> Result<Labels, TransitionError> {
+        let (steps, printed) = (redexes(state)?, context.respell(state));
         let label = |(redex, action): (Redex, Action)| {
             let mark = match action {
                 Action::Input(_) => "?",
                 Action::Tau => "",
                 _ => "!",
             };
-            let ends = redex.paths().filter_map(|path| prefix(Scope::new(context), &printed, path));
+            let ends = redex.paths().filter_map(|path| prefix(context, &printed, path));
             let (channel, payload) = ends.max_by_key(|(_, payload)| payload.len())?;
             let (short, full) = (format!("{channel}{mark}"), format!("{channel}{payload}{mark}"));
             Some(Label { redex, short, full })
@@ -40,22 +39,40 @@ impl Labels {
         typed(self.0.iter())
     }
 
-    pub fn find(&self, step: &str) -> Result<&Redex, RunError> {
+    pub fn find(&self, step: &str) -> Result<&Redex, NamedError> {
         let (written, number) = step.split_once('/').map_or((step, None), |(w, n)| (w, Some(n)));
-        // `a` is the step without a payload if there is one, so that every option can be typed.
-        let exact = self.0.iter().any(|label| label.full == written);
-        let fits = |label: &&Label| written == if exact { &label.full } else { &label.short };
-        let fitting: Vec<&Label> = self.0.iter().filter(fits).collect();
+        let readings = readings(written);
+        let fitting: Vec<&Label> = readings.iter().flat_map(|w| self.fitting(w)).collect();
         let chosen = match (number, &fitting[..]) {
             (None, [_, _, ..]) => {
                 let possible = typed(fitting.iter().copied());
-                return Err(RunError::Ambiguous { step: step.to_owned(), possible });
+                return Err(NamedError::Ambiguous { step: step.to_owned(), possible });
             }
             (None, _) => fitting.first(),
             (Some(n), _) => n.parse::<usize>().ok().and_then(|n| fitting.get(n.checked_sub(1)?)),
         };
-        let impossible = || RunError::Impossible { step: step.to_owned(), possible: self.all() };
+        let impossible = || NamedError::Impossible { step: step.to_owned(), possible: self.all() };
         chosen.map(|label| &label.redex).ok_or_else(impossible)
+    }
+
+    fn fitting(&self, written: &str) -> Vec<&Label> {
+        // `a` is the step without a payload if there is one, so that every option can be typed.
+        let exact = self.0.iter().any(|label| label.full == written);
+        let fits = |label: &&Label| written == if exact { &label.full } else { &label.short };
+        self.0.iter().filter(fits).collect()
+    }
+}
+
+/// What a step may stand for, if it is written as for `pislice --follow`.
+fn readings(written: &str) -> Vec<String> {
+    let written = written.strip_prefix('\'').unwrap_or(written).replace('⟨', "<").replace('⟩', ">");
+    let step = written.strip_suffix("@env").unwrap_or(&written);
+    if let Some(channel) = step.strip_suffix("<new>") {
+        vec![format!("{channel}?")]
+    } else if step != written {
+        vec![format!("{step}!"), format!("{step}?")]
+    } else {
+        vec![written]
     }
 }
 
@@ -72,24 +89,24 @@ fn typed<'a>(labels: impl Iterator<Item = &'a Label> + Clone) -> Vec<String> {
 }
 
 /// The channel of the prefix at the end of a path, and its payload in brackets if it has one.
-fn prefix<'a>(
-    mut scope: Scope<'a>,
-    mut p: &'a Process,
-    mut path: &[Move],
-) -> Option<(String, String)> {
+fn prefix(context: &Context, mut p: &Process, mut path: &[Move]) -> Option<(String, String)> {
+    let mut binders: Vec<&str> = Vec::new();
     loop {
+        let spelling = |x: Name| {
+            binders.iter().rev().copied().chain(context.spellings()).nth(x.index() as usize)
+        };
         (p, path) = match (p.form(), path) {
             (Form::Output(x, z, _), []) if *p.hint() != Hint::Nullary => {
-                let payload = z.name().map_or_else(|| "_".to_owned(), |z| scope.spelling(z));
-                return Some((scope.spelling(*x), format!("<{payload}>")));
+                let payload = z.name().map_or(Some("_"), spelling)?;
+                return Some((spelling(*x)?.to_owned(), format!("<{payload}>")));
             }
             (Form::Input(x, _) | Form::Output(x, ..), []) => {
-                return Some((scope.spelling(*x), String::new()));
+                return Some((spelling(*x)?.to_owned(), String::new()));
             }
             (Form::Choice(p, q), [Move::Choice(side), rest @ ..])
             | (Form::Par(p, q), [Move::Par(side), rest @ ..]) => (side.orient(p, q).0, rest),
             (Form::Restrict(body), [_, rest @ ..]) => {
-                scope.enter(p);
+                binders.push(super::show::spelling(p.hint()));
                 (body, rest)
             }
             (Form::Replicate(copy), [_, Move::Par(Side::Left), rest @ ..]) => (copy, rest),
