@@ -22,14 +22,14 @@ mod view;
 pub use blocked::{Blocked, NearMiss, Partner, Withdrawal, Withdrawals};
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
-pub use causal::{Causes, Correspondence, Parting, Undone, Verdict};
+pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Limit, Progress, Query, Search};
 pub use future::servers::servers;
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use lifelines::{Lifeline, Lifelines};
-pub use machine::{Machine, Move, Options};
+pub use machine::{Machine, Move, Options, Undone};
 // Every type in a signature can be named through this crate.
 #[cfg(feature = "spec")]
 pub use pi_lattice as lattice;

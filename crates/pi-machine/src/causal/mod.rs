@@ -1,8 +1,9 @@
 //! The causal order of a run, and the runs that it leads to.
 //!
-//! `order` says which steps must come before which. `reorder`, `shrink` and `undo` make new runs
-//! that respect it, the last two through `retake`. `equivalence` compares two runs: `pairing` makes
-//! the pairs that are forced, and `search` chooses the rest, guided by `fingerprints`.
+//! `order` says which steps must come before which. `reorder` and `shrink` make new runs that
+//! respect it, and `undo` finds what can stay without a step. `retake` makes a run of some of the
+//! steps. `equivalence` compares two runs: `pairing` makes the pairs that are forced, and `search`
+//! chooses the rest, guided by `fingerprints`.
 
 mod bijection;
 mod equivalence;
@@ -10,12 +11,11 @@ mod fingerprints;
 mod order;
 mod pairing;
 mod reorder;
-mod retake;
+pub(crate) mod retake;
 mod search;
 mod shrink;
-mod undo;
+pub(crate) mod undo;
 
 pub use equivalence::{Correspondence, Verdict};
 pub use order::Causes;
 pub use pairing::Parting;
-pub use undo::Undone;

@@ -1,11 +1,17 @@
-//! Makes a run of some of the steps of another, for `shrink` and `undo`.
+//! Makes a run of some of the steps of another, to shrink it or to take steps back.
 
+use fixedbitset::FixedBitSet;
+
+use super::order::guards;
 use crate::error::Error;
+use crate::exec::code::Op;
 use crate::ids::{Site, StepId, UnfoldingId};
+use crate::record::groups::consumers;
+use crate::record::log::Log;
 use crate::record::replay::{Replay, Sent};
 use crate::record::run::Run;
 
-pub(super) struct Retake<'r> {
+pub(crate) struct Retake<'r> {
     run: &'r Run,
     /// The new number of each unfolding that is carried over.
     numbers: Vec<UnfoldingId>,
@@ -31,6 +37,11 @@ impl<'r> Retake<'r> {
         Ok(Retake { run, numbers, replay, sent: Vec::new() })
     }
 
+    /// Ready to take these steps, and to end with its threads in the order that they had.
+    pub fn of_steps(run: &'r Run, steps: &[StepId]) -> Result<Retake<'r>, Error> {
+        Retake::new(run, opened_by(steps, &run.log).into_iter())
+    }
+
     pub fn number(&self, old: UnfoldingId) -> UnfoldingId {
         self.numbers.get(old.index()).copied().unwrap_or(UnfoldingId::MAIN)
     }
@@ -49,4 +60,41 @@ impl<'r> Retake<'r> {
         let taken = self.replay.table.log.next_step();
         self.replay.step(sides, &self.sent).map(|()| taken)
     }
+}
+
+pub(crate) fn set_of(steps: &[StepId], log: &Log) -> FixedBitSet {
+    let mut set = FixedBitSet::with_capacity(log.len());
+    set.extend(steps.iter().map(|step| step.index()));
+    set
+}
+
+/// The unfoldings that these steps go through, and the calls that they release, each with where it
+/// came from. Carrying the calls over too keeps the threads in their order.
+fn opened_by(steps: &[StepId], log: &Log) -> Vec<(UnfoldingId, Site)> {
+    let mut opened = FixedBitSet::with_capacity(log.gates.len());
+    opened.insert(UnfoldingId::MAIN.index());
+    for site in steps.iter().flat_map(|&step| log.sides(step).iter()) {
+        let mut unfolding = site.unfolding;
+        while !opened.put(unfolding.index()) {
+            unfolding = log.gates[unfolding.index()].unfolding;
+        }
+    }
+
+    let (code, steps, consumers) = (&*log.code, set_of(steps, log), consumers(log));
+    let guards = guards(code);
+    let is_released = |call: Site| {
+        let guard = guards[call.node.index()];
+        let above = std::iter::successors(code.parent(call.node), |&node| code.parent(node));
+        // Under a choice, or if it is an unguarded recursion, a call waits for a step to need it.
+        matches!(code.op(call.node), Op::Call { body, .. } if !code.body(body).recursive)
+            && above.take_while(|&node| Some(node) != guard).all(|n| !matches!(code.op(n), Op::Sum))
+            && guard.is_none_or(|at| consumers.get(call.at(at)).any(|step| steps[step as usize]))
+    };
+    let unfoldings = (0..).map(UnfoldingId).zip(log.gates.iter().copied()).skip(1);
+    let carried = unfoldings.filter(|&(id, gate)| {
+        let is_open = opened[id.index()] || opened[gate.unfolding.index()] && is_released(gate);
+        opened.set(id.index(), is_open);
+        is_open
+    });
+    carried.collect()
 }

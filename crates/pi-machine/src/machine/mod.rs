@@ -4,13 +4,14 @@
 //! by channel. A *redex* is a step that the pool offers, apart from the names that the environment
 //! would send in it. Each way of choosing a step comes down to a redex and those names: at random
 //! here, from a list in `moves`, or by its text in `follow`. `resume` turns a run into a machine
-//! and back.
+//! and back, and `undo` takes steps back.
 
 mod follow;
 mod moves;
 mod recorder;
 mod resume;
 mod sendable;
+mod undo;
 mod written;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use pi_syntax::model::Model;
 
 pub use moves::Move;
 pub(crate) use moves::messages;
+pub use undo::Undone;
 
 use self::moves::Family;
 use self::recorder::{Recorder, Unopened};
@@ -209,10 +211,6 @@ impl Machine {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.failure.map_or(Ok(()), |(fault, step)| Err(fault.at(Some(step))))
-    }
-
-    pub(crate) fn failed_step(&self) -> Option<StepId> {
-        self.failure.map(|(_, step)| step)
     }
 
     /// How many names the environment sends in a step.

@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::exec::engine::{Choice, Sides};
 use crate::exec::pool::Redex;
 use crate::ids::Name;
+use crate::view::ThreadId;
 
 /// What a machine shares with its clones, and with no other that there ever is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,7 @@ pub struct Move {
     family: Family,
     after: usize,
     prefixes: Sides<NodeId>,
+    threads: Sides<ThreadId>,
     pub(super) redex: Redex,
     pub(super) sent: Vec<Choice>,
 }
@@ -40,6 +42,11 @@ impl Move {
     /// The input that it consumes: none for `tau`, or if the environment receives.
     pub fn receiver(&self) -> Option<NodeId> {
         self.prefixes.receiver
+    }
+
+    /// The threads of [`Machine::so_far`] that offer [`Move::sender`] and [`Move::receiver`].
+    pub fn threads(&self) -> [Option<ThreadId>; 2] {
+        [self.threads.sender, self.threads.receiver]
     }
 }
 
@@ -76,11 +83,14 @@ impl Machine {
     fn moves_with(&self, messages_each: usize) -> impl Iterator<Item = Move> {
         self.redexes(|_| true).flat_map(move |redex| {
             let (family, after, prefixes) = (self.family, self.steps(), self.prefixes(redex));
+            let id = |(handle, _)| ThreadId(self.run.engine.site(self.pool.thread(handle)));
+            let threads = redex.sides.map(id);
             let messages = messages(self.sendable.names(), self.arity_sent(redex) as usize);
             messages.take(messages_each).map(move |sent| Move {
                 family,
                 after,
                 prefixes,
+                threads,
                 redex,
                 sent,
             })

@@ -4,7 +4,6 @@ use super::Machine;
 use crate::error::Error;
 use crate::exec::random::Random;
 use crate::exec::watch::Watch;
-use crate::ids::StepId;
 use crate::record::run::{Demand, Run};
 
 impl Machine {
@@ -17,16 +16,6 @@ impl Machine {
         run.engine.born.clone_from(&run.threads);
         let machine = Machine::around(run, Watch::Nothing, Random::new(seed))?;
         Ok(Machine { refreshed: Some(machine.steps()), ..machine })
-    }
-
-    /// Goes on from another run, with this machine's channel to stop at and its random choices.
-    pub(crate) fn alike_at_end_of(
-        &self,
-        mut run: Run,
-        reached: Option<StepId>,
-    ) -> Result<Machine, Error> {
-        run.engine.born.clone_from(&run.threads);
-        Ok(Machine { reached, ..Machine::around(run, self.watch.clone(), self.random.clone())? })
     }
 
     /// The run so far, to read, slice or save before going on. Nothing is copied: this takes time

@@ -1,6 +1,6 @@
 //! Going on from a run, looking at it on the way, and going back.
 
-use pi_machine::{Criterion, Dependence, Error, Machine, Options, Outcome, Run, Verdict};
+use pi_machine::{Criterion, Dependence, Error, Machine, Options, Outcome, Run, ThreadId, Verdict};
 
 use crate::{
     FIGURE_1, REPLY, SCHEDULER, closed, follow, machine, model, random, saved, shown, step,
@@ -118,4 +118,23 @@ fn plain_moves_have_one_message_for_each_input() {
     let steps: Vec<_> = machine.plain_moves().filter_map(|m| machine.describe(&m)).collect();
     assert_eq!(steps, ["c<env#1,env#2>", "d<c>"]);
     assert_eq!(machine.moves().count(), 11);
+}
+
+#[test]
+fn undo_says_which_threads_went_and_which_came_back() {
+    let at = |run: &Run, ids: &[ThreadId]| {
+        let threads = run.threads().filter(|thread| ids.contains(&thread.id()));
+        threads.map(|thread| thread.node().to_string()).collect::<Vec<_>>()
+    };
+    let text = "A = a.A  X = x.X  new c. (A | X | 'c.(d | e) | c)";
+    let mut machine = Machine::resume(follow(text, "a c x x"), 0).unwrap();
+    let undone = machine.undo(step(1)).unwrap();
+    assert_eq!(at(undone.before(), undone.threads()), ["a.A"]);
+    assert_eq!(at(machine.so_far().unwrap(), undone.restored()), ["a.A"]);
+    let undone = machine.undo(step(1)).unwrap();
+    assert_eq!(at(undone.before(), undone.threads()), ["d", "e"]);
+    assert_eq!(at(machine.so_far().unwrap(), undone.restored()), ["'c.(d | e)", "c"]);
+
+    let meeting = machine.moves().find(|step| step.sender().is_some()).unwrap();
+    assert!(meeting.threads().iter().flatten().eq(undone.restored()));
 }
