@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Shortener;
-use super::follow::Follower;
+use super::follow::{Follower, StandIns};
 use super::looks::{Likeness, Look};
 use super::trial::Trial;
 use super::work::Stopped;
@@ -17,8 +17,9 @@ impl Shortener<'_> {
             self.cut_needless()?;
             self.cut_loops()?;
             self.cut_rounds()?;
-            self.cut_stretches(Likeness::Names)?;
-            self.cut_stretches(Likeness::Channels)?;
+            self.cut_stretches(Likeness::Names, StandIns::Spare)?;
+            self.cut_stretches(Likeness::Names, StandIns::Any)?;
+            self.cut_stretches(Likeness::Channels, StandIns::Any)?;
             if self.best.len() == before {
                 return Ok(());
             }
@@ -32,7 +33,8 @@ impl Shortener<'_> {
             return Ok(false);
         }
         let mut trial = self.start.fork(&mut self.context)?;
-        Follower::new(&self.best, &trial, likeness).follow(&mut trial, steps, &mut self.context)?;
+        let follower = Follower::new(&self.best, &trial, likeness, StandIns::Any);
+        follower.follow(&mut trial, steps, &mut self.context)?;
         self.offer(trial)
     }
 
@@ -78,14 +80,14 @@ impl Shortener<'_> {
 
     /// Each half, each quarter, and so on down to each step. What cannot do without a step goes
     /// with it, so that dropping the first step of a round drops the round.
-    fn cut_stretches(&mut self, likeness: Likeness) -> Result<(), Stopped> {
+    fn cut_stretches(&mut self, likeness: Likeness, stand_ins: StandIns) -> Result<(), Stopped> {
         let mut length = self.best.len().next_power_of_two();
         while length > 0 {
             let mut shared = self.start.fork(&mut self.context)?;
             while shared.len() < self.best.len() {
                 let mut trial = shared.fork(&mut self.context)?;
                 let rest = shared.len() + length..self.best.len();
-                let follower = Follower::new(&self.best, &shared, likeness);
+                let follower = Follower::new(&self.best, &shared, likeness, stand_ins);
                 follower.follow(&mut trial, rest, &mut self.context)?;
                 if !self.offer(trial)? {
                     self.advance(&mut shared, length)?;
@@ -99,7 +101,7 @@ impl Shortener<'_> {
     /// Has a trial that has taken the script's first steps take up to `count` more.
     pub(super) fn advance(&mut self, trial: &mut Trial, count: usize) -> Result<(), Stopped> {
         let steps = trial.len()..self.best.len().min(trial.len() + count);
-        let follower = Follower::new(&self.best, trial, Likeness::Names);
+        let follower = Follower::new(&self.best, trial, Likeness::Names, StandIns::Spare);
         follower.follow(trial, steps.clone(), &mut self.context)?;
         debug_assert_eq!(trial.len(), steps.end, "a script can be followed exactly");
         self.context.work.spend(1)

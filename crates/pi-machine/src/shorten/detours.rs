@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::follow::Follower;
+use super::follow::{Follower, StandIns};
 use super::looks::Likeness;
 use super::trial::{Serial, Trial};
 use super::work::Stopped;
@@ -103,7 +103,7 @@ impl Shortener<'_> {
     /// Offers a detour, if need be after following the rest of the script.
     fn ends(&mut self, shared: &Trial, mut trial: Trial, rejoin: bool) -> Result<bool, Stopped> {
         if rejoin {
-            let follower = Follower::new(&self.best, shared, Likeness::Names);
+            let follower = Follower::new(&self.best, shared, Likeness::Names, StandIns::Any);
             follower.follow(&mut trial, shared.len() + 1..self.best.len(), &mut self.context)?;
             self.run_on(&mut trial)?;
         }

@@ -14,14 +14,26 @@ use crate::exec::ports::{Direction, PortId, Symbol};
 use crate::ids::{Name, StepId};
 
 /// The most threads that are tried in the place of one.
-const STAND_INS: usize = 8;
+const MAX_STAND_INS: usize = 8;
+
+/// Which threads may stand in for one that is missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StandIns {
+    /// Those whose own step was left out. So a thread skips a round, and no other is disturbed.
+    Spare,
+    /// Also those that the script needs later, which must then find stand-ins in their turn.
+    Any,
+}
 
 pub(super) struct Follower<'s> {
     script: &'s Script,
     likeness: Likeness,
+    stand_ins: StandIns,
+    /// The script's steps before this one are taken or left out.
+    next: usize,
     /// The trial's thread for each of the script's.
     twins: Vec<Option<Serial>>,
-    /// The trial's threads by their looks, with some that have moved since.
+    /// The stand-ins by their looks, with some that have moved since.
     alike: FxHashMap<Look, Vec<Serial>>,
     /// The names under this are the same in both.
     shared_names: usize,
@@ -31,11 +43,25 @@ pub(super) struct Follower<'s> {
 
 impl<'s> Follower<'s> {
     /// For a trial that goes on from `shared`, which has taken the script's first steps.
-    pub fn new(script: &'s Script, shared: &Trial, likeness: Likeness) -> Follower<'s> {
+    pub fn new(
+        script: &'s Script,
+        shared: &Trial,
+        likeness: Likeness,
+        stand_ins: StandIns,
+    ) -> Follower<'s> {
         let mut twins = Vec::from_iter((0..shared.threads.len() as u32).map(Serial).map(Some));
         twins.resize(script.threads.len(), None);
         let (shared_names, (alike, names)) = (shared.log.names.len(), Default::default());
-        Follower { script, likeness, twins, alike, shared_names, names }
+        Follower {
+            script,
+            likeness,
+            stand_ins,
+            next: shared.len(),
+            twins,
+            alike,
+            shared_names,
+            names,
+        }
     }
 
     pub fn follow(
@@ -45,12 +71,16 @@ impl<'s> Follower<'s> {
         context: &mut Context,
     ) -> Result<(), Stopped> {
         context.work.spend(trial.pool.len() + self.twins.len() / 64)?;
-        for (handle, _) in trial.pool.threads() {
-            self.note(trial, trial.serial(handle));
+        if self.stand_ins == StandIns::Any {
+            trial.pool.threads().for_each(|(handle, _)| self.note(trial, trial.serial(handle)));
         }
         for step in steps {
             if trial.is_over(context) || trial.len() >= self.script.len() {
                 break;
+            }
+            if self.stand_ins == StandIns::Spare {
+                context.work.spend((step - self.next) / 8)?;
+                self.note_spare(trial, step);
             }
             match self.redex(trial, self.script.lines[step]) {
                 Some(redex) => self.take(trial, step, redex, context)?,
@@ -58,6 +88,18 @@ impl<'s> Follower<'s> {
             }
         }
         Ok(())
+    }
+
+    /// Notes the threads that are still there, though the script moved them before `step`.
+    fn note_spare(&mut self, trial: &Trial, step: usize) {
+        let passed = &self.script.lines[std::mem::replace(&mut self.next, step)..step];
+        for (theirs, _) in passed.iter().flat_map(|line| line.sides.iter()) {
+            if let Some(ours) = self.twins[theirs.index()]
+                && trial.threads[ours.index()].handle.is_some()
+            {
+                self.note(trial, ours);
+            }
+        }
     }
 
     fn note(&mut self, trial: &Trial, serial: Serial) {
@@ -76,7 +118,7 @@ impl<'s> Follower<'s> {
         let wanted = self.script.threads[serial.index()];
         let alike = std::iter::once(wanted.look(self.likeness))
             .filter_map(|look| self.alike.get(&look))
-            .flat_map(|alike| alike.iter().rev().take(STAND_INS).copied());
+            .flat_map(|alike| alike.iter().rev().take(MAX_STAND_INS).copied());
         self.twins[serial.index()].into_iter().chain(alike).filter_map(move |serial| {
             let thread = trial.threads[serial.index()];
             let handle = thread.handle.filter(|_| thread.node == wanted.node)?;
@@ -137,7 +179,9 @@ impl<'s> Follower<'s> {
         for (theirs, ours) in self.script.born(step).zip(born.clone()) {
             self.twins[theirs] = Some(ours);
         }
-        born.for_each(|serial| self.note(trial, serial));
+        if self.stand_ins == StandIns::Any {
+            born.for_each(|serial| self.note(trial, serial));
+        }
         Ok(())
     }
 }

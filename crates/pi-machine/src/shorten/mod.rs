@@ -10,7 +10,8 @@
 //! | trial | a run in progress, which is cheap to start again |
 //! | script | the steps of the shortest trial so far, in terms that another trial can follow |
 //! | look | a hash of a thread that is the same in every round of a loop |
-//! | following | taking some of a script's steps, with threads that look alike for those that are missing, and passing over the steps that are not possible |
+//! | stand-in | a thread of a trial that looks like one of the script's, which the trial lacks |
+//! | following | taking some of a script's steps, with stand-ins, and passing over those that are not possible |
 //! | cut | following a script without some of its steps |
 //! | detour | leaving a script for steps that it does not have |
 //!

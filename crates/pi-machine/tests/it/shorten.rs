@@ -59,6 +59,20 @@ fn rounds_look_alike_though_each_has_new_names() {
 }
 
 #[test]
+fn each_client_skips_its_rounds_without_taking_the_turn_of_another() {
+    let text = format!(
+        "C(s, q) = new r. s<r>.r(x).({}'q)  S(s) = s(r).new v. r<v>.S(s)
+         new s, q. (S(s) | {} | {}q)",
+        "tau.C(s, q) + ".repeat(6),
+        each(16, " | ", |_| "C(s, q)".into()),
+        "q.".repeat(16)
+    );
+    let [long, short] = lengths(&text, &Options::default(), Outcome::Stuck);
+    assert!(long > 200, "{long}");
+    assert_eq!(short, 16 * 3);
+}
+
+#[test]
 fn each_of_many_threads_finds_a_short_cut_that_it_did_not_take() {
     let text = format!(
         "W(d) = tau.tau.tau.tau.tau.tau.'d + tau.tau.'d  new d, never. ({} | {}never)",
