@@ -8,7 +8,6 @@ mod components;
 mod error;
 mod exec;
 mod find;
-#[allow(dead_code)]
 mod future;
 mod graph;
 mod ids;

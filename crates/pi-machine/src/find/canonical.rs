@@ -20,6 +20,10 @@ pub(super) struct Renamer {
     numbers: Vec<u32>,
     /// How many of them the state holds.
     pub held: u32,
+    /// The threads whose form it changed: from which, to which.
+    pub changed: Vec<(Form, Form)>,
+    /// How many threads it looked at.
+    pub looked_at: usize,
     colours: [Vec<u64>; 2],
     moving: Vec<(u64, Form, u32)>,
 }
@@ -31,6 +35,8 @@ impl Renamer {
             leaked: Vec::new(),
             numbers: Vec::new(),
             held: 0,
+            changed: Vec::new(),
+            looked_at: 0,
             colours: Default::default(),
             moving: Vec::new(),
         }
@@ -53,7 +59,8 @@ impl Renamer {
     #[inline]
     pub fn apply(&mut self, forms: &mut Forms, state: &mut State, mobiles: usize) {
         self.numbers.clear();
-        self.held = 0;
+        self.changed.clear();
+        (self.held, self.looked_at) = (0, 0);
         if mobiles > 0 || !self.leaked.is_empty() {
             self.renumber(forms, state, mobiles);
         }
@@ -67,6 +74,7 @@ impl Renamer {
             moving.extend(moves.then_some((0, form, count)));
             !moves
         });
+        self.looked_at = moving.len();
         self.colour(forms, &mut moving, mobiles);
         moving.sort_unstable();
 
@@ -91,6 +99,7 @@ impl Renamer {
                     }
                     self.rename(name).unwrap_or(name)
                 });
+                self.changed.extend((renamed != form).then_some((form, renamed)));
                 state.push((renamed, count));
             }
         }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use itertools::{EitherOrBoth, Itertools};
-use pi_syntax::model::{GlobalId, Term};
+use pi_syntax::model::GlobalId;
 use rustc_hash::FxHashMap;
 
-use super::Limit;
+use super::answer::Limit;
 use super::canonical::Renamer;
 use super::forms::{Form, Forms, State, tidy};
 use super::supply::Supply;
 use crate::error::Fault;
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Choice, Engine, Sides, Stepper};
+use crate::exec::engine::{Choice, Closure, Engine, Sides, Stepper};
 use crate::exec::inner::meetings;
 use crate::exec::pool::{Handle, Pool, Redex};
 use crate::exec::watch::Watch;
@@ -26,18 +26,21 @@ const MAX_BRANCHING: usize = 4_000_000;
 /// the space is almost surely infinite, and each further level costs the square of its width.
 const MAX_GROWTH: usize = 400;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Expansion {
-    Stuck,
-    /// The visitor found what it wanted.
-    Stopped,
-    Done,
-}
+/// The work of renaming a thread, as against that of copying it.
+const RENAMING: usize = 24;
 
-pub(super) struct Edge<'a> {
+/// A possible step of a state, apart from the names that the environment would send in it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
     pub redex: Redex,
     pub forms: Sides<Form>,
+}
+
+/// A step that was taken, with the environment's message.
+pub(super) struct Edge<'a> {
+    pub step: Step,
     pub sent: &'a [Choice],
+    /// It is an output on the watched channel.
     pub emits: bool,
 }
 
@@ -63,7 +66,6 @@ pub(super) struct Explorer<'c> {
     copies: FxHashMap<Form, State>,
     replicates: bool,
     most_made: usize,
-    redexes: Vec<Redex>,
 }
 
 impl<'c> Explorer<'c> {
@@ -84,7 +86,6 @@ impl<'c> Explorer<'c> {
             copies: FxHashMap::default(),
             replicates: code.bodies().iter().any(|body| body.outer.is_some()),
             most_made: 0,
-            redexes: Vec::new(),
         }
     }
 
@@ -104,55 +105,86 @@ impl<'c> Explorer<'c> {
         self.end()
     }
 
-    /// Calls `visit` after each step from the state, until it returns true.
-    pub fn expand(
+    /// What the last step cost, in threads copied.
+    #[inline]
+    pub fn work(&self) -> usize {
+        16 + self.next.len() + RENAMING * self.renamer.looked_at
+    }
+
+    /// Lists the steps of a state. They can be taken until the next state is listed.
+    pub fn list(&mut self, state: &State, steps: &mut Vec<Step>) -> Result<(), Limit> {
+        self.load(state)?;
+        steps.clear();
+        let occupants = &self.occupants;
+        let copies = |redex: Redex| redex.sides.map(|(handle, _)| occupants[handle.index()]);
+        let step = |redex| Step { redex, forms: copies(redex).map(|(form, _)| form) };
+        // The others only swap two threads of one form.
+        let is_first = |&redex: &Redex| match copies(redex) {
+            Sides { sender: Some((_, true)), .. } => false,
+            Sides { sender, receiver: Some((form, true)) } => sender == Some((form, false)),
+            _ => true,
+        };
+        let simple = self.pool.simple_redexes(|_| true).filter(is_first);
+        steps.extend(simple.take(MAX_BRANCHING).map(step));
+        for handle in self.pool.with_inner_steps().filter(|handle| !occupants[handle.index()].1) {
+            let thread =
+                self.forms.load(&mut self.engine.frames, occupants[handle.index()].0, 0)?;
+            let meetings =
+                meetings(self.code, &self.engine, thread, None).take(MAX_BRANCHING - steps.len());
+            steps.extend(meetings.map(|meeting| step(Redex::within(handle, meeting))));
+        }
+        if steps.len() < MAX_BRANCHING { Ok(()) } else { Err(Limit::Branching) }
+    }
+
+    /// Takes each of some listed steps, with each message of the environment, and calls `visit`
+    /// with the successor in `next`. Returns true as soon as that does.
+    pub fn take(
         &mut self,
         state: &State,
+        steps: &[Step],
         mut visit: impl FnMut(&Self, &Edge) -> Result<bool, Limit>,
-    ) -> Result<Expansion, Limit> {
-        let too_large = |fault| match fault {
-            Fault::Recursion(_) => Limit::Recursion,
-            _ => Limit::Growth,
-        };
-        self.load(state).map_err(too_large)?;
-        if !self.pool.can_step() {
-            return Ok(if self.is_waiting(state).map_err(too_large)? {
-                Expansion::Stuck
-            } else {
-                Expansion::Done
-            });
-        }
-        let redexes = self.redexes().map_err(too_large)?;
+    ) -> Result<bool, Limit> {
         let mobiles = state.iter().map(|&(form, _)| self.forms.mobiles(form)).max().unwrap_or(0);
         let (mut sendable, mut tried) = (None, 0);
-        for &redex in &redexes {
-            let forms = redex.sides.map(|(handle, _)| self.occupants[handle.index()].0);
+        for &step in steps {
             let mut take = |this: &mut Self, sent: &[Choice]| {
                 tried += 1;
                 if tried >= MAX_BRANCHING {
                     return Err(Limit::Branching);
                 }
-                let emits = this.step(state, mobiles, redex, forms, sent).map_err(too_large)?;
+                let emits = this.step(state, mobiles, step, sent)?;
                 if !emits && this.renamer.held as usize > MAX_GROWTH + 2 * this.most_made {
                     return Err(Limit::Growth);
                 }
-                visit(this, &Edge { redex, forms, sent, emits })
+                visit(this, &Edge { step, sent, emits })
             };
-            let stopped = if let Sides { sender: None, receiver: Some((_, port)) } = redex.sides {
-                let live = self.live_binders(self.engine.ports.port(port).prefix);
-                let sendable = sendable.get_or_insert_with(|| self.sendable(state));
-                let messages = messages(sendable, live.iter().filter(|&&live| live).count());
-                let mut stops = messages.map(|sent| take(self, &padded(&sent, &live)));
-                stops.find(|stop| *stop != Ok(false)).unwrap_or(Ok(false))?
-            } else {
-                take(self, &[])?
+            let stopped = match step.redex.sides {
+                Sides { sender: None, receiver: Some((_, port)) } => {
+                    let input = self.engine.ports.port(port).prefix;
+                    let live = self.code.live_binders(input).collect_vec();
+                    let sendable = sendable.get_or_insert_with(|| self.sendable(state));
+                    let messages = messages(sendable, live.iter().filter(|&&live| live).count());
+                    let mut stops = messages.map(|sent| take(self, &padded(&sent, &live)));
+                    stops.find(|stop| *stop != Ok(false)).unwrap_or(Ok(false))?
+                }
+                _ => take(self, &[])?,
             };
             if stopped {
-                return Ok(Expansion::Stopped);
+                return Ok(true);
             }
         }
-        self.redexes = redexes;
-        Ok(Expansion::Done)
+        Ok(false)
+    }
+
+    /// A thread of a form, valid until the next step or thread.
+    pub fn thread(&mut self, form: Form) -> Result<Closure, Fault> {
+        self.forms.load(&mut self.engine.frames, form, 0)
+    }
+
+    /// Whether the environment takes part on a name.
+    pub fn is_public(&self) -> impl Fn(Name) -> bool + use<> {
+        let (naming, open) = (self.supply.naming, self.world == World::Open);
+        move |name| open && naming.is_known(name)
     }
 
     /// Brings the pool to a state.
@@ -161,17 +193,15 @@ impl<'c> Explorer<'c> {
             [(form, false), (form, true)].into_iter().take(count as usize)
         });
         let old = std::mem::replace(&mut self.loaded, Vec::with_capacity(state.len()));
-        let (naming, open) = (self.supply.naming, self.world == World::Open);
+        let is_public = self.is_public();
         for pair in old.into_iter().merge_join_by(wanted, |(loaded, _), copy| loaded.cmp(copy)) {
             match pair {
                 EitherOrBoth::Both(loaded, _) => self.loaded.push(loaded),
                 EitherOrBoth::Left((_, handle)) => drop(self.pool.remove(handle)),
                 EitherOrBoth::Right(copy) => {
-                    let thread = self.forms.load(&mut self.engine.frames, copy.0, 0)?;
+                    let thread = self.thread(copy.0)?;
                     self.truncated |= self.engine.ports.of(thread.node).truncated;
-                    let handle = self.pool.insert(self.code, &self.engine, thread, |name| {
-                        open && naming.is_known(name)
-                    })?;
+                    let handle = self.pool.insert(self.code, &self.engine, thread, &is_public)?;
                     self.occupants.resize(self.occupants.len().max(handle.index() + 1), copy);
                     self.occupants[handle.index()] = copy;
                     self.loaded.push((copy, handle));
@@ -181,41 +211,15 @@ impl<'c> Explorer<'c> {
         Ok(())
     }
 
-    fn is_waiting(&mut self, state: &State) -> Result<bool, Fault> {
+    /// Whether a state with no step is stuck, and not finished.
+    pub fn is_waiting(&mut self, state: &State) -> Result<bool, Fault> {
         for &(form, _) in state {
-            let thread = self.forms.load(&mut self.engine.frames, form, 0)?;
+            let thread = self.thread(form)?;
             if self.engine.is_waiting(thread) {
                 return Ok(true);
             }
         }
         Ok(false)
-    }
-
-    /// The pool's steps, but for those that only swap two threads of one form.
-    fn redexes(&mut self) -> Result<Vec<Redex>, Fault> {
-        let mut redexes = std::mem::take(&mut self.redexes);
-        redexes.clear();
-        let occupants = &self.occupants;
-        let is_first =
-            |redex: &Redex| match redex.sides.map(|(handle, _)| occupants[handle.index()]) {
-                Sides { sender: Some((_, true)), .. } => false,
-                Sides { sender, receiver: Some((form, true)) } => sender == Some((form, false)),
-                _ => true,
-            };
-        redexes.extend(self.pool.simple_redexes(|_| true).filter(is_first).take(MAX_BRANCHING));
-        for handle in self.pool.with_inner_steps().filter(|handle| !occupants[handle.index()].1) {
-            let thread =
-                self.forms.load(&mut self.engine.frames, occupants[handle.index()].0, 0)?;
-            let meetings =
-                meetings(self.code, &self.engine, thread, None).take(MAX_BRANCHING - redexes.len());
-            redexes.extend(meetings.map(|meeting| Redex::within(handle, meeting)));
-        }
-        Ok(redexes)
-    }
-
-    fn live_binders(&self, input: pi_syntax::model::NodeId) -> Vec<bool> {
-        let Term::Input(_, binders, _) = self.code.node(input).term() else { return Vec::new() };
-        binders.map(|binder| self.code.liveness().is_live(binder.id())).collect()
     }
 
     /// A known name that no thread holds is as good as a new one, so only held ones are listed.
@@ -242,8 +246,7 @@ impl<'c> Explorer<'c> {
         &mut self,
         state: &State,
         mobiles: usize,
-        redex: Redex,
-        forms: Sides<Form>,
+        Step { redex, forms }: Step,
         sent: &[Choice],
     ) -> Result<bool, Fault> {
         self.begin(state, mobiles);
@@ -321,7 +324,7 @@ impl<'c> Explorer<'c> {
 
     fn copy(&mut self, replication: Form) -> Result<State, Fault> {
         let (made, mut copy) = (self.supply.made.len(), State::new());
-        let thread = self.forms.load(&mut self.engine.frames, replication, 0)?;
+        let thread = self.thread(replication)?;
         self.stepper().copy(thread)?;
         collect(&mut self.engine, &mut self.forms, &mut copy);
         if self.supply.made.len() > made {
@@ -329,6 +332,15 @@ impl<'c> Explorer<'c> {
             copy.clear();
         }
         Ok(copy)
+    }
+}
+
+impl From<Fault> for Limit {
+    fn from(fault: Fault) -> Limit {
+        match fault {
+            Fault::Recursion(_) => Limit::Recursion,
+            _ => Limit::Growth,
+        }
     }
 }
 

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::explorer::{Edge, Explorer};
-use super::forms::Form;
+use super::explorer::{Edge, Explorer, Step};
+use super::forms::{Form, State};
 use super::store::{StateId, Store};
 use crate::error::Error;
 use crate::exec::code::Code;
-use crate::exec::engine::{Choice, Engine, Sides};
+use crate::exec::engine::{Choice, Closure, Engine, Sides};
 use crate::exec::pool::{Handle, Redex};
 use crate::ids::Name;
 use crate::machine::Machine;
-use crate::record::run::Run;
+use crate::record::run::{Demand, Run};
 
 struct Follower {
     machine: Machine,
@@ -21,43 +22,64 @@ struct Follower {
     names: FxHashMap<Name, Name>,
 }
 
-/// The run to `goal`, and then through its output on the watched channel if `emits`.
-pub(super) fn retrace(
-    code: &Arc<Code>,
-    explorer: &mut Explorer,
-    store: &Store,
-    goal: StateId,
-    emits: bool,
-) -> Result<Run, Error> {
-    // With the search's table of ports, the machine numbers them as the search does.
-    let mut engine = Engine::new(code);
-    engine.ports = explorer.engine.ports.clone();
-    let machine =
-        Machine::start(engine, Arc::clone(code), explorer.world, explorer.supply.watch.clone(), 0)?;
-    let mut follower = Follower { machine, names: FxHashMap::default() };
-    explorer.start().map_err(|fault| fault.at(None))?;
-    follower.rename(explorer);
+/// The states on the way to what a search sought, from the first.
+pub(super) struct Path {
+    pub states: Vec<State>,
+    pub end: End,
+}
 
-    let mut path: Vec<_> = std::iter::successors(Some(goal), |&id| store.parent(id)).collect();
-    let (mut from, mut to) = (Vec::new(), Vec::new());
-    while let Some(id) = path.pop() {
-        store.read(id, &mut from);
-        match path.last() {
-            Some(&next) => store.read(next, &mut to),
-            None if emits => {}
-            None => break,
-        }
-        let mut taken = Err(Error::NoSuchMove);
-        let expansion = explorer.expand(&from, |explorer, edge| {
-            let wanted = if path.is_empty() { edge.emits } else { explorer.next == to };
-            if wanted {
-                taken = follower.take(explorer, edge);
-            }
-            Ok(wanted)
-        });
-        expansion.map_err(|_| Error::NoSuchMove).and(taken)?;
+pub(super) enum End {
+    Stuck,
+    /// The last state has a step that is the output.
+    Output,
+    /// The threads of these forms are blocked for good.
+    Blocked(Vec<Form>),
+}
+
+/// What a search has come to after a little more work.
+pub(super) enum Advance {
+    Going,
+    Found(Path),
+    /// It has no more states.
+    Exhausted,
+}
+
+impl Path {
+    /// From states in the opposite order.
+    pub fn back(store: &Store, lineage: impl Iterator<Item = StateId>, end: End) -> Path {
+        let mut states: Vec<_> = lineage.map(|id| store.get(id)).collect();
+        states.reverse();
+        Path { states, end }
     }
-    follower.machine.finish()
+
+    pub fn retrace(&self, code: &Arc<Code>, explorer: &mut Explorer) -> Result<Run, Error> {
+        // With the search's table of ports, the machine numbers them as the search does.
+        let mut engine = Engine::new(code);
+        engine.ports = explorer.engine.ports.clone();
+        let watch = explorer.supply.watch.clone();
+        let machine = Machine::start(engine, Arc::clone(code), explorer.world, watch, 0)?;
+        let mut follower = Follower { machine, names: FxHashMap::default() };
+        explorer.start().map_err(|fault| fault.at(None))?;
+        follower.rename(explorer);
+
+        for (from, to) in self.states.iter().tuple_windows() {
+            follower.follow(explorer, from, |next, edge| !edge.emits && next == to)?;
+        }
+        let mut blocked = Vec::new();
+        match (&self.end, self.states.last()) {
+            (End::Output, Some(last)) => follower.follow(explorer, last, |_, edge| edge.emits)?,
+            (End::Blocked(forms), _) => {
+                let threads = forms.iter().flat_map(|&form| follower.threads(explorer, form));
+                blocked.extend(threads.map(|(_, thread)| follower.machine.run.engine.site(thread)));
+            }
+            _ => {}
+        }
+        let mut run = follower.machine.finish()?;
+        if !blocked.is_empty() {
+            run.sought = Some(Demand { blocked, ..Demand::default() });
+        }
+        Ok(run)
+    }
 }
 
 impl Follower {
@@ -65,38 +87,55 @@ impl Follower {
         self.names.get(&name).copied().unwrap_or(name)
     }
 
-    /// A thread of the machine that has the form.
-    fn thread(
-        &self,
-        explorer: &Explorer,
-        form: Form,
-        taken: Option<Handle>,
-    ) -> Result<Handle, Error> {
-        let Machine { pool, run: Run { engine, .. }, .. } = &self.machine;
-        let found = pool.threads().find(|&(handle, thread)| {
+    /// The threads of the machine that have a form.
+    fn threads(&self, explorer: &Explorer, form: Form) -> impl Iterator<Item = (Handle, Closure)> {
+        let (pool, engine) = (&self.machine.pool, &self.machine.run.engine);
+        pool.threads().filter(move |&(_, thread)| {
             let agrees = |(var, name)| engine.frames.var(thread.frame, var) == self.name(name);
-            Some(handle) != taken
-                && thread.node == explorer.forms.node(form)
-                && explorer.forms.bindings(form).all(agrees)
-        });
-        found.map(|(handle, _)| handle).ok_or(Error::NoSuchMove)
+            thread.node == explorer.forms.node(form) && explorer.forms.bindings(form).all(agrees)
+        })
+    }
+
+    /// Takes the first step of a state that is wanted, given its successor.
+    fn follow(
+        &mut self,
+        explorer: &mut Explorer,
+        from: &State,
+        is_wanted: impl Fn(&State, &Edge) -> bool,
+    ) -> Result<(), Error> {
+        let (mut steps, mut taken) = (Vec::new(), None);
+        explorer.list(from, &mut steps).map_err(|_| Error::NoSuchMove)?;
+        for step in steps {
+            // A step that the search left out may be over a limit.
+            let _ = explorer.take(from, &[step], |explorer, edge| {
+                taken = is_wanted(&explorer.next, edge).then(|| self.take(explorer, edge));
+                Ok(taken.is_some())
+            });
+            if let Some(result) = taken {
+                return result;
+            }
+        }
+        Err(Error::NoSuchMove)
     }
 
     fn take(&mut self, explorer: &Explorer, edge: &Edge) -> Result<(), Error> {
-        let sender = edge.forms.sender.map(|form| self.thread(explorer, form, None)).transpose()?;
-        let receiver = match edge.redex.inner() {
-            Some(_) => sender,
-            None => {
-                edge.forms.receiver.map(|form| self.thread(explorer, form, sender)).transpose()?
-            }
+        let Step { redex, forms } = edge.step;
+        let thread = |form, taken| {
+            let mut handles = self.threads(explorer, form).map(|(handle, _)| handle);
+            handles.find(|&handle| Some(handle) != taken).ok_or(Error::NoSuchMove)
         };
-        let sides = Sides { sender, receiver }.zip(edge.redex.sides.map(|(_, port)| port));
+        let sender = forms.sender.map(|form| thread(form, None)).transpose()?;
+        let receiver = match redex.inner() {
+            Some(_) => sender,
+            None => forms.receiver.map(|form| thread(form, sender)).transpose()?,
+        };
+        let sides = Sides { sender, receiver }.zip(redex.sides.map(|(_, port)| port));
         let sent = edge.sent.iter().map(|&choice| match choice {
             Choice::Known(name) => Choice::Known(self.name(name)),
             fresh => fresh,
         });
         let sent: Vec<_> = sent.collect();
-        self.machine.fire(Redex { sides, ..edge.redex }, &sent)?;
+        self.machine.fire(Redex { sides, ..redex }, &sent)?;
         self.rename(explorer);
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::Limit;
+use super::answer::Limit;
 use super::forms::{Form, State};
 use crate::ids::index;
 
@@ -22,6 +22,18 @@ pub(super) struct Store {
     /// A hash only says where to look: states are compared byte for byte.
     table: HashTable<StateId>,
     scratch: Vec<u8>,
+    /// The most threads in a state, and the last state with so many.
+    largest: (u64, StateId),
+}
+
+impl StateId {
+    pub const FIRST: StateId = StateId(0);
+}
+
+/// Makes room in a table of a search, which ends if the system has none.
+#[inline]
+pub(super) fn reserve<T>(table: &mut Vec<T>, more: usize) -> Result<(), Limit> {
+    table.try_reserve(more).map_err(|_| Limit::Memory)
 }
 
 #[inline]
@@ -47,15 +59,18 @@ fn get(bytes: &mut &[u8]) -> Option<u64> {
 }
 
 impl Store {
-    pub fn new(max_states: usize) -> Store {
-        Store {
+    pub fn starting(first: &State, max_states: usize) -> Result<Store, Limit> {
+        let mut store = Store {
             max_states: max_states.min(u32::MAX as usize),
             packed: Vec::new(),
             starts: vec![0],
             parents: Vec::new(),
             table: HashTable::new(),
             scratch: Vec::new(),
-        }
+            largest: (0, StateId::FIRST),
+        };
+        store.insert(first, StateId::FIRST)?;
+        Ok(store)
     }
 
     #[inline]
@@ -68,9 +83,21 @@ impl Store {
         self.packed.len() + self.len() * size_of::<(usize, StateId)>() + self.table.capacity() * 6
     }
 
-    /// The state from which this one was first reached.
-    pub fn parent(&self, id: StateId) -> Option<StateId> {
-        (id.0 > 0).then(|| self.parents[id.index()])
+    /// The state with the most threads.
+    pub fn largest(&self) -> StateId {
+        self.largest.1
+    }
+
+    /// A state, the one from which it was first reached, and so on back to the first.
+    pub fn lineage(&self, id: StateId) -> impl Iterator<Item = StateId> {
+        let parent = |&id: &StateId| (id != StateId::FIRST).then(|| self.parents[id.index()]);
+        std::iter::successors(Some(id), parent)
+    }
+
+    pub fn get(&self, id: StateId) -> State {
+        let mut state = State::new();
+        self.read(id, &mut state);
+        state
     }
 
     pub fn read(&self, id: StateId, state: &mut State) {
@@ -86,8 +113,8 @@ impl Store {
 
     /// Adds a state unless it is there.
     #[inline]
-    pub fn insert(&mut self, state: &State, parent: StateId) -> Result<(), Limit> {
-        let Store { max_states, packed, starts, parents, table, scratch } = self;
+    pub fn insert(&mut self, state: &State, parent: StateId) -> Result<StateId, Limit> {
+        let Store { max_states, packed, starts, parents, table, scratch, largest } = self;
         scratch.clear();
         let mut previous = 0;
         for &(form, count) in state {
@@ -99,23 +126,21 @@ impl Store {
         }
         let hash = FxBuildHasher.hash_one(&scratch[..]);
         let bytes = |id: &StateId| &packed[starts[id.index()]..starts[id.index() + 1]];
-        if table.find(hash, |id| bytes(id) == scratch).is_some() {
-            return Ok(());
+        if let Some(&id) = table.find(hash, |id| bytes(id) == scratch) {
+            return Ok(id);
         }
         if parents.len() >= *max_states {
             return Err(Limit::States);
         }
         let rehash = |id: &StateId| FxBuildHasher.hash_one(bytes(id));
         table.try_reserve(1, rehash).map_err(|_| Limit::Memory)?;
-        table.insert_unique(hash, StateId(parents.len() as u32), rehash);
-        let room = packed
-            .try_reserve(scratch.len())
-            .and(starts.try_reserve(1))
-            .and(parents.try_reserve(1));
-        room.map_err(|_| Limit::Memory)?;
+        let id = StateId(parents.len() as u32);
+        table.insert_unique(hash, id, rehash);
+        reserve(packed, scratch.len()).and(reserve(starts, 1)).and(reserve(parents, 1))?;
         packed.extend_from_slice(scratch);
         starts.push(packed.len());
         parents.push(parent);
-        Ok(())
+        *largest = (state.iter().map(|&(_, count)| u64::from(count)).sum(), id).max(*largest);
+        Ok(id)
     }
 }

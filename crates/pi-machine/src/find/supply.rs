@@ -77,6 +77,20 @@ impl<'c> Supply<'c> {
         if self.naming.is_fresh(name) { name.0 & WATCHED != 0 } else { self.watch.is_global(name) }
     }
 
+    /// After the start: the watched names, unless a step may make another. Each is given as it is
+    /// while it is private, and once it is known.
+    pub fn watched_for_good(&self) -> Option<Vec<Name>> {
+        let binders = match &self.watch {
+            Watch::Nothing => return None,
+            Watch::Global(name) => return Some(vec![*name]),
+            Watch::Restricted(binders) => binders.len(),
+        };
+        let is_constant = |&&name: &&Name| self.naming.mobile(name).is_none();
+        let made = self.made.iter().filter(is_constant).filter(|&&name| self.is_watched(name));
+        let names: Vec<_> = made.flat_map(|&name| [name, self.naming.known(name)]).collect();
+        (names.len() == 2 * binders).then_some(names)
+    }
+
     fn make(&mut self, constant: Option<u32>, flags: u32) -> Result<Name, Fault> {
         let first = match constant {
             Some(slot) => self.naming.constants + FLAGS * slot,

@@ -1,4 +1,5 @@
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use pi_machine::{Finding, Limit, Outcome, Query, World};
 
@@ -13,7 +14,7 @@ fn length(text: &str, query: Query) -> Result<Option<usize>, Limit> {
 }
 
 fn states(text: &str) -> usize {
-    let search = Query::default().find(model(text)).unwrap();
+    let search = Query::default().reduction(false).find(model(text)).unwrap();
     assert!(matches!(search.finding, Finding::None), "{search:?}");
     search.progress.states
 }
@@ -66,9 +67,11 @@ fn unused_copies_are_merged_but_one_still_makes_a_state_stuck() {
 
 #[test]
 fn a_search_that_leaves_anything_out_is_inconclusive() {
-    assert_eq!(length(RING, Query::default().max_states(3_072)), Ok(None));
-    assert_eq!(length(RING, Query::default().max_states(3_071)), Err(Limit::States));
-    assert_eq!(length(RING, Query::default().max_memory(10_000)), Err(Limit::Memory));
+    let full = || Query::default().reduction(false);
+    assert_eq!(length(RING, full().max_states(3_072)), Ok(None));
+    assert_eq!(length(RING, full().max_states(3_071)), Err(Limit::States));
+    assert_eq!(length(RING, full().max_memory(10_000)), Err(Limit::Memory));
+    assert_eq!(length(RING, full().max_time(Duration::ZERO)), Err(Limit::Time));
     assert_eq!(length("P = tau.new n. (n | P)  P", Query::default()), Err(Limit::Growth));
     let lossy = "P = tau.Q + (b | P)  Q = tau.Q  P | !'bad";
     assert_eq!(length(lossy, Query::default().world(World::Closed)), Err(Limit::Recursion));

@@ -1,0 +1,76 @@
+//! What a search comes to.
+
+use pi_syntax::model::NodeId;
+
+use crate::record::run::Run;
+
+/// How far a search has got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// How many different states it has seen. Where two searches take turns, it counts those of
+    /// the one that answered, or else of the larger.
+    pub states: usize,
+    /// No run of fewer steps than this is what was sought, unless `truncated`.
+    pub depth: usize,
+    /// It has left out steps of an unguarded recursion, as [`Limit::Recursion`] describes.
+    pub truncated: bool,
+}
+
+/// The answer to a [`Query`](crate::Query).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Search {
+    /// What it came to.
+    pub finding: Finding,
+    /// How far it got.
+    pub progress: Progress,
+    /// It found a run, and knows that there is no shorter one.
+    pub shortest: bool,
+    /// If it is inconclusive and the states were seen to grow: where the threads that pile up
+    /// are, in source order.
+    pub growing: Vec<NodeId>,
+}
+
+/// What a search came to.
+#[derive(Clone, Debug)]
+pub enum Finding {
+    /// A shortest run of the kind sought. If [`Progress::truncated`], it is the shortest of those
+    /// that were tried. Only under [`Query::blocked`](crate::Query::blocked) or
+    /// [`Query::random_runs`](crate::Query::random_runs) can it be longer, and then
+    /// [`Search::shortest`] is false.
+    Found(Box<Run>),
+    /// The whole space was searched, and has no such run.
+    None,
+    /// The search stopped, or left something out.
+    Inconclusive(Limit),
+}
+
+/// Why a search is inconclusive. It prints as a clause that can follow "because".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Query::max_states`](crate::Query::max_states).
+    #[error("it reached the limit on states")]
+    States,
+    /// [`Query::max_memory`](crate::Query::max_memory), or all that the system would give.
+    #[error("it reached the limit on memory")]
+    Memory,
+    /// Some steps lead from a state to the same threads and more (see [`Search::growing`]); or a
+    /// state holds hundreds more fresh names than any one step makes, or ten million threads.
+    #[error("the states keep growing, so there are probably infinitely many")]
+    Growth,
+    /// One state has millions of steps.
+    #[error("one state has millions of possible steps")]
+    Branching,
+    /// An unguarded recursion such as `P = tau + ('b | P)` offers infinitely many unlike steps,
+    /// and only the first were tried; or it is past the limit of [`Error::TooManyRounds`](crate::Error::TooManyRounds).
+    #[error("an unguarded recursion offers more different steps than can be tried")]
+    Recursion,
+    /// The caller stopped it.
+    #[error("it was interrupted")]
+    Interrupted,
+    /// [`Query::max_time`](crate::Query::max_time).
+    #[error("it reached the limit on time")]
+    Time,
+}
