@@ -1,10 +1,12 @@
-use pi_machine::{Criterion, Dependence, Error, FileError, Outcome, Run, World};
+use pi_machine::model::Model;
+use pi_machine::{Criterion, Dependence, Error, FileError, Machine, Options, Outcome, Run, World};
 
 use crate::{kept, saved, shown};
 
 // These must go on opening, so they are never written again.
 const VERSION_1: &str = include_str!("../data/version-1.run");
 const VERSION_2: &str = include_str!("../data/version-2.run");
+const FIRST_GRAMMAR: &str = include_str!("../data/version-1-first-grammar.run");
 
 fn refusal(text: &str) -> Error {
     Run::load(text.as_bytes()).unwrap_err()
@@ -42,6 +44,32 @@ fn a_version_2_file_opens_whole() {
     for (from, to) in [("idle 4", "idle 0"), ("blocked 0:2", "blocked 0:4")] {
         let error = refusal(&sealed(&VERSION_2.replace(from, to)));
         assert!(error.to_string().contains("is malformed"), "{error}");
+    }
+}
+
+#[test]
+fn a_version_1_model_keeps_the_meaning_that_it_was_saved_with() {
+    // Today `Cell<x>` would be a call, and `stop!tick` an output.
+    let run = Run::load(FIRST_GRAMMAR.as_bytes()).unwrap();
+    assert_eq!(shown(&run), "tick get<a> Cell<a> stop");
+    assert_eq!(saved(&run), FIRST_GRAMMAR);
+    let text = run.model().sliced_text(|_| true);
+    assert_eq!(Model::parse(&text).unwrap(), *run.model(), "{text}");
+
+    let idle = run.model().prefixes_at("Cell").unwrap();
+    let marked = saved(&run.with_idle(&idle).unwrap());
+    assert!(marked.starts_with("pislice run 2"));
+    assert_eq!(shown(&Run::load(marked.as_bytes()).unwrap()), "tick get<a> Cell<a> stop");
+}
+
+#[test]
+fn a_model_in_the_second_grammar_is_saved_as_one() {
+    for text in ["Cell(x) = get<x>.Cell<x>; Cell<a>", "*get!a"] {
+        let mut machine = Machine::new(Model::parse(text).unwrap(), &Options::default()).unwrap();
+        machine.run(2).unwrap();
+        let file = saved(&machine.finish().unwrap());
+        assert!(file.starts_with("pislice run 2") && file.contains("\ngrammar 2\n"), "{file}");
+        assert_eq!(shown(&Run::load(file.as_bytes()).unwrap()), "get<a> get<a>");
     }
 }
 

@@ -15,6 +15,7 @@ mod compare;
 mod core;
 mod decode;
 mod diagnostic;
+mod grammar;
 mod idle;
 mod ids;
 mod lines;
@@ -27,6 +28,7 @@ mod tree;
 
 pub use self::core::{Context, Lowered, Origin};
 pub use diagnostic::{Diagnostic, Diagnostics, Note, Severity};
+pub use grammar::Grammar;
 pub use idle::IdleError;
 pub use ids::{BinderId, DefinitionId, GlobalId, NodeId, UseId};
 pub use lines::{Position, Span};

@@ -259,7 +259,7 @@ impl<'m> Walk<'m, '_, '_> {
             Term::Input(channel, names, then) => {
                 let spelled = self.spelled(channel);
                 let bracketed = names.len() > 0 || reads_otherwise(&spelled.0);
-                let like_a_call = is_capitalised(&spelled.0) || channel.hides_a_definition();
+                let like_a_call = is_capitalised(&spelled.0) || channel.is_also_defined();
                 self.token(spelled, part);
                 if bracketed {
                     self.binders(node, ["(", ")"], names)?;
@@ -269,7 +269,8 @@ impl<'m> Walk<'m, '_, '_> {
             Term::Output(channel, names, then) => {
                 let spelled = self.spelled(channel);
                 let bound = matches!(channel.referent(), Referent::Bound(_));
-                if names.len() == 0 || (!bound && is_marked(&spelled.0)) {
+                let in_doubt = is_marked(&spelled.0) || channel.is_also_defined();
+                if names.len() == 0 || (!bound && in_doubt) {
                     self.put("'", node);
                 }
                 self.token(spelled, part);
@@ -324,8 +325,13 @@ fn reads_otherwise(name: &str) -> bool {
 }
 
 impl Use<'_> {
-    fn hides_a_definition(self) -> bool {
-        matches!(self.referent(), Referent::Bound(id) if self.model().binders[id.index()].hides)
+    /// Whether a definition has the same name.
+    pub(super) fn is_also_defined(self) -> bool {
+        match self.referent() {
+            Referent::Hole => false,
+            Referent::Bound(id) => self.model().binders[id.index()].hides,
+            Referent::Global(id) => self.model().defined_globals.binary_search(&id).is_ok(),
+        }
     }
 }
 

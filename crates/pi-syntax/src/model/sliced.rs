@@ -1,6 +1,6 @@
 //! A slice, shown in the author's own text.
 
-use super::parse::comment;
+use super::parse::{comment, is_space};
 use super::spelling::{continues_name, is_barred, is_marked, is_prime};
 use super::{Model, Node, NodeId, Position, Referent, Span, Term, Use, UseId};
 
@@ -51,8 +51,12 @@ impl<'m> Node<'m> {
         };
         let after = names.last().map_or(0, |name| name.span().end) as usize;
         let gap = &self.model().text[after..self.extent().start as usize];
-        !pieces(gap).any(|piece| piece == "." || piece == ")")
+        pieces(gap).all(is_layout)
     }
+}
+
+fn is_layout(piece: &str) -> bool {
+    piece.chars().all(is_space) || comment(piece).is_some()
 }
 
 /// Whole comments, and the characters between them.
@@ -148,9 +152,15 @@ impl Model {
             Visit::Name(_, true) => {}
             Visit::Kept(node) => match node.term() {
                 Term::Output(channel, ..)
-                    if in_doubt(channel) && channel.span().start == node.span().start =>
+                    if (in_doubt(channel) || self.is_like_a_call(channel))
+                        && channel.span().start == node.span().start
+                        && self.after(channel) != Some("!") =>
                 {
                     editor.insert(node.span().start, "'");
+                }
+                // In the first grammar, `A = x!y` ends the definition at `x`.
+                Term::Replicate(_) if self.text[node.span().range()].starts_with('!') => {
+                    editor.separate(node.span().start);
                 }
                 Term::Input(channel, ..) if in_doubt(channel) => {
                     editor.insert(channel.span().end, "()");
@@ -164,12 +174,21 @@ impl Model {
 
     /// Whether this is `ā` with no list after it, which could be read as `'a`.
     fn is_bare_bar(&self, channel: Use<'_>) -> bool {
-        let skipped = |piece: &&str| piece.trim().is_empty() || comment(piece).is_some();
-        is_barred(channel.name())
-            && pieces(&self.text[channel.span().end as usize..])
-                .take_while(|piece| !piece.contains('\n'))
-                .find(|piece| !skipped(piece))
-                != Some("(")
+        is_barred(channel.name()) && !matches!(self.after(channel), Some("(" | "?"))
+    }
+
+    /// Whether this is the channel of `Name<a>`, which the first grammar does not read as a call.
+    fn is_like_a_call(&self, channel: Use<'_>) -> bool {
+        matches!(channel.referent(), Referent::Global(_))
+            && channel.is_also_defined()
+            && &self.text[channel.span().range()] == channel.name()
+    }
+
+    /// The first character after the name on its line, layout aside.
+    fn after(&self, name: Use<'_>) -> Option<&str> {
+        pieces(&self.text[name.span().end as usize..])
+            .take_while(|piece| !piece.contains('\n'))
+            .find(|piece| !is_layout(piece))
     }
 }
 
@@ -190,11 +209,17 @@ impl Editor<'_> {
         self.copied = at as usize;
     }
 
-    fn erase(&mut self, span: Span, dot: bool) {
-        self.insert(span.start, if dot { "." } else { "" });
+    /// Keeps what comes next from running into a name.
+    fn separate(&mut self, at: u32) {
+        self.insert(at, "");
         if self.out.ends_with(joins) {
             self.out.push(' ');
         }
+    }
+
+    fn erase(&mut self, span: Span, dot: bool) {
+        self.insert(span.start, if dot { "." } else { "" });
+        self.separate(span.start);
         self.out.push('_');
         // The blanks before a comment stay, and so does the indentation of the last line.
         let (mut blanks, mut indentation) = (String::new(), None);
@@ -232,7 +257,7 @@ impl Model {
             end += piece.len();
             end > offset as usize
         })?;
-        if piece.trim().is_empty() || comment(piece).is_some() {
+        if is_layout(piece) {
             return None;
         }
         let holds = |span: Span| span.holds(offset);

@@ -16,7 +16,7 @@ pub(super) fn continues_name(c: char) -> bool {
     starts_name(c) || (!c.is_ascii() && is_combining_mark(c))
 }
 
-fn is_bar(c: char) -> bool {
+pub(super) fn is_bar(c: char) -> bool {
     matches!(c, '\u{304}' | '\u{305}')
 }
 
@@ -41,6 +41,11 @@ pub(super) fn unmarked(name: &str) -> String {
 
 pub(super) fn is_capitalised(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
+}
+
+/// What other notations write for `0`.
+pub(super) fn is_word_for_nil(name: &str) -> bool {
+    ["nil", "end", "stop"].iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// Whether the text is one name that can stand anywhere, as the parser would spell it.

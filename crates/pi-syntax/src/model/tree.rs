@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::idle::Marks;
 use super::lines::Lines;
-use super::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, Span, UseId};
+use super::{BinderId, DefinitionId, Diagnostic, GlobalId, Grammar, NodeId, Span, UseId};
 
 /// Which way a match goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,8 @@ pub struct Model {
     pub(super) uses: Vec<UseData>,
     pub(super) binders: Vec<BinderData>,
     pub(super) globals: Vec<Box<str>>,
+    /// The free names that a definition has too, in order.
+    pub(super) defined_globals: Vec<GlobalId>,
     pub(super) definitions: Vec<DefinitionData>,
     pub(super) main: NodeId,
     /// The nodes that stand in parentheses, in order, each with its outermost pair.
@@ -41,6 +43,7 @@ pub struct Model {
     pub(super) marks: Marks,
     pub(super) lines: Lines,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) grammar: Grammar,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -5,6 +5,7 @@ mod diagnostics;
 mod encodings;
 mod idle;
 mod limits;
+mod notations;
 mod random;
 mod reading;
 mod sliced;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pi_syntax::model::{BinderId, GlobalId, Model, NodeId, UseId};
+use pi_syntax::model::{BinderId, GlobalId, Grammar, Model, NodeId, UseId};
 
 use super::MAGIC;
 use crate::error::{Error, FileError, VERSION};
@@ -100,6 +100,11 @@ impl<'b> Reader<'b> {
     }
 
     fn model(&mut self) -> Result<Model, FileError> {
+        let mut grammar = Grammar::First;
+        if self.version >= 2 && self.rest.starts_with(b"grammar") {
+            grammar =
+                self.line("`grammar 2`", |line| line.after("grammar 2").map(|_| Grammar::Second))?;
+        }
         let mut text = String::new();
         for _ in 0..self.line("`model` and a count", |line| line.after("model ")?.number())? {
             text += self.line("`|` and a line of the model in UTF-8", |line| {
@@ -108,7 +113,7 @@ impl<'b> Reader<'b> {
             text.push('\n');
         }
         text.pop();
-        Ok(Model::parse(&text)?)
+        Ok(Model::parse_in(&text, grammar)?)
     }
 
     fn marks(&mut self, model: Model) -> Result<Model, FileError> {

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use pi_syntax::model::Grammar;
+
 use super::MAGIC;
 use crate::ids::{Part, UnfoldingId};
 use crate::record::replay::Sent;
@@ -56,6 +58,9 @@ impl Run {
             .text(if self.outcome == Outcome::Reached { "reached yes" } else { "reached no" })
             .end()?;
 
+        if self.model().grammar() != Grammar::First {
+            lines.text("grammar 2").end()?;
+        }
         let text = self.model().text().split('\n');
         lines.text("model ").number(text.clone().count()).end()?;
         for line in text {
@@ -85,7 +90,8 @@ impl Run {
     fn version(&self) -> u32 {
         let model = self.model();
         let marked = model.nodes().any(|node| model.is_idle(node.id()));
-        if marked || self.outcome == Outcome::Blocked { 2 } else { 1 }
+        let new_syntax = model.grammar() != Grammar::First;
+        if marked || new_syntax || self.outcome == Outcome::Blocked { 2 } else { 1 }
     }
 
     fn save_steps(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {

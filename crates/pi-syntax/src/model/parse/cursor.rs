@@ -59,6 +59,24 @@ impl Parser<'_> {
         self.symbols.spelling(token.symbol)
     }
 
+    pub(super) fn is_word(&self, at: usize, word: &str) -> bool {
+        self.spelling(self.token(at)) == word
+    }
+
+    /// Whether a process can start at `at`.
+    pub(super) fn process_at(&self, at: usize) -> bool {
+        match self.token(at).kind {
+            Tok::Name => self.head_at(at).is_none(),
+            Tok::Mark | Tok::Quote | Tok::Dollar | Tok::Bang | Tok::Star => true,
+            kind => matches!(kind, Tok::Open | Tok::OpenSquare),
+        }
+    }
+
+    /// Whether one can start there, on the line of the token before.
+    pub(super) fn process_on_line_at(&self, at: usize) -> bool {
+        self.process_at(at) && !self.token(at).starts_line
+    }
+
     /// The bracket that opens a list for the name at `at`: it must be on the name's line.
     pub(super) fn bracket_after(&self, at: usize) -> Option<Tok> {
         let next = self.token(at + 1);
@@ -98,8 +116,17 @@ impl Parser<'_> {
                 break closer(open.kind).1;
             }
         };
-        let error = self.unexpected(expected);
-        Err(error.note(open.span, "in this list of names").into())
+        let error = self.unexpected(expected).note(open.span, "in this list of names");
+        Err(Box::new(match &self.text[self.peek().span.range()] {
+            "/" if open.kind == Tok::OpenSquare => {
+                error.help("`P[new/old]` is the relabelling of CCS: make `old` a parameter of `P`")
+            }
+            "+" | "-" | "*" | "/" | "%" => error.help(
+                "there is no arithmetic, and only names are passed: \
+                 give each value a name, or each state of a counter a definition",
+            ),
+            _ => error,
+        }))
     }
 
     pub(super) fn unexpected(&self, expected: &str) -> Diagnostic {
@@ -120,10 +147,13 @@ impl Parser<'_> {
             _ => quoted(written),
         };
         let error = Diagnostic::error(token.span, format!("expected {expected}, found {found}"));
-        if token.kind == Tok::OpenAngle && token.starts_line {
-            return error.help("a list of names starts on the same line as its channel");
+        match token.kind {
+            Tok::OpenAngle if token.starts_line => {
+                error.help("a list of names starts on the same line as its channel")
+            }
+            Tok::Query => error.help("an input is `x?y` or `x(y)`, where `x` is not a process"),
+            _ => error,
         }
-        error
     }
 }
 
@@ -137,8 +167,6 @@ fn stray(span: Span, written: &str) -> Diagnostic {
     };
     let error = Diagnostic::error(span, format!("unexpected character {shown}"));
     match c {
-        '*' => error.help("replication is written `!P`"),
-        '?' => error.help("an input is written `x(y).P`, and an output `x<y>.P`"),
         '\u{1B}' => {
             error.help("this starts a terminal's colour code: copy the text without colours")
         }

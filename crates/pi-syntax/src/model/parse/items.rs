@@ -1,6 +1,7 @@
 //! The top level: definitions and the main process, or a pattern.
 
 use super::cursor::List;
+use super::habits::SECOND_MAIN;
 use super::lexer::{Symbol, Tok};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
@@ -110,7 +111,7 @@ impl Parser<'_> {
         match *main {
             None => *main = Some(span),
             Some(first) => self.fail(
-                Diagnostic::error(span, "a second main process")
+                Diagnostic::error(span, SECOND_MAIN)
                     .note(first, "the first is here")
                     .help("a model has exactly one: is a `|`, `+` or `.` missing before either?"),
             ),

@@ -64,6 +64,8 @@ pub(super) enum Tok {
     Bar,
     Plus,
     Bang,
+    Query,
+    Star,
     Equals,
     ColonEquals,
     NotEquals,
@@ -89,6 +91,13 @@ pub(super) struct Token {
     pub starts_sum: bool,
 }
 
+impl Token {
+    /// Whether it is spelled with a character that the first grammar does not have.
+    pub fn needs_second_grammar(self, text: &str) -> bool {
+        text[self.span.range()].starts_with(['?', '*', '^', '‖', '∥'])
+    }
+}
+
 /// The length of the comment that `rest` starts with, if it starts with a whole one.
 pub(in crate::model) fn comment(rest: &str) -> Option<usize> {
     if rest.starts_with('#') || rest.starts_with("//") {
@@ -98,7 +107,7 @@ pub(in crate::model) fn comment(rest: &str) -> Option<usize> {
     }
 }
 
-fn is_space(c: char) -> bool {
+pub(in crate::model) fn is_space(c: char) -> bool {
     // Zero-width spaces come with pasted text, and Ctrl-Z ends files from DOS.
     c.is_whitespace() || matches!(c, '\u{200B}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}')
 }
@@ -131,13 +140,15 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
         '/' if rest.starts_with("/*") => return (Tok::UnclosedComment, rest.len()),
         '@' => return (Tok::Mark, rest.len() - rest[1..].trim_start_matches(continues_name).len()),
         '□' => Tok::Name,
-        '$' => Tok::Dollar,
+        '$' | '^' => Tok::Dollar,
         '.' => Tok::Dot,
         ',' => Tok::Comma,
         ';' => Tok::Semicolon,
-        '|' | '∣' => Tok::Bar,
+        '|' | '∣' | '‖' | '∥' => Tok::Bar,
         '+' => Tok::Plus,
         '!' => Tok::Bang,
+        '?' => Tok::Query,
+        '*' => Tok::Star,
         '=' => Tok::Equals,
         '≔' | '≝' | '≜' => Tok::ColonEquals,
         '≠' => Tok::NotEquals,

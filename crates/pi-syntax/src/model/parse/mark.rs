@@ -46,7 +46,7 @@ impl Parser<'_> {
                 Err(misplaced(mark, "a definition", ON_EACH_PREFIX))
             }
             Tok::Open => Err(misplaced(mark, "a parenthesis", ON_EACH_PREFIX)),
-            Tok::Name | Tok::Quote | Tok::Bang | Tok::OpenSquare | Tok::Dollar => Ok(Some(mark)),
+            kind if kind != Tok::Mark && self.process_at(self.at) => Ok(Some(mark)),
             _ => {
                 let error = self.unexpected("a prefix after `@idle`");
                 Err(error.help("the mark comes before its prefix, as in `@idle x(y).P`").into())

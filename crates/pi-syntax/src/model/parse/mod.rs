@@ -5,22 +5,25 @@
 //! nodes straight out in preorder.
 
 mod cursor;
+mod habits;
 mod items;
 mod lexer;
 mod mark;
+mod postfix;
 mod prefix;
 mod process;
+mod restriction;
 mod scope;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-pub(super) use self::lexer::comment;
 use self::lexer::{Symbols, Token};
+pub(super) use self::lexer::{comment, is_space};
 use self::scope::Scope;
 use super::diagnostic::{MAX_REPORTED, locate};
 use super::idle::Marks;
 use super::lines::Lines;
-use super::{Diagnostic, Diagnostics, Model, Node, NodeId, lint};
+use super::{Diagnostic, Diagnostics, Grammar, Model, Node, NodeId, lint};
 
 /// A syntax error, after which the parser skips to the next definition.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -34,6 +37,8 @@ struct Parser<'t> {
     scope: Scope,
     /// The model that a pattern is read against.
     host: Option<&'t Model>,
+    /// The grammar to read in. The model has the earliest that would do.
+    grammar: Grammar,
     /// Whether some definition is written with Stargazer's `:=`.
     stargazer: bool,
     model: Model,
@@ -55,12 +60,14 @@ pub(super) fn empty() -> Model {
         uses: Vec::new(),
         binders: Vec::new(),
         globals: Vec::new(),
+        defined_globals: Vec::new(),
         definitions: Vec::new(),
         main: NodeId(0),
         parentheses: Vec::new(),
         marks: Marks::default(),
         lines: Lines::default(),
         warnings: Vec::new(),
+        grammar: Grammar::First,
     }
 }
 
@@ -75,6 +82,10 @@ impl Parser<'_> {
         if !self.has_failed_enough() {
             self.errors.push(error);
         }
+    }
+
+    fn needs_second_grammar(&mut self) {
+        self.model.grammar = self.grammar;
     }
 
     fn has_failed_enough(&self) -> bool {
@@ -94,13 +105,13 @@ pub(super) fn too_large() -> Diagnostics {
     Diagnostics::whole("the model is larger than the limit of 16 MiB", None)
 }
 
-fn read(text: &str, host: Option<&Model>) -> Result<Model, Diagnostics> {
+fn read(text: &str, grammar: Grammar, host: Option<&Model>) -> Result<Model, Diagnostics> {
     // Normalising shrinks a text to a third at most, so a longer one need not be looked at.
     let text = (text.len() / 3 <= Model::MAX_BYTES).then(|| normalise(text));
     let Some(text) = text.filter(|text| text.len() <= Model::MAX_BYTES) else {
         return Err(too_large());
     };
-    let mut model = match tables(&text, host) {
+    let mut model = match tables(&text, grammar, host) {
         Ok(model) => model,
         Err(errors) => return Err(Diagnostics::new(text, errors)),
     };
@@ -110,13 +121,13 @@ fn read(text: &str, host: Option<&Model>) -> Result<Model, Diagnostics> {
     model.lines = Lines::new(&text);
     model.text = text;
     model.parentheses.sort_by_key(|&(node, _)| node);
-    let arities = lint::arities(&model);
-    model.warnings.extend(arities);
+    let warnings = lint::warnings(&model);
+    model.warnings.extend(warnings);
     locate(&mut model.warnings, &model.text, &model.lines);
     Ok(model)
 }
 
-fn tables(text: &str, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
+fn tables(text: &str, grammar: Grammar, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
     let (tokens, symbols) = lexer::tokens(text, host.is_some());
     let mut parser = Parser {
         text,
@@ -126,6 +137,7 @@ fn tables(text: &str, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
         symbols,
         at: 0,
         host,
+        grammar,
         model: empty(),
         errors: Vec::new(),
     };
@@ -138,9 +150,13 @@ fn tables(text: &str, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
             None => parser.items(),
         }
         if !parser.errors.is_empty() {
-            return Err(parser.errors);
+            return Err(parser.explained_errors());
         }
     }
+    if parser.tokens.iter().any(|token| token.needs_second_grammar(text)) {
+        parser.needs_second_grammar();
+    }
+    parser.warn_of_habits();
     Ok(parser.model)
 }
 
@@ -159,7 +175,21 @@ impl Model {
     ///
     /// The errors in the text, or that it is past [`Model::MAX_BYTES`] or [`Model::MAX_NESTING`].
     pub fn parse(text: &str) -> Result<Self, Diagnostics> {
-        read(text, None)
+        Self::parse_in(text, Grammar::Second)
+    }
+
+    /// Reads a text that was stored with its [`Model::grammar`], with the meaning that it had then.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Model::parse`].
+    pub fn parse_in(text: &str, grammar: Grammar) -> Result<Self, Diagnostics> {
+        read(text, grammar, None)
+    }
+
+    /// The earliest grammar in which [`Model::text`] means this model.
+    pub fn grammar(&self) -> Grammar {
+        self.grammar
     }
 
     /// What is legal in the text but probably a mistake: at most twenty, in source order.
@@ -174,7 +204,7 @@ impl Model {
     ///
     /// The errors in `text`, with spans in [`Diagnostics::text`].
     pub fn pattern(&self, text: &str) -> Result<Pattern, Diagnostics> {
-        read(text, Some(self)).map(Pattern)
+        read(text, Grammar::Second, Some(self)).map(Pattern)
     }
 }
 

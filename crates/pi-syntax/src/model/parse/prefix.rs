@@ -5,10 +5,10 @@ use super::lexer::{Symbol, Tok, Token};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::{counted, quoted};
 use crate::model::spelling::{
-    is_barred, is_capitalised, is_marked, nearest, starts_name, unmarked,
+    is_barred, is_capitalised, is_marked, is_word_for_nil, nearest, unmarked,
 };
 use crate::model::tree::Kind;
-use crate::model::{DefinitionId, Diagnostic, Span, Test};
+use crate::model::{DefinitionId, Diagnostic, Grammar, Span, Test};
 
 impl Parser<'_> {
     pub(super) fn head(&mut self) -> Parsed<Kind> {
@@ -18,13 +18,14 @@ impl Parser<'_> {
                 Ok(Kind::Replicate)
             }
             Tok::OpenSquare => self.test(),
-            Tok::Open => {
+            Tok::Star => {
+                if let Some(comment) = self.star_comment_at(self.at) {
+                    return Err(comment.into());
+                }
                 self.at += 1;
-                let kind = self.restriction()?;
-                self.expect(Tok::Close, "`)`")?;
-                self.eat(Tok::Dot);
-                Ok(kind)
+                Ok(Kind::Replicate)
             }
+            Tok::Open => self.parenthesised_restriction(),
             Tok::Quote => {
                 self.at += 1;
                 let channel = self.expect(Tok::Name, "a channel")?;
@@ -33,13 +34,7 @@ impl Parser<'_> {
             Tok::Name if self.head_at(self.at).is_some() => {
                 Err(self.unexpected("a process").into())
             }
-            _ if self.restriction_at(self.at) => {
-                let kind = self.restriction()?;
-                if self.peek().kind != Tok::Open {
-                    self.expect(Tok::Dot, "`,` or `.` after a restricted name")?;
-                }
-                Ok(kind)
-            }
+            _ if self.restriction_at(self.at) => self.restriction(),
             Tok::Name => self.named(),
             _ => Err(self.unexpected("a process").into()),
         }
@@ -62,72 +57,6 @@ impl Parser<'_> {
         Ok(Kind::Match { left, test })
     }
 
-    /// The `x` of `νx`, which is one token because `ν` is a letter.
-    fn after_nu(&self, token: Token) -> Option<&str> {
-        let name = self.spelling(token).strip_prefix('ν')?;
-        name.starts_with(starts_name).then_some(name)
-    }
-
-    fn restriction_at(&self, at: usize) -> bool {
-        let token = self.token(at);
-        if token.kind != Tok::Name {
-            return token.kind == Tok::Dollar;
-        }
-        let meaning = self.scope.get(token.symbol);
-        let next = self.token(at + 1).kind;
-        if matches!(self.spelling(token), "new" | "ν") {
-            return next != Tok::OpenAngle && (next != Tok::Open || meaning.binder.is_none());
-        }
-        if self.after_nu(token).is_none() || meaning.binder.is_some() {
-            return false;
-        }
-        meaning.definition.is_none()
-            && match self.bracket_after(at) {
-                // `νx(P | Q)` and `νx(A)` restrict; `νερό(y)` receives.
-                Some(Tok::Open) => self.list_at(at + 1).is_none_or(|(list, _)| {
-                    let first = self.token(list.first);
-                    list.count == 1
-                        && (self.scope.get(first.symbol).definition.is_some()
-                            || self.spelling(first) == "0")
-                }),
-                Some(_) => false,
-                None => true,
-            }
-    }
-
-    /// Whether the next tokens are `(new x, y)`, rather than `(new x, y. P)`.
-    pub(super) fn restriction_in_parentheses(&self) -> bool {
-        let keyword = self.at + 1;
-        if !self.restriction_at(keyword) {
-            return false;
-        }
-        let mut at = keyword + usize::from(self.after_nu(self.token(keyword)).is_none());
-        while self.token(at).kind == Tok::Name && self.token(at + 1).kind == Tok::Comma {
-            at += 2;
-        }
-        self.token(at + 1).kind == Tok::Close
-    }
-
-    fn restriction(&mut self) -> Parsed<Kind> {
-        let (first, node) = (self.next_binder(), Some(self.next_node()));
-        let keyword = self.peek();
-        self.at += 1;
-        let mut more = true;
-        if let Some(name) = self.after_nu(keyword).map(str::to_owned) {
-            let symbol = self.symbols.intern(name.into());
-            let start = keyword.span.start + 'ν'.len_utf8() as u32;
-            self.bind(symbol, self.since(start), node);
-            more = self.eat(Tok::Comma);
-        }
-        while more {
-            let name = self.expect(Tok::Name, "a name to restrict")?;
-            self.bind(name.symbol, name.span, node);
-            more = self.eat(Tok::Comma);
-        }
-        let count = self.next_binder().0 - first.0;
-        Ok(Kind::New { first, count })
-    }
-
     /// Whatever starts with a name: a prefix, a call, `0` or a hole.
     fn named(&mut self) -> Parsed<Kind> {
         let token = self.peek();
@@ -148,11 +77,11 @@ impl Parser<'_> {
             "tau" | "τ" if alone || next.kind == Tok::Dot => return Ok(Kind::Tau),
             _ => {}
         }
+        if self.has_direction(token) {
+            return self.directed(token);
+        }
         let names = match bracket {
-            Some(Tok::OpenAngle) => {
-                let channel = self.output_channel(token);
-                return self.output(channel, token.span);
-            }
+            Some(Tok::OpenAngle) => return self.angled(token),
             Some(_) => self.list()?,
             None => List::default(),
         };
@@ -188,11 +117,36 @@ impl Parser<'_> {
         if !known && bracket.is_some() {
             self.warn_barred_input(token);
         }
-        Ok(Kind::Input {
-            channel: self.mention(token.symbol, token.span),
+        Ok(self.input_of(token, names))
+    }
+
+    pub(super) fn input_of(&mut self, channel: Token, names: List) -> Kind {
+        Kind::Input {
+            channel: self.mention(channel.symbol, channel.span),
             first: self.bind_list(names, Some(self.next_node())),
             arity: names.count,
-        })
+        }
+    }
+
+    /// `x<a>`: a call if `x` is defined and not bound, and otherwise an output.
+    fn angled(&mut self, token: Token) -> Parsed<Kind> {
+        let names = self.list()?;
+        let meaning = self.scope.get(token.symbol);
+        let bound = meaning.binder.is_some() || (self.host.is_some() && meaning.free);
+        if let Some(definition) = meaning.definition.filter(|_| !bound) {
+            if self.peek().kind != Tok::Dot && self.grammar != Grammar::First {
+                self.needs_second_grammar();
+                return self.call(token, definition, names);
+            }
+            let name = quoted(self.spelling(token));
+            let message =
+                format!("this is an output on a channel {name}, and does not call {name}");
+            let help =
+                "a call is `Name(a, b)`, with nothing after it; a leading `'` marks an output";
+            self.warn(Diagnostic::warning(token.span, message).help(help));
+        }
+        let channel = self.output_channel(token);
+        Ok(self.output_of(channel, token.span, names))
     }
 
     /// `s'<x>` and `ā<x>` send on `s` and `a`, unless `s'` or `ā` is a name in its own right.
@@ -240,10 +194,13 @@ impl Parser<'_> {
             }
             _ => List::default(),
         };
+        Ok(self.output_of(channel, span, payloads))
+    }
+
+    pub(super) fn output_of(&mut self, channel: Symbol, span: Span, payloads: List) -> Kind {
         let channel = self.mention(channel, span);
         self.mention_list(payloads);
-        let arity = payloads.count;
-        Ok(Kind::Output { channel, arity })
+        Kind::Output { channel, arity: payloads.count }
     }
 
     fn call(&mut self, token: Token, definition: DefinitionId, arguments: List) -> Parsed<Kind> {
@@ -273,8 +230,11 @@ impl Parser<'_> {
     fn undefined(&mut self, token: Token) {
         if !self.has_failed_enough() {
             let message = format!("the process {} is not defined", quoted(self.spelling(token)));
-            let error = Diagnostic::error(token.span, message)
-                .help("define it, or add `.0` if it is an input on a channel of that name");
+            let help = match is_word_for_nil(self.spelling(token)) {
+                true => "the process that does nothing is `0`",
+                false => "define it, or add `.0` if it is an input on a channel of that name",
+            };
+            let error = Diagnostic::error(token.span, message).help(help);
             self.fail(self.suggest(error, token));
         }
     }

@@ -157,8 +157,10 @@ impl Parser<'_> {
         meaning.free = true;
         Referent::Global(*meaning.global.get_or_insert_with(|| {
             let globals = &mut self.model.globals;
+            let id = GlobalId(globals.len() as u32);
             globals.push(self.symbols.spelling(symbol).into());
-            GlobalId(globals.len() as u32 - 1)
+            self.model.defined_globals.extend(meaning.definition.map(|_| id));
+            id
         }))
     }
 

@@ -1,7 +1,7 @@
-//! Warnings that need the whole model.
+//! Channels that are used at two arities.
 
-use super::diagnostic::{MAX_REPORTED, counted, quoted};
-use super::{Diagnostic, Model, NodeId, Referent, Term, Use, UseId};
+use crate::model::diagnostic::{MAX_REPORTED, counted, quoted};
+use crate::model::{Diagnostic, Model, NodeId, Referent, Term, Use, UseId};
 
 /// A prefix, and how many names it passes.
 #[derive(Clone, Copy)]

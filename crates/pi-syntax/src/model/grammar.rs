@@ -1,0 +1,16 @@
+//! The editions of the grammar, which let a saved text keep the meaning that it was saved with.
+
+/// An edition of the model language.
+///
+/// A text that two editions read means the same in both, but for the two cases at
+/// [`Grammar::First`]. Whoever stores a text stores [`Model::grammar`](super::Model::grammar) with
+/// it, and reads it back with [`Model::parse_in`](super::Model::parse_in).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Grammar {
+    /// `Name<a>` is an output even if `Name` is defined, and `A = x!y` is `A = x` followed by the
+    /// main process `!y`.
+    First,
+    /// Those are a call and an output. It also adds `x?y`, `*P`, `‖`, and more ways to restrict.
+    Second,
+}
