@@ -19,6 +19,7 @@ pub use figure::error::FigureError;
 pub use pi_machine as machine;
 pub use report::Report;
 pub use style::{Style, printable};
+pub use text::briefing::Briefing;
 pub use thread_names::ThreadNames;
 
 /// The model's own text, with `_` for what the slice erases. It parses and runs.

@@ -60,6 +60,9 @@ pub enum Command {
     /// Say whether two runs are causally equivalent
     #[command(after_help = "Example:\n  pislice equiv wrong.run other.run")]
     Equiv(Equiv),
+    /// Step through a model, ask why, and undo steps
+    #[command(after_help = "Example:\n  pislice debug docs/models/scheduler.pi")]
+    Debug(Debug),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "Example:\n  pislice completions bash")]
     Completions {
@@ -206,6 +209,21 @@ pub struct Reorder {
     pub save: PathBuf,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Debug {
+    /// A model to start, or a run file to go on from
+    #[arg(value_name = "MODEL|RUN")]
+    pub input: PathBuf,
+    /// Leave out the environment: threads talk only to each other
+    #[arg(long)]
+    pub closed: bool,
+    /// Picks the random steps
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -367,18 +385,18 @@ fn count(text: &str) -> Result<usize, &'static str> {
         .map_err(|_| "expected a whole number, such as 1000000 or 1_000_000")
 }
 
-fn positive(text: &str) -> Result<usize, &'static str> {
+pub fn positive(text: &str) -> Result<usize, &'static str> {
     Some(count(text)?).filter(|&n| n > 0).ok_or("expected 1 or more")
 }
 
-fn step(text: &str) -> Result<StepId, &'static str> {
+pub fn step(text: &str) -> Result<StepId, &'static str> {
     match count(text)? {
         0 => Err("steps count from 1"),
         number => StepId::from_number(number).ok_or("no run is that long"),
     }
 }
 
-fn position(text: &str) -> Result<Position, &'static str> {
+pub fn position(text: &str) -> Result<Position, &'static str> {
     let number = |text: &str| text.trim().parse().ok().filter(|&n| n > 0);
     let (line, column) = text.split_once(':').unwrap_or_default();
     let (line, column) =

@@ -3,6 +3,7 @@
 mod args;
 mod choosing;
 mod commands;
+mod debug;
 mod drawing;
 mod failure;
 mod finding;
@@ -49,6 +50,7 @@ fn main() -> ExitCode {
         Command::Shrink(args) => commands::shrink(args),
         Command::Reorder(args) => commands::reorder(args),
         Command::Equiv(args) => commands::equiv(args),
+        Command::Debug(args) => debug::debug(args),
         Command::Completions { shell } => commands::completions(*shell),
     };
     let status = result.inspect_err(failure::Failure::print).unwrap_or(Status::Failed);

@@ -12,7 +12,7 @@ use crate::input::{self, Content};
 use crate::signals::Interrupt;
 use crate::terminal::{self, Progress};
 
-const DEFAULT_STEPS: usize = 10_000;
+pub const DEFAULT_STEPS: usize = 10_000;
 /// How many steps are taken between looks at the clock and at Ctrl-C.
 const BATCH: usize = 1 << 10;
 
@@ -63,16 +63,22 @@ pub fn execute(model: Model, args: &Running, interrupt: Option<&Interrupt>) -> R
             return Err(Failure::new(message));
         }
     } else {
-        let (limit, mut progress) = (args.steps.unwrap_or(DEFAULT_STEPS), Progress::new());
-        while machine.steps() < limit
-            && !interrupt.is_some_and(Interrupt::is_requested)
-            && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
-        {
-            let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
-            progress.update(|| format!("step {done} of {limit}"));
-        }
+        go_on(&mut machine, args.steps.unwrap_or(DEFAULT_STEPS), interrupt)?;
     }
     Ok(machine.finish()?)
+}
+
+/// Takes random steps until the run has `limit` of them, ends or is interrupted.
+pub fn go_on(machine: &mut Machine, limit: usize, interrupt: Option<&Interrupt>) -> Result<()> {
+    let mut progress = Progress::new();
+    while machine.steps() < limit
+        && !interrupt.is_some_and(Interrupt::is_requested)
+        && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
+    {
+        let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
+        progress.update(|| format!("step {done} of {limit}"));
+    }
+    Ok(())
 }
 
 /// The run in a run file, or a new run of the model in a model file.

@@ -1,5 +1,6 @@
 //! Reports for people. Every list is folded, so a report is a few screens at most.
 
+pub(crate) mod briefing;
 mod equivalence;
 mod impact;
 mod layout;
