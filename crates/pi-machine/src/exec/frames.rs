@@ -62,6 +62,7 @@ impl Frames {
 
     #[inline]
     pub fn retain(&mut self, frame: FrameId) {
+        debug_assert!(self.words[frame.index() + COUNT] > 0, "a free frame gains no holder");
         self.words[frame.index() + COUNT] += 1;
     }
 
@@ -87,6 +88,10 @@ impl Frames {
     #[inline(always)]
     fn address(&self, frame: FrameId, var: Var) -> usize {
         let frame = if var.up == 0 { frame } else { self.outer(frame, var.up) };
+        debug_assert!(
+            var.slot < self.words[frame.index() + SIZE],
+            "a variable is within its frame"
+        );
         frame.index() + SLOTS + var.slot as usize
     }
 

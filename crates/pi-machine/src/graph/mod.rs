@@ -1,4 +1,8 @@
 //! The dependence graph, for a viewer that slices by following edges and knows no semantics.
+//!
+//! A **point** is anything that can need or be needed, such as a step or an instance, and `rules` says
+//! what each needs. A **vertex** is a point that the viewer asked for. A run has far too many points
+//! to list, so `summary` leaves out the others and keeps the paths through them.
 
 mod edges;
 mod rules;

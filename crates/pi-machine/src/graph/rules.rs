@@ -1,4 +1,7 @@
-//! What each point directly needs. The sweeps of `slicing` follow these edges without listing them.
+//! The rules of dependence: what each point directly needs.
+//!
+//! This is the reference. The sweeps of `slicing` follow these edges without listing them, and the
+//! law `machine-sweeps` checks that both give just what the edges reach. Change a rule here first.
 
 use pi_syntax::model::{Referent, Term, UseId};
 use rustc_hash::FxHashMap;

@@ -160,6 +160,7 @@ impl Host for Log {
     #[inline]
     fn unfold(&mut self, gate: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
         let id = UnfoldingId(next_id(self.gates.len())?);
+        debug_assert!(gate.unfolding < id, "a gate is in an earlier unfolding");
         self.gates.push(gate);
         Ok(id)
     }

@@ -182,15 +182,18 @@ impl Sweep<'_, '_> {
     fn pass_back(&mut self, callee: UnfoldingId, needs: &NodeNeeds, call: Site) -> bool {
         let mut any = false;
         for base in (0..needs.parameters.div_ceil(u32::BITS)).map(|word| word * u32::BITS) {
-            let parameters = !u32::MAX.unbounded_shl(needs.parameters - base);
+            let parameters = lowest_bits(needs.parameters - base);
             let mut wanted = self.slice.marks.take(callee, needs.bit.at(base), parameters);
             let caller = self.needs.node(call.node);
             any |= wanted != 0;
             // Arguments that the source slice has already can be marked all at once.
             let listed = &mut self.listed[call.node.index()];
-            if let (0, at_once @ 1..) = (base, wanted & caller.handed_on & *listed) {
-                self.slice.marks.insert_all(call.unfolding, at_once | caller.bit.names(at_once));
-                wanted ^= at_once;
+            let at_once = wanted & caller.handed_on & *listed;
+            if base == 0 && at_once != 0 {
+                // Each is the caller's parameter of the same position, which is its origin.
+                let (arguments, origins) = (caller.bit.names(at_once), at_once);
+                self.slice.marks.insert_all(call.unfolding, arguments | origins);
+                wanted &= !at_once;
             }
             if wanted != 0 {
                 *listed |= if base == 0 { wanted } else { 0 };
@@ -204,7 +207,7 @@ impl Sweep<'_, '_> {
     fn mark_uses(&mut self, unfolding: UnfoldingId, first: UseId, mut positions: u32) {
         while positions != 0 {
             self.mark_use(unfolding, nth(first, positions.trailing_zeros()));
-            positions &= positions - 1;
+            positions = without_lowest_bit(positions);
         }
     }
 
@@ -224,4 +227,13 @@ impl Sweep<'_, '_> {
     fn mark_source(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
         self.slice.marks.insert(self.slice.unfoldings.outer(unfolding, up), bit);
     }
+}
+
+/// A mask of the first `count` positions, or of all if there are fewer.
+fn lowest_bits(count: u32) -> u32 {
+    !u32::MAX.unbounded_shl(count)
+}
+
+fn without_lowest_bit(mask: u32) -> u32 {
+    mask & (mask - 1)
 }

@@ -11,6 +11,23 @@ use crate::view::Thread;
 
 /// A part of a run's outcome: some of its steps, and some of its final threads.
 /// [`Criterion::slice`] explains it.
+///
+/// ```
+/// use pi_machine::{Criterion, Dependence, Machine, Options, StepId, model::Model};
+///
+/// let model = Model::parse("new k. (k<a, b> | k(x, y).out<x> | 'tick)")?;
+/// let mut machine = Machine::new(model, &Options::default())?;
+/// machine.follow("tick k out")?;
+/// let run = machine.finish()?;
+///
+/// // Why was `a` sent on `out`? It took the step on `k`, but neither `b` nor the tick.
+/// let mut criterion = Criterion::new(&run);
+/// criterion.keep_step(StepId::from_number(3).unwrap())?;
+/// let slice = criterion.slice(Dependence::Causal);
+/// assert_eq!(slice.steps().map(StepId::number).collect::<Vec<_>>(), [2, 3]);
+/// assert!(slice.text().contains("k<a, _>"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Criterion<'r> {
     pub(crate) run: &'r Run,

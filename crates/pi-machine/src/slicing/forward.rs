@@ -51,8 +51,10 @@ pub(super) struct Sweep<'r> {
     kept: Marks,
     /// The private names whose first leak is lost.
     unknown: FixedBitSet,
-    /// The unfoldings, and the nodes, that wait for the one above them.
-    waiting: (Vec<UnfoldingId>, Vec<&'r NodeNeeds>),
+    /// The unfoldings that wait for the one above them to be entered.
+    to_enter: Vec<UnfoldingId>,
+    /// The nodes that wait for their parent to be decided.
+    to_decide: Vec<&'r NodeNeeds>,
 }
 
 /// What a sweep knows, without its borrows: behind a lock, those would pin an impact's lifetime.
@@ -99,8 +101,20 @@ impl<'r> Sweep<'r> {
     ) -> Sweep<'r> {
         let Losses { erased, unfoldings, entered, lost, kept, unknown } = losses;
         let unfoldings = unfoldings.attach(run);
-        let waiting = Default::default();
-        Sweep { run, needs, dependence, erased, unfoldings, entered, lost, kept, unknown, waiting }
+        let (to_enter, to_decide) = Default::default();
+        Sweep {
+            run,
+            needs,
+            dependence,
+            erased,
+            unfoldings,
+            entered,
+            lost,
+            kept,
+            unknown,
+            to_enter,
+            to_decide,
+        }
     }
 
     pub fn suspend(self) -> Losses {
@@ -187,7 +201,7 @@ impl<'r> Sweep<'r> {
         }
         let mut gate = self.unfoldings.gate(unfolding);
         while !self.entered[gate.unfolding.index()] {
-            self.waiting.0.push(unfolding);
+            self.to_enter.push(unfolding);
             (unfolding, gate) = (gate.unfolding, self.unfoldings.gate(gate.unfolding));
         }
         loop {
@@ -197,7 +211,7 @@ impl<'r> Sweep<'r> {
             {
                 self.lose_entry(unfolding, gate, lost);
             }
-            let Some(below) = self.waiting.0.pop() else { return };
+            let Some(below) = self.to_enter.pop() else { return };
             (unfolding, gate) = (below, self.unfoldings.gate(below));
         }
     }
@@ -252,10 +266,10 @@ impl<'r> Sweep<'r> {
             if lost || self.kept.contains(unfolding, needs.bit) {
                 break;
             }
-            self.waiting.1.push(needs);
+            self.to_decide.push(needs);
             above = needs.parent(node).filter(|_| !needs.continues);
         }
-        while let Some(needs) = self.waiting.1.pop() {
+        while let Some(needs) = self.to_decide.pop() {
             let mut tested = self.needs.tested(needs, self.dependence);
             lost = lost || tested.any(|source| self.loses_source(unfolding, source));
             if lost { &mut self.lost } else { &mut self.kept }.insert(unfolding, needs.bit);

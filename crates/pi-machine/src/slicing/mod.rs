@@ -1,4 +1,16 @@
 //! Slicing as reachability over instances: one sweep of the steps, backward or forward.
+//!
+//! An **instance** is a part of the model in one unfolding. What each **needs** is stated in
+//! `graph/rules.rs`: read that first. Every need points back in time, so a sweep gets the same
+//! answers with a **mark** for each instance and no list of edges.
+//!
+//! | Module | Has |
+//! | --- | --- |
+//! | `criterion`, `pattern` | what to explain |
+//! | `unfoldings` | the run's unfoldings, and those that a look into a final thread adds |
+//! | `needs`, `marks` | the rules as a table for each node and name, and a set of instances |
+//! | `backward`, `slice` | the sweep that marks what is kept, and its result |
+//! | `forward`, `impact` | the sweep that marks what is lost, and its result |
 
 mod backward;
 mod criterion;

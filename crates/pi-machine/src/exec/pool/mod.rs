@@ -126,6 +126,10 @@ impl Pool {
     /// The thread of a handle that is in use.
     #[inline]
     pub fn thread(&self, handle: Handle) -> Closure {
+        debug_assert!(
+            self.offers[handle.0].thread.is_some(),
+            "a handle ends when its thread moves"
+        );
         self.offers[handle.0].thread.unwrap_or(Closure::VACANT)
     }
 

@@ -96,16 +96,18 @@ impl Rounds {
             }
             // In `P = a + (b | P)`, every round leaves other bystanders.
             Some(_) => same >= 2,
-            // Each round has new names. One of them can pass through every local argument before
-            // the way to two prefixes forks, and again after it.
-            None => {
-                let locals = now.iter().filter(|name| matches!(name, Symbol::Local(..))).count();
-                alike >= 2 * locals + 2
-            }
+            None => alike >= rounds_with_new_names(now),
         };
         self.truncated |= enough;
         if enough { Round::Needless } else { Round::New }
     }
+}
+
+/// How many rounds that differ only in their new names can offer a new kind of step. A name can pass
+/// through every local argument before the way to two prefixes forks, and again after it.
+fn rounds_with_new_names(arguments: &[Symbol]) -> usize {
+    let locals = arguments.iter().filter(|name| matches!(name, Symbol::Local(..))).count();
+    2 * (locals + 1)
 }
 
 /// Arguments up to the naming of local names: each of those as where it first occurs.
