@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
 use pi_syntax::model::{Diagnostics, Model};
 
-use crate::contents::{Contents, Search, Subject};
+use crate::contents::{Contents, Goal, Search, Subject};
 use crate::style::Style;
 use crate::{json, text};
 
@@ -62,7 +62,7 @@ impl<'a> Report<'a> {
     }
 
     /// A search that found no run: there is none, unless it met a limit. Say what it was with
-    /// [`Report::searched`].
+    /// [`Report::search`].
     pub fn not_found(limit: Option<Limit>) -> Self {
         Self::of(Subject::NotFound(limit))
     }
@@ -81,9 +81,20 @@ impl<'a> Report<'a> {
 
     /// Says that this came of searching so far for a shortest run that outputs on the
     /// channel `emits`, or else for one that gets stuck.
+    /// [`Report::search`] says more.
     pub fn searched(mut self, progress: Progress, emits: Option<&str>) -> Self {
-        let emits = emits.map(str::to_owned);
-        self.contents.search = Some(Search { progress, emits });
+        let goal = emits.map_or(Goal::Stuck, |channel| Goal::Emits(channel.to_owned()));
+        let shortest = !progress.truncated;
+        self.contents.search = Some(Search { goal, progress, shortest, model: None, growing: &[] });
+        self
+    }
+
+    /// Says that this came of searching a model for a goal: how far the search got, whether its run
+    /// is a shortest one, what it took as servers, and what grew without end.
+    pub fn search(mut self, model: &'a Model, goal: Goal, search: &'a pi_machine::Search) -> Self {
+        let (progress, shortest, growing) = (search.progress, search.shortest, &search.growing[..]);
+        self.contents.search =
+            Some(Search { goal, progress, shortest, model: Some(model), growing });
         self
     }
 

@@ -1,6 +1,7 @@
 //! The command line, as clap reads it.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use pi_machine::model::Position;
@@ -14,7 +15,8 @@ use crate::input;
 #[command(name = "pislice", version, propagate_version = true, max_term_width = 100)]
 #[command(after_help = "\
 Examples:
-  pislice find model.pi                  why can it get stuck?
+  pislice find model.pi --blocked        can a thread wait for ever, and why?
+  pislice find model.pi                  can everything stop?
   pislice find model.pi --emits leaked   how can it come to output on `leaked`?
   pislice slice model.pi --seed 7        explain where one random run ends
 
@@ -35,8 +37,9 @@ pub enum Command {
   pislice run docs/models/reply.pi --until wrong --seed 1 -o wrong.run
   pislice run docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6'")]
     Run(Run),
-    /// Search for a shortest run that gets stuck, or outputs on a channel, and explain it
+    /// Search for a run that blocks a thread, gets stuck or outputs on a channel, and explain it
     #[command(after_help = "Examples:
+  pislice find docs/models/lock-order.pi --blocked
   pislice find docs/models/philosophers.pi
   pislice find docs/models/leak.pi --emits wiped -o leak.run")]
     Find(Find),
@@ -100,15 +103,24 @@ pub struct Run {
 pub struct Find {
     /// A model, or - for standard input
     pub model: PathBuf,
+    /// Seek a thread that is blocked for good, even while others go on, and not a stuck state
+    #[arg(long, conflicts_with = "emits")]
+    pub blocked: bool,
     /// Seek an output on this channel, and not a stuck state
     #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
     pub emits: Option<String>,
     /// Leave out the environment: threads talk only to each other
     #[arg(long)]
     pub closed: bool,
-    /// Give up after this many states
-    #[arg(long, value_name = "N", default_value = "10000000", value_parser = positive)]
-    pub max_states: usize,
+    /// Try every interleaving, and not just one of each causal class
+    #[arg(long)]
+    pub no_reduction: bool,
+    /// Give up after this many states, and not sooner [default: 10000000]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub max_states: Option<usize>,
+    /// Give up after this long [default: no limit]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub max_time: Option<Duration>,
     /// Give up when the states fill this many MiB
     #[arg(long, value_name = "MIB", default_value = "1536", value_parser = positive)]
     pub max_memory: usize,
@@ -387,6 +399,12 @@ fn count(text: &str) -> Result<usize, &'static str> {
 
 pub fn positive(text: &str) -> Result<usize, &'static str> {
     Some(count(text)?).filter(|&n| n > 0).ok_or("expected 1 or more")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let time = number.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds above 0, such as 10 or 0.5")
 }
 
 pub fn step(text: &str) -> Result<StepId, &'static str> {

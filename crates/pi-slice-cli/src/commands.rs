@@ -62,7 +62,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
         .name(&name)
         .criterion(choosing::description(&run, &args.keeping))
         .notes(hints::run(&run, &args.running))
-        .notes(hints::slice(&slice));
+        .notes(hints::criterion(&run, &args.keeping).or_else(|| hints::slice(&slice)));
     let figure = Figure::new(&criterion, args.deps.into())
         .name(&name)
         .criterion(choosing::description(&run, &args.keeping));
@@ -104,6 +104,7 @@ pub fn shrink(args: &args::Shrink) -> Result<Status> {
         let note = hints::shrink(&before, &after);
         (after, note)
     };
+    let note = hints::criterion(&before, &args.keeping).or(note);
     let notes = note.into_iter().chain(saving.save(&after)?);
     saving.report(&Report::shrink(&before, &after).name(&name).notes(notes), args.output.format)?;
     Ok(Status::Done)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indicatif::HumanCount;
 use pi_machine::model::Model;
 use pi_machine::{Criterion, Dependence, Finding, Query, Run, Search};
-use pi_report::{Figure, Report};
+use pi_report::{Figure, Goal, Report};
 
 use crate::args::{self, Find, Format, Keeping, SliceFormat};
 use crate::failure::Result;
@@ -20,11 +20,15 @@ pub fn find(args: &Find) -> Result<Status> {
     let name = input::name(&args.model);
     let model = Arc::new(input::model(&args.model, &args.reading)?);
     let outputs = Outputs::open(args)?;
-    let emits = args.emits.as_deref().map(|typed| running::channel(&model, typed));
-    let search = search(&query(args, emits.as_deref()), &model)?;
+    let goal = match &args.emits {
+        Some(typed) => Goal::Emits(running::channel(&model, typed)),
+        None if args.blocked => Goal::Blocked,
+        None => Goal::Stuck,
+    };
+    let search = search(&query(args, &goal), &model)?;
 
     let hints = hints::find(&search.finding, args, &model);
-    let answer = Answer { name: &name, search: &search, emits: emits.as_deref(), hints };
+    let answer = Answer { name: &name, model: &model, goal, search: &search, hints };
     let (limit, status) = match &search.finding {
         Finding::Found(run) => return outputs.found(run, &answer).map(|()| Status::Found),
         Finding::None => (None, Status::Done),
@@ -34,12 +38,20 @@ pub fn find(args: &Find) -> Result<Status> {
     Ok(status)
 }
 
-fn query(args: &Find, emits: Option<&str>) -> Query {
+fn query(args: &Find, goal: &Goal) -> Query {
     let query = Query::default()
         .world(args::world(args.closed))
-        .max_states(args.max_states)
+        .reduction(!args.no_reduction)
+        .random_runs(true)
         .max_memory(args.max_memory.saturating_mul(1 << 20));
-    emits.into_iter().fold(query, Query::emits)
+    // Given a number of states, a search no longer stops early.
+    let query = args.max_states.into_iter().fold(query, Query::max_states);
+    let query = args.max_time.into_iter().fold(query, Query::max_time);
+    match goal {
+        Goal::Emits(channel) => query.emits(channel),
+        Goal::Blocked => query.blocked(),
+        _ => query,
+    }
 }
 
 fn search(query: &Query, model: &Arc<Model>) -> Result<Search> {
@@ -57,13 +69,17 @@ fn search(query: &Query, model: &Arc<Model>) -> Result<Search> {
 struct Answer<'a> {
     name: &'a str,
     search: &'a Search,
-    emits: Option<&'a str>,
-    hints: Option<String>,
+    model: &'a Model,
+    goal: Goal,
+    hints: Vec<String>,
 }
 
 impl<'a> Answer<'a> {
     fn on(&self, report: Report<'a>) -> Report<'a> {
-        report.name(self.name).searched(self.search.progress, self.emits).notes(self.hints.clone())
+        report
+            .name(self.name)
+            .search(self.model, self.goal.clone(), self.search)
+            .notes(self.hints.clone())
     }
 }
 

@@ -1,8 +1,8 @@
 //! Why the threads that are blocked for good are so, in the words that every format uses.
 //!
 //! A thread waits for another blocked one, or its partner withdrew, or it never had one. Waiting
-//! leads round a **circle**, or down a **chain** to the thread **at fault**, which waits for no
-//! other. In these sentences, text between backticks is a piece of the model.
+//! leads round a **circle**, or down a **chain** to a thread that waits for no other blocked
+//! one. In these sentences, text between backticks is a piece of the model.
 
 mod knots;
 pub(crate) mod reasons;
@@ -107,14 +107,28 @@ impl<'r> Blocking<'r> {
         } else {
             let path = from(members[members.len() - 1]).collect_vec();
             let length = path.len();
-            (format!("{} is at fault", self.name(members[0])), path, length)
+            (format!("A chain of {}", counted(length, "thread")), path, length)
         };
         let others = match members.len() - on_path {
             0 => String::new(),
             1 => " 1 more thread waits behind them.".to_owned(),
             rest => format!(" {} more threads wait behind them.", number(rest)),
         };
-        format!("{opening}: {}.{others}", self.links(&path))
+        let cause = if *circle > 0 { String::new() } else { self.cause(self.threads[members[0]]) };
+        format!("{opening}: {}{cause}.{others}", self.links(&path))
+    }
+
+    /// Why the thread at the end of a chain waits, as a clause that follows its name.
+    fn cause(&self, thread: Thread<'_>) -> String {
+        let offers = || thread.offers().filter(|offer| !offer.replicated);
+        let partner = offers().find_map(|offer| self.blocked.could_answer(offer).next());
+        let last = offers().filter_map(|offer| Some(self.withdrawals.of(offer).last()?.step)).max();
+        match (partner, last) {
+            (Some(it), _) => format!(", which waits in vain for {}", self.names.thread(it.thread)),
+            (None, Some(step)) => format!(", which lost its partner in step {step}"),
+            _ if self.blocked.is_explained() => ", which never had a partner".to_owned(),
+            _ => String::new(),
+        }
     }
 
     /// `A waits for B, which waits for C`

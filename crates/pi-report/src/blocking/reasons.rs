@@ -90,7 +90,13 @@ impl Blocking<'_> {
             0 if !self.withdrawals.of(offer).is_empty() => {
                 ", which nothing can answer any more".to_owned()
             }
-            0 if near_miss.is_some() => ", and never had a partner".to_owned(),
+            0 if !matches!(
+                near_miss,
+                None | Some(NearMiss::Direction(_) | NearMiss::Namesake(_))
+            ) =>
+            {
+                ", and never had a partner".to_owned()
+            }
             0 => {
                 let does = if verb(offer.prefix) == "send" { "receives" } else { "sends" };
                 format!(", and never had a partner: nothing ever {does} on {}", channel(run, offer))
@@ -114,7 +120,7 @@ impl Blocking<'_> {
                 )
             }
             None if consumes(step, withdrawal.given_up) => {
-                format!("a rival took its partner {when}, using up {given_up}")
+                format!("{given_up} was used up {when}")
             }
             None => format!("its partner withdrew {when}, giving up {given_up}"),
         })

@@ -11,7 +11,7 @@ use pi_syntax::model::{Diagnostics, Model, Part};
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
 use crate::blocking::Blocking;
-use crate::contents::{Contents, Subject};
+use crate::contents::{Contents, Goal, Search, Subject};
 use crate::notation;
 use crate::thread_names::ThreadNames;
 
@@ -33,11 +33,26 @@ pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()
         Subject::NotFound(limit) => not_found(&mut json, limit)?,
     }
     if let Some(search) = &report.search {
-        json.field("states", search.progress.states)?;
-        json.field("depth", search.progress.depth)?;
-        json.field("truncated", search.progress.truncated)?;
+        searched(&mut json, search, !matches!(report.subject, Subject::NotFound(_)))?;
     }
     json.end()
+}
+
+fn searched(json: &mut Object<'_>, search: &Search<'_>, has_run: bool) -> io::Result<()> {
+    json.field("states", search.progress.states)?;
+    json.field("depth", search.progress.depth)?;
+    json.field("truncated", search.progress.truncated)?;
+    json.field("shortest", has_run && search.shortest)?;
+    let Some(model) = search.model else { return Ok(()) };
+    // A run brings its own list of servers.
+    if !has_run && search.goal == Goal::Blocked {
+        servers(json, model)?;
+    }
+    json.list("growing", positions(model, search.growing.iter().copied()))
+}
+
+fn servers(json: &mut Object<'_>, model: &Model) -> io::Result<()> {
+    json.list("servers", pi_machine::servers(model).iter().map(|server| server.name()))
 }
 
 fn check(json: &mut Object<'_>, parsed: Result<&Model, &Diagnostics>) -> io::Result<()> {
@@ -71,7 +86,7 @@ fn details(
     json.list("threads", threads.map(|thread| ThreadRecord::new(&blocking, thread, keeps)))?;
     json.field("blocked_count", blocking.count())?;
     json.steps("withdrawals", blocking.withdrawals.steps())?;
-    json.list("servers", pi_machine::servers(run.model()).iter().map(|server| server.name()))
+    servers(json, run.model())
 }
 
 fn positions(
@@ -120,6 +135,7 @@ fn not_found(json: &mut Object<'_>, limit: Option<Limit>) -> io::Result<()> {
         None => return Ok(()),
         Some(Limit::States) => "states",
         Some(Limit::Memory) => "memory",
+        Some(Limit::Time) => "time",
         Some(Limit::Growth) => "growth",
         Some(Limit::Branching) => "branching",
         Some(Limit::Recursion) => "recursion",

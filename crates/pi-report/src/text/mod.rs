@@ -4,16 +4,17 @@ pub(crate) mod briefing;
 mod equivalence;
 mod impact;
 mod layout;
+mod search;
 mod source;
 mod steps;
 mod threads;
 
-use pi_machine::{Limit, Outcome, Progress, Run, Slice};
+use pi_machine::{Outcome, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model};
 
 use self::layout::Page;
 use crate::blocking::Blocking;
-use crate::contents::{Contents, Search, Subject};
+use crate::contents::{Contents, Subject};
 use crate::notation::outcome;
 use crate::style::{Style, Tone};
 use crate::thread_names::ThreadNames;
@@ -45,14 +46,8 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
         }
         Subject::Slice(slice) => {
             title(&mut page, outcome(slice.run()));
-            if let Some(Search { progress, .. }) = &report.search {
-                let states = counted(progress.states, "state");
-                let text = if progress.truncated {
-                    format!("A shorter run may exist: {} ({states} searched).", Limit::Recursion)
-                } else {
-                    format!("No such run is shorter ({states} searched).")
-                };
-                page.sentence(0, Tone::Plain, &text);
+            if let Some(search) = &report.search {
+                page.sentence(0, Tone::Plain, &search::length(search));
             }
             backward(&mut page, slice, report.criterion.as_deref());
         }
@@ -67,7 +62,10 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
             whole(&mut page, after);
         }
         Subject::Equivalence(runs, answer) => equivalence::sections(&mut page, runs, answer),
-        Subject::NotFound(limit) => title(&mut page, not_found(limit, report.search.as_ref())),
+        Subject::NotFound(limit) => {
+            title(&mut page, search::not_found(limit, report.search.as_ref()));
+            report.search.iter().for_each(|search| search::caveats(&mut page, search));
+        }
     }
     if !report.notes.is_empty() {
         page.gap();
@@ -101,24 +99,6 @@ fn free_names(page: &mut Page, model: &Model) {
             Tone::Plain,
             &format!("Free names, which the environment knows: {names}."),
         );
-    }
-}
-
-fn not_found(limit: Option<Limit>, search: Option<&Search>) -> String {
-    let goal = match search.and_then(|search| search.emits.as_ref()) {
-        Some(channel) => format!("outputs on {channel}"),
-        None => "gets stuck".to_owned(),
-    };
-    let progress = search.map_or(Progress::default(), |search| search.progress);
-    let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
-    match limit {
-        None => format!("no run {goal} ({states}, searched in full)."),
-        Some(limit) if progress.truncated || limit == Limit::Recursion => {
-            format!("inconclusive after {states}, because {limit}. No run that was tried {goal}.")
-        }
-        Some(limit) => format!(
-            "inconclusive after {states}, because {limit}. No run {goal} in fewer than {steps}."
-        ),
     }
 }
 

@@ -1,12 +1,13 @@
 //! A sentence for each result that is right but may surprise. They appear in text reports only.
 
 mod channels;
+mod waiting;
 
 use pi_machine::model::Model;
 use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice, World};
 
 use self::channels::has_free_channel;
-use crate::args::{Deps, Find, Running};
+use crate::args::{self, Deps, Find, Keeping, Running};
 
 fn hint(text: impl std::fmt::Display) -> String {
     format!("hint: {text}")
@@ -38,6 +39,11 @@ pub fn run(run: &Run, args: &Running) -> Vec<String> {
         _ => {}
     }
     hints
+}
+
+/// Comes before any other hint on a slice or a shrunk run.
+pub fn criterion(run: &Run, args: &Keeping) -> Option<String> {
+    args.blocked.then(|| waiting::none_blocked(run)).flatten()
 }
 
 pub fn slice(slice: &Slice<'_>) -> Option<String> {
@@ -85,21 +91,37 @@ pub fn shorten(before: &Run, after: &Run) -> Option<String> {
     }
 }
 
-pub fn find(finding: &Finding, args: &Find, model: &Model) -> Option<String> {
-    match (finding, &args.emits, crate::args::world(args.closed)) {
-        (Finding::None, Some(channel), World::Closed) => Some(unreceived(channel)),
-        (Finding::None, None, World::Open) if has_free_channel(model) => Some(hint(
-            "the environment answers every prefix on a free name. --closed searches without it.",
-        )),
-        (Finding::Inconclusive(Limit::States), ..) => {
-            Some(hint("--max-states N raises the limit."))
+pub fn find(finding: &Finding, args: &Find, model: &Model) -> Vec<String> {
+    let world = args::world(args.closed);
+    match (finding, &args.emits) {
+        (Finding::Found(run), None) => waiting::found(run).into_iter().collect(),
+        (Finding::Found(_), Some(_)) => Vec::new(),
+        (Finding::None, Some(channel)) => {
+            args.closed.then(|| unreceived(channel)).into_iter().collect()
         }
-        (Finding::Inconclusive(Limit::Memory), ..) => {
-            Some(hint("--max-memory MIB raises the limit."))
+        (Finding::None, None) => {
+            let blocked = waiting::never_stuck(model, world).filter(|_| !args.blocked);
+            let closed = (world == World::Open && has_free_channel(model)).then(|| {
+                hint("the environment answers every prefix on a free name. --closed searches without it.")
+            });
+            blocked.into_iter().chain(closed).collect()
         }
-        (Finding::Inconclusive(Limit::Growth | Limit::Branching), ..) => {
-            Some(hint("`pislice run` tries one run at a time, however many states there are."))
-        }
-        _ => None,
+        (Finding::Inconclusive(limit), _) => way_past(*limit, args).map(hint).into_iter().collect(),
     }
+}
+
+fn way_past(limit: Limit, args: &Find) -> Option<&'static str> {
+    Some(match limit {
+        Limit::States => "--max-states N raises the limit.",
+        Limit::Memory => "--max-memory MIB raises the limit.",
+        Limit::Time => "--max-time SECONDS raises the limit.",
+        Limit::Growth if !args.blocked && args.emits.is_none() => {
+            "if those threads are left waiting, --blocked says why. \
+             `pislice run` tries one run at a time, however many states there are."
+        }
+        Limit::Growth | Limit::Branching => {
+            "`pislice run` tries one run at a time, however many states there are."
+        }
+        _ => return None,
+    })
 }

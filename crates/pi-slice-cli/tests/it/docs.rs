@@ -82,7 +82,7 @@ fn each_gallery_model_shows_the_fault_that_its_row_gives() {
         let (ran, json) = (desk.run(command), desk.json(command));
         let (status, ending) = match json["outcome"].as_str().unwrap() {
             "none" => (0, "| stuck | none |".to_owned()),
-            "stuck" => (1, format!("| stuck | {} steps |", json["steps"])),
+            goal @ ("stuck" | "blocked") => (1, format!("| {goal} | {} steps |", json["steps"])),
             _ => (
                 1,
                 format!("| `{}` | {} steps |", command.rsplit(' ').next().unwrap(), json["steps"]),
@@ -147,6 +147,8 @@ fn the_reference_names_every_json_field() {
         "run docs/models/reply.pi --steps 9 -o a.run",
         "find docs/models/reply.pi --emits wrong -o b.run",
         "find docs/models/reply.pi --max-states 1",
+        "find docs/models/timeout.pi --blocked",
+        "find docs/models/scheduler.pi",
         "impact a.run --erase 8:15",
         "shrink a.run -o c.run",
         "equiv a.run a.run",

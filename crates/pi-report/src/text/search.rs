@@ -1,0 +1,75 @@
+//! What a search came to, besides the run that it found.
+
+use itertools::Itertools;
+use pi_machine::{Limit, Progress, servers};
+use pi_syntax::model::Model;
+
+use super::layout::Page;
+use crate::contents::{Goal, Search};
+use crate::notation::{home, position};
+use crate::style::Tone;
+use crate::words::{clip, counted, listed};
+
+/// How many servers are named, and how many places at which threads pile up.
+const SERVERS: usize = 20;
+const GROWING: usize = 6;
+
+/// Whether the run that was found is a shortest one.
+pub(super) fn length(search: &Search<'_>) -> String {
+    let states = counted(search.progress.states, "state");
+    if search.shortest {
+        format!("No such run is shorter ({states} searched).")
+    } else if search.progress.truncated {
+        format!("A shorter run may exist: {} ({states} searched).", Limit::Recursion)
+    } else {
+        format!("A shorter run may exist ({states} searched).")
+    }
+}
+
+/// `no run gets stuck (98 states, searched in full).`
+pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> String {
+    let goal = match search.map(|search| &search.goal) {
+        Some(Goal::Emits(channel)) => format!("outputs on {channel}"),
+        Some(Goal::Blocked) => "leaves a thread blocked for good".to_owned(),
+        Some(Goal::Stuck) | None => "gets stuck".to_owned(),
+    };
+    let progress = search.map_or(Progress::default(), |search| search.progress);
+    let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
+    let Some(limit) = limit else { return format!("no run {goal} ({states}, searched in full).") };
+    let stopped = format!("inconclusive after {states}, because {limit}.");
+    // Whether a thread is blocked in a state can depend on states that were not reached.
+    if search.is_some_and(|search| search.goal == Goal::Blocked) {
+        format!("{stopped} No blocked thread was found.")
+    } else if progress.truncated || limit == Limit::Recursion {
+        format!("{stopped} No run that was tried {goal}.")
+    } else {
+        format!("{stopped} No run {goal} in fewer than {steps}.")
+    }
+}
+
+/// What to know of a search that found no run: what it let wait, and what grew.
+pub(super) fn caveats(page: &mut Page, search: &Search<'_>) {
+    let Some(model) = search.model else { return };
+    if search.goal == Goal::Blocked {
+        taken_as_servers(page, model);
+    }
+    let nodes = search.growing.iter().filter_map(|&id| model.node(id)).collect_vec();
+    if !nodes.is_empty() {
+        page.heading("Threads pile up without end at");
+    }
+    for &node in nodes.iter().take(GROWING) {
+        let text = clip(&node.printer().limit(60).to_string(), 100);
+        let place = format!("  {} in {}:  {text}", position(node), clip(home(node), 24));
+        page.line([(Tone::Plain, place)]);
+    }
+    page.more(nodes.len().saturating_sub(GROWING), "place");
+}
+
+fn taken_as_servers(page: &mut Page, model: &Model) {
+    let servers = servers(model);
+    if !servers.is_empty() {
+        let names = listed(servers.iter().map(|it| clip(it.name(), 40)), SERVERS, servers.len());
+        let text = format!("Taken as servers, which may wait for ever for a request: {names}.");
+        page.sentence(0, Tone::Plain, &text);
+    }
+}

@@ -1,0 +1,62 @@
+//! Hints on which threads may wait for ever, and on whether to ask for stuck or for blocked.
+
+use std::collections::BTreeSet;
+
+use pi_machine::model::{Model, Node, Referent, Term};
+use pi_machine::{Run, World};
+
+use super::hint;
+
+/// The most places that a hint offers to mark.
+const MARKS: usize = 3;
+
+/// For a model that never gets stuck.
+pub fn never_stuck(model: &Model, world: World) -> Option<String> {
+    let has = |test: fn(Node<'_>) -> bool| model.nodes().any(test);
+    // If every run ends, or there is one thread, then a blocked thread makes some run stuck.
+    let has_room = has(|node| matches!(node.term(), Term::Replicate(_)))
+        || has(|node| matches!(node.term(), Term::Par(..)))
+            && has(|node| matches!(node.term(), Term::Call(..)) && node.definition().is_some());
+    (has_room && model.nodes().any(|node| can_wait(node, world))).then(|| {
+        hint("a thread may still wait for ever while others go on. --blocked searches for that.")
+    })
+}
+
+fn can_wait(node: Node<'_>, world: World) -> bool {
+    let (Term::Input(channel, ..) | Term::Output(channel, ..)) = node.term() else { return false };
+    let is_answered = world == World::Open && matches!(channel.referent(), Referent::Global(_));
+    let is_replicated = node.parent().is_some_and(|it| matches!(it.term(), Term::Replicate(_)));
+    !is_answered && !is_replicated && !node.model().is_idle(node.id())
+}
+
+/// For a run that a search found stuck or blocked.
+pub fn found(run: &Run) -> Option<String> {
+    let blocked = run.blocked();
+    if blocked.is_empty() {
+        return Some(hint(
+            "all that waits here looks like a server between requests. \
+             --blocked lets servers wait, and searches for a thread that should not.",
+        ));
+    }
+    // Nobody means threads to wait for one another.
+    if blocked.threads().any(|thread| blocked.waits_for(thread).is_some()) {
+        return None;
+    }
+    let prefixes = blocked.threads().filter_map(|t| t.offers().find(|offer| !offer.replicated));
+    let places: BTreeSet<_> =
+        prefixes.map(|offer| run.model().position(offer.prefix.span().start)).collect();
+    let flags: Vec<_> = places.iter().map(|place| format!("--idle {place}")).collect();
+    (flags.len() <= MARKS).then(|| {
+        hint(format!("if waiting there for ever is intended, mark it: {}", flags.join(" ")))
+    })
+}
+
+/// For `--blocked` as a criterion.
+pub fn none_blocked(run: &Run) -> Option<String> {
+    run.blocked().is_empty().then(|| {
+        hint(
+            "no thread of this run is known to be blocked for good. \
+             `pislice find --blocked` tries every run.",
+        )
+    })
+}
