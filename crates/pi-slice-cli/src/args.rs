@@ -66,6 +66,9 @@ pub enum Command {
     /// Step through a model, ask why, and undo steps
     #[command(after_help = "Example:\n  pislice debug docs/models/scheduler.pi")]
     Debug(Debug),
+    /// Translate a CCS or Mobility Workbench file into the model language
+    #[command(after_help = "Example:\n  pislice import docs/models/reply.pi")]
+    Import(Import),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "Example:\n  pislice completions bash")]
     Completions {
@@ -257,6 +260,39 @@ pub struct Reading {
     #[arg(long, value_name = "NAME|LINE:COL", value_delimiter = ',')]
     #[arg(value_hint = ValueHint::Other)]
     pub idle: Vec<String>,
+    #[command(flatten)]
+    pub importing: Importing,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Importing {
+    /// The notation of the model [default: by its extension and content]
+    #[arg(long, value_enum)]
+    pub from: Option<Notation>,
+    /// Run this definition as the main process
+    #[arg(long, value_name = "NAME", value_hint = ValueHint::Other)]
+    pub main: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Notation {
+    /// The model language
+    Pi,
+    /// CCS, where a restriction reaches into the definitions that are called
+    Ccs,
+    /// The Mobility Workbench
+    Mwb,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// A model in any notation, or - for standard input
+    pub file: PathBuf,
+    /// Write the translation to this file
+    #[arg(short = 'o', long = "output", value_name = "MODEL")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub importing: Importing,
 }
 
 #[derive(Args)]

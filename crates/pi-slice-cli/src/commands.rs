@@ -135,6 +135,13 @@ pub fn equiv(args: &args::Equiv) -> Result<Status> {
     })
 }
 
+pub fn import(args: &args::Import) -> Result<Status> {
+    let sink = Sink::open(args.save.as_deref(), Some(&args.file))?;
+    let reading = args::Reading { importing: args.importing.clone(), ..Default::default() };
+    sink.text(input::model(&args.file, &reading)?.text())?;
+    Ok(Status::Done)
+}
+
 pub fn completions(shell: clap_complete::Shell) -> Result<Status> {
     // The generator panics if its writer fails, so it writes to memory.
     let mut script = Vec::new();

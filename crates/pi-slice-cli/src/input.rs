@@ -4,11 +4,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use pi_import::{Import, Notation, Reader};
 use pi_machine::Run;
 use pi_machine::model::{IdleError, Model, NodeId};
 use pi_report::{printable, render_diagnostics};
 
-use crate::args::Reading;
+use crate::args::{self, Importing, Reading};
 use crate::failure::{Failure, Result, cause};
 use crate::terminal;
 
@@ -55,11 +56,14 @@ fn load(name: &str, bytes: &[u8]) -> Result<Run> {
 /// Every model and run comes in through here.
 fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
     if Run::is_file(bytes) {
+        if reading.importing.from.is_some() || reading.importing.main.is_some() {
+            return Err(Failure::about(name, "--from and --main cannot change a saved run"));
+        }
         let run = load(name, bytes)?;
         let idle = idle(run.model(), reading)?;
         return Ok(Content::Run(Box::new(run.with_idle(&idle)?)));
     }
-    let model = parse(name, bytes)?;
+    let model = parse(name, bytes, &reading.importing)?;
     let idle = idle(&model, reading)?;
     Ok(Content::Model(Box::new(model.with_idle(&idle).map_err(not_idle)?)))
 }
@@ -74,9 +78,32 @@ fn not_idle(error: IdleError) -> Failure {
     error.help.into_iter().fold(Failure::about("--idle", error.message), Failure::help)
 }
 
-fn parse(name: &str, bytes: &[u8]) -> Result<Model> {
-    match terminal::during("reading the model", || Model::from_bytes(bytes)) {
-        Ok(model) => Ok(model),
+fn reader(name: &str, importing: &Importing) -> Reader {
+    let reader = Reader::default().extension(name.rsplit_once('.').unwrap_or_default().1);
+    let reader = importing.main.iter().fold(reader, Reader::main);
+    match importing.from {
+        None => reader,
+        Some(args::Notation::Pi) => reader.from(Notation::Pi),
+        Some(args::Notation::Ccs) => reader.from(Notation::Ccs),
+        Some(args::Notation::Mwb) => reader.from(Notation::Mwb),
+    }
+}
+
+/// Says what the translation had to guess.
+fn announce(name: &str, import: &Import) {
+    let style = terminal::stderr_style();
+    terminal::eprint(&render_diagnostics(&import.warnings, &import.original, name, style));
+    if let Some(main) = &import.chosen_main {
+        terminal::eprint(&format!("note: the main process is `{main}`; --main chooses another\n"));
+    }
+}
+
+fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Model> {
+    match terminal::during("reading the model", || reader(name, importing).read(bytes)) {
+        Ok(import) => {
+            announce(name, &import);
+            Ok(import.model)
+        }
         Err(errors) if Run::is_file(errors.text().as_bytes()) => {
             Err(Failure::about(name, "this run file was saved again in another encoding")
                 .help("convert it back to UTF-8; to make one, use `-o` and not a redirection"))

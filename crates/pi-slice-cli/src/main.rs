@@ -51,6 +51,7 @@ fn main() -> ExitCode {
         Command::Reorder(args) => commands::reorder(args),
         Command::Equiv(args) => commands::equiv(args),
         Command::Debug(args) => debug::debug(args),
+        Command::Import(args) => commands::import(args),
         Command::Completions { shell } => commands::completions(*shell),
     };
     let status = result.inspect_err(failure::Failure::print).unwrap_or(Status::Failed);

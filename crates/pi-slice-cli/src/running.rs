@@ -89,7 +89,10 @@ pub fn obtain(path: &Path, reading: &Reading, args: &Running) -> Result<Run> {
             input::warn(&name, &model);
             execute(*model, args, None)
         }
-        (Content::Run(run), None) => Ok(*run),
+        (Content::Run(run), None) => {
+            input::warn(&name, run.model());
+            Ok(*run)
+        }
         (Content::Run(_), Some(flag)) => Err(Failure::about(
             &name,
             format!("this is a run file, so {flag} cannot change its steps"),

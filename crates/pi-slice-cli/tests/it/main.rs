@@ -6,6 +6,7 @@ mod debug;
 mod docs;
 mod figures;
 mod files;
+mod importing;
 #[cfg(unix)]
 mod links;
 mod models;

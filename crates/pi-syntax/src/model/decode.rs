@@ -36,7 +36,7 @@ impl Model {
     ///
     /// Those of [`Model::parse`], or that the bytes are not text or a name is in a legacy encoding.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Diagnostics> {
-        let (text, doubt) = decode(bytes)?;
+        let (text, doubt) = decode(bytes, comment)?;
         let mut model = Self::parse(&text)?;
         model.warnings.extend(doubt);
         locate(&mut model.warnings, &model.text, &model.lines);
@@ -45,7 +45,10 @@ impl Model {
 }
 
 /// The text, and a warning if its comments look garbled.
-fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostics> {
+pub(super) fn decode(
+    bytes: &[u8],
+    comment: fn(&str) -> Option<usize>,
+) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostics> {
     if let Some((_, kind)) = SIGNATURES.iter().find(|(mark, _)| bytes.starts_with(mark)) {
         let message = format!("this is not a model: it is {kind}");
         return Err(Diagnostics::whole(message, Some("a model is plain text")));
@@ -59,7 +62,7 @@ fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Diagnostic
         None if looks_binary(bytes) => return Err(binary()),
         None => match std::str::from_utf8(bytes) {
             Ok(text) => text.into(),
-            Err(_) => Cow::Owned(legacy(bytes, &mut doubt)?),
+            Err(_) => Cow::Owned(legacy(bytes, comment, &mut doubt)?),
         },
     };
     if looks_binary(text.as_bytes()) {
@@ -128,7 +131,11 @@ fn wide(bytes: &[u8], encoding: Wide) -> Result<String, Diagnostics> {
     Err(Diagnostics::whole(message, Some(SAVE_AS_UTF8)))
 }
 
-fn legacy(bytes: &[u8], doubt: &mut Option<Diagnostic>) -> Result<String, Diagnostics> {
+fn legacy(
+    bytes: &[u8],
+    comment: fn(&str) -> Option<usize>,
+    doubt: &mut Option<Diagnostic>,
+) -> Result<String, Diagnostics> {
     let mut text = String::new();
     let mut guesses = Vec::new();
     for chunk in bytes.utf8_chunks() {
@@ -151,7 +158,7 @@ fn legacy(bytes: &[u8], doubt: &mut Option<Diagnostic>) -> Result<String, Diagno
             let rest = &text[at..];
             let unclosed = || rest.starts_with("/*").then_some(rest.len());
             let length = comment(rest).or_else(unclosed);
-            at += length.unwrap_or_else(|| rest.ceil_char_boundary(1));
+            at += rest.ceil_char_boundary(length.unwrap_or(1).max(1));
         }
         if at == guess as usize {
             return Err(ambiguous(&text, at, byte));

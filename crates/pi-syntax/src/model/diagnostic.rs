@@ -51,7 +51,8 @@ pub struct Note {
 const START: Position = Position { line: 1, column: 1 };
 
 impl Diagnostic {
-    pub(super) fn error(span: Span, message: impl Into<String>) -> Self {
+    /// An error. It gets its position from [`Source::errors`](super::Source::errors).
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
             message: message.into(),
@@ -62,16 +63,21 @@ impl Diagnostic {
         }
     }
 
-    pub(super) fn warning(span: Span, message: impl Into<String>) -> Self {
+    /// A warning. It gets its position from [`Source::warnings`](super::Source::warnings).
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(span, message) }
     }
 
-    pub(super) fn note(mut self, span: Span, message: impl Into<String>) -> Self {
+    /// Adds a second place.
+    #[must_use]
+    pub fn note(mut self, span: Span, message: impl Into<String>) -> Self {
         self.notes.push(Note { message: message.into(), span, position: START });
         self
     }
 
-    pub(super) fn help(mut self, help: impl Into<String>) -> Self {
+    /// Says what to do about it.
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }

@@ -23,6 +23,7 @@ mod lint;
 mod parse;
 mod print;
 mod sliced;
+mod source;
 mod spelling;
 mod tree;
 
@@ -35,6 +36,7 @@ pub use lines::{Position, Span};
 pub use parse::Pattern;
 pub use print::{Printer, Token};
 pub use sliced::Part;
+pub use source::Source;
 pub use tree::{
     Binder, Binders, Children, Definition, Model, Node, Referent, Term, Test, Use, Uses,
 };

@@ -59,7 +59,7 @@ fn a_misreading_is_warned_of_where_it_happens() {
         (
             "Urn = pay.'tea.Urn; Ann = 'pay.tea.Ann; new pay, tea. (Urn | Ann)",
             &["pay", "pay"][..],
-            ["`pay` and `tea` does not reach", "as parameters"],
+            ["`pay` and `tea` does not reach", "`--from ccs`"],
         ),
         ("A = a.B; B = 'x; S = new x. (A | x); S", &["x", "x"], ["does not reach", "`B(x) = …`"]),
         ("new a in 'a | a", &["a", "a"], ["not the one restricted", "(P | Q)"]),

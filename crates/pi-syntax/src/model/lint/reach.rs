@@ -106,7 +106,7 @@ fn warning(mut misses: Vec<Miss<'_>>) -> Diagnostic {
         quoted(name)
     );
     let help = format!(
-        "pass such names as parameters, as in {}: unlike in CCS, a free name is never captured",
+        "pass such names as parameters, as in {}; or use `--from ccs`, where a restriction does reach in",
         quoted(&format!("{callee}({name}) = …"))
     );
     Diagnostic::warning(binder.span(), message)

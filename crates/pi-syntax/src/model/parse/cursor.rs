@@ -119,7 +119,7 @@ impl Parser<'_> {
         let error = self.unexpected(expected).note(open.span, "in this list of names");
         Err(Box::new(match &self.text[self.peek().span.range()] {
             "/" if open.kind == Tok::OpenSquare => {
-                error.help("`P[new/old]` is the relabelling of CCS: make `old` a parameter of `P`")
+                error.help("`P[new/old]` is the relabelling of CCS: make `old` a parameter, or use `--from ccs`")
             }
             "+" | "-" | "*" | "/" | "%" => error.help(
                 "there is no arithmetic, and only names are passed: \

@@ -170,7 +170,7 @@ impl Parser<'_> {
         let is_rule = first.kind == Tok::Star || ends_line(at + 1);
         (is_prose || (self.starts_item(at) && (is_title || is_rule))).then(|| {
             Diagnostic::warning(star.span, "`*` does not start a comment here: `*P` is `!P`")
-                .help("start a comment with `#`")
+                .help("start a comment with `#`, or if the file is CCS, use `--from ccs`")
         })
     }
 
@@ -178,8 +178,9 @@ impl Parser<'_> {
     fn backslash_at(&self, at: usize) -> Option<Diagnostic> {
         let span = self.token(at).span;
         (&self.text[span.range()] == "\\" && !self.token(at + 1).starts_line).then(|| {
-            Diagnostic::warning(span, "`\\` is the restriction of CCS")
-                .help("write `new a, b. P`, and pass `a` and `b` to the definitions that use them")
+            Diagnostic::warning(span, "`\\` is the restriction of CCS").help(
+                "write `new a, b. P` for `P \\ {a, b}`, or if the file is CCS, use `--from ccs`",
+            )
         })
     }
 }

@@ -75,7 +75,7 @@ impl Parser<'_> {
                 .help("write a process, such as `a<b> | a(x).0`");
         };
         Diagnostic::error(end, "the model has no main process").help(format!(
-            "add the process to run on a line of its own, such as a call of {}",
+            "add the process to run on a line of its own, such as a call of {}, or give `--main`",
             quoted(&last.name)
         ))
     }
