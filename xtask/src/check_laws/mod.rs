@@ -57,7 +57,8 @@ pub struct Args {
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
     cases: Option<u64>,
     /// Try every term with up to SIZE constructors other than 0, with all its transitions, slices
-    /// and traces of two steps
+    /// and traces of two steps. The laws of braids also try a family of terms that extrude two names,
+    /// under up to SIZE - 2 contexts
     #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "cases"])]
     exhaustive: Option<usize>,
     /// List the laws and their central cases, without checking them

@@ -61,7 +61,7 @@ pub enum BridgeError {
     /// The specification refused a step: it is past one of its limits.
     #[error("step {0} has no transition: {1}")]
     Transition(StepId, TransitionError),
-    /// The machine refused a step, such as one between `'a` and `a(x)`, which the core lets meet.
+    /// The machine refused a step: it is past one of its limits.
     #[error(transparent)]
     Machine(#[from] Error),
     /// What was given as a slice of a state or of the actions is not one.

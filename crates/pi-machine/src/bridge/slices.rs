@@ -126,3 +126,12 @@ impl From<pi_lattice::Dependence> for Dependence {
         }
     }
 }
+
+impl From<Dependence> for pi_lattice::Dependence {
+    fn from(dependence: Dependence) -> Self {
+        match dependence {
+            Dependence::Causal => Self::Causal,
+            Dependence::Data => Self::Data,
+        }
+    }
+}

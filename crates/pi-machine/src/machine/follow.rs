@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pi_syntax::model::UseId;
 
-use super::written::{Location, NEW, TAU, Written, respelled, words};
+use super::written::{Direction, Location, NEW, TAU, Written, respelled, words};
 use super::{Machine, Move};
 use crate::error::{Error, FollowError, Problem};
 use crate::exec::engine::Choice;
@@ -36,6 +36,7 @@ impl Machine {
     /// `/N` picks the Nth that fits. `x#2` is the second name spelled `x`. The environment sends a
     /// new name for `new`, and only new names if `<NAMES>` is left out. It numbers them `env#1`,
     /// `env#2` and so on, and the next can be written so too: `d<new,env#1>` sends one name twice.
+    /// `a!` is an output to the environment, and `a?` an input from it.
     ///
     /// # Errors
     /// [`Error::Follow`], after taking the steps before the faulty one; otherwise as [`Machine::run`].
@@ -111,6 +112,11 @@ impl Machine {
             [a, b] => at(a, sender) && at(b, receiver) || at(b, sender) && at(a, receiver),
             _ => true,
         };
+        let directed = match written.direction {
+            Some(Direction::Out) => receiver == Some(Location::Environment),
+            Some(Direction::In) => sender == Some(Location::Environment),
+            None => true,
+        };
         let named = || match &written.names {
             Some(_) if redex.sides.sender.is_none() => self.message(written, redex).is_some(),
             Some(labels) => values
@@ -118,7 +124,7 @@ impl Machine {
                 .all(|pair| pair.both().is_some_and(|(value, &label)| called(value, label))),
             None => true,
         };
-        channel && located && named()
+        channel && located && directed && named()
     }
 
     fn is_called(&self, value: Value, label: Label) -> bool {
@@ -212,7 +218,8 @@ impl Machine {
         let rivals = (rivals.len() <= COMPARED).then_some(&rivals[..]);
         let names: Vec<_> = labels.chain(sent).collect();
         let names = (!names.is_empty()).then_some(names);
-        let mut written = Written { channel, names, locations: Vec::new(), nth: None };
+        let mut written =
+            Written { channel, names, direction: None, locations: Vec::new(), nth: None };
 
         let exact: Vec<_> = self.locations(redex).into_iter().flatten().collect();
         let lines: Vec<_> = exact.iter().map(|location| location.line()).collect();

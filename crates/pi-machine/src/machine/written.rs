@@ -41,11 +41,21 @@ impl Location {
     }
 }
 
+/// A step with the environment, as `pi-transition` marks it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    /// `a!`
+    Out,
+    /// `a?`
+    In,
+}
+
 /// What is left out fits any step.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Written<'t> {
     pub channel: Label<'t>,
     pub names: Option<Vec<Label<'t>>>,
+    pub direction: Option<Direction>,
     /// With two, the sender's and the receiver's in either order.
     pub locations: Vec<Location>,
     /// Which of the steps that fit the rest, from 1.
@@ -68,7 +78,7 @@ pub(super) fn respelled<'t>(model: &Model, word: &'t str) -> Cow<'t, str> {
     if word.is_ascii() {
         return word.into();
     }
-    let is_between = |c: char| c.is_whitespace() || "<>⟨⟩,@/#".contains(c);
+    let is_between = |c: char| c.is_whitespace() || "<>⟨⟩,@/#!?".contains(c);
     let has = |name| model.globals().chain(model.binders().map(|b| b.name())).any(|n| n == name);
     let piece = |piece: &'t str| {
         let name = piece.trim_end_matches(is_between);
@@ -89,6 +99,11 @@ impl<'t> Written<'t> {
         };
         let mut pieces = word.split('@');
         let action = pieces.next()?;
+        let (action, direction) = match (action.strip_suffix('!'), action.strip_suffix('?')) {
+            (Some(action), _) => (action, Some(Direction::Out)),
+            (_, Some(action)) => (action, Some(Direction::In)),
+            _ => (action, None),
+        };
         let locations: Vec<_> = pieces.map(Location::parse).collect::<Option<_>>()?;
         let (channel, names) = match action.split_once(['<', '⟨']) {
             Some((channel, names)) => {
@@ -101,7 +116,7 @@ impl<'t> Written<'t> {
         // People copy the prefix, with the mark that makes it an output.
         let channel = channel.strip_prefix('\'').unwrap_or(channel);
         let channel = if channel == "τ" { TAU } else { label(channel)? };
-        (locations.len() <= 2).then_some(Written { channel, names, locations, nth })
+        (locations.len() <= 2).then_some(Written { channel, names, direction, locations, nth })
     }
 }
 

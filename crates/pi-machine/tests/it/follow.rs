@@ -73,3 +73,12 @@ fn names_can_be_typed_in_any_way_that_the_model_could_write_them() {
     let steps = "cafe\u{301}<the\u{301}> the\u{301}<ne\u{301}> ne\u{301}@env k’ o\u{304}ut";
     assert_eq!(shown(&follow(text, steps)), "café<thé> thé<né> né k'<env#1> out");
 }
+
+#[test]
+fn steps_can_be_written_as_for_the_specification() {
+    let text = "a<b>.'c | a(x).'x";
+    assert_eq!(shown(&follow(text, "a<b>! a? c!")), shown(&follow(text, "a<b>@1:1@env a@env c")));
+    assert_eq!(follow(text, "a?").steps().next().unwrap().sender().map(|node| node.id()), None);
+    assert_eq!(refusal("tau | 'c", "c?").possible(), ["tau", "c"]);
+    assert_eq!(refusal("tau", "tau!").possible(), ["tau"]);
+}

@@ -42,7 +42,7 @@ fn a_pattern_keeps_every_thread_that_it_matches() {
 
 #[test]
 fn every_option_can_be_typed_and_is_a_step_of_its_own() {
-    let start = Run::parse("!(a<b> + 'a + a(x).'x) | a<c> | new a. (a | a<b>)").unwrap();
+    let start = Run::parse("!(a<b> + a<a> + a(x).x<x>) | a<c> | new a. (a(y) | a<b>)").unwrap();
     let mut taken = Vec::new();
     for option in start.options().unwrap() {
         let mut run = start.clone();

@@ -68,3 +68,41 @@ fn a_context_keeps_its_names_apart() {
     let action = Action::Output(Name::new(1), Name::ZERO.into());
     assert_eq!(context.show_action(action), "a<a2>");
 }
+
+#[test]
+fn arities_that_could_meet_are_refused() {
+    let error = model("new a. ('a | a(x).x<b>)").lower().unwrap_err().to_string();
+    assert!(error.starts_with("1:10: the core calculus has one arity, and `a` may be"), "{error}");
+    for text in [
+        "a<b> | a",
+        "!('a + a(x))",
+        "c<a> | c(x).'x | a(y)",
+        "c<d> | c(x).x<a> | d(y).y | a<b>",
+        "c(x).('x | x(y))",
+    ] {
+        assert!(model(text).lower().is_err(), "{text}");
+    }
+}
+
+#[test]
+fn arities_that_are_kept_apart_are_lowered() {
+    for text in [
+        "a<b>.'done | a(x).x<c> | done",
+        "'a | a<b>",
+        "'a + a(x)",
+        "'a.a(x) | b",
+        "new a. 'a | new a. a(x)",
+        "a<b> | a<c> | a(x) | 'b | c(y)",
+        "a(x).'x | a(y).y(z)",
+    ] {
+        assert!(model(text).lower().is_ok(), "{text}");
+    }
+}
+
+#[test]
+fn arities_too_many_to_follow_are_refused_and_one_arity_never_is() {
+    let threads: String = (0..3000).map(|i| format!("a<b{i}> | a(x) | ")).collect();
+    assert!(model(&format!("{threads} 0")).lower().is_ok());
+    let error = model(&format!("{threads} 'c")).lower().unwrap_err().to_string();
+    assert!(error.contains("too large to tell"), "{error}");
+}

@@ -8,7 +8,8 @@ use pi_concur::{compare, interleavings};
 use pi_machine::{Bridge, BridgeError, Machine, Verdict, World};
 use pi_slice::arbitrary::{Mask, transition_from_seed};
 use pi_slice::{Dependence, replay, rewind};
-use pi_syntax::{Action, Form, Process};
+use pi_syntax::model::Term;
+use pi_syntax::{Action, Form, Hint, Payload, Process};
 use pi_transition::{Trace, transitions};
 
 use super::kinds::{communicates, keeps_some_steps};
@@ -21,6 +22,8 @@ use crate::check_laws::dice::Dice;
 pub static CORE: Kinds = Kinds {
     title: "comparison with the specification",
     names: &[
+        "model of two arities, lowered",
+        "model of two arities, refused",
         "exported run",
         "imported trace",
         "slice of every state",
@@ -30,6 +33,23 @@ pub static CORE: Kinds = Kinds {
         "not equivalent",
     ],
 };
+
+/// Whether the model has a term. Only one that mixes arities may be refused.
+fn lowers(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<bool> {
+    let arities = case.model.nodes().filter_map(|node| match node.term() {
+        Term::Input(_, names, _) => Some(names.len()),
+        Term::Output(_, names, _) => Some(names.len()),
+        _ => None,
+    });
+    let lowered = case.model.lower();
+    match (arities.dedup().count() > 1, &lowered) {
+        (true, Ok(_)) => coverage.count(&CORE, "model of two arities, lowered"),
+        (true, Err(_)) => coverage.count(&CORE, "model of two arities, refused"),
+        (false, Ok(_)) => {}
+        (false, Err(error)) => bail!("a model of one arity is refused: {error}"),
+    }
+    Ok(lowered.is_ok())
+}
 
 fn extend(mut trace: Trace, steps: usize, dice: &mut Dice) -> Result<Trace> {
     while trace.steps().len() < steps {
@@ -66,6 +86,9 @@ fn bridge(case: &Scenario<Core>, dice: &mut Dice, coverage: &mut Coverage) -> Re
 
 /// In every state both have the same steps, and those of the run have the same actions.
 pub fn steps(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    if !lowers(case, coverage)? {
+        return Ok(());
+    }
     let mut dice = case.dice();
     let mut machine = Machine::new(case.model.clone(), &case.options())?;
     loop {
@@ -99,6 +122,9 @@ pub fn steps(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
 }
 
 pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    if !lowers(case, coverage)? {
+        return Ok(());
+    }
     let mut dice = case.dice();
     let bridge = bridge(case, &mut dice, coverage)?;
     let trace = bridge.trace();
@@ -116,6 +142,9 @@ pub fn forward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
 
 /// The slices of the source, of the actions and of every state on the way.
 pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    if !lowers(case, coverage)? {
+        return Ok(());
+    }
     let mut dice = case.dice();
     let bridge = bridge(case, &mut dice, coverage)?;
     let trace = bridge.trace();
@@ -123,11 +152,32 @@ pub fn backward(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
         let mut actions = Mask::from_seed(dice.seed()).actions(&trace.actions());
         actions.iter_mut().filter(|_| !dice.one_in(3)).for_each(|action| *action = Action::Hole);
         let target = Mask::from_seed(dice.seed()).process(trace.target());
-        let target = if dice.one_in(4) { Process::HOLE } else { target };
+        let target = if dice.one_in(4) { Process::HOLE } else { without_dummies(&target) };
+        for (action, _) in actions.iter_mut().zip(trace.steps()).filter(|(_, t)| t.is_nullary()) {
+            if let Action::Output(_, dummy) = action {
+                *dummy = Payload::Erased;
+            }
+        }
         same_slices(&bridge, deps, &actions, &target, coverage)
             .with_context(|| format!("{deps:?}, for {actions:?} and {target}, along {trace:?}"))?;
     }
     Ok(())
+}
+
+/// The dummy that `'x` sends is no part of the model, so no criterion of the machine can ask for it.
+fn without_dummies(slice: &Process) -> Process {
+    use Form::*;
+    let inside = without_dummies;
+    slice.rebuild(match slice.form() {
+        Output(x, _, p) if *slice.hint() == Hint::Nullary => Output(*x, Payload::Erased, inside(p)),
+        Output(x, z, p) => Output(*x, *z, inside(p)),
+        Input(x, p) => Input(*x, inside(p)),
+        Choice(p, q) => Choice(inside(p), inside(q)),
+        Par(p, q) => Par(inside(p), inside(q)),
+        Restrict(p) => Restrict(inside(p)),
+        Replicate(p) => Replicate(inside(p)),
+        leaf @ (Hole | Nil) => leaf.clone(),
+    })
 }
 
 fn same_slices(
@@ -175,6 +225,9 @@ fn has_empty_frame(slice: &Process) -> bool {
 
 /// The machine's equivalence is the specification's, up to the numbering of copies.
 pub fn equivalence(case: &Scenario<Core>, coverage: &mut Coverage) -> Result<()> {
+    if !lowers(case, coverage)? {
+        return Ok(());
+    }
     let mut dice = case.dice();
     let source = case.model.lower()?.process;
     let steps = case.steps.min(4);

@@ -7,13 +7,15 @@ use crate::check_laws::dice::Dice;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
-    /// What lowers to the core calculus, at one arity.
+    /// The constructs of the core calculus. Some models mix its two arities, and may not lower.
     Core,
     /// The whole language, with each definition called from one place at most, and no recursion.
     Linear,
     Whole,
     /// The whole language, in models whose states can be listed.
     Small,
+    /// As `Small`, beside threads that send a private name and use it.
+    Leaky,
 }
 
 const SHARED: [&str; 5] = ["a", "a", "a", "b", "b"];
@@ -23,6 +25,8 @@ struct Writer<'d> {
     dice: &'d mut Dice,
     dialect: Dialect,
     arity: usize,
+    /// One prefix in this many may have another arity.
+    odd: Option<usize>,
     holes: bool,
     padded: bool,
     /// The parameters of each definition.
@@ -48,6 +52,7 @@ pub fn model(dice: &mut Dice, dialect: Dialect) -> String {
         definitions: (0..count).map(parameters).collect(),
         called: vec![false; count],
         arity: dice.pick(if dialect == Dialect::Core { &[0, 1, 1, 1] } else { &[0, 1, 1, 1, 2] }),
+        odd: if dialect == Dialect::Core { dice.one_in(3).then_some(3) } else { Some(12) },
         holes: dice.one_in(5),
         padded: large && dice.one_in(4),
         unguarded: if wide || dice.one_in(3) { [0, usize::MAX] } else { [1, 1] },
@@ -59,13 +64,14 @@ pub fn model(dice: &mut Dice, dialect: Dialect) -> String {
     if writer.definitions.iter().all(Vec::is_empty) {
         writer.unguarded = [2, 2];
     }
-    let main = writer.main();
+    let main = if dialect == Dialect::Leaky { writer.leaky() } else { writer.main() };
     (0..count).map(|i| writer.definition(i)).chain([main]).join("\n")
 }
 
 impl Writer<'_> {
     fn fuel(&mut self) -> usize {
         1 + self.dice.below(match self.dialect {
+            Dialect::Leaky => 2,
             Dialect::Small => 4,
             Dialect::Core => 6,
             Dialect::Linear | Dialect::Whole => 8,
@@ -85,6 +91,18 @@ impl Writer<'_> {
         let threads = threads.chain(partners.into_iter().flatten()).collect_vec();
         let threads = self.dice.some(threads, usize::MAX).join(self.dice.pick(&[" | ", "\n| "]));
         if private.is_empty() { threads } else { format!("new {private}. ({threads})") }
+    }
+
+    fn leaky(&mut self) -> String {
+        self.scope = vec!["k".to_owned(), "l".to_owned()];
+        let leaks = ["a<k>.", "b<k>.", "a<k, l>.", "k<l>.", "b<l>."];
+        let uses = ["k.", "'k.", "k<a>.", "l.", ""];
+        let starts = [leaks, leaks, uses, uses].into_iter().take(3 + self.dice.below(2));
+        let thread = |starts: [&str; 5]| {
+            let (start, fuel) = (self.dice.pick(&starts), self.fuel() - 1);
+            format!("{start}{}", self.process(fuel, !start.is_empty()))
+        };
+        format!("new k, l. ({})", starts.map(thread).join(" | "))
     }
 
     /// Two threads that keep in step, and go on over the names that they pass each other.
@@ -193,8 +211,9 @@ impl Writer<'_> {
     }
 
     fn prefix(&mut self, fuel: usize) -> String {
-        let odd = self.dialect != Dialect::Core && self.dice.one_in(12);
-        let arity = if odd { self.dice.below(3) } else { self.arity };
+        let odd = self.odd.is_some_and(|odd| self.dice.one_in(odd));
+        let arities = if self.dialect == Dialect::Core { 2 } else { 3 };
+        let arity = if odd { self.dice.below(arities) } else { self.arity };
         let channel = if self.dice.one_in(2) { self.name() } else { self.shared() };
         if self.dice.one_in(2) {
             let (names, then) = self.binding(arity, fuel, true);

@@ -2,6 +2,7 @@
 
 pub mod agreement;
 mod core;
+mod equivalent;
 mod find;
 mod follow;
 mod galois;
@@ -43,6 +44,9 @@ pub fn laws() -> Vec<Law> {
         Law::new("reorder", "Theorem 16", 6_000, runs::reordering)
             .central("another order")
             .covering(&runs::RUNS),
+        Law::new("equivalent-runs", "Theorem 16", 6_000, equivalent::same_slices)
+            .central("causal slices that keep different leaks")
+            .covering(&equivalent::LEAKS),
         Law::new("shrink", "not stated", 2_500, runs::shrinking)
             .central("a run that loses some of its steps"),
         Law::new("shorten", "not stated", 2_000, shorten::ends_alike)

@@ -30,7 +30,7 @@ macro_rules! languages {
     )*};
 }
 
-languages!(Core 7, Linear 10, Whole 24, Small 8);
+languages!(Core 7, Linear 10, Whole 24, Small 8, Leaky 6);
 
 pub struct Scenario<L> {
     pub model: Arc<Model>,

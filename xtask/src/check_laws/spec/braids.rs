@@ -13,7 +13,7 @@ use super::galois::{Side, isomorphism};
 use super::kinds::{CARRIED, count_frames};
 use super::picks::Picker;
 use super::show::Names;
-use super::{Run, Term, under_both};
+use super::{Braided, Run, under_both};
 use crate::check_laws::coverage::Coverage;
 
 const NAMES: Names = Names::START;
@@ -39,7 +39,7 @@ fn bound_braids(p: &Process) -> Vec<BoundBraid> {
 }
 
 /// `braid` and `unbraid` are monotone inverses.
-pub fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
+pub fn lemma_13(Braided(case): &Braided, coverage: &mut Coverage) -> Result<()> {
     let (q, mut pick) = (&case.process, case.picks.start());
     for phi in pick.sample(bound_braids(q)) {
         count_frames(&phi, coverage);
@@ -60,7 +60,7 @@ pub fn lemma_13(case: &Term, coverage: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-pub fn lemma_15(case: &Term, coverage: &mut Coverage) -> Result<()> {
+pub fn lemma_15(Braided(case): &Braided, coverage: &mut Coverage) -> Result<()> {
     each_pentagon(case, coverage, |pentagon, pick, _| {
         let (gamma, end) = (pentagon.braiding(), NAMES.after([pentagon.t(), pentagon.u_after_t()]));
         let (sources, targets) = (pick.slices(gamma.source()), pick.slices(gamma.target()));
@@ -84,7 +84,7 @@ fn parts(frames: &[Frame], slice: &Process) -> bool {
 }
 
 /// Any braid goes through any transition, and `map` commutes with `step`.
-pub fn carry(case: &Term, coverage: &mut Coverage) -> Result<()> {
+pub fn carry(Braided(case): &Braided, coverage: &mut Coverage) -> Result<()> {
     let (q, mut pick) = (&case.process, case.picks.start());
     let bound = pick.sample(bound_braids(q)).into_iter().map(Braid::Bound);
     let braids: Vec<Braid> = bound.chain([Braid::Free(Name::ZERO)]).collect();

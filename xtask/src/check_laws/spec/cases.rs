@@ -1,4 +1,4 @@
-//! The two kinds of case: a term, and a run.
+//! The kinds of case: a term, a term for a law about braids, and a run.
 
 use std::fmt;
 
@@ -7,9 +7,9 @@ use pi_syntax::Process;
 use pi_transition::Trace;
 use quickcheck::Arbitrary;
 
-use super::enumerate;
 use super::picks::Picks;
 use super::show::Names;
+use super::{enumerate, extrusions};
 use crate::check_laws::dice::Dice;
 use crate::check_laws::law::Case;
 
@@ -21,6 +21,10 @@ pub struct Term {
     pub process: Process,
     pub picks: Picks,
 }
+
+/// A [`Term`]. An exhaustive run also has the [`extrusions`]: bare at size 2, and under one more
+/// context at each size after.
+pub struct Braided(pub Term);
 
 /// A trace, and how to pick the slices of its states.
 pub struct Run {
@@ -50,6 +54,22 @@ impl Case for Term {
     }
 }
 
+impl Case for Braided {
+    fn generate(dice: &mut Dice) -> Braided {
+        Braided(Term::generate(dice))
+    }
+
+    fn shrink(&self) -> impl Iterator<Item = Braided> {
+        self.0.shrink().map(Braided)
+    }
+
+    fn exhaustive(size: usize) -> impl Iterator<Item = Braided> {
+        let family = size.checked_sub(2).into_iter().flat_map(extrusions::processes);
+        let family = family.map(|process| Term { process, picks: Picks::IRREDUCIBLE });
+        Term::exhaustive(size).chain(family).map(Braided)
+    }
+}
+
 impl Case for Run {
     fn generate(dice: &mut Dice) -> Run {
         Run { trace: AnyTrace::from_seed(dice.seed(), SIZE).0, picks: Picks::few(dice) }
@@ -71,6 +91,12 @@ impl Case for Run {
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Names::START.show(&self.process))
+    }
+}
+
+impl fmt::Display for Braided {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }
 

@@ -12,7 +12,7 @@ use super::galois::{Side, isomorphism};
 use super::kinds::count_pentagon;
 use super::picks::Picker;
 use super::show::Names;
-use super::{Term, under_both};
+use super::{Braided, Term, under_both};
 use crate::check_laws::coverage::Coverage;
 
 const NAMES: Names = Names::START;
@@ -62,7 +62,7 @@ pub fn relation(case: &Term, coverage: &mut Coverage) -> Result<()> {
 }
 
 /// The braid relates the targets of the residuals, whose actions are the residual actions.
-pub fn cofinality(case: &Term, coverage: &mut Coverage) -> Result<()> {
+pub fn cofinality(Braided(case): &Braided, coverage: &mut Coverage) -> Result<()> {
     each_pentagon(case, coverage, |pentagon, _, _| {
         let (t, u, gamma) = (pentagon.t(), pentagon.u(), pentagon.braiding());
         let (u_after_t, t_after_u) = (pentagon.u_after_t(), pentagon.t_after_u());
@@ -87,7 +87,7 @@ pub fn cofinality(case: &Term, coverage: &mut Coverage) -> Result<()> {
 }
 
 /// Both ways round agree, forward and backward, on actions as well as processes.
-pub fn theorem_16(case: &Term, coverage: &mut Coverage) -> Result<()> {
+pub fn theorem_16(Braided(case): &Braided, coverage: &mut Coverage) -> Result<()> {
     each_pentagon(case, coverage, |pentagon, pick, coverage| {
         count_pentagon(pentagon, coverage);
         under_both(|deps| commutes(deps, pentagon, pick))

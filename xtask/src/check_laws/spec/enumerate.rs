@@ -99,6 +99,59 @@ pub fn slices(whole: &Process) -> Vec<Process> {
     [Hole].into_iter().chain(kept).map(|form| whole.rebuild(form)).collect()
 }
 
+/// The whole, `□`, and for each node or payload the greatest slice without it and the least with it.
+///
+/// Every slice is a meet of the first sort and a join of the second. Forward slicing keeps meets and
+/// backward slicing joins, so two ways to slice that agree on these agree on all.
+pub fn irreducible(whole: &Process) -> Vec<Process> {
+    let (without, with): (Vec<_>, Vec<_>) = parts(whole).into_iter().unzip();
+    [whole.clone()].into_iter().chain(without).chain(with).collect()
+}
+
+/// For each node and payload, the greatest slice without it and the least with it.
+fn parts(whole: &Process) -> Vec<(Process, Process)> {
+    use Form::*;
+    const HOLE: Process = Process::HOLE;
+    const ERASED: Payload = Payload::Erased;
+    let under = |p, without: &dyn Fn(Process) -> Form, with: &dyn Fn(Process) -> Form| {
+        parts(p).into_iter().map(|(r, s)| (without(r), with(s))).collect::<Vec<_>>()
+    };
+    let operands = |form: fn(Process, Process) -> Form, p: &Process, q: &Process| {
+        let left = parts(p).into_iter().map(|(r, s)| (form(r, q.clone()), form(s, HOLE)));
+        let right = parts(q).into_iter().map(|(r, s)| (form(p.clone(), r), form(HOLE, s)));
+        (form(HOLE, HOLE), left.chain(right).collect())
+    };
+    let (root, inside) = match whole.form() {
+        Hole => return Vec::new(),
+        Nil => (Nil, Vec::new()),
+        Input(x, p) => (Input(*x, HOLE), under(p, &|r| Input(*x, r), &|s| Input(*x, s))),
+        Output(x, z, p) => {
+            let mut inside = under(p, &|r| Output(*x, *z, r), &|s| Output(*x, ERASED, s));
+            inside.extend(z.name().map(|_| (Output(*x, ERASED, p.clone()), Output(*x, *z, HOLE))));
+            (Output(*x, ERASED, HOLE), inside)
+        }
+        Choice(p, q) => operands(Choice, p, q),
+        Par(p, q) => operands(Par, p, q),
+        Restrict(p) => (Restrict(HOLE), under(p, &Restrict, &Restrict)),
+        Replicate(p) => (Replicate(HOLE), under(p, &Replicate, &Replicate)),
+    };
+    let all = [(Hole, root)].into_iter().chain(inside);
+    all.map(|(without, with)| (whole.rebuild(without), whole.rebuild(with))).collect()
+}
+
+#[test]
+fn every_slice_is_a_meet_and_a_join_of_irreducible_ones() {
+    use pi_lattice::{Down, Lattice};
+    for p in processes(2) {
+        let (down, (without, with)): (_, (Vec<_>, Vec<_>)) =
+            (Down(p.clone()), parts(&p).into_iter().unzip());
+        for r in slices(&p) {
+            assert_eq!(down.meet(without.iter().filter(|s| r.leq(s))), Ok(r.clone()));
+            assert_eq!(down.join(with.iter().filter(|s| s.leq(&r))), Ok(r.clone()));
+        }
+    }
+}
+
 /// The slices just below the process: each lacks one leaf or one payload.
 pub fn one_less(whole: &Process) -> Vec<Process> {
     use Form::*;

@@ -5,6 +5,7 @@ mod cases;
 mod concurrency;
 mod enumerate;
 mod equivalence;
+mod extrusions;
 mod galois;
 mod kinds;
 mod lattices;
@@ -17,6 +18,7 @@ mod transitions;
 use anyhow::{Context, Result};
 use pi_slice::Dependence;
 
+use self::cases::Braided;
 pub use self::cases::{Run, Term};
 use self::kinds::{BRAIDS, CARRIED, FRAMES, PAIRS, RULES, TRACES};
 use super::law::Law;

@@ -16,13 +16,17 @@ pub struct Picks {
     seed: u64,
     /// Up to this many, all are tried. Past it, about this many are drawn.
     most: usize,
+    /// Whether the only slices of a process are the [`irreducible`](enumerate::irreducible) ones.
+    irreducible: bool,
 }
 
 impl Picks {
-    pub const ALL: Picks = Picks { seed: 0, most: usize::MAX };
+    pub const ALL: Picks = Picks { seed: 0, most: usize::MAX, irreducible: false };
+    /// For terms that have too many slices to try all.
+    pub const IRREDUCIBLE: Picks = Picks { irreducible: true, ..Picks::ALL };
 
     pub fn few(dice: &mut Dice) -> Picks {
-        Picks { seed: dice.seed(), most: 4 }
+        Picks { seed: dice.seed(), most: 4, irreducible: false }
     }
 
     /// For shrinking, where a simpler term has other slices and the fault must be found again.
@@ -31,13 +35,14 @@ impl Picks {
     }
 
     pub fn start(self) -> Picker {
-        Picker { dice: Dice::new(self.seed), most: self.most }
+        Picker { dice: Dice::new(self.seed), most: self.most, irreducible: self.irreducible }
     }
 }
 
 pub struct Picker {
     pub dice: Dice,
     most: usize,
+    irreducible: bool,
 }
 
 impl Picker {
@@ -47,6 +52,9 @@ impl Picker {
 
     /// Slices of `p`. When they are drawn, the last is the meet of two others.
     pub fn slices(&mut self, p: &Process) -> Vec<Process> {
+        if self.irreducible {
+            return enumerate::irreducible(p);
+        }
         if enumerate::count_slices(p) <= self.most {
             return enumerate::slices(p);
         }

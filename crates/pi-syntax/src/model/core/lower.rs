@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Context;
+use super::{Context, arity};
 use crate::model::diagnostic::quoted;
 use crate::model::{
     Binder, Diagnostic, Diagnostics, Model, Node, NodeId, Referent, Span, Term, Use, UseId,
@@ -40,10 +40,15 @@ impl Model {
     /// # Errors
     ///
     /// If the model has a definition, a match, `tau` or a prefix with several names, or if the
-    /// term would be deeper than [`MAX_DEPTH`].
+    /// term would be deeper than [`MAX_DEPTH`]. Also if a dummy could let `'x` meet `x(y)`, or `x<z>`
+    /// meet `x`, which in the model never meet. That is judged by where names can flow, whatever the
+    /// order of the steps.
     pub fn lower(&self) -> Result<Lowered, Diagnostics> {
         let free = (0..self.globals.len() as u32).collect();
         let process = Lowering::new(self, free)?.build(true);
+        if let Some(error) = arity::clash(self) {
+            return Err(Diagnostics::new(self.text.clone(), vec![error]));
+        }
         Ok(Lowered { process, context: self.globals().collect(), origins: origins(self) })
     }
 }
@@ -69,10 +74,16 @@ fn is_dead(node: Node<'_>) -> bool {
     matches!(node.term(), Term::Input(x, ..) | Term::Output(x, ..) if x.referent() == Referent::Hole)
 }
 
+/// The nodes in preorder, but for those under a prefix that becomes `□`.
+pub(super) fn live_nodes(model: &Model) -> impl Iterator<Item = Node<'_>> {
+    std::iter::successors(model.node(NodeId(0)), |&node| {
+        model.node(if is_dead(node) { node.end() } else { NodeId(node.id().0 + 1) })
+    })
+}
+
 fn origins(model: &Model) -> Vec<Origin> {
     let mut origins = Vec::new();
-    let mut next = NodeId(0);
-    while let Some(node) = model.node(next) {
+    for node in live_nodes(model) {
         let mut add = |node: Node<'_>, count| {
             let payload = node.passed().next().filter(|_| !is_dead(node));
             let origin = Origin { node: node.id(), payload: payload.map(Use::id) };
@@ -87,10 +98,6 @@ fn origins(model: &Model) -> Vec<Origin> {
             Term::New(names, _) => add(node, names.len()),
             _ => add(node, 1),
         }
-        next = match is_dead(node) {
-            true => node.end(),
-            false => NodeId(next.0 + 1),
-        };
     }
     origins
 }

@@ -1,5 +1,6 @@
 //! Between named models and the de Bruijn terms of the core calculus.
 
+mod arity;
 mod lower;
 mod raise;
 
