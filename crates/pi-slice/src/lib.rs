@@ -5,6 +5,7 @@
 pub mod arbitrary;
 mod braid;
 mod causal;
+mod derivation;
 mod named;
 mod rename;
 mod residual;
@@ -13,6 +14,7 @@ mod trace;
 mod unstep;
 
 pub use braid::{Map, braid, map, unbraid, unmap};
+pub use derivation::{Derivation, DerivationError};
 pub use named::{Run, RunError, RunSlice};
 pub use pi_concur as concur;
 pub use pi_lattice::{self as lattice, Dependence, GaloisConnection, Lattice, SliceError};

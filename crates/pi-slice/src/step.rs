@@ -16,21 +16,34 @@ pub fn step(
     t: &Transition,
     r: &Process,
 ) -> Result<(Action, Process), SliceError> {
-    r.check_leq(t.source())?;
-    let continues = continues(deps, t, r);
-    Forward { deps, continues }.judge(t, r)
+    observed_step(deps, t, r, &|_, _, _, _| ())
 }
 
-struct Forward {
+/// Is shown each judgement on the way: a transition, and the slices of its source, action and target.
+pub(crate) type Observer<'a> = &'a dyn Fn(&Transition, &Process, Action, &Process);
+
+pub(crate) fn observed_step(
+    deps: Dependence,
+    t: &Transition,
+    r: &Process,
+    observe: Observer<'_>,
+) -> Result<(Action, Process), SliceError> {
+    r.check_leq(t.source())?;
+    let continues = continues(deps, t, r);
+    Forward { deps, continues, observe }.premise(t, r)
+}
+
+struct Forward<'a> {
     deps: Dependence,
     /// Whether the consumed prefixes hand on their continuations. Figure 4's always do.
     continues: bool,
+    observe: Observer<'a>,
 }
 
-impl Forward {
+impl Forward<'_> {
     /// `R ──a′──⇁ R′`
     fn judge(&self, whole: &Transition, slice: &Process) -> Result<(Action, Process), SliceError> {
-        let premise = |t, r| recurse(|| self.judge(t, r));
+        let premise = |t, r| self.premise(t, r);
         let restrict = |r| whole.target().rebuild(Form::Restrict(r));
         Ok(match (whole.rule(), slice.form()) {
             // □ ──□──⇁ □
@@ -91,10 +104,14 @@ impl Forward {
             }
             // R | !R ──a′──⇁ R′  ⟹  !R ──a′──⇁ R′
             (Rule::Replicate(t), Form::Replicate(r)) => {
-                recurse(|| self.judge(t, &Process::par(r.clone(), slice.clone())))?
+                self.premise(t, &Process::par(r.clone(), slice.clone()))?
             }
             _ => return Err(SliceError::not_a_slice(slice, whole.source())),
         })
+    }
+
+    fn premise(&self, t: &Transition, r: &Process) -> Result<(Action, Process), SliceError> {
+        recurse(|| self.judge(t, r)).inspect(|(a, target)| (self.observe)(t, r, *a, target))
     }
 
     fn continuation(&self, r: &Process) -> Process {

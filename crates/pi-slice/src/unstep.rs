@@ -8,6 +8,7 @@ use pi_syntax::{Action, Form, Name, Payload, Process, Renaming, recurse};
 use pi_transition::{Rule, Side, Transition};
 
 use crate::causal::{demand, with_payload};
+use crate::step::Observer;
 
 /// `unstep_t (a, R)`: the least slice of the source of `t` that determines the slice `a` of its
 /// action and the slice `R` of its target.
@@ -20,9 +21,20 @@ pub fn unstep(
     a: Action,
     r: &Process,
 ) -> Result<Process, SliceError> {
+    observed_unstep(deps, t, a, r, &|_, _, _, _| ())
+}
+
+pub(crate) fn observed_unstep(
+    deps: Dependence,
+    t: &Transition,
+    a: Action,
+    r: &Process,
+    observe: Observer<'_>,
+) -> Result<Process, SliceError> {
     a.check_leq(&t.action())?;
     r.check_leq(t.target())?;
-    judge(deps, t, demand(deps, t, a, r), r)
+    let a = demand(deps, t, a, r);
+    judge(deps, t, a, r, observe).inspect(|source| observe(t, source, a, r))
 }
 
 /// `R′ ↽──a′── R`
@@ -31,12 +43,15 @@ fn judge(
     whole: &Transition,
     a: Action,
     criterion: &Process,
+    observe: Observer<'_>,
 ) -> Result<Process, SliceError> {
     // □ ↽──□── □
     if a == Action::Hole && criterion.is_hole() {
         return Ok(Process::HOLE);
     }
-    let premise = |t, a, r: &Process| recurse(|| judge(deps, t, a, r));
+    let premise = |t, a, r: &Process| {
+        recurse(|| judge(deps, t, a, r, observe)).inspect(|source| observe(t, source, a, r))
+    };
     let source = whole.source();
     Ok(source.rebuild(match (whole.rule(), source.form()) {
         // x.R ↽──a── R

@@ -103,3 +103,14 @@ fn it_covers_every_statement_and_figure() {
         }
     }
 }
+
+#[allow(dead_code, reason = "the example has a `main`")]
+#[path = "../../../crates/pi-slice/examples/derivations.rs"]
+mod derivations;
+
+#[test]
+fn its_worked_example_is_what_the_code_prints() {
+    for figure in derivations::figures().unwrap() {
+        assert!(COMPANION.contains(&format!("```text\n{figure}\n```")), "it lacks\n{figure}");
+    }
+}

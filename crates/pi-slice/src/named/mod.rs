@@ -9,7 +9,8 @@ use pi_syntax::model::{Context, Diagnostics};
 use pi_syntax::{Action, Process};
 use pi_transition::{NamedError, NamedTrace, Redex, Trace, Transition, TransitionError};
 
-use crate::{TraceSlice, replay, rewind};
+use crate::derivation::Direction;
+use crate::{Derivation, DerivationError, TraceSlice, replay, rewind};
 
 /// A [`NamedTrace`] that can be sliced by its names.
 ///
@@ -184,7 +185,7 @@ impl Run {
     pub fn backward(&self, deps: Dependence, pattern: &str) -> Result<RunSlice<'_>, RunError> {
         let actions = self.trace().actions().bottom();
         let slice = rewind(deps, self.trace(), &actions, &self.criterion(pattern)?)?;
-        Ok(RunSlice { run: self, slice })
+        Ok(RunSlice { run: self, deps, direction: Direction::Backward, slice })
     }
 
     /// What is left of the run when the first state is cut down to `slice`.
@@ -199,7 +200,8 @@ impl Run {
                 state: self.context().show(p),
             });
         }
-        Ok(RunSlice { run: self, slice: replay(deps, self.trace(), &r)? })
+        let slice = replay(deps, self.trace(), &r)?;
+        Ok(RunSlice { run: self, deps, direction: Direction::Forward, slice })
     }
 
     /// Prints a slice of the state after this many steps.
@@ -213,6 +215,21 @@ impl Run {
         slice.check_leq(state)?;
         // The meet is the slice again, with its binders spelled as the state spells them.
         Ok(context.show(&state.meet(slice)?))
+    }
+
+    /// The proof tree of a step, counted from 0.
+    ///
+    /// # Errors
+    /// If the run has no such step, or as [`Derivation::new`].
+    pub fn derivation(&self, step: usize) -> Result<Derivation, DerivationError> {
+        let (context, t) = self.step(step)?;
+        Derivation::new(&context, t)
+    }
+
+    /// A step, with the free names of its source.
+    fn step(&self, step: usize) -> Result<(Context, &Transition), DerivationError> {
+        let found = self.0.context_after(step).zip(self.trace().steps().get(step));
+        found.ok_or(DerivationError::NoSuchStep(step))
     }
 
     fn context_after(&self, steps: usize) -> Result<Context, RunError> {
@@ -231,6 +248,8 @@ impl fmt::Display for Run {
 #[derive(Clone, Debug)]
 pub struct RunSlice<'r> {
     run: &'r Run,
+    deps: Dependence,
+    direction: Direction,
     slice: TraceSlice,
 }
 
@@ -248,6 +267,21 @@ impl RunSlice<'_> {
     /// The slice of the state after this many steps, if the run is that long.
     pub fn state(&self, steps: usize) -> Option<String> {
         self.run.show(steps, self.slice.states().get(steps)?).ok()
+    }
+
+    /// The proof tree of a step, counted from 0, with this slice laid over it.
+    ///
+    /// # Errors
+    /// As [`Run::derivation`].
+    pub fn derivation(&self, step: usize) -> Result<Derivation, DerivationError> {
+        let (context, t) = self.run.step(step)?;
+        let (a, states) = (self.slice.actions()[step], self.slice.states());
+        match self.direction {
+            Direction::Forward => Derivation::forward(self.deps, &context, t, &states[step]),
+            Direction::Backward => {
+                Derivation::backward(self.deps, &context, t, a, &states[step + 1])
+            }
+        }
     }
 
     /// The same slices as terms, with the actions and the kept steps.

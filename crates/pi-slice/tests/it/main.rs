@@ -1,6 +1,7 @@
 //! The specification, used through `pi-slice` alone.
 
 mod braids;
+mod derivations;
 mod errors;
 mod limits;
 mod named;
