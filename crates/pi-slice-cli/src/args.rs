@@ -205,6 +205,10 @@ pub struct Shrink {
     /// Look for any short run that ends the same way, and not only for a part of this one
     #[arg(long)]
     pub shorten: bool,
+    /// Let a thread wait for ever at this prefix, or at the top of this definition. Can be repeated
+    #[arg(long, value_name = "NAME|LINE:COL", value_delimiter = ',')]
+    #[arg(value_hint = ValueHint::Other)]
+    pub idle: Vec<String>,
     /// Save the shorter run in this file
     #[arg(short = 'o', long = "output", value_name = "RUN")]
     pub save: PathBuf,

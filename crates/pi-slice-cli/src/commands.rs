@@ -87,6 +87,7 @@ pub fn impact(args: &args::Impact) -> Result<Status> {
 pub fn shrink(args: &args::Shrink) -> Result<Status> {
     let saving = Saving::open(Some(&args.save), None)?;
     let (name, before) = (input::name(&args.run), input::run(&args.run)?);
+    let before = input::marked(before, &args.idle)?;
     let criterion = choosing::criterion(&before, &args.keeping)?;
     let shrink = || during("shrinking", || criterion.shrink());
     let (after, note) = if args.shorten {

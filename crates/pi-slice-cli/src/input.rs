@@ -60,17 +60,22 @@ fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
             return Err(Failure::about(name, "--from and --main cannot change a saved run"));
         }
         let run = load(name, bytes)?;
-        let idle = idle(run.model(), reading)?;
-        return Ok(Content::Run(Box::new(run.with_idle(&idle)?)));
+        return Ok(Content::Run(Box::new(marked(run, &reading.idle)?)));
     }
     let model = parse(name, bytes, &reading.importing)?;
-    let idle = idle(&model, reading)?;
+    let idle = idle(&model, &reading.idle)?;
     Ok(Content::Model(Box::new(model.with_idle(&idle).map_err(not_idle)?)))
 }
 
+/// A saved run with the marks of `--idle` added.
+pub fn marked(run: Run, places: &[String]) -> Result<Run> {
+    let idle = idle(run.model(), places)?;
+    Ok(run.with_idle(&idle)?)
+}
+
 /// The prefixes that `--idle` stands for.
-fn idle(model: &Model, reading: &Reading) -> Result<Vec<NodeId>> {
-    let prefixes = reading.idle.iter().map(|place| model.prefixes_at(place).map_err(not_idle));
+fn idle(model: &Model, places: &[String]) -> Result<Vec<NodeId>> {
+    let prefixes = places.iter().map(|place| model.prefixes_at(place).map_err(not_idle));
     Ok(prefixes.collect::<Result<Vec<_>>>()?.concat())
 }
 

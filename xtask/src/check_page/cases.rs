@@ -69,6 +69,7 @@ pub fn all(long: &'static str) -> Vec<Case> {
             )
         },
         case("philosophers", gallery!("philosophers"), "--seed;3"),
+        Case { keeping: vec!["--blocked"], ..case("timeout", gallery!("timeout"), "--steps;20") },
         case("leak", gallery!("leak"), "--steps;40"),
         case("constructs", CONSTRUCTS, "--steps;30;--seed;2"),
         case("no-steps", "new a. a", "--closed"),

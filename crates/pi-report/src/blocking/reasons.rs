@@ -43,7 +43,7 @@ impl Blocking<'_> {
             let prospect = self.prospect(offer, near_miss);
             reasons.push(Reason::offer(format!("{opening} {action}{prospect}")));
 
-            let all = self.withdrawals.of(offer);
+            let all = self.telling(thread, offer);
             let (earlier, last) = all.split_at(all.len().saturating_sub(WITHDRAWALS));
             if !earlier.is_empty() {
                 let text = format!("{} came before these:", counted(earlier.len(), "withdrawal"));
@@ -59,6 +59,21 @@ impl Blocking<'_> {
             reasons.push(Reason::offer(format!("or on {}", counted(rest, "more prefix"))));
         }
         reasons
+    }
+
+    /// The withdrawals that are worth telling. While others could still answer, a partner that the
+    /// thread itself used up is only one of its earlier rounds.
+    fn telling(&self, thread: Thread<'_>, offer: Offer<'_>) -> Vec<Withdrawal> {
+        let has_partner = self.blocked.could_answer(offer).next().is_some();
+        let name = Some(self.names.thread(thread));
+        let is_own_round = |withdrawal: &Withdrawal| {
+            self.run().step(withdrawal.step).is_some_and(|step| {
+                consumes(step, withdrawal.given_up)
+                    && (self.names.sender(step) == name || self.names.receiver(step) == name)
+            })
+        };
+        let all = self.withdrawals.of(offer).iter().copied();
+        all.filter(|withdrawal| !(has_partner && is_own_round(withdrawal))).collect()
     }
 
     /// Whether an offer never had a partner.

@@ -95,6 +95,8 @@ fn a_message_left_over_can_be_marked_in_the_model_or_in_a_saved_run() {
     assert_eq!(desk.json("slice a.run")["blocked_count"], 1);
     let marked = desk.json("slice a.run --idle 1:16");
     assert_eq!((&marked["outcome"], &marked["blocked_count"]), (&json!("finished"), &json!(0)));
+    desk.ok("shrink a.run --idle 1:16 --step 2 -o b.run");
+    assert_eq!(desk.json("slice b.run")["blocked_count"], 0);
 }
 
 #[test]
@@ -118,6 +120,27 @@ fn a_long_run_comes_down_to_the_steps_on_the_locks() {
     assert_eq!((&short["outcome"], &short["blocked_count"]), (&json!("blocked"), &json!(4)));
     assert!(short["trace"].as_array().unwrap().iter().all(|step| !step["channel"].is_null()));
     assert_eq!(desk.json("shrink a.run --blocked --shorten -o b.run")["steps"], 2);
+}
+
+#[test]
+fn a_lock_is_not_said_to_have_lost_its_earlier_holders() {
+    let desk = Desk::new();
+    desk.write(
+        "m.pi",
+        "Lock(l, u) = l.u.Lock(l, u)\nnew l, u, go. (Lock(l, u) | 'l.'u | 'l.go.'u)",
+    );
+    let chain = "Lock waits for main#2, which never had a partner.";
+    let report = says(&desk, "run m.pi --follow 'l/1 u l'", 0, &[chain, "a withdrawal"]);
+    assert!(!report.contains("was used up"), "{report}");
+}
+
+#[test]
+fn a_random_run_answers_when_the_states_are_too_many() {
+    let (desk, find) = (Desk::new(), "find docs/models/philosophers.pi");
+    assert_eq!(desk.json(find)["shortest"], true);
+    let json = desk.json(&format!("{find} --max-states 2"));
+    assert_eq!((&json["outcome"], &json["shortest"]), (&json!("stuck"), &json!(false)));
+    says(&desk, &format!("{find} --max-states 2"), 1, &["A shorter run may exist"]);
 }
 
 #[test]

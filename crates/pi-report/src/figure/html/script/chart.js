@@ -109,7 +109,9 @@ function nameColumns() {
     const { title, detail } = stroke?.thread ?? { title: "environment", detail: "" };
     heading.cell.className = absent ? "absent" : "";
     heading.cell.title = fullName({ title, detail });
-    heading.cell.replaceChildren(html("b", {}, [title]), html("small", {}, [detail]));
+    // A number goes to the next line rather than be cut off: it tells namesakes apart.
+    const pieces = title.split(/(?=#)/).flatMap((piece) => [piece, html("wbr")]);
+    heading.cell.replaceChildren(html("b", {}, pieces), html("small", {}, [detail]));
   }
 }
 
