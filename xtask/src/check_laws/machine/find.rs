@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use anyhow::{Result, bail, ensure};
 use pi_machine::{Finding, Limit, Machine, Outcome, Query};
+use pi_syntax::model::Model;
 
 use super::runs::{is_valid, loads_back};
 use super::scenario::{Scenario, Small};
@@ -58,12 +59,16 @@ fn naive(start: Machine, sought: Outcome) -> Result<Naive> {
     Ok(Naive::NoneWithin(29))
 }
 
+/// The names on which an output can be sought.
+pub fn channels(model: &Model) -> impl Iterator<Item = &str> {
+    let restricted = model.binders().filter(|b| b.node().is_some_and(|n| !n.is_prefix()));
+    model.globals().chain(restricted.map(|binder| binder.name()))
+}
+
 pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let (mut query, mut options) = (Query::default().world(case.world), case.options());
-    let restricted = case.model.binders().filter(|b| b.node().is_some_and(|n| !n.is_prefix()));
-    let channels = case.model.globals().chain(restricted.map(|binder| binder.name()));
-    let channel = dice.some(channels, 1).pop().filter(|_| dice.one_in(2));
+    let channel = dice.some(channels(&case.model), 1).pop().filter(|_| dice.one_in(2));
     if let Some(channel) = channel {
         (query, options) = (query.emits(channel), options.until(channel));
     }

@@ -1,6 +1,7 @@
 //! The laws of the machine: on core models against the specification, and on the whole language.
 
 pub mod agreement;
+mod blocked;
 mod core;
 mod equivalent;
 mod find;
@@ -10,11 +11,14 @@ mod generate;
 mod kinds;
 pub mod leaks;
 mod programs;
+mod protocols;
+mod reduction;
 mod rerun;
 mod runs;
 mod scenario;
 mod shapes;
 mod shorten;
+mod states;
 mod sweeps;
 mod undo;
 mod wanted;
@@ -58,6 +62,16 @@ pub fn laws() -> Vec<Law> {
         Law::new("find", "not stated", 2_500, find::agrees)
             .central("both find none")
             .covering(&find::SEARCHES),
+        Law::new("find-reduced", "not stated", 4_000, reduction::agrees)
+            .central("a search that leaves out states")
+            .covering(&reduction::VERDICTS),
+        Law::new("find-blocked", "not stated", 2_000, blocked::decides)
+            .central("a blocked thread, though no run gets stuck")
+            .covering(&blocked::ANSWERS),
+        Law::new("blocked-sure", "not stated", 1_500, blocked::never_move)
+            .central("a blocked thread beside others that move"),
+        Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering)
+            .central("another order, with a withdrawal"),
         Law::new("follow", "not stated", 3_000, follow::listed)
             .central("a step that needs more than its names")
             .covering(&follow::TYPED),

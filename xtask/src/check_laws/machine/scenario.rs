@@ -10,6 +10,7 @@ use pi_machine::{Machine, Options, Run, World};
 use pi_syntax::model::{Model, Node, Term};
 
 use super::generate::{self, Dialect};
+use super::protocols;
 use crate::check_laws::dice::Dice;
 use crate::check_laws::law::Case;
 
@@ -17,6 +18,10 @@ use crate::check_laws::law::Case;
 pub trait Language: 'static {
     const DIALECT: Dialect;
     const STEPS: usize;
+
+    fn model(dice: &mut Dice) -> String {
+        generate::model(dice, Self::DIALECT)
+    }
 }
 
 macro_rules! languages {
@@ -31,6 +36,18 @@ macro_rules! languages {
 }
 
 languages!(Core 7, Linear 10, Whole 24, Small 8, Leaky 6);
+
+/// Mostly the models of [`protocols`], and some small ones for the rest of the language.
+pub struct Protocol;
+
+impl Language for Protocol {
+    const DIALECT: Dialect = Dialect::Small;
+    const STEPS: usize = 12;
+
+    fn model(dice: &mut Dice) -> String {
+        if dice.one_in(3) { generate::model(dice, Self::DIALECT) } else { protocols::model(dice) }
+    }
+}
 
 pub struct Scenario<L> {
     pub model: Arc<Model>,
@@ -68,7 +85,7 @@ impl<L> Scenario<L> {
 
 impl<L: Language> Case for Scenario<L> {
     fn generate(dice: &mut Dice) -> Self {
-        let text = generate::model(dice, L::DIALECT);
+        let text = L::model(dice);
         let model = Model::parse(&text).unwrap_or_else(|errors| panic!("{errors} in\n{text}"));
         Scenario {
             model: Arc::new(model),
