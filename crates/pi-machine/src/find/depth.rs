@@ -123,18 +123,23 @@ impl Depth {
             }
         }
         space.list(&self.state, &mut self.steps)?;
-        self.expand(id, Seeds::Any, space, budget)
+        let threads = self.state.iter().map(|&(form, _)| form).collect();
+        self.expand(id, threads, space, budget)
     }
 
     /// Adds the edges of a stubborn set to the state whose steps are listed.
     fn expand(
         &mut self,
         id: StateId,
-        seeds: Seeds,
+        mut seeds: Vec<Form>,
         space: &mut Space,
         budget: &mut Budget,
     ) -> Result<Option<End>, Limit> {
-        space.reduce(&self.state, &mut self.steps, seeds);
+        // The threads that have just moved go on, so that one loop is finished before another is
+        // begun. Otherwise it could meet every mixture of half-finished loops.
+        let before = self.threads_before(id);
+        seeds.sort_by_cached_key(|seed| before.binary_search(seed).is_ok());
+        space.reduce(&self.state, &mut self.steps, Seeds::Among(&seeds));
         budget.spend(space.take_work())?;
         self.edges.reopen(id)?;
         let others = space.bytes() + self.bytes() - self.store.bytes() - self.edges.bytes();
@@ -159,6 +164,13 @@ impl Depth {
         Ok(None)
     }
 
+    /// The threads of the state from which one was first reached, by its names and in ascending order.
+    fn threads_before(&self, id: StateId) -> Vec<Form> {
+        let Some(parent) = self.store.lineage(id).nth(1) else { return Vec::new() };
+        let rename = self.edges.renaming(parent, id);
+        self.store.get(parent).iter().map(|&(form, _)| rename(form)).sorted_unstable().collect()
+    }
+
     /// Leaves a state whose edges have all been followed, unless its component ignores a step.
     fn leave(&mut self, space: &mut Space, budget: &mut Budget) -> Result<Option<End>, Limit> {
         let Some(&Frame { id, low, .. }) = self.frames.last() else { return Ok(None) };
@@ -169,7 +181,7 @@ impl Depth {
                 space.list(&self.state, &mut self.steps)?;
                 let seeds = self.ignored(component, space, budget)?;
                 if !seeds.is_empty() {
-                    return self.expand(id, Seeds::Among(&seeds), space, budget);
+                    return self.expand(id, seeds, space, budget);
                 }
                 let blocked = self.blocked(component, space, budget)?;
                 if !blocked.is_empty() {

@@ -105,6 +105,17 @@ impl Edges {
         self.of(from).iter().map(|edge| edge.to)
     }
 
+    fn renamed(&self, edge: &Edge, form: Form) -> Form {
+        let changes = &self.renamings[indices(&edge.renamed)];
+        changes.binary_search_by_key(&form, |&(old, _)| old).map_or(form, |place| changes[place].1)
+    }
+
+    /// What the first edge between two states does to the form of a thread that stays still.
+    pub fn renaming(&self, from: StateId, to: StateId) -> impl Fn(Form) -> Form {
+        let edge = self.of(from).iter().find(|edge| edge.to == to);
+        move |form| edge.map_or(form, |edge| self.renamed(edge, form))
+    }
+
     /// The forms that take a role in an edge from one of these states.
     pub fn forms_in_role(&self, states: &[StateId], role: Role) -> FxHashSet<Form> {
         let edges = states.iter().flat_map(|&state| self.of(state));
@@ -121,9 +132,7 @@ impl Edges {
                 if edge.pair.in_role(role).contains(&form) {
                     return true;
                 }
-                let renamed = &self.renamings[indices(&edge.renamed)];
-                let place = renamed.binary_search_by_key(&form, |&(old, _)| old);
-                let next = (edge.to, place.map_or(form, |place| renamed[place].1));
+                let next = (edge.to, self.renamed(edge, form));
                 queue.extend(seen.insert(next).then_some(next));
             }
         }

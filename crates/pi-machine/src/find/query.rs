@@ -21,7 +21,7 @@ use crate::slicing::Criterion;
 const MAX_STATES: usize = 10_000_000;
 /// The work of a few seconds. After it, a search that cannot end is stopped, and a run that may
 /// not be the shortest will do.
-const PATIENCE: u64 = 1 << 30;
+const PATIENCE: u64 = 1 << 29;
 /// Random runs get one part in so many of the work, and at least [`LAST_RESORT`] before giving up.
 const RANDOM_SHARE: u64 = 32;
 const LAST_RESORT: u64 = PATIENCE / 8;

@@ -21,12 +21,17 @@ use crate::record::run::World;
 /// The work of looking at an ability, as against that of copying a thread.
 const ABILITY: usize = 4;
 
+/// After so many states in a row with nothing to leave out, [`Seeds::Any`] is tried in only one
+/// in so many.
+const MISSES: usize = 256;
+const RETRY: usize = 16;
+
 /// What a stubborn set grows from.
 #[derive(Clone, Copy)]
 pub(super) enum Seeds<'a> {
     /// Whichever thread gives fewest steps.
     Any,
-    /// Likewise, of these threads.
+    /// Likewise, of these threads, and the earlier of two that are as good.
     Among(&'a [Form]),
     /// All who could send on the watched channel.
     Senders,
@@ -42,6 +47,7 @@ pub(super) struct Space<'c> {
     stubborn: Stubborn,
     /// Whether the last steps were those of `stubborn`, and not all.
     reduced: bool,
+    misses: usize,
     movers: Movers,
     servers: FixedBitSet,
     /// The watched names, if there will never be others.
@@ -94,6 +100,7 @@ impl<'c> Space<'c> {
             analysis: Analysis::Unasked,
             stubborn: Stubborn::default(),
             reduced: false,
+            misses: 0,
             movers: Movers::default(),
             servers: server_inputs(code),
             work: 0,
@@ -132,6 +139,12 @@ impl<'c> Space<'c> {
         if !is_worthwhile {
             return;
         }
+        if let Seeds::Any = seeds {
+            self.misses += 1;
+            if self.misses > MISSES && !self.misses.is_multiple_of(RETRY) {
+                return;
+            }
+        }
         let census = self.analysis.census(self.code, &mut self.explorer, state);
         let Some(census) = census.filter(|census| census.is_complete()) else { return };
         let stubborn = &mut self.stubborn;
@@ -140,8 +153,12 @@ impl<'c> Space<'c> {
             Seeds::Among(forms) => stubborn.smallest(census, steps, forms.iter().copied()),
             Seeds::Senders => stubborn.senders(census, self.watched.as_deref().unwrap_or_default()),
         }
+        let listed = steps.len();
         steps.retain(|step| step.forms.iter().any(|form| stubborn.contains(form)));
         self.reduced = true;
+        if steps.len() < listed {
+            self.misses = 0;
+        }
         let abilities = std::mem::take(&mut census.work) + std::mem::take(&mut stubborn.work);
         self.work += state.len() + ABILITY * abilities;
     }

@@ -5,6 +5,7 @@ mod causal;
 mod equivalence;
 mod files;
 mod find;
+mod reduction;
 mod follow;
 mod graph;
 mod lifelines;

@@ -1,0 +1,113 @@
+//! The reduced search, and what a search does when the states are too many.
+
+use itertools::Itertools;
+use pi_machine::{Finding, Limit, Outcome, Query, Search, World};
+
+use crate::{RING, model};
+
+fn search(text: &str, query: &Query) -> Search {
+    query.find(model(text)).unwrap()
+}
+
+fn length(text: &str, query: &Query) -> Option<usize> {
+    match search(text, query).finding {
+        Finding::Found(run) => Some(run.steps().len()),
+        Finding::None => None,
+        Finding::Inconclusive(limit) => panic!("{text}: {limit}"),
+    }
+}
+
+/// Each of these loses its output, or its shortest run to it, without one rule of the reduction.
+#[test]
+fn no_rule_of_the_reduction_can_be_left_out() {
+    use World::{Closed, Open};
+    let cases = [
+        // Sending a name counts as using it, through relays and servers too.
+        ("new a, b. (tau + a.'bad | b<a> | b(x).'x | bad)", Closed, 3),
+        ("new a, b, c. (tau + a.'bad | b<a> | b(x).c<x> | c(y).'y | bad)", Closed, 4),
+        ("new a, b. (tau + a.'bad | 'b | !b.'a | bad)", Closed, 3),
+        // A leak enables prefixes, and widens inputs.
+        ("new a. (tau + a.'bad | p<a>)", Open, 3),
+        ("new a. (p(x).[x = a]'bad | q<a>)", Open, 3),
+        // A guard on a public name bars nothing.
+        ("new a. (p + a.'bad | p.'a)", Open, 3),
+        // A loop hides nothing, and the sets for a stuck state would give five steps.
+        ("L = tau.L; L | tau.'bad", Open, 2),
+        ("tau.tau.tau | (tau.'bad + tau)", Open, 2),
+        // The watched name is private, and made at the start or later.
+        ("new bad, a. (tau + a.'bad | tau.'a | bad)", Closed, 3),
+        ("L = tau.L; L | tau.new bad. ('bad | bad)", Closed, 2),
+    ];
+    for (text, world, steps) in cases {
+        let query = Query::default().world(world);
+        assert_eq!(length(text, &query.clone().emits("bad")), Some(steps), "{text}");
+
+        // The same rules must find the thread that is left behind if `bad` has no receiver.
+        let left = text.replace("'bad", "new z. z").replace("| bad)", ")");
+        for query in [query.clone(), query.blocked()] {
+            let [reduced, full] = [true, false].map(|on| length(&left, &query.clone().reduction(on)));
+            assert_eq!(reduced.is_some(), full.is_some(), "{left}");
+        }
+    }
+}
+
+#[test]
+fn a_loop_does_not_make_the_other_threads_look_blocked() {
+    assert_eq!(length("L = tau.L; L | new a. (a | 'a)", &Query::default().blocked()), None);
+}
+
+#[test]
+fn a_search_finds_a_blocked_thread_that_no_single_state_shows() {
+    // The match can never pass, and the names of the loop are renumbered in every round.
+    let text = "L(k, w) = new n. k<n>.L(k, w)  M(k, w) = k(x).(M(k, w) | [x = w]'w)
+                tau.new k, w. (L(k, w) | M(k, w) | w)";
+    let Finding::Found(run) = search(text, &Query::default().blocked()).finding else { panic!() };
+    let blocked = run.blocked().threads().map(|thread| thread.node().to_string()).collect_vec();
+    assert_eq!((run.outcome(), run.steps().len()), (Outcome::Blocked, 1));
+    assert_eq!(blocked, ["w"]);
+}
+
+#[test]
+fn independent_loops_add_up_and_do_not_multiply() {
+    assert_eq!(search(RING, &Query::default()).progress.states, 45);
+
+    let clients = (0..40).map(|i| format!("C(s, id{i})")).join(" | ");
+    let text = format!(
+        "C(s, me) = tau.new r. s<me, r>.r(x).([x = me]C(s, me) + [x != me]'bad)
+         new s. (!s(x, r).tau.r<x> | {clients})"
+    );
+    for query in [Query::default(), Query::default().emits("bad"), Query::default().blocked()] {
+        assert_eq!(length(&text, &query.max_states(400)), None);
+    }
+}
+
+#[test]
+fn a_random_run_is_reported_only_on_request_and_never_as_the_shortest() {
+    let text = "A = tau.B  B = tau.A + tau.C  C = tau.A + tau.new z. z  A";
+    let query = Query::default().max_states(2);
+    assert!(matches!(search(text, &query).finding, Finding::Inconclusive(Limit::States)));
+
+    let found = search(text, &query.random_runs(true));
+    let Finding::Found(run) = &found.finding else { panic!("{found:?}") };
+    assert_eq!((run.outcome(), run.steps().len(), found.shortest), (Outcome::Stuck, 3, false));
+    assert!(search(text, &Query::default().random_runs(true)).shortest);
+}
+
+#[test]
+fn an_inconclusive_search_says_what_grows() {
+    let growing = |text: &str, query: Query| {
+        let (model, search) = (model(text), search(text, &query));
+        assert!(matches!(search.finding, Finding::Inconclusive(_)), "{search:?}");
+        search.growing.iter().map(|&node| model.node(node).unwrap().to_string()).collect_vec()
+    };
+    let limited = || Query::default().max_states(20);
+    assert_eq!(growing("P(a) = tau.tau.('a | P(a))  new a. P(a)", limited()), ["'a"]);
+    assert_eq!(growing("P = tau.new n. (n | P)  P", Query::default()), ["n"]);
+    assert_eq!(growing(RING, limited()), [""; 0]);
+}
+
+#[test]
+fn a_blocked_thread_is_found_where_the_states_never_end() {
+    let text = "Ask = new r. (tau.'r | (r.Ask + tau.Ask))  Ask";
+    assert_eq!(length(text, &Query::default().blocked()), Some(1));
+}
