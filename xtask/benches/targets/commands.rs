@@ -1,6 +1,6 @@
 //! Whole programs, from start to exit: `pislice`, and Spin on the twin models.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -31,7 +31,7 @@ pub struct Figures {
     pub spec: Cost,
 }
 
-fn cost(command: &mut Command) -> Result<Cost> {
+pub fn cost(command: &mut Command) -> Result<Cost> {
     let start = Instant::now();
     let child = command
         .stdin(Stdio::null())
@@ -41,6 +41,25 @@ fn cost(command: &mut Command) -> Result<Cost> {
     let ended = child.wait4()?;
     ensure!(ended.status.success(), "{command:?} ended with {}", ended.status);
     Ok(Cost { seconds: start.elapsed().as_secs_f64(), peak_bytes: ended.rusage.maxrss as f64 })
+}
+
+pub fn model(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(name)
+}
+
+pub fn has_spin() -> bool {
+    cost(Command::new("spin").arg("-V")).is_ok()
+}
+
+/// Spin's verifier for twelve philosophers, built with these flags too.
+pub fn build_pan(scratch: &Path, flags: &str) -> Result<Command> {
+    cost(Command::new("spin").current_dir(scratch).arg("-a").arg(model("philosophers-12.pml")))?;
+    let flags =
+        ["-O2", "-DSAFETY", "-o", "pan", "pan.c"].into_iter().chain(flags.split_whitespace());
+    cost(Command::new("cc").current_dir(scratch).args(flags))?;
+    let mut pan = Command::new(scratch.join("pan"));
+    pan.current_dir(scratch).arg("-m1000000");
+    Ok(pan)
 }
 
 /// The fastest round of each.
@@ -56,16 +75,14 @@ fn duel(rounds: usize, ours: &mut Command, mut theirs: Option<&mut Command>) -> 
 
 pub fn measure(pislice: &Path, scale: Scale) -> Result<Figures> {
     let scratch = TempDir::new()?;
-    let command = |program: &Path, arguments: &str, model: Option<&str>| {
+    let command = |program: &Path, arguments: &str, file: Option<&str>| {
         let mut command = Command::new(program);
         command.current_dir(scratch.path()).args(arguments.split(' '));
-        command.args(
-            model.map(|model| Path::new(env!("CARGO_MANIFEST_DIR")).join("models").join(model)),
-        );
+        command.args(file.map(model));
         command
     };
     let spin = Path::new("spin");
-    let has_spin = cost(&mut command(spin, "-V", None)).is_ok();
+    let has_spin = has_spin();
     eprintln!(
         "Timing whole commands{}",
         if has_spin { "" } else { ", without Spin: it is not installed" }
@@ -78,16 +95,9 @@ pub fn measure(pislice: &Path, scale: Scale) -> Result<Figures> {
     let slice = duel(ROUNDS, &mut ours, has_spin.then_some(&mut theirs))?;
 
     let find = (!scale.quick).then(|| {
-        if has_spin {
-            cost(&mut command(spin, "-a", Some("philosophers-12.pml")))?;
-            cost(&mut command(Path::new("cc"), "-O2 -DSAFETY -DNOREDUCE -o pan pan.c", None))?;
-        }
-        let mut pan = command(&scratch.path().join("pan"), "-m1000000", None);
-        duel(
-            3,
-            &mut command(pislice, "find", Some("philosophers-12.pi")),
-            has_spin.then_some(&mut pan),
-        )
+        let mut pan = has_spin.then(|| build_pan(scratch.path(), "-DNOREDUCE")).transpose()?;
+        let mut ours = command(pislice, "find --no-reduction", Some("philosophers-12.pi"));
+        duel(3, &mut ours, pan.as_mut())
     });
 
     let spec = cost(

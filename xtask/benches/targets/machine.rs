@@ -1,6 +1,8 @@
 //! The machine, as a library.
 
+use std::hint::black_box;
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use pi_machine::model::{Model, Part};
@@ -9,6 +11,8 @@ use pi_machine::{Criterion, Dependence, Machine, Options, Run};
 use crate::Scale;
 use crate::stopwatch::Stopwatch;
 use crate::workloads::{ALL, Workload};
+
+pub const SHORT_AND_LONG: [usize; 2] = [100_000, 10_000_000];
 
 /// Nanoseconds a step for each length of run.
 pub type Curve = (Workload, Vec<(usize, f64)>);
@@ -25,12 +29,15 @@ pub struct Phases {
     pub load: f64,
 }
 
+#[derive(Default)]
 pub struct Figures {
     pub phases: Vec<(Workload, Phases)>,
     /// Running and slicing backward.
     pub lengths: Vec<Curve>,
     /// Likewise, at the usual width and at the widest.
     pub widths: Vec<(Workload, [f64; 2])>,
+    /// The time a step in a long run, against that in a short one.
+    pub growth: Vec<(Workload, f64)>,
 }
 
 pub fn run(model: &Arc<Model>, steps: usize) -> Result<Run> {
@@ -72,8 +79,25 @@ fn phases(stopwatch: &mut Stopwatch, workload: Workload, steps: usize) -> Result
     })
 }
 
+/// One long run takes turns with as many steps of short ones, so that both meet the same load.
+fn growth(workload: Workload, scale: Scale) -> Result<f64> {
+    let model = Arc::new(Model::parse(&workload.usual())?);
+    let [short, long] = SHORT_AND_LONG.map(|steps| scale.of(steps));
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..3 {
+        for (best, steps) in best.iter_mut().zip([short, long]) {
+            let start = Instant::now();
+            for _ in 0..long / steps {
+                black_box(backward(&run(&model, steps)?));
+            }
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(best[1] / best[0])
+}
+
 pub fn measure(stopwatch: &mut Stopwatch, scale: Scale) -> Result<Figures> {
-    let mut figures = Figures { phases: Vec::new(), lengths: Vec::new(), widths: Vec::new() };
+    let mut figures = Figures::default();
     for workload in ALL {
         let million = scale.of(1_000_000);
         figures.phases.push((workload, phases(stopwatch, workload, million)?));
@@ -94,6 +118,7 @@ pub fn measure(stopwatch: &mut Stopwatch, scale: Scale) -> Result<Figures> {
             }
         }
         figures.lengths.push((workload, curve));
+        figures.growth.push((workload, growth(workload, scale)?));
     }
     Ok(figures)
 }

@@ -1,8 +1,11 @@
 //! The benchmarks behind `cargo xtask bench`. `docs/performance.md` gives their method.
 
 mod commands;
+mod debugger;
+mod families;
 mod machine;
 mod plot;
+mod search;
 mod spec;
 mod stopwatch;
 mod tables;
@@ -37,6 +40,8 @@ fn main() -> Result<()> {
 
     // First, while this process is small: a child's peak memory starts from its parent's.
     let commands = commands::measure(pislice.as_ref(), scale)?;
+    debugger::print(pislice.as_ref(), scale)?;
+    search::print(pislice.as_ref(), scale)?;
     let mut stopwatch = Stopwatch::new(scale)?;
     let machine = machine::measure(&mut stopwatch, scale)?;
     let spec = spec::measure(&mut stopwatch, scale)?;

@@ -8,14 +8,14 @@ use crate::{Scale, commands, machine, spec};
 
 const MB: f64 = 1e6;
 
-enum Target {
+pub enum Target {
     AtLeast(f64),
     AtMost(f64),
 }
 
 use Target::{AtLeast, AtMost};
 
-fn table(title: &str, header: &[&str], rows: Vec<Vec<String>>) {
+pub fn table(title: &str, header: &[&str], rows: Vec<Vec<String>>) {
     let width = |column: usize| {
         rows.iter()
             .map(|row| row[column].chars().count())
@@ -57,7 +57,10 @@ pub fn print(
         Some(commands.slice.0),
     );
     program(format!("`spin -n1 -u{theirs} ring-8.pml`"), commands.slice.1);
-    program("`pislice find philosophers-12.pi`".into(), commands.find.map(|duel| duel.0));
+    program(
+        "`pislice find philosophers-12.pi --no-reduction`".into(),
+        commands.find.map(|duel| duel.0),
+    );
     program(
         "`pan -m1000000` for `philosophers-12.pml`".into(),
         commands.find.and_then(|duel| duel.1),
@@ -96,7 +99,12 @@ pub fn print(
         phases.collect(),
     );
 
-    let judged = targets(commands, machine, scale).into_iter().map(|(what, figure, target)| {
+    judge("Targets", targets(commands, machine, scale), scale);
+}
+
+/// Prints each figure beside its target.
+pub fn judge(title: &str, targets: Vec<(String, f64, Target)>, scale: Scale) {
+    let judged = targets.into_iter().map(|(what, figure, target)| {
         let (target, met) = match target {
             AtLeast(least) => (format!("≥ {least}"), figure >= least),
             AtMost(most) => (format!("≤ {most}"), figure <= most),
@@ -110,7 +118,7 @@ pub fn print(
         };
         vec![what, format!("{figure:.2}"), target, verdict.to_owned()]
     });
-    table("Targets", &["What", "Measured", "Target", "Result"], judged.collect());
+    table(title, &["What", "Measured", "Target", "Result"], judged.collect());
 }
 
 fn targets(
@@ -132,21 +140,20 @@ fn targets(
     targets.push(("`slice`, peak bytes a step".into(), ours.peak_bytes / our_steps, AtMost(64.0)));
     if let Some((ours, Some(pan))) = commands.find {
         targets.push((
-            "`find` against `pan`, time".into(),
+            "`find --no-reduction` against `pan`, time".into(),
             ours.seconds / pan.seconds,
             AtMost(1.0),
         ));
         targets.push((
-            "`find` against `pan`, peak memory".into(),
+            "`find --no-reduction` against `pan`, peak memory".into(),
             ours.peak_bytes / pan.peak_bytes,
             AtMost(1.0),
         ));
     }
-    for (workload, curve) in &machine.lengths {
-        if let [.., (short, before), _, (long, after)] = curve[..] {
-            let what = format!("Time a step at {long} steps against {short}: {}", workload.name());
-            targets.push((what, after / before, AtMost(1.5)));
-        }
+    for &(workload, growth) in &machine.growth {
+        let [short, long] = machine::SHORT_AND_LONG.map(|steps| scale.of(steps));
+        let what = format!("Time a step at {long} steps against {short}: {}", workload.name());
+        targets.push((what, growth, AtMost(1.5)));
     }
     for &(workload, [usual, widest]) in &machine.widths {
         let [few, many] = workload.widths();

@@ -45,7 +45,8 @@ fn no_rule_of_the_reduction_can_be_left_out() {
         // The same rules must find the thread that is left behind if `bad` has no receiver.
         let left = text.replace("'bad", "new z. z").replace("| bad)", ")");
         for query in [query.clone(), query.blocked()] {
-            let [reduced, full] = [true, false].map(|on| length(&left, &query.clone().reduction(on)));
+            let [reduced, full] =
+                [true, false].map(|on| length(&left, &query.clone().reduction(on)));
             assert_eq!(reduced.is_some(), full.is_some(), "{left}");
         }
     }

@@ -105,7 +105,11 @@ impl Writer<'_> {
     }
 
     fn carrier(&mut self) -> String {
-        if self.dice.one_in(6) { self.name(&CARRIERS) } else { self.dice.pick(&CARRIERS).to_owned() }
+        if self.dice.one_in(6) {
+            self.name(&CARRIERS)
+        } else {
+            self.dice.pick(&CARRIERS).to_owned()
+        }
     }
 
     fn name(&mut self, usual: &[&str]) -> String {
