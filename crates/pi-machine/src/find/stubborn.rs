@@ -97,12 +97,14 @@ impl Stubborn {
         threads.for_each(|form| self.marks[form.index()].weight = 0);
     }
 
-    /// Chooses the set of the threads that could send on one of these names.
+    /// Chooses the set of the threads that could send on one of these names. Such a name may also
+    /// reach a thread over a public channel, where it counts as one from the environment.
     pub fn senders(&mut self, census: &Census, channels: &[Name]) {
         self.begin(census);
         self.open();
         let sends = |&name| Act::all(Direction::Send).map(move |act| Key { name, act });
-        let keys = channels.iter().flat_map(sends).filter_map(|key| census.table.find(key));
+        let keys =
+            channels.iter().chain([&ANY]).flat_map(sends).filter_map(|key| census.table.find(key));
         let mut holders = keys.flat_map(|key| census.holders(key));
         let grown = holders.try_for_each(|&holder| self.consider(census, holder));
         let grown = grown.and_then(|()| self.close(census));

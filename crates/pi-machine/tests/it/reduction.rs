@@ -29,6 +29,8 @@ fn no_rule_of_the_reduction_can_be_left_out() {
         // A leak enables prefixes, and widens inputs.
         ("new a. (tau + a.'bad | p<a>)", Open, 3),
         ("new a. (p(x).[x = a]'bad | q<a>)", Open, 3),
+        // The watched name itself goes over a public channel.
+        ("p<bad> | p(x).'x", Open, 2),
         // A guard on a public name bars nothing.
         ("new a. (p + a.'bad | p.'a)", Open, 3),
         // A loop hides nothing, and the sets for a stuck state would give five steps.
@@ -42,8 +44,8 @@ fn no_rule_of_the_reduction_can_be_left_out() {
         let query = Query::default().world(world);
         assert_eq!(length(text, &query.clone().emits("bad")), Some(steps), "{text}");
 
-        // The same rules must find the thread that is left behind if `bad` has no receiver.
-        let left = text.replace("'bad", "new z. z").replace("| bad)", ")");
+        // The same rules must find a thread that waits for ever in place of the output.
+        let left = text.replace("'bad", "new z. z").replace(" | bad)", ")");
         for query in [query.clone(), query.blocked()] {
             let [reduced, full] =
                 [true, false].map(|on| length(&left, &query.clone().reduction(on)));
@@ -110,5 +112,5 @@ fn an_inconclusive_search_says_what_grows() {
 #[test]
 fn a_blocked_thread_is_found_where_the_states_never_end() {
     let text = "Ask = new r. (tau.'r | (r.Ask + tau.Ask))  Ask";
-    assert_eq!(length(text, &Query::default().blocked()), Some(1));
+    assert_eq!(length(text, &Query::default().blocked()), Some(2));
 }

@@ -16,10 +16,12 @@ struct Writer<'d> {
     bound: Vec<String>,
     /// What the thread ends with, if it loops.
     again: Option<String>,
+    /// Most prefixes are marked idle. Otherwise nearly every model has a blocked thread.
+    is_calm: bool,
 }
 
 pub fn model(dice: &mut Dice) -> String {
-    let mut writer = Writer { dice, bound: Vec::new(), again: None };
+    let mut writer = Writer { is_calm: dice.one_in(2), dice, bound: Vec::new(), again: None };
     let (mut lines, mut threads) = (Vec::new(), Vec::new());
     for i in 0..3 + writer.dice.below(3) {
         let length = 1 + writer.dice.below(3);
@@ -35,7 +37,7 @@ pub fn model(dice: &mut Dice) -> String {
             None => body,
         });
     }
-    if writer.dice.one_in(2) {
+    if writer.dice.one_in(if writer.is_calm { 4 } else { 2 }) {
         threads.extend(writer.relay());
     }
     let threads = writer.dice.some(threads, usize::MAX).join(" | ");
@@ -67,6 +69,8 @@ impl Writer<'_> {
 
     fn prefix(&mut self, length: usize) -> String {
         let (scope, new) = (self.bound.len(), format!("x{}", self.bound.len()));
+        let mark = if self.is_calm && !self.dice.one_in(6) { "@idle " } else { "" };
+        let mut restriction = String::new();
         let prefix = match self.dice.below(14) {
             0..=1 => "tau".to_owned(),
             2..=4 => self.name(&SIGNALS),
@@ -75,15 +79,17 @@ impl Writer<'_> {
             kind => {
                 let carrier = self.carrier();
                 self.bound.push(new.clone());
-                match kind {
-                    10 => format!("new {new}. {carrier}<{new}>"),
-                    _ => format!("{carrier}({new})"),
+                if kind == 10 {
+                    restriction = format!("new {new}. ");
+                    format!("{carrier}<{new}>")
+                } else {
+                    format!("{carrier}({new})")
                 }
             }
         };
         let rest = self.rest(length - 1);
         self.bound.truncate(scope);
-        format!("{prefix}.{rest}")
+        format!("{restriction}{mark}{prefix}.{rest}")
     }
 
     fn rest(&mut self, length: usize) -> String {
