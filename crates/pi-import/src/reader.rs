@@ -83,9 +83,10 @@ impl Reader {
     /// The errors in the file, which point into its own text.
     pub fn read(&self, bytes: &[u8]) -> Read {
         match self.from {
-            Some(Notation::Pi) => self.native(bytes),
+            Some(Notation::Pi) => self.native(Model::from_bytes(bytes)),
             Some(Notation::Ccs) => self.foreign(bytes, Notation::Ccs).or_else(|errors| {
-                self.native(bytes).map_or(Err(errors), |own| scoped_as_ccs(&own.model))
+                self.native(Model::from_bytes(bytes))
+                    .map_or(Err(errors), |own| scoped_as_ccs(&own.model))
             }),
             Some(Notation::Mwb) => self.foreign(bytes, Notation::Mwb),
             None => self.recognised(bytes),
@@ -93,25 +94,25 @@ impl Reader {
     }
 
     fn recognised(&self, bytes: &[u8]) -> Read {
-        let own = self.native(bytes);
+        let own = Model::from_bytes(bytes);
         let named = self.by_extension.filter(|&notation| notation != Notation::Pi);
         let text = match &own {
-            Ok(own) if !has_agents(own.model.text()) => {
+            Ok(own) if !has_agents(own.text()) => {
                 // What the first grammar read keeps its meaning, whatever the file is called.
-                let is_new = own.model.grammar() != Grammar::First;
+                let is_new = own.grammar() != Grammar::First;
                 let other = named.filter(|_| is_new).and_then(|it| self.foreign(bytes, it).ok());
                 if let Some(other) = other {
                     return Ok(other);
                 }
                 None
             }
-            Ok(own) => Some(own.model.text()),
+            Ok(own) => Some(own.text()),
             Err(errors) => Some(errors.text()),
         };
         match text.and_then(|text| named.or_else(|| self.by_content(text))) {
             Some(notation) => self.foreign(bytes, notation),
-            None if named == Some(Notation::Ccs) => own.map(warn_of_precedence),
-            None => own,
+            None if named == Some(Notation::Ccs) => self.native(own).map(warn_of_precedence),
+            None => self.native(own),
         }
     }
 
@@ -135,8 +136,8 @@ impl Reader {
         ((ccs.is_foreign || has_comments) && !is_ours).then_some(Notation::Ccs)
     }
 
-    fn native(&self, bytes: &[u8]) -> Read {
-        let model = Model::from_bytes(bytes);
+    /// The model as it was read, or with the main process that is asked for.
+    fn native(&self, model: Result<Model, Diagnostics>) -> Read {
         let Some(main) = &self.main else { return Ok(Import::of(model?, Notation::Pi)) };
         let source = Source::new(model.as_ref().map_or_else(Diagnostics::text, Model::text));
         let model = model

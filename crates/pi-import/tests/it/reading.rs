@@ -49,6 +49,8 @@ fn any_definition_can_be_the_main_process() {
     );
     assert_eq!(translated(&Reader::default().main("A"), "A(x) = 'x"), "A(x) = 'x\nA(x)\n");
     assert_eq!(translated(&ccs().main("B"), "A = a.B; B = b.A;\nA"), "A = a.B; B = b.A;\n# A\nB\n");
+    let named = Reader::default().extension("ccs").main("A");
+    assert_eq!(translated(&named, "A = a.0 | b.0 + c.0;"), "A = (a.0 | b.0) + c.0;\nA\n");
     let errors = ccs().read(b"A = a.C; B = b.B; C = 0;").unwrap_err();
     assert_eq!(errors.errors()[0].help.as_deref(), Some("give `--main` one of `A`, `B`"));
 }

@@ -28,7 +28,10 @@ pub fn debug(args: &Debug) -> Result<Status> {
         Content::Run(run) if args.closed && run.world() != world(true) => {
             return Err(Failure::about(&name, "this run is open, and --closed cannot change that"));
         }
-        Content::Run(run) => (Machine::resume(*run, args.seed)?, None),
+        Content::Run(run) => {
+            input::warn(&name, run.model());
+            (Machine::resume(*run, args.seed)?, None)
+        }
     };
     let session = Session::open(machine, name, source)?;
     if io::stdin().is_terminal() { editor::converse(session) } else { script(session) }?;
