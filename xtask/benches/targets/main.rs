@@ -39,14 +39,14 @@ fn main() -> Result<()> {
     let scale = Scale { quick: env::var_os("BENCH_QUICK").is_some() };
 
     // First, while this process is small: a child's peak memory starts from its parent's.
-    let commands = commands::measure(pislice.as_ref(), scale)?;
+    tables::programs(&commands::measure(pislice.as_ref(), scale)?, scale);
     debugger::print(pislice.as_ref(), scale)?;
     search::print(pislice.as_ref(), scale)?;
     let mut stopwatch = Stopwatch::new(scale)?;
     let machine = machine::measure(&mut stopwatch, scale)?;
     let spec = spec::measure(&mut stopwatch, scale)?;
 
-    tables::print(&commands, &machine, &spec, scale);
+    tables::libraries(&machine, &spec, scale);
     if let Some(path) = env::var_os("BENCH_PLOT").map(PathBuf::from) {
         plot::draw(&path, &machine.lengths, &spec.lengths)?;
     }

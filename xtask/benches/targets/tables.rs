@@ -39,12 +39,7 @@ fn row(name: &str, figures: impl IntoIterator<Item = f64>) -> Vec<String> {
         .collect()
 }
 
-pub fn print(
-    commands: &commands::Figures,
-    machine: &machine::Figures,
-    spec: &spec::Figures,
-    scale: Scale,
-) {
+pub fn programs(commands: &commands::Figures, scale: Scale) {
     let mut programs = Vec::new();
     let mut program = |name: String, cost: Option<Cost>| {
         programs.extend(cost.map(|cost| {
@@ -70,7 +65,10 @@ pub fn print(
         Some(commands.spec),
     );
     table("Whole programs", &["Command", "Seconds", "Peak MB"], programs);
+    judge("Their targets", program_targets(commands, scale), scale);
+}
 
+pub fn libraries(machine: &machine::Figures, spec: &spec::Figures, scale: Scale) {
     let phases = machine.phases.iter().map(|(workload, p)| {
         row(
             workload.name(),
@@ -99,7 +97,7 @@ pub fn print(
         phases.collect(),
     );
 
-    judge("Targets", targets(commands, machine, scale), scale);
+    judge("Their targets", library_targets(machine, scale), scale);
 }
 
 /// Prints each figure beside its target.
@@ -121,11 +119,7 @@ pub fn judge(title: &str, targets: Vec<(String, f64, Target)>, scale: Scale) {
     table(title, &["What", "Measured", "Target", "Result"], judged.collect());
 }
 
-fn targets(
-    commands: &commands::Figures,
-    machine: &machine::Figures,
-    scale: Scale,
-) -> Vec<(String, f64, Target)> {
+fn program_targets(commands: &commands::Figures, scale: Scale) -> Vec<(String, f64, Target)> {
     let mut targets = Vec::new();
     let ((ours, spin), [our_steps, their_steps]) =
         (commands.slice, commands.steps.map(|steps| steps as f64));
@@ -150,6 +144,13 @@ fn targets(
             AtMost(1.0),
         ));
     }
+    let what = format!("Specification, {} steps, peak MB", scale.of(spec::STEPS));
+    targets.push((what, commands.spec.peak_bytes / MB, AtMost(1000.0)));
+    targets
+}
+
+fn library_targets(machine: &machine::Figures, scale: Scale) -> Vec<(String, f64, Target)> {
+    let mut targets = Vec::new();
     for &(workload, growth) in &machine.growth {
         let [short, long] = machine::SHORT_AND_LONG.map(|steps| scale.of(steps));
         let what = format!("Time a step at {long} steps against {short}: {}", workload.name());
@@ -169,7 +170,5 @@ fn targets(
         let what = format!("The slower direction of slicing against running: {}", workload.name());
         targets.push((what, phases.backward.max(phases.forward) / phases.run, AtMost(1.0)));
     }
-    let what = format!("Specification, {} steps, peak MB", scale.of(spec::STEPS));
-    targets.push((what, commands.spec.peak_bytes / MB, AtMost(1000.0)));
     targets
 }
