@@ -317,6 +317,9 @@ pub struct Running {
     /// Leave out the environment: threads talk only to each other
     #[arg(long)]
     pub closed: bool,
+    /// Stop when the process holds this many MiB [default: when the system has no more]
+    #[arg(long, value_name = "MIB", value_parser = positive)]
+    pub max_memory: Option<usize>,
 }
 
 impl Running {
@@ -328,6 +331,7 @@ impl Running {
             ("--follow", self.follow.is_some()),
             ("--until", self.until.is_some()),
             ("--closed", self.closed),
+            ("--max-memory", self.max_memory.is_some()),
         ];
         all.into_iter().find_map(|(flag, given)| given.then_some(flag))
     }

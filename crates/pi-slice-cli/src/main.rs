@@ -9,6 +9,7 @@ mod failure;
 mod finding;
 mod hints;
 mod input;
+mod memory;
 mod output;
 mod running;
 mod saving;

@@ -9,11 +9,12 @@ use pi_machine::{Error, Machine, Options, Outcome, Run};
 use crate::args::{Reading, Running, world};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
+use crate::memory::Budget;
 use crate::signals::Interrupt;
 use crate::terminal::{self, Progress};
 
 pub const DEFAULT_STEPS: usize = 10_000;
-/// How many steps are taken between looks at the clock and at Ctrl-C.
+/// How many steps are taken between looks at the clock, at Ctrl-C and at memory.
 const BATCH: usize = 1 << 10;
 
 /// The channel as the model would spell it: the user may type its output mark, or other accents.
@@ -63,18 +64,31 @@ pub fn execute(model: Model, args: &Running, interrupt: Option<&Interrupt>) -> R
             return Err(Failure::new(message));
         }
     } else {
-        go_on(&mut machine, args.steps.unwrap_or(DEFAULT_STEPS), interrupt)?;
+        go_on(&mut machine, args.steps.unwrap_or(DEFAULT_STEPS), args.max_memory, interrupt)?;
     }
     Ok(machine.finish()?)
 }
 
-/// Takes random steps until the run has `limit` of them, ends or is interrupted.
-pub fn go_on(machine: &mut Machine, limit: usize, interrupt: Option<&Interrupt>) -> Result<()> {
-    let mut progress = Progress::new();
+/// Takes random steps until the run has `limit` of them, ends, is interrupted or lacks memory.
+pub fn go_on(
+    machine: &mut Machine,
+    limit: usize,
+    max_memory: Option<usize>,
+    interrupt: Option<&Interrupt>,
+) -> Result<()> {
+    let (mut progress, mut budget) = (Progress::new(), Budget::new(max_memory));
     while machine.steps() < limit
         && !interrupt.is_some_and(Interrupt::is_requested)
         && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
     {
+        if machine.steps() < limit
+            && let Some(why) = budget.shortage()
+        {
+            drop(progress);
+            let step = machine.steps();
+            terminal::eprint(&format!("warning: the run stops at step {step}, because {why}.\n"));
+            break;
+        }
         let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
         progress.update(|| format!("step {done} of {limit}"));
     }

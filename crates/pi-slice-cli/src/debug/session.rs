@@ -118,7 +118,8 @@ impl Session {
             }
         }
         let interrupt = Interrupt::catch();
-        let ran = running::go_on(&mut self.machine, before.saturating_add(steps), Some(&interrupt));
+        let ran =
+            running::go_on(&mut self.machine, before.saturating_add(steps), None, Some(&interrupt));
         self.machine.recover()?;
         if interrupt.is_requested() {
             say("Interrupted.\n")?;
