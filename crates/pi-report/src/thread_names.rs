@@ -44,9 +44,9 @@ impl<'r> ThreadNames<'r> {
         let mut counter_of_title = HashMap::new();
         let mut counter = |start: Node<'_>| {
             *counter_of_start[start.id().index()].get_or_insert_with(|| {
-                let next = counter_of_title.len();
+                let next = counter_of_title.len() as u32;
                 *counter_of_title.entry(Title::of(start).numbered(0)).or_insert(next)
-            })
+            }) as usize
         };
         let mut counts = vec![0; run.model().nodes().len()];
         let mut numbers = Vec::with_capacity(lifelines.starts().len());

@@ -13,7 +13,7 @@ use crate::output::Sink;
 use crate::saving::Saving;
 use crate::signals::Interrupt;
 use crate::terminal::during;
-use crate::{Status, choosing, drawing, hints, running};
+use crate::{Status, choosing, drawing, hints, memory, running};
 
 pub fn check(args: &args::Check) -> Result<Status> {
     let (name, format) = (input::name(&args.model), args.output.format);
@@ -56,6 +56,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
             .help("`pislice run` saves a run, and `pislice shrink` saves its kept steps"));
     }
     let run = running::obtain(&args.input, &args.reading, &args.running)?;
+    memory::room_to_slice(&name, &run)?;
     let criterion = choosing::criterion(&run, &args.keeping)?;
     let slice = during("slicing", || criterion.slice(args.deps.into()));
     let report = Report::slice(&slice)
@@ -77,6 +78,7 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
 pub fn impact(args: &args::Impact) -> Result<Status> {
     let (file, places) = args.file_and_places()?;
     let (name, run) = (input::name(file), running::obtain(file, &args.reading, &args.running)?);
+    memory::room_to_slice(&name, &run)?;
     let erased = choosing::parts(run.model(), &places)?;
     let impact = during("slicing", || run.impact(erased, args.deps.into()))?;
     let report = Report::impact(&impact).name(&name).notes(hints::impact(args.deps));
@@ -88,6 +90,7 @@ pub fn shrink(args: &args::Shrink) -> Result<Status> {
     let saving = Saving::open(Some(&args.save), None)?;
     let (name, before) = (input::name(&args.run), input::run(&args.run)?);
     let before = input::marked(before, &args.idle)?;
+    memory::room_to_slice(&name, &before)?;
     let criterion = choosing::criterion(&before, &args.keeping)?;
     let shrink = || during("shrinking", || criterion.shrink());
     let (after, note) = if args.shorten {

@@ -1,9 +1,17 @@
-//! Stops a run before it outgrows its memory, since an allocation that fails ends the process.
+//! Stops work before it outgrows its memory, since an allocation that fails ends the process.
 
+use indicatif::HumanCount;
 use memory_stats::memory_stats;
+use pi_machine::Run;
+
+use crate::failure::{Failure, Result};
 
 /// The least that is asked of the system. Freeing less would make glibc copy the tables that grow.
 const RESERVE: usize = 33 << 20;
+
+/// The bytes that slicing and its report take for each node of the model, and each use of a name.
+const SLICING_A_NODE: usize = 64;
+const SLICING_A_USE: usize = 40;
 
 pub struct Budget {
     /// The most resident memory, in MiB.
@@ -36,6 +44,20 @@ impl Budget {
         }
         None
     }
+}
+
+/// Refuses a run whose model is too large to slice in the memory that is left.
+pub fn room_to_slice(name: &str, run: &Run) -> Result<()> {
+    let model = run.model();
+    let bytes = SLICING_A_NODE * model.nodes().len() + SLICING_A_USE * model.uses().len();
+    // A small request is not made, for the sake of `RESERVE`.
+    if bytes < RESERVE || is_available(bytes) {
+        return Ok(());
+    }
+    let size = HumanCount(bytes as u64 >> 20);
+    let message =
+        format!("slicing it takes about {size} MiB more memory, which the system refuses");
+    Err(Failure::about(name, message).help("allow more memory, or slice a smaller model"))
 }
 
 /// Asks for the memory and gives it back untouched.

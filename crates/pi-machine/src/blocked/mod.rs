@@ -24,6 +24,7 @@ use fixedbitset::FixedBitSet;
 pub use partners::{NearMiss, Partner};
 pub use withdrawals::{Withdrawal, Withdrawals};
 
+use crate::future::TooLarge;
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
 use crate::future::servers::server_inputs;
@@ -31,6 +32,9 @@ use crate::ids::Site;
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
 use partners::Index;
+
+/// The most nodes in a model that is analysed. Its tables would take about as much as its run.
+const MAX_NODES: usize = 1 << 22;
 
 /// The final threads of a run that are surely blocked for good: they wait, are neither idle nor
 /// [servers](crate::servers), and can take part in no step, however the run goes on.
@@ -64,6 +68,7 @@ pub struct Blocked<'r> {
 impl Run {
     /// Its threads that are surely blocked for good, however it ended, in time linear in its
     /// threads. Others may be too: only [`Query::blocked`](crate::Query::blocked) decides that.
+    /// In a model of over 2²² nodes, it knows only those that a search found.
     pub fn blocked(&self) -> Blocked<'_> {
         let mut blocked = Blocked::by_analysis(self);
         let remembered = self.sought.iter().flat_map(|demand| &demand.blocked);
@@ -89,7 +94,9 @@ impl<'r> Blocked<'r> {
             index: OnceLock::new(),
         };
         let mut members = FixedBitSet::with_capacity(run.threads.len());
-        members.extend((0..run.threads.len()).filter(|&place| blocked.can_block(place)));
+        if check_size(run).is_ok() {
+            members.extend((0..run.threads.len()).filter(|&place| blocked.can_block(place)));
+        }
         if !members.is_clear() {
             members.difference_with(&blocked.movers());
         }
@@ -117,6 +124,7 @@ impl<'r> Blocked<'r> {
     fn table(&self) -> Option<&Outlooks> {
         let Run { log, world, engine, threads, .. } = self.run;
         let build = || {
+            check_size(self.run).ok()?;
             let mut table = Outlooks::new(&log.code, *world).ok()?;
             for &thread in threads {
                 table.add(engine, thread, |name| world.shares(&log.names, name)).ok()?;
@@ -159,6 +167,10 @@ impl<'r> Blocked<'r> {
         let is_served = |offer: Offer| self.servers.contains(offer.prefix.id().index());
         thread.is_server() || thread.is_idle() || thread.offers().any(is_served)
     }
+}
+
+fn check_size(run: &Run) -> Result<(), TooLarge> {
+    if run.model().nodes().len() > MAX_NODES { Err(TooLarge) } else { Ok(()) }
 }
 
 /// The outlook of the final thread at a place.

@@ -11,9 +11,9 @@ use itertools::Itertools;
 use pi_syntax::model::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Blocked;
 use super::matches::Matches;
 use super::partners::key_of;
+use super::{Blocked, check_size};
 use crate::exec::code::Op;
 use crate::exec::engine::{Closure, Route};
 use crate::future::act::{Act, Acts};
@@ -120,6 +120,7 @@ impl<'r> Withdrawals<'r> {
 
     fn gather(&mut self, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Option<()> {
         let (run, code) = (self.run, self.run.code());
+        check_size(run).ok()?;
         let future = Future::new(&run.log.code, run.world).ok()?;
         let steps: Box<dyn Iterator<Item = Entry>> = match future.permanence.has_compound() {
             true => Box::new(source_order(run).into_iter().map(|step| run.log.entry(step))),

@@ -21,7 +21,9 @@ impl Run {
     }
 
     /// The threads that remain, in source order.
-    pub fn threads(&self) -> impl ExactSizeIterator<Item = Thread<'_>> + DoubleEndedIterator {
+    pub fn threads(
+        &self,
+    ) -> impl ExactSizeIterator<Item = Thread<'_>> + DoubleEndedIterator + Clone {
         self.threads.iter().map(|&closure| Thread { run: self, closure, replay: None })
     }
 

@@ -33,8 +33,7 @@ impl<'r> Actor<'r> {
     fn new(run: &Run, (prefix, name): (Node<'r>, String), thread: Option<Thread<'_>>) -> Self {
         // A thread that reached the prefix through a call does not hold that call's names.
         let thread = thread.filter(|t| (t.node().id()..t.node().end()).contains(&prefix.id()));
-        let above = std::iter::successors(prefix.parent(), |node| node.parent());
-        let tests = above.take_while(|node| !node.is_prefix()).filter_map(|node| {
+        let tests = matches_above(prefix).filter_map(|node| {
             let Term::Match(left, test, right, _) = node.term() else { return None };
             let values = thread.and_then(|t| t.name(left).zip(t.name(right)));
             let why = match values.map(|(a, b)| (shown(run, a), shown(run, b))) {
@@ -48,6 +47,13 @@ impl<'r> Actor<'r> {
     }
 }
 
+/// The matches that a prefix is directly under, innermost first.
+fn matches_above(prefix: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    std::iter::successors(prefix.parent(), |node| node.parent())
+        .take_while(|node| !node.is_prefix())
+        .filter(|node| matches!(node.term(), Term::Match(..)))
+}
+
 struct Entry<'r> {
     step: Step<'r>,
     actors: [Option<Actor<'r>>; 2],
@@ -56,7 +62,9 @@ struct Entry<'r> {
 fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
     let run = names.run();
     let near = steps.last().is_some_and(|step| step.id().number() <= REPLAYED);
-    let mut playback = near.then(|| run.playback().ok()).flatten();
+    let prefixes = steps.iter().flat_map(|step| step.sender().into_iter().chain(step.receiver()));
+    let compares = prefixes.flat_map(matches_above).next().is_some();
+    let mut playback = (near && compares).then(|| run.playback().ok()).flatten();
     let entry = |&step: &Step<'r>| {
         while let Some(at) = &mut playback
             && at.next_step().is_some_and(|next| next.id() < step.id())

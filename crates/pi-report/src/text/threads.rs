@@ -53,18 +53,18 @@ pub(super) fn others(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Sl
     let (run, blocked) = (blocking.run(), &blocking.blocked);
     let all = || run.threads().filter(|&thread| !thread.is_server() && !blocked.contains(thread));
     let chosen = all().filter(|&thread| slice.is_none_or(|slice| is_kept(thread, slice)));
-    let chosen = chosen.collect_vec();
-    if chosen.is_empty() {
+    let count = chosen.clone().count();
+    if count == 0 {
         return;
     }
     let noun = if blocked.is_empty() { "Remaining threads" } else { "Other threads" };
-    let (count, servers) = (number(chosen.len()), run.threads().filter(|t| t.is_server()).count());
+    let (count, servers) = (number(count), run.threads().filter(|t| t.is_server()).count());
     page.heading(&match slice {
         Some(_) => format!("{noun} in the slice: {count} of {}", number(all().count())),
         None if servers == 0 => format!("{noun}: {count}"),
         None => format!("{noun}: {count}, besides {}", counted(servers, "replication")),
     });
-    list(page, blocking.names, chosen.iter().copied(), OTHERS, slice, |page, thread| {
+    list(page, blocking.names, chosen, OTHERS, slice, |page, thread| {
         let first = match blocked.may_wait(thread) {
             true if thread.is_idle() => "is idle, and offers",
             true => "is a server, and offers",

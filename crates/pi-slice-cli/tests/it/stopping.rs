@@ -89,6 +89,14 @@ fn a_pipe_that_nobody_reads_does_not_hold_up_termination() {
 }
 
 #[test]
+fn a_model_that_is_too_large_to_slice_is_refused() {
+    let desk = Desk::new();
+    fs::write(desk.path("dense.pi"), ["a"].repeat(262_000).join("|")).unwrap();
+    let ran = desk.shell(r#"ulimit -v 90000; "$0" slice dense.pi --steps 1"#);
+    assert!(ran.status == 2 && ran.err.contains("which the system refuses"), "{ran:?}");
+}
+
+#[test]
 fn a_run_that_is_short_of_memory_stops_and_is_saved() {
     let desk = Desk::new();
     for (script, why) in [
