@@ -12,6 +12,9 @@ const RESERVE: usize = 33 << 20;
 /// The bytes that slicing and its report take for each node of the model, and each use of a name.
 const SLICING_A_NODE: usize = 64;
 const SLICING_A_USE: usize = 40;
+/// The bytes for each node with the tables of [`Run::blocked`], and the most nodes that it analyses.
+const ANALYSING_A_NODE: usize = 256;
+const ANALYSED: usize = 1 << 22;
 
 pub struct Budget {
     /// The most resident memory, in MiB.
@@ -49,7 +52,9 @@ impl Budget {
 /// Refuses a run whose model is too large to slice in the memory that is left.
 pub fn room_to_slice(name: &str, run: &Run) -> Result<()> {
     let model = run.model();
-    let bytes = SLICING_A_NODE * model.nodes().len() + SLICING_A_USE * model.uses().len();
+    let nodes = model.nodes().len();
+    let a_node = if nodes <= ANALYSED { ANALYSING_A_NODE } else { SLICING_A_NODE };
+    let bytes = a_node * nodes + SLICING_A_USE * model.uses().len();
     // A small request is not made, for the sake of `RESERVE`.
     if bytes < RESERVE || is_available(bytes) {
         return Ok(());

@@ -92,8 +92,11 @@ fn a_pipe_that_nobody_reads_does_not_hold_up_termination() {
 fn a_model_that_is_too_large_to_slice_is_refused() {
     let desk = Desk::new();
     fs::write(desk.path("dense.pi"), ["a"].repeat(262_000).join("|")).unwrap();
-    let ran = desk.shell(r#"ulimit -v 90000; "$0" slice dense.pi --steps 1"#);
-    assert!(ran.status == 2 && ran.err.contains("which the system refuses"), "{ran:?}");
+    // The second has room for the slice, but not for the analysis of blocked threads.
+    for cap in [90_000, 140_000] {
+        let ran = desk.shell(&format!(r#"ulimit -v {cap}; "$0" slice dense.pi --steps 1"#));
+        assert!(ran.status == 2 && ran.err.contains("which the system refuses"), "{ran:?}");
+    }
 }
 
 #[test]
