@@ -42,7 +42,7 @@ const LARGEST: [Work; 8] = [
     (PhilosophersClock, 200, "--blocked"),
     (Scheduler, 2_000, ""),
     (Pipeline, 400, ""),
-    (Server, 1_500, "--emits bad"),
+    (Server, 250, "--emits bad"),
     (TokenRing, 3_000, ""),
     (Lock, 15, ""),
 ];
