@@ -253,7 +253,8 @@ fn tidied(run: Run, sought: Outcome, least: usize, budget: &mut Budget) -> Resul
     if run.steps().len() <= least {
         return Ok(run);
     }
-    shrunk(run.shorten(|| budget.report().is_err()))
+    let short = run.shorten(|| budget.report().is_err());
+    if short.steps().len() < run.steps().len() { shrunk(short) } else { Ok(run) }
 }
 
 /// The steps of a run that explain its blocked threads. Without the others, fewer may be blocked.

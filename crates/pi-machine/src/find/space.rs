@@ -49,7 +49,8 @@ pub(super) struct Space<'c> {
     reduced: bool,
     misses: usize,
     movers: Movers,
-    servers: FixedBitSet,
+    /// Made when it is first needed, which is only in a terminal component.
+    servers: Option<FixedBitSet>,
     /// The watched names, if there will never be others.
     watched: Option<Vec<Name>>,
     work: usize,
@@ -102,7 +103,7 @@ impl<'c> Space<'c> {
             reduced: false,
             misses: 0,
             movers: Movers::default(),
-            servers: server_inputs(code),
+            servers: None,
             work: 0,
         })
     }
@@ -171,7 +172,8 @@ impl<'c> Space<'c> {
     /// Whether a thread waits, and is neither idle nor a server.
     pub fn can_block(&mut self, form: Form) -> Result<bool, Limit> {
         let thread = self.explorer.thread(form)?;
-        Ok(can_block(&self.explorer.engine, &self.servers, thread))
+        let servers = self.servers.get_or_insert_with(|| server_inputs(self.code));
+        Ok(can_block(&self.explorer.engine, servers, thread))
     }
 
     /// The threads of a state that can block, and that are no movers.
