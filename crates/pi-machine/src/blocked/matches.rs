@@ -10,11 +10,10 @@ use crate::exec::code::Op;
 use crate::exec::ports::passes;
 use crate::future::{Future, Key, Prospect};
 use crate::ids::{Name, Site, StepId, UnfoldingId, next, nth};
-use crate::record::groups::{BySite, consumers};
+use crate::record::groups::{BySite, children, consumers};
 use crate::record::log::Entry;
 use crate::record::replay::Sent;
 use crate::record::run::Run;
-use crate::record::table::children;
 use crate::slicing::unfoldings::Unfoldings;
 
 /// A wanted key that a prefix under a failed match would have answered.
@@ -24,23 +23,23 @@ pub(super) struct Shut {
     pub at: Site,
 }
 
-pub(super) struct Matches<'a, 'r> {
+pub(super) struct Matches<'a> {
     run: &'a Run,
-    unfoldings: &'a mut Unfoldings<'r>,
+    unfoldings: &'a mut Unfoldings,
     /// Built for the first withdrawal of a model that has a match.
     tables: Option<Tables>,
     any: bool,
 }
 
 struct Tables {
-    consumers: BySite,
-    children: BySite,
+    consumers: BySite<StepId>,
+    children: BySite<UnfoldingId>,
     /// The restricted names, and the parameters that have been looked up.
     values: FxHashMap<(UnfoldingId, BinderId), Option<Name>>,
 }
 
-impl<'a, 'r> Matches<'a, 'r> {
-    pub fn new(run: &'a Run, unfoldings: &'a mut Unfoldings<'r>) -> Self {
+impl<'a> Matches<'a> {
+    pub fn new(run: &'a Run, unfoldings: &'a mut Unfoldings) -> Self {
         let is_match = |node| matches!(run.code().op(node), Op::Match { .. });
         let any = run.model().nodes().any(|node| is_match(node.id()));
         Matches { run, unfoldings, tables: None, any }
@@ -103,7 +102,7 @@ impl<'a, 'r> Matches<'a, 'r> {
     fn unfolding(&mut self, gate: Site) -> UnfoldingId {
         let is_call = matches!(self.run.code().op(gate.node), Op::Call { .. });
         let opened = self.tables().children.get(gate).next().filter(|_| is_call);
-        opened.map_or_else(|| self.unfoldings.enter(gate), UnfoldingId)
+        opened.unwrap_or_else(|| self.unfoldings.enter(gate))
     }
 
     fn name(&mut self, site: Site, name: UseId) -> Option<Name> {
@@ -120,18 +119,18 @@ impl<'a, 'r> Matches<'a, 'r> {
         let mut parameters = Vec::new();
         let value = loop {
             let var = code.var(site.node, binder);
-            let home = self.unfoldings.outer(site.unfolding, var.up);
+            let home = self.unfoldings.outer(run, site.unfolding, var.up);
             if let Some(&known) = self.tables().values.get(&(home, binder)) {
                 break known;
             }
             if let Some(node) = run.model().binder(binder)?.node() {
                 let Op::Input { slot, .. } = code.op(node.id()) else { break None };
                 let input = Site { node: node.id(), unfolding: home };
-                let step = StepId(self.tables().consumers.get(input).next()?);
+                let step = self.tables().consumers.get(input).next()?;
                 break run.log.entry(step).payloads().get((var.slot - slot) as usize).copied();
             }
             parameters.push((home, binder));
-            site = self.unfoldings.gate(home);
+            site = self.unfoldings.gate(run, home);
             let argument = nth(code.op(site.node).passed()?.0, var.slot);
             match run.model().use_of(argument)?.referent() {
                 Referent::Bound(outer) => binder = outer,

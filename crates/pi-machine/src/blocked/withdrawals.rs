@@ -126,7 +126,7 @@ impl<'r> Withdrawals<'r> {
             true => Box::new(source_order(run).into_iter().map(|step| run.log.entry(step))),
             false => Box::new(run.log.entries()),
         };
-        let replay = Replay::new(&run.log.code, run.world, run.log.gates.clone()).ok()?;
+        let replay = Replay::of(run).ok()?;
         let mut state = State { replay, future, wanted };
         let mut matches = Matches::new(run, unfoldings);
         let (mut route, mut before, mut after) = (Route::default(), Vec::new(), Vec::new());
@@ -134,8 +134,7 @@ impl<'r> Withdrawals<'r> {
             let threads = step.sides.map(|site| state.replay.locate(site, &mut route));
             let threads = || threads.iter().flatten();
             state.answers(threads(), &mut before)?;
-            let sent = step.sent().iter().map(|&name| run.log.describe(name)).collect_vec();
-            state.replay.step(step.sides, &sent).ok()?;
+            state.replay.repeat(&run.log, step.id).ok()?;
 
             let engine = &state.replay.engine;
             if threads().any(|thread| state.future.permanence.is_compound(thread.node)) {
@@ -197,30 +196,14 @@ impl State<'_> {
 
 /// The interleaving that always takes the ready step whose prefixes come first in the source.
 fn source_order(run: &Run) -> Vec<StepId> {
-    let causes = run.causes();
-    let (mut waits, mut effects) = (vec![0; run.log.len()], Vec::new());
-    for step in run.log.entries() {
-        for cause in causes.before(step) {
-            waits[step.id.index()] += 1;
-            effects.push((cause, step.id));
-        }
-    }
-    effects.sort_unstable();
-    let turn = |step: StepId| {
+    let turn = |&step: &StepId| {
         let sides = run.log.sides(step);
         Reverse((sides.sender, sides.receiver, step))
     };
-    let steps = run.log.entries().map(|step| step.id);
-    let mut ready: BinaryHeap<_> =
-        steps.filter(|step| waits[step.index()] == 0).map(turn).collect();
-    let mut order = Vec::with_capacity(waits.len());
-    while let Some(Reverse((.., step))) = ready.pop() {
-        order.push(step);
-        let first = effects.partition_point(|&(cause, _)| cause < step);
-        for &(_, effect) in effects[first..].iter().take_while(|&&(cause, _)| cause == step) {
-            waits[effect.index()] -= 1;
-            ready.extend((waits[effect.index()] == 0).then(|| turn(effect)));
-        }
-    }
-    order
+    let mut ready = BinaryHeap::new();
+    let next = |released: &[StepId]| {
+        ready.extend(released.iter().map(turn));
+        ready.pop().map(|Reverse((.., step))| step)
+    };
+    run.causes().interleaving(|_| std::iter::empty(), next)
 }

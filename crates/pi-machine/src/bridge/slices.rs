@@ -43,7 +43,7 @@ impl Bridge {
             pending.extend(self.below(at, p).map(|(mut operand, q)| {
                 if matches!(p.form(), Form::Replicate(_)) {
                     operand.unfolding = criterion.unfoldings.enter(self.constructors.site(at));
-                } else if self.run.unopened.contains(&operand.unfolding) {
+                } else if self.run.log.is_unopened(operand.unfolding) {
                     // A copy that the trace skipped is still within its replication.
                     let gate = self.constructors.gates[operand.unfolding.index()];
                     operand.unfolding = criterion.unfoldings.enter(gate);

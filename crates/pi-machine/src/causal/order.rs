@@ -10,7 +10,7 @@ use pi_syntax::model::NodeId;
 
 use crate::exec::code::Code;
 use crate::ids::{Site, StepId};
-use crate::record::groups::consumers;
+use crate::record::groups::{Groups, consumers};
 use crate::record::log::Entry;
 use crate::record::run::Run;
 
@@ -50,15 +50,15 @@ impl Run {
         let (guards, log) = (guards(self.code()), &self.log);
         let consumers = consumers(log);
         let releaser = |unfoldings: &[StepId], site: Site| match guards[site.node.index()] {
-            Some(prefix) => consumers.get(site.at(prefix)).next().map_or(START, StepId),
+            Some(prefix) => consumers.get(site.at(prefix)).next().unwrap_or(START),
             None => unfoldings[site.unfolding.index()],
         };
         let mut unfoldings = Vec::with_capacity(log.gates.len());
         for gate in &log.gates {
             unfoldings.push(gate.get().map_or(START, |gate| releaser(&unfoldings, gate)));
         }
-        let released = (0..log.len() as u32).map(|step| {
-            let sides = log.sides(StepId(step));
+        let released = log.step_ids().map(|step| {
+            let sides = log.sides(step);
             [sides.sender, sides.receiver]
                 .map(|side| side.map_or(START, |site| releaser(&unfoldings, site)))
         });
@@ -75,8 +75,34 @@ impl Causes<'_> {
 
     /// As [`Causes::of`], in any order and with repeats.
     #[inline]
-    pub(crate) fn before(&self, step: Entry) -> impl Iterator<Item = StepId> {
+    fn before(&self, step: Entry) -> impl Iterator<Item = StepId> {
         self.releasers(step.id).chain(step.used().iter().filter_map(|&name| self.run.leak(name)))
+    }
+
+    /// An order of all the steps, each after its causes and after the `further` ones given for it.
+    /// `next` is handed the steps that have just become ready, and takes out one of all that are.
+    pub(crate) fn interleaving<'e, I: Iterator<Item = StepId>>(
+        &'e self,
+        further: impl Fn(Entry<'e>) -> I,
+        mut next: impl FnMut(&[StepId]) -> Option<StepId>,
+    ) -> Vec<StepId> {
+        let log = &self.run.log;
+        let causes = |step| self.before(step).chain(further(step));
+        let edges = |step: Entry<'e>| causes(step).map(move |cause| (cause.index(), step.id));
+        let effects = Groups::new(log.len(), || log.entries().flat_map(edges));
+        let mut waits = Vec::from_iter(log.entries().map(|step| causes(step).count() as u32));
+        let mut ready = Vec::from_iter(log.step_ids().filter(|step| waits[step.index()] == 0));
+        let mut order = Vec::with_capacity(log.len());
+        while let Some(step) = next(&ready) {
+            order.push(step);
+            ready.clear();
+            for &effect in effects.get(step.index()) {
+                waits[effect.index()] -= 1;
+                ready.extend((waits[effect.index()] == 0).then_some(effect));
+            }
+        }
+        debug_assert_eq!(order.len(), log.len(), "the causal order has no cycle");
+        order
     }
 
     /// The steps that released the prefixes of a step.

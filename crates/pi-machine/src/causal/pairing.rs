@@ -11,9 +11,8 @@ use rustc_hash::FxHashMap;
 use super::bijection::Bijection;
 use crate::exec::code::Op;
 use crate::ids::{Site, StepId, UnfoldingId};
-use crate::record::groups::{BySite, consumers};
+use crate::record::groups::{BySite, children, consumers};
 use crate::record::log::Log;
-use crate::record::table::children;
 
 /// Where two runs part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,8 +52,8 @@ pub(super) struct Mark {
 pub(super) struct Pairing<'r> {
     pub ours: &'r Log,
     pub theirs: &'r Log,
-    their_children: BySite,
-    their_consumers: BySite,
+    their_children: BySite<UnfoldingId>,
+    their_consumers: BySite<StepId>,
     /// Our [`enclosing_copies`].
     pub copies: Vec<UnfoldingId>,
     /// What is above a paired unfolding is paired too.
@@ -90,7 +89,7 @@ impl<'r> Pairing<'r> {
 
     /// Makes every pair that the main processes force. If that fails, the runs differ.
     pub fn pair_forced(&mut self) -> Result<(), Parting> {
-        for step in (0..self.ours.len() as u32).map(StepId) {
+        for step in self.ours.step_ids() {
             if self.forced_side(step).is_some() {
                 self.queue.push_back(step);
                 self.propagate()?;
@@ -154,7 +153,7 @@ impl<'r> Pairing<'r> {
             }
             self.tried += 1;
             let theirs = self.forced_side(step).and_then(|site| self.translate(site));
-            let instead = theirs.and_then(|site| self.their_consumers.get(site).next()).map(StepId);
+            let instead = theirs.and_then(|site| self.their_consumers.get(site).next());
             if !instead.is_some_and(|theirs| self.pair_steps(step, theirs)) {
                 return Err(Parting::First { step, instead });
             }
@@ -173,7 +172,7 @@ impl<'r> Pairing<'r> {
         let mut theirs = self.unfoldings.theirs(ours.0)?;
         for ours in way.into_iter().rev() {
             let gate = Site { unfolding: UnfoldingId(theirs), ..self.ours.gates[ours.index()] };
-            theirs = self.their_children.get(gate).next()?;
+            theirs = self.their_children.get(gate).next()?.0;
             self.unfoldings.pair(ours.0, theirs).then_some(())?;
         }
         Some(Site { unfolding: UnfoldingId(theirs), ..site })

@@ -16,7 +16,6 @@ pub(crate) struct Retake<'r> {
     /// The new number of each unfolding that is carried over.
     numbers: Vec<UnfoldingId>,
     pub replay: Replay,
-    sent: Vec<Sent>,
 }
 
 impl<'r> Retake<'r> {
@@ -34,7 +33,7 @@ impl<'r> Retake<'r> {
             gates.push(Site { unfolding: numbers[gate.unfolding.index()], ..gate });
         }
         let replay = Replay::new(&run.log.code, run.world, gates)?;
-        Ok(Retake { run, numbers, replay, sent: Vec::new() })
+        Ok(Retake { run, numbers, replay })
     }
 
     /// Ready to take these steps, and to end with its threads in the order that they had.
@@ -46,26 +45,20 @@ impl<'r> Retake<'r> {
         self.numbers.get(old.index()).copied().unwrap_or(UnfoldingId::MAIN)
     }
 
+    pub fn site(&self, old: Site) -> Site {
+        Site { unfolding: self.number(old.unfolding), ..old }
+    }
+
     /// Takes a step of the old run, and returns which of the new one it is.
     pub fn take(&mut self, step: StepId) -> Result<StepId, Error> {
-        let (log, number) = (&self.run.log, |old: UnfoldingId| self.numbers[old.index()]);
-        let sides = log.sides(step).map(|site| Site { unfolding: number(site.unfolding), ..site });
-        self.sent.clear();
-        if sides.sender.is_none() {
-            self.sent.extend(log.entry(step).sent().iter().map(|&name| match log.describe(name) {
-                Sent::Restricted(unfolding, binder) => Sent::Restricted(number(unfolding), binder),
-                other => other,
-            }));
-        }
-        let taken = self.replay.table.log.next_step();
-        self.replay.step(sides, &self.sent).map(|()| taken)
+        let (log, sides) = (&self.run.log, self.run.log.sides(step).map(|site| self.site(site)));
+        let sent = log.sent(step).map(|name| match name {
+            Sent::Restricted(unfolding, binder) => Sent::Restricted(self.number(unfolding), binder),
+            other => other,
+        });
+        let (taken, sent) = (self.replay.table.log.next_step(), Vec::from_iter(sent));
+        self.replay.step(sides, &sent).map(|()| taken)
     }
-}
-
-pub(crate) fn set_of(steps: &[StepId], log: &Log) -> FixedBitSet {
-    let mut set = FixedBitSet::with_capacity(log.len());
-    set.extend(steps.iter().map(|step| step.index()));
-    set
 }
 
 /// The unfoldings that these steps go through, and the calls that they release, each with where it
@@ -80,7 +73,7 @@ fn opened_by(steps: &[StepId], log: &Log) -> Vec<(UnfoldingId, Site)> {
         }
     }
 
-    let (code, steps, consumers) = (&*log.code, set_of(steps, log), consumers(log));
+    let (code, steps, consumers) = (&*log.code, log.set_of(steps), consumers(log));
     let guards = guards(code);
     let is_released = |call: Site| {
         let guard = guards[call.node.index()];
@@ -88,7 +81,7 @@ fn opened_by(steps: &[StepId], log: &Log) -> Vec<(UnfoldingId, Site)> {
         // Under a choice, or if it is an unguarded recursion, a call waits for a step to need it.
         matches!(code.op(call.node), Op::Call { body, .. } if !code.body(body).recursive)
             && above.take_while(|&node| Some(node) != guard).all(|n| !matches!(code.op(n), Op::Sum))
-            && guard.is_none_or(|at| consumers.get(call.at(at)).any(|step| steps[step as usize]))
+            && guard.is_none_or(|at| consumers.get(call.at(at)).any(|step| steps[step.index()]))
     };
     let unfoldings = (0..).map(UnfoldingId).zip(log.gates.iter().copied()).skip(1);
     let carried = unfoldings.filter(|&(id, gate)| {

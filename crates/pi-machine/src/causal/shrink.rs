@@ -19,10 +19,11 @@ impl Criterion<'_> {
         let slice = self.slice(Dependence::Causal);
 
         let all = (1..self.unfoldings.len() as u32).map(UnfoldingId);
-        let entered = all.map(|id| (id, self.unfoldings.gate(id))).filter(|&(unfolding, gate)| {
-            let root = code.op(gate.node).unfolds().map(|body| code.body(body).root);
-            root.is_some_and(|node| slice.has(Site { node, unfolding }.into()))
-        });
+        let entered =
+            all.map(|id| (id, self.unfoldings.gate(run, id))).filter(|&(unfolding, gate)| {
+                let root = code.op(gate.node).unfolds().map(|body| code.body(body).root);
+                root.is_some_and(|node| slice.has(Site { node, unfolding }.into()))
+            });
         let mut retake = Retake::new(run, entered)?;
         let mut asked = self.demand.steps.iter().sorted().dedup().peekable();
         let mut steps: Vec<StepId> = Vec::new();
@@ -34,11 +35,7 @@ impl Criterion<'_> {
         let renumbered = |&at: &Instance| Instance { unfolding: retake.number(at.unfolding), ..at };
         let instances = self.demand.instances.iter().map(renumbered);
         let emitted = run.outcome == Outcome::Reached && !steps.is_empty();
-        let blocked = self
-            .demand
-            .blocked
-            .iter()
-            .map(|&at| Site { unfolding: retake.number(at.unfolding), ..at });
+        let blocked = self.demand.blocked.iter().map(|&thread| retake.site(thread));
         let demand = Demand {
             steps,
             instances: instances.sorted().dedup().collect(),

@@ -16,6 +16,7 @@ pub use edges::Edges;
 
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, next};
+use crate::record::log::exists;
 use crate::record::run::Demand;
 use crate::slicing::Criterion;
 use crate::slicing::unfoldings::replications;
@@ -110,7 +111,7 @@ impl Graph<'_> {
     fn find_copies(&mut self) {
         let log = &self.criterion.run.log;
         let mut open = vec![false; log.gates.len()];
-        for step in (0..log.len() as u32).map(StepId) {
+        for step in log.step_ids() {
             for Site { mut unfolding, .. } in log.sides(step).iter() {
                 while !std::mem::replace(&mut open[unfolding.index()], true)
                     && let Some(gate) = log.gates[unfolding.index()].get()
@@ -130,12 +131,8 @@ impl Graph<'_> {
     fn gates(&self, ThreadId(site): ThreadId, part: Part) -> Option<Vec<NodeId>> {
         let (code, log) = (self.criterion.run.code(), &self.criterion.run.log);
         // A thread of another run can name any node in any unfolding.
-        let body = match log.gates.get(site.unfolding.index())?.get() {
-            Some(gate) => code.op(gate.node).unfolds()?,
-            None => code.main,
-        };
-        code.owner(site.node.into()).filter(|&node| code.body_of(node) == body)?;
-        replications(code, site.node, code.owner(part)?)
+        let owner = code.owner(part).filter(|_| exists(code, &log.gates, site))?;
+        replications(code, site.node, owner)
     }
 
     /// Whether a part is the `!` that a thread stands at.
@@ -163,7 +160,7 @@ impl Graph<'_> {
 
     /// The `index`th name that a thread sent in a step, counting from 0.
     pub fn payload(&mut self, step: StepId, index: usize) -> Option<Vertex> {
-        let payload = self.criterion.run.payload(step, index)?;
+        let payload = self.criterion.run.log.payload(step, index)?;
         Some(self.add(Point::Instance(payload)))
     }
 

@@ -16,10 +16,10 @@ use crate::slicing::unfoldings::Unfoldings;
 
 pub(super) struct Rules<'g> {
     pub run: &'g Run,
-    pub unfoldings: Unfoldings<'g>,
+    pub unfoldings: Unfoldings,
     demands: &'g [Demand],
     causal: bool,
-    consumers: BySite,
+    consumers: BySite<StepId>,
     /// Where each prefix was consumed, in the order of the run, and then where it is still offered.
     used: Vec<Vec<UnfoldingId>>,
     /// How many of those at the end are offers.
@@ -31,7 +31,7 @@ impl<'g> Rules<'g> {
         let run = graph.criterion.run;
         let mut unfoldings = graph.criterion.unfoldings.clone();
         let mut used = vec![Vec::new(); run.model().nodes().len()];
-        for site in (0..run.log.len() as u32).flat_map(|step| run.log.sides(StepId(step)).iter()) {
+        for site in run.log.consumed() {
             used[site.node.index()].push(site.unfolding);
         }
         let mut offered = FxHashMap::default();
@@ -110,7 +110,7 @@ impl<'g> Rules<'g> {
             let Some(leak) = self.run.leak(name) else { continue };
             let index = self.run.log.entry(leak).payloads().iter().position(|&sent| sent == name);
             needs.push(Point::Step(leak));
-            needs.extend(index.and_then(|i| self.run.payload(leak, i)).map(Point::Instance));
+            needs.extend(index.and_then(|i| self.run.log.payload(leak, i)).map(Point::Instance));
         }
     }
 
@@ -119,7 +119,7 @@ impl<'g> Rules<'g> {
         // A node needs its parent, and the root of a body its call or replication.
         let parent = code.parent(site.node).map(|parent| site.at(parent));
         let gate = || {
-            let gate = self.unfoldings.gate(site.unfolding).get()?;
+            let gate = self.unfoldings.gate(self.run, site.unfolding).get()?;
             let is_untaken = self.unfoldings.remaining(gate) == Some(site.unfolding);
             Some(if is_untaken { self.remaining(gate) } else { node_at(gate) })
         };
@@ -139,7 +139,7 @@ impl<'g> Rules<'g> {
     }
 
     fn consumer(&self, prefix: Site) -> Option<StepId> {
-        self.consumers.get(prefix).next().map(StepId)
+        self.consumers.get(prefix).next()
     }
 
     /// The sender's payload for a received name, and the call's argument for a parameter.
@@ -148,17 +148,17 @@ impl<'g> Rules<'g> {
         let name = model.use_of(name)?;
         let Referent::Bound(binder) = name.referent() else { return None };
         let var = code.var(name.node().id(), binder);
-        let unfolding = self.unfoldings.outer(unfolding, var.up);
+        let unfolding = self.unfoldings.outer(self.run, unfolding, var.up);
         let origin = match model.binder(binder)?.node() {
             None => {
-                let call = self.unfoldings.gate(unfolding);
+                let call = self.unfoldings.gate(self.run, unfolding);
                 let (first, _) = code.op(call.node).passed()?;
                 Instance { unfolding: call.unfolding, part: Part::Use(nth(first, var.slot)) }
             }
             Some(input) => {
                 let Term::Input(_, mut received, _) = input.term() else { return None };
                 let step = self.consumer(Site { node: input.id(), unfolding })?;
-                self.run.payload(step, binder.index() - received.next()?.id().index())?
+                self.run.log.payload(step, binder.index() - received.next()?.id().index())?
             }
         };
         Some(Point::Instance(origin))

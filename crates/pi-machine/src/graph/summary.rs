@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::rules::Rules;
 use super::sets::{Members, Set, Sets};
 use super::{Graph, Point, Vertex};
-use crate::ids::{Instance, Part, StepId};
+use crate::ids::{Instance, Part};
 
 const UNSEEN: Set = Set(u32::MAX);
 /// The largest body whose unfoldings get a cell for every part.
@@ -141,8 +141,8 @@ pub(super) fn summarise(graph: &Graph, rules: &Rules, limit: usize) -> Option<Ve
         *summary.table.cell(point) = Set::of(Vertex(vertex));
     }
     // In the order of the run, little is ever pending.
-    for step in 0..steps as u32 {
-        summary.settle(Point::Step(StepId(step)))?;
+    for step in rules.run.log.step_ids() {
+        summary.settle(Point::Step(step))?;
     }
     let (mut roots, mut needs) = (Vec::new(), Vec::new());
     for &point in &graph.points {

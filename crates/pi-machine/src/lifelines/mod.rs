@@ -12,7 +12,7 @@ use pi_syntax::model::{Node, NodeId};
 
 use self::starts::Start;
 use crate::exec::code::Op;
-use crate::ids::{Site, StepId, UnfoldingId};
+use crate::ids::{Site, UnfoldingId};
 use crate::record::run::Run;
 use crate::view::{Step, Thread};
 
@@ -70,13 +70,11 @@ impl Run {
             }
             entered.push(id);
             let is_call = matches!(log.code.op(gate.node), Op::Call { .. });
-            if is_call && self.unopened.binary_search(&id).is_err() {
+            if is_call && !log.is_unopened(id) {
                 meet(gate);
             }
         }
-        for step in 0..log.len() as u32 {
-            log.sides(StepId(step)).iter().for_each(&mut meet);
-        }
+        log.consumed().for_each(&mut meet);
         self.threads().for_each(|thread| meet(thread.site()));
         all.sort_unstable();
         all.dedup();

@@ -8,7 +8,6 @@
 
 mod follow;
 mod moves;
-mod recorder;
 mod resume;
 mod sendable;
 mod undo;
@@ -23,7 +22,6 @@ pub(crate) use moves::messages;
 pub use undo::Undone;
 
 use self::moves::Family;
-use self::recorder::{Recorder, Unopened};
 use self::sendable::Sendable;
 use crate::error::{Error, Fault, MAX_THREADS};
 use crate::exec::code::Code;
@@ -92,7 +90,6 @@ pub struct Machine {
     pub(crate) run: Run,
     /// How many steps the run had when all of it was last up to date.
     refreshed: Option<usize>,
-    unopened: Unopened,
     pub(crate) pool: Pool,
     watch: Watch,
     random: Random,
@@ -126,8 +123,8 @@ impl Machine {
         let mut log = Log::new(Arc::clone(&code), vec![Site::NONE]);
         let mut stepper = Stepper { code: &code, engine: &mut engine, host: &mut log };
         stepper.start().map_err(|fault| fault.at(None))?;
-        let (outcome, threads, unopened) = (Outcome::Limit, Vec::new(), Vec::new());
-        let run = Run { log, world, outcome, sought: None, engine, threads, unopened };
+        let (outcome, threads) = (Outcome::Limit, Vec::new());
+        let run = Run { log, world, outcome, sought: None, engine, threads };
         Machine::around(run, watch, Random::new(seed))
     }
 
@@ -136,7 +133,6 @@ impl Machine {
         let last = run.log.entries().next_back().map(|step| step.id);
         let mut machine = Machine {
             code: Arc::clone(&run.log.code),
-            unopened: run.unopened.iter().map(|&id| (run.log.gates[id.index()], id)).collect(),
             run,
             refreshed: None,
             pool: Pool::default(),
@@ -237,11 +233,11 @@ impl Machine {
     #[inline(always)]
     fn try_fire(&mut self, redex: Redex, sent: &[Choice], step: StepId) -> Result<(), Fault> {
         debug_assert!(self.reached.is_none() && self.failure.is_none());
-        let Machine { code, run: Run { engine, log, .. }, unopened, pool, .. } = self;
+        let Machine { code, run: Run { engine, log, .. }, pool, .. } = self;
         let spent = redex.spent(code, pool);
         engine.room = MAX_THREADS - pool.len() + spent.count();
         let sides = redex.sides.map(|(handle, port)| (pool.thread(handle), port));
-        let mut stepper = Stepper { code, engine, host: &mut Recorder { log, unopened } };
+        let mut stepper = Stepper { code, engine, host: log };
         let prefixes = stepper.open_at(sides, redex.inner())?;
         let channel = stepper.commit(prefixes, sent)?;
         spent.map(

@@ -45,13 +45,12 @@ impl Machine {
             return Ok(());
         }
         self.run.outcome = self.outcome();
-        let Run { log, engine, sought, threads, unopened, .. } = &mut self.run;
+        let Run { log, engine, sought, threads, .. } = &mut self.run;
         *sought = self.reached.map(|step| Demand::of_step(log, step));
         threads.clear();
         threads.reserve_exact(self.pool.len());
         threads.extend(self.pool.threads().map(|(_, thread)| thread));
         threads.sort_unstable_by_key(|&thread| engine.site(thread));
-        unopened.retain(|id| self.unopened.get(&log.gates[id.index()]) == Some(id));
         Ok(())
     }
 }

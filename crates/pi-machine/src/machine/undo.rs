@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Machine;
-use crate::causal::retake::{Retake, set_of};
+use crate::causal::retake::Retake;
 use crate::causal::undo::without;
 use crate::error::Error;
-use crate::ids::{Site, StepId};
+use crate::ids::StepId;
 use crate::record::run::Run;
 use crate::view::ThreadId;
 
@@ -89,7 +89,7 @@ impl Machine {
     fn keep_only(&mut self, kept: &[StepId]) -> Result<Undone, Error> {
         self.refresh()?;
         let (after, same) = self.retaking(kept)?;
-        let steps = set_of(kept, &self.run.log).zeroes().map(|step| StepId(step as u32)).collect();
+        let steps = self.run.log.set_of(kept).zeroes().map(|step| StepId(step as u32)).collect();
         let (old, new): (FxHashSet<_>, FxHashSet<_>) = same.into_iter().unzip();
         let others = |run: &Run, same: FxHashSet<ThreadId>| {
             run.threads().map(|thread| thread.id()).filter(|id| !same.contains(id)).collect()
@@ -111,8 +111,7 @@ impl Machine {
         }
         // After a failed step the run's threads are out of date, and nobody asks for them.
         let sites = self.run.threads().filter(|_| self.failure.is_none()).map(|t| t.site());
-        let renumbered = |old: Site| Site { unfolding: retake.number(old.unfolding), ..old };
-        let mut same = sites.map(|old| (ThreadId(old), ThreadId(renumbered(old)))).collect_vec();
+        let mut same = sites.map(|old| (ThreadId(old), ThreadId(retake.site(old)))).collect_vec();
 
         let mut run = retake.replay.finish(None, |outcome| outcome)?;
         let remaining: FxHashSet<_> = run.threads().map(|thread| thread.id()).collect();

@@ -1,53 +1,70 @@
-//! Finds what belongs to a site, in tables that take linear time to build and no hashing.
+//! Finds what belongs to a key, in tables that take linear time to build and no hashing.
 
 use pi_syntax::model::NodeId;
 
 use super::log::Log;
-use crate::ids::{Site, StepId};
+use crate::ids::{Site, StepId, UnfoldingId};
 
-/// Numbers filed under sites, unfolding by unfolding.
+/// Items filed under small numbers, by counting sort.
 #[derive(Clone, Debug)]
-pub(crate) struct BySite {
+pub(crate) struct Groups<T> {
     starts: Vec<usize>,
-    items: Vec<(NodeId, u32)>,
+    items: Vec<T>,
 }
 
-impl BySite {
-    pub fn new<I: Iterator<Item = (Site, u32)>>(
-        unfoldings: usize,
-        items: impl Fn() -> I,
-    ) -> BySite {
-        let mut starts = vec![0; unfoldings + 2];
-        items().for_each(|(site, _)| starts[site.unfolding.index() + 2] += 1);
+impl<T: Copy> Groups<T> {
+    /// It goes through the items twice. Those of one key keep their order.
+    pub fn new<I: Iterator<Item = (usize, T)>>(keys: usize, items: impl Fn() -> I) -> Groups<T> {
+        // `starts[key + 1]` is where the key's next item goes, and so ends as the next key's start.
+        let mut starts = vec![0; keys + 2];
+        items().for_each(|(key, _)| starts[key + 2] += 1);
         for i in 2..starts.len() {
             starts[i] += starts[i - 1];
         }
-        let mut sorted = vec![(NodeId(0), 0); starts[unfoldings + 1]];
-        items().for_each(|(site, item)| {
-            let place = &mut starts[site.unfolding.index() + 1];
-            sorted[*place] = (site.node, item);
-            *place += 1;
+        let mut sorted = items().next().map_or(Vec::new(), |(_, any)| vec![any; starts[keys + 1]]);
+        items().for_each(|(key, item)| {
+            sorted[starts[key + 1]] = item;
+            starts[key + 1] += 1;
         });
-        starts.pop();
-        for range in starts.windows(2) {
-            sorted[range[0]..range[1]].sort_unstable();
-        }
-        BySite { starts, items: sorted }
+        Groups { starts, items: sorted }
     }
 
-    /// The numbers under a site, in ascending order.
     #[inline]
-    pub fn get(&self, site: Site) -> impl Iterator<Item = u32> {
-        let at = site.unfolding.index();
-        let range = self.starts.get(at..at + 2).map_or(0..0, |range| range[0]..range[1]);
-        let items = &self.items[range];
+    pub fn get(&self, key: usize) -> &[T] {
+        self.starts.get(key..key + 2).map_or(&[], |range| &self.items[range[0]..range[1]])
+    }
+}
+
+/// Items filed under sites, unfolding by unfolding.
+#[derive(Clone, Debug)]
+pub(crate) struct BySite<T>(Groups<(NodeId, T)>);
+
+impl<T: Copy + Ord> BySite<T> {
+    fn new<I: Iterator<Item = (Site, T)>>(unfoldings: usize, items: impl Fn() -> I) -> BySite<T> {
+        let filed = || items().map(|(site, item)| (site.unfolding.index(), (site.node, item)));
+        let mut groups = Groups::new(unfoldings, filed);
+        for range in groups.starts.windows(2) {
+            groups.items[range[0]..range[1]].sort_unstable();
+        }
+        BySite(groups)
+    }
+
+    /// In ascending order.
+    #[inline]
+    pub fn get(&self, site: Site) -> impl Iterator<Item = T> {
+        let items = self.0.get(site.unfolding.index());
         let first = items.partition_point(|&(node, _)| node < site.node);
         items[first..].iter().take_while(move |(node, _)| *node == site.node).map(|&(_, item)| item)
     }
 }
 
 /// Files each step under the prefixes that it consumed.
-pub(crate) fn consumers(log: &Log) -> BySite {
-    let sides = |step| log.sides(StepId(step)).iter().map(move |site| (site, step));
-    BySite::new(log.gates.len(), || (0..log.len() as u32).flat_map(sides))
+pub(crate) fn consumers(log: &Log) -> BySite<StepId> {
+    let sides = |step| log.sides(step).iter().map(move |site| (site, step));
+    BySite::new(log.gates.len(), || log.step_ids().flat_map(sides))
+}
+
+/// Files each unfolding but the main one under its gate.
+pub(crate) fn children(gates: &[Site]) -> BySite<UnfoldingId> {
+    BySite::new(gates.len(), || gates.iter().copied().zip((0..).map(UnfoldingId)).skip(1))
 }

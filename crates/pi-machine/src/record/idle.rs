@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
 use super::replay::Replay;
@@ -24,10 +23,7 @@ impl Run {
         let model = self.model().clone().with_idle(prefixes).map_err(|_| Error::NoSuchPart)?;
         let code = Arc::new(Code::new(Arc::new(model)));
         let mut replay = Replay::new(&code, self.world, self.log.gates.clone())?;
-        for step in self.log.entries() {
-            let sent = step.sent().iter().map(|&name| self.log.describe(name)).collect_vec();
-            replay.step(step.sides, &sent)?;
-        }
+        self.log.step_ids().try_for_each(|step| replay.repeat(&self.log, step))?;
         let mut sought = self.sought;
         if let Some(demand) = sought.as_mut().filter(|demand| !demand.blocked.is_empty()) {
             demand.blocked.retain(|&thread| replay.is_waiting(thread));

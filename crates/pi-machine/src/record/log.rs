@@ -1,14 +1,16 @@
 //! The record of a run: its unfoldings, its steps and the names that they passed.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use pi_syntax::model::BinderId;
 
 use super::names::Names;
 use crate::error::{Fault, next_id};
 use crate::exec::code::Code;
 use crate::exec::engine::{Choice, Closure, Host, Sides, Stepper};
-use crate::ids::{Name, Site, StepId, UnfoldingId};
+use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
 
 /// Steps between the entries of the index into the passed names.
 const STRIDE: usize = 32;
@@ -18,6 +20,9 @@ pub(crate) struct Log {
     pub code: Arc<Code>,
     /// For each unfolding, the call or replication that it came from, in an earlier unfolding.
     pub gates: Vec<Site>,
+    /// The unfoldings that are listed but that no step has opened, each after its gate. A remembered
+    /// criterion can look into one.
+    pub unopened: BTreeSet<(Site, UnfoldingId)>,
     pub names: Names,
     steps: Vec<[Site; 2]>,
     /// The channel and then the payloads of each step but `tau`.
@@ -66,7 +71,26 @@ impl<'l> Entry<'l> {
 impl Log {
     pub fn new(code: Arc<Code>, gates: Vec<Site>) -> Log {
         let names = Names::new(&code.model);
-        Log { code, gates, names, steps: Vec::new(), passed: Vec::new(), starts: Vec::new() }
+        let (unopened, steps, passed, starts) = Default::default();
+        Log { code, gates, unopened, names, steps, passed, starts }
+    }
+
+    pub fn is_unopened(&self, id: UnfoldingId) -> bool {
+        self.gates.get(id.index()).is_some_and(|&gate| self.unopened.contains(&(gate, id)))
+    }
+
+    /// A gate that has an unopened unfolding takes that up, since a call must have only one.
+    #[cold]
+    fn take_up(&mut self, gate: Site) -> Option<UnfoldingId> {
+        let last = self.unopened.range(..=(gate, Site::NONE.unfolding)).next_back();
+        let listed = *last.filter(|(other, _)| *other == gate)?;
+        self.unopened.remove(&listed).then_some(listed.1)
+    }
+
+    pub fn set_of(&self, steps: &[StepId]) -> FixedBitSet {
+        let mut set = FixedBitSet::with_capacity(self.len());
+        set.extend(steps.iter().map(|step| step.index()));
+        set
     }
 
     #[inline]
@@ -83,6 +107,23 @@ impl Log {
     pub fn sides(&self, step: StepId) -> Sides<Site> {
         let [sender, receiver] = self.steps[step.index()];
         Sides { sender: sender.get(), receiver: receiver.get() }
+    }
+
+    pub fn step_ids(&self) -> impl DoubleEndedIterator<Item = StepId> + use<> {
+        (0..self.len() as u32).map(StepId)
+    }
+
+    /// The prefixes that the steps consumed, in order.
+    pub fn consumed(&self) -> impl Iterator<Item = Site> {
+        self.steps.as_flattened().iter().filter_map(|side| side.get())
+    }
+
+    /// The `index`th payload of a step, if a thread sent one.
+    pub fn payload(&self, step: StepId, index: usize) -> Option<Instance> {
+        let [sender, _] = self.steps.get(step.index())?;
+        let (first, arity) = self.code.op(sender.get()?.node).passed()?;
+        let part = || Part::Use(nth(first, index as u32));
+        (index < arity as usize).then(|| Instance { unfolding: sender.unfolding, part: part() })
     }
 
     /// How many names a step passed, with its channel.
@@ -123,6 +164,14 @@ impl Log {
     }
 }
 
+/// Whether there is such an unfolding, and the node is in the body that it unfolds.
+#[inline]
+pub(crate) fn exists(code: &Code, gates: &[Site], site: Site) -> bool {
+    let body = |gate: &Site| gate.get().map_or(Some(code.main), |at| code.op(at.node).unfolds());
+    code.model.node(site.node).is_some()
+        && gates.get(site.unfolding.index()).and_then(body) == Some(code.body_of(site.node))
+}
+
 /// The steps of a log, from either end.
 pub(crate) struct Entries<'l> {
     log: &'l Log,
@@ -157,8 +206,13 @@ impl DoubleEndedIterator for Entries<'_> {
 impl ExactSizeIterator for Entries<'_> {}
 
 impl Host for Log {
-    #[inline]
+    #[inline(always)]
     fn unfold(&mut self, gate: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
+        if !self.unopened.is_empty()
+            && let Some(listed) = self.take_up(gate)
+        {
+            return Ok(listed);
+        }
         let id = UnfoldingId(next_id(self.gates.len())?);
         debug_assert!(gate.unfolding < id, "a gate is in an earlier unfolding");
         self.gates.push(gate);

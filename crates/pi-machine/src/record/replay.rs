@@ -26,6 +26,12 @@ pub(crate) enum Sent {
 }
 
 impl Log {
+    /// What the environment sent in a step.
+    pub fn sent(&self, step: StepId) -> impl Iterator<Item = Sent> {
+        let names = if self.sides(step).sender.is_none() { self.entry(step).sent() } else { &[] };
+        names.iter().map(|&name| self.describe(name))
+    }
+
     pub fn describe(&self, name: Name) -> Sent {
         match self.names.origin(name) {
             Origin::Free(id) => Sent::Free(id),
@@ -63,6 +69,11 @@ impl Replay {
         stepper.start().map_err(|fault| fault.at(None))?;
         replay.settle();
         Ok(replay)
+    }
+
+    /// Stands before a run's first step, and numbers the unfoldings as the run does.
+    pub fn of(run: &Run) -> Result<Replay, Error> {
+        Replay::new(&run.log.code, run.world, run.log.gates.clone())
     }
 
     pub fn threads(&self) -> impl Iterator<Item = Closure> {
@@ -107,6 +118,11 @@ impl Replay {
     pub fn step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Error> {
         let step = self.table.log.next_step();
         self.try_step(sides, sent).map_err(|fault| fault.at(Some(step)))
+    }
+
+    /// Takes a step of the log whose unfoldings it was given.
+    pub fn repeat(&mut self, log: &Log, step: StepId) -> Result<(), Error> {
+        self.step(log.sides(step), &Vec::from_iter(log.sent(step)))
     }
 
     fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Fault> {
@@ -215,16 +231,14 @@ impl Replay {
             if pool.can_step() {
                 break;
             }
-            let last = table.log.len().checked_sub(1).map(|step| StepId(step as u32));
             pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name))
-                .map_err(|fault| fault.at(last))?;
+                .map_err(|fault| fault.at(table.log.step_ids().next_back()))?;
         }
         let outcome = match &sought {
             Some(demand) if !demand.blocked.is_empty() => Outcome::Blocked,
             _ => outcome(Outcome::of(&pool, &engine)),
         };
         drop(pool);
-        let unopened = table.unopened().collect();
-        Ok(Run { log: table.log, world, outcome, sought, engine, threads, unopened }.sorted())
+        Ok(Run { log: table.into_log(), world, outcome, sought, engine, threads }.sorted())
     }
 }

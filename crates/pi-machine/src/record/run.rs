@@ -9,7 +9,7 @@ use super::names::{Label, Names, Origin};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::pool::Pool;
-use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
+use crate::ids::{Instance, Name, Site, StepId};
 
 /// Whether an environment takes part in a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,14 +41,7 @@ pub(crate) struct Demand {
 impl Demand {
     /// A step and the names that it passed.
     pub fn of_step(log: &Log, step: StepId) -> Demand {
-        let payloads = log.sides(step).sender.into_iter().flat_map(|site| {
-            let (first, arity) = log.code.op(site.node).passed().unzip();
-            first.into_iter().flat_map(move |first| {
-                let part = move |i| Part::Use(nth(first, i));
-                (0..arity.unwrap_or(0))
-                    .map(move |i| Instance { unfolding: site.unfolding, part: part(i) })
-            })
-        });
+        let payloads = (0..).map_while(|index| log.payload(step, index));
         Demand { steps: vec![step], instances: payloads.collect(), blocked: Vec::new() }
     }
 
@@ -108,8 +101,6 @@ pub struct Run {
     pub(crate) sought: Option<Demand>,
     pub(crate) engine: Engine,
     pub(crate) threads: Vec<Closure>,
-    /// Unfoldings that are listed but that no step opened: a remembered criterion can look into one.
-    pub(crate) unopened: Vec<UnfoldingId>,
 }
 
 impl fmt::Debug for Run {
@@ -164,13 +155,5 @@ impl Run {
     /// The step that first sent a private name to the environment, if one did.
     pub fn leak(&self, name: Name) -> Option<StepId> {
         self.log.names.leak(name)
-    }
-
-    /// The `index`th payload of a step, if a thread sent one.
-    pub(crate) fn payload(&self, step: StepId, index: usize) -> Option<Instance> {
-        let sender = (step.index() < self.log.len()).then(|| self.log.sides(step).sender)??;
-        let (first, arity) = self.code().op(sender.node).passed()?;
-        let part = || Part::Use(nth(first, index as u32));
-        (index < arity as usize).then(|| Instance { unfolding: sender.unfolding, part: part() })
     }
 }

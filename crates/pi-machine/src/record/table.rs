@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::BinderId;
 
-use super::groups::BySite;
+use super::groups::{BySite, children};
 use super::log::Log;
 use crate::error::Fault;
 use crate::exec::engine::Host;
@@ -18,12 +18,7 @@ pub(crate) struct Table {
     opened: FixedBitSet,
     /// The one opened last. Unless the run was reordered, the one after it comes next.
     latest: usize,
-    children: OnceLock<BySite>,
-}
-
-/// Files each unfolding but the main one under its gate.
-pub(crate) fn children(gates: &[Site]) -> BySite {
-    BySite::new(gates.len(), || gates.iter().copied().zip(0..).skip(1))
+    children: OnceLock<BySite<UnfoldingId>>,
 }
 
 impl Table {
@@ -38,15 +33,18 @@ impl Table {
         unfolding.index() >= self.opened.len() || self.opened[unfolding.index()]
     }
 
-    pub fn unopened(&self) -> impl Iterator<Item = UnfoldingId> {
-        self.opened.zeroes().map(|id| UnfoldingId(id as u32))
+    /// The log, which now knows the unfoldings that no step opened.
+    pub fn into_log(mut self) -> Log {
+        let unopened = self.opened.zeroes().map(|id| (self.log.gates[id], UnfoldingId(id as u32)));
+        self.log.unopened = unopened.collect();
+        self.log
     }
 
     /// The given unfoldings of a gate that are not open yet.
     pub fn waiting(&self, gate: Site) -> impl Iterator<Item = UnfoldingId> {
         let given = &self.log.gates[..self.opened.len()];
         let all = self.children.get_or_init(|| children(given)).get(gate);
-        all.map(UnfoldingId).filter(|&id| !self.is_open(id))
+        all.filter(|&id| !self.is_open(id))
     }
 
     #[inline]

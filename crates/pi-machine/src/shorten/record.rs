@@ -18,7 +18,7 @@ pub(super) fn script(
     start: &Trial,
     context: &mut Context,
 ) -> Result<Option<Script>, Stopped> {
-    let mut replay = Replay::new(&run.log.code, run.world, run.log.gates.clone())?;
+    let mut replay = Replay::of(run)?;
     let mut trial = start.fork(context)?;
     let mut handles: FxHashMap<Site, Handle> = FxHashMap::default();
     let (mut routes, mut first_born) = (<[Route; 2]>::default(), 0);
@@ -59,8 +59,7 @@ pub(super) fn script(
         let known = |name: Name| trial.log.names.is_known(name).then_some(name);
         let sent = step.sent().iter().map(|&name| choice(known(name), name, &mut fresh));
         trial.take(redex, &Vec::from_iter(sent), context)?;
-        let sent = step.sent().iter().map(|&name| run.log.describe(name));
-        replay.step(step.sides, &Vec::from_iter(sent))?;
+        replay.repeat(&run.log, step.id)?;
     }
     trial.finish(context)
 }

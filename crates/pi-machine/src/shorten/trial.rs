@@ -251,8 +251,7 @@ impl Trial {
         let Trial { world, log, engine, pool, threads, lines, taken, .. } = self;
         let outcome = Outcome::of(&pool, &engine);
         let live = pool.threads().map(|(_, thread)| thread).collect();
-        let (sought, unopened) = (None, Vec::new());
-        let mut run = Run { log, world, outcome, sought, engine, threads: live, unopened }.sorted();
+        let mut run = Run { log, world, outcome, sought: None, engine, threads: live }.sorted();
         let taken = Vec::from_iter(taken.into_iter().flatten());
         let has_ending = context.ending.conclude(&mut run, &taken, &mut context.work)?;
         Ok(has_ending.then_some(Script { run, lines, threads }))

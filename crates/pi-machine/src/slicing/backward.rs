@@ -2,7 +2,7 @@
 //!
 //! Following a need back to the start of the run at once would miss the cache at every call. So the
 //! search stops below a consumed prefix, and goes on from there when the sweep comes to its step.
-//! Until then, the bit of a parameter or a received name says that its origin is wanted.
+//! Until then, the bit of a parameter or a received name says that its origin is **wanted**.
 
 use std::sync::Arc;
 
@@ -11,8 +11,9 @@ use pi_syntax::model::UseId;
 
 use super::Dependence;
 use super::criterion::Criterion;
-use super::marks::Marks;
+use super::marks::{Marks, Positions};
 use super::needs::{Needs, NodeNeeds, Source};
+use super::parts::Parts;
 use super::slice::Slice;
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
@@ -29,23 +30,24 @@ impl<'r> Criterion<'r> {
             dependence,
             unfoldings: self.unfoldings.clone(),
             marks: Marks::new(self.unfoldings.len()),
-            steps: FixedBitSet::with_capacity(log.len()),
-            nodes: vec![false; run.model().nodes().len()],
+            steps: log.set_of(&self.demand.steps),
+            parts: Parts::new(run.model()),
             servers: Default::default(),
-            uses: vec![false; run.model().uses().len()],
         };
-        let mut sweep = Sweep { needs: &needs, slice, listed: vec![0; run.model().nodes().len()] };
-        self.demand.steps.iter().for_each(|step| sweep.slice.steps.insert(step.index()));
+        let mut sweep = Sweep {
+            needs: &needs,
+            slice,
+            used: FixedBitSet::with_capacity(log.names.len()),
+            whole_calls: vec![false; run.model().nodes().len()],
+        };
         self.demand.instances.iter().for_each(|&instance| sweep.keep(instance));
-
         // Whatever needs a step comes after it, so each is settled by the time the sweep gets there.
-        let mut used = FixedBitSet::with_capacity(log.names.len());
-        log.entries().rev().for_each(|entry| sweep.unstep(entry, &mut used));
+        log.entries().rev().for_each(|entry| sweep.unstep(entry));
 
         let mut slice = sweep.slice;
         for node in run.model().nodes().rev() {
             if let Some(parent) = node.parent() {
-                slice.nodes[parent.id().index()] |= slice.nodes[node.id().index()];
+                slice.parts.insert_if(slice.parts.nodes[node.id().index()], parent.id());
             }
         }
         slice
@@ -55,8 +57,10 @@ impl<'r> Criterion<'r> {
 struct Sweep<'a, 'r> {
     needs: &'a Needs,
     slice: Slice<'r>,
-    /// For each call, a mask of first arguments that are known to be among the slice's `uses`.
-    listed: Vec<u32>,
+    /// The names that the environment has to know in the kept steps that the sweep has passed.
+    used: FixedBitSet,
+    /// The calls all of whose arguments are known to be among the slice's `parts`.
+    whole_calls: Vec<bool>,
 }
 
 impl Sweep<'_, '_> {
@@ -75,9 +79,9 @@ impl Sweep<'_, '_> {
         }
         loop {
             let needs = self.needs.node(site.node);
-            self.slice.nodes[site.node.index()] = true;
+            self.slice.parts.insert_if(true, site.node);
             self.mark_up(site, |_| false);
-            let gate = self.slice.unfoldings.gate(site.unfolding);
+            let Some(gate) = self.gate(site.unfolding) else { return };
             if !needs.replicated {
                 // A call unfolds only once the prefixes above it are gone.
                 self.pass_back(site.unfolding, needs, gate);
@@ -87,9 +91,8 @@ impl Sweep<'_, '_> {
         }
     }
 
-    /// `used` holds the names that the environment needs to know in the kept steps after this one.
     #[inline]
-    fn unstep(&mut self, step: Entry, used: &mut FixedBitSet) {
+    fn unstep(&mut self, step: Entry) {
         let causal = self.slice.dependence == Dependence::Causal;
         let mut kept = self.slice.steps[step.id.index()];
         let continued = |site: Site| {
@@ -103,13 +106,14 @@ impl Sweep<'_, '_> {
             for (i, &name) in (0..).zip(step.payloads()) {
                 let wanted = match step.sides.receiver {
                     // A received name needs the sender's payload.
-                    Some(input) => self
-                        .slice
-                        .marks
-                        .contains(input.unfolding, self.needs.node(input.node).bit.name(i)),
+                    Some(Site { node, unfolding }) => {
+                        self.slice.marks.contains(unfolding, self.needs.node(node).bit.name(i))
+                    }
                     // A use by the environment needs the first leak, and its payload.
-                    None if used[name.index()] && self.slice.run.leak(name) == Some(step.id) => {
-                        used.remove(name.index());
+                    None if self.used[name.index()]
+                        && self.slice.run.leak(name) == Some(step.id) =>
+                    {
+                        self.used.remove(name.index());
                         kept = true;
                         true
                     }
@@ -124,16 +128,15 @@ impl Sweep<'_, '_> {
         if kept {
             self.slice.steps.insert(step.id.index());
             if causal {
-                step.used().iter().for_each(|name| used.insert(name.index()));
+                step.used().iter().for_each(|name| self.used.insert(name.index()));
             }
         }
         // A step needs every prefix that it consumed, and a continuation or a payload its own.
-        if let Some(sender) = step.sides.sender.filter(|_| kept || needed.sender == Some(true)) {
+        let is_needed = |own: Option<bool>| kept || own == Some(true);
+        if let Some(sender) = step.sides.sender.filter(|_| is_needed(needed.sender)) {
             self.keep_live(sender);
         }
-        if let Some(receiver) =
-            step.sides.receiver.filter(|_| kept || needed.receiver == Some(true))
-        {
+        if let Some(receiver) = step.sides.receiver.filter(|_| is_needed(needed.receiver)) {
             self.keep_live(receiver);
         }
     }
@@ -142,23 +145,29 @@ impl Sweep<'_, '_> {
     /// body needs its call or replication.
     #[inline(always)]
     fn keep_live(&mut self, mut site: Site) {
-        while let Some(Site { node, unfolding }) = site.get() {
-            let needs = self.needs.node(node);
-            self.slice.nodes[node.index()] = true;
-            let seen = !needs.guarded
-                && self.slice.marks.contains(unfolding, needs.bit.at(needs.parameters));
-            match needs.mask(self.slice.dependence) {
-                0 => self.mark_up(site, |needs| needs.continues),
-                mask => self.slice.marks.insert_all(unfolding, mask),
-            }
-            if needs.guarded {
-                return;
-            }
-            site = self.slice.unfoldings.gate(unfolding);
+        loop {
+            let needs = self.needs.node(site.node);
+            self.slice.parts.insert_if(true, site.node);
+            let Some(gate) = (!needs.guarded).then(|| self.gate(site.unfolding)).flatten() else {
+                return self.mark_live(site, needs);
+            };
+            let root = needs.bit.at(self.needs.node(gate.node).passes);
+            let is_gate_kept = self.slice.marks.contains(site.unfolding, root);
+            self.mark_live(site, needs);
             // A copy can want a parameter of the body round it.
-            if !self.pass_back(unfolding, needs, site) && seen && !needs.replicated {
+            if !self.pass_back(site.unfolding, needs, gate) && is_gate_kept && !needs.replicated {
                 return;
             }
+            site = gate;
+        }
+    }
+
+    /// Marks a node and all that it needs below the nearest prefix above it.
+    #[inline(always)]
+    fn mark_live(&mut self, site: Site, needs: &NodeNeeds) {
+        match needs.mask(self.slice.dependence) {
+            Some(mask) => self.slice.marks.insert_all(site.unfolding, mask),
+            None => self.mark_up(site, |needs| needs.continues),
         }
     }
 
@@ -166,74 +175,53 @@ impl Sweep<'_, '_> {
     #[inline(never)]
     fn mark_up(&mut self, Site { node, unfolding }: Site, last: fn(&NodeNeeds) -> bool) {
         let (table, mut above) = (self.needs, Some(node));
-        while let Some(node) =
-            above.filter(|&node| self.slice.marks.insert(unfolding, table.node(node).bit))
+        while let Some(node) = above
+            && self.slice.marks.insert(unfolding, table.node(node).bit)
         {
             let needs = table.node(node);
-            table
-                .tested(needs, self.slice.dependence)
-                .for_each(|source| self.mark_source(unfolding, source));
+            for source in table.tested(needs, self.slice.dependence) {
+                self.want(unfolding, source);
+            }
             above = needs.parent(node).filter(|_| !last(needs));
         }
     }
 
-    /// Keeps the call's arguments for the wanted parameters, and returns whether there were any.
+    /// Keeps a call's arguments for the wanted parameters, and returns whether there were any.
+    /// `inside` is any node of the body that it unfolds.
     #[inline(always)]
-    fn pass_back(&mut self, callee: UnfoldingId, needs: &NodeNeeds, call: Site) -> bool {
-        let mut any = false;
-        for base in (0..needs.parameters.div_ceil(u32::BITS)).map(|word| word * u32::BITS) {
-            let parameters = lowest_bits(needs.parameters - base);
-            let mut wanted = self.slice.marks.take(callee, needs.bit.at(base), parameters);
-            let caller = self.needs.node(call.node);
-            any |= wanted != 0;
-            // Arguments that the source slice has already can be marked all at once.
-            let listed = &mut self.listed[call.node.index()];
-            let at_once = wanted & caller.handed_on & *listed;
-            if base == 0 && at_once != 0 {
-                // Each is the caller's parameter of the same position, which is its origin.
-                let (arguments, origins) = (caller.bit.names(at_once), at_once);
-                self.slice.marks.insert_all(call.unfolding, arguments | origins);
-                wanted &= !at_once;
-            }
-            if wanted != 0 {
-                *listed |= if base == 0 { wanted } else { 0 };
-                self.mark_uses(call.unfolding, nth(caller.first, base), wanted);
+    fn pass_back(&mut self, callee: UnfoldingId, inside: &NodeNeeds, call: Site) -> bool {
+        let (needs, mut any) = (self.needs.node(call.node), false);
+        for first in (0..needs.passes.div_ceil(u32::BITS)).map(|word| word * u32::BITS) {
+            let all = Positions::first(needs.passes - first);
+            let wanted = self.slice.marks.take(callee, inside.bit.at(first), all);
+            any |= wanted != Positions::NONE;
+            if let Some(mask) = needs.passed_mask.filter(|_| wanted == all)
+                && std::mem::replace(&mut self.whole_calls[call.node.index()], true)
+            {
+                self.slice.marks.insert_all(call.unfolding, mask);
+            } else {
+                wanted.for_each(|i| self.mark_use(call.unfolding, nth(needs.first, first + i)));
             }
         }
         any
-    }
-
-    #[inline(never)]
-    fn mark_uses(&mut self, unfolding: UnfoldingId, first: UseId, mut positions: u32) {
-        while positions != 0 {
-            self.mark_use(unfolding, nth(first, positions.trailing_zeros()));
-            positions = without_lowest_bit(positions);
-        }
     }
 
     /// A payload or an argument needs the origin of its name. The caller keeps its node.
     #[inline(always)]
     fn mark_use(&mut self, unfolding: UnfoldingId, name: UseId) {
         let needs = self.needs.name(name);
-        self.slice.uses[name.index()] = true;
-        if needs.mask != 0 {
-            return self.slice.marks.insert_all(unfolding, needs.mask);
-        }
+        self.slice.parts.insert_if(true, name);
         self.slice.marks.insert(unfolding, needs.bit);
-        needs.source.into_iter().for_each(|source| self.mark_source(unfolding, source));
+        needs.source.into_iter().for_each(|source| self.want(unfolding, source));
     }
 
-    #[inline(never)]
-    fn mark_source(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
-        self.slice.marks.insert(self.slice.unfoldings.outer(unfolding, up), bit);
+    #[inline(always)]
+    fn want(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
+        self.slice.marks.insert(self.slice.unfoldings.outer(self.slice.run, unfolding, up), bit);
     }
-}
 
-/// A mask of the first `count` positions, or of all if there are fewer.
-fn lowest_bits(count: u32) -> u32 {
-    !u32::MAX.unbounded_shl(count)
-}
-
-fn without_lowest_bit(mask: u32) -> u32 {
-    mask & (mask - 1)
+    #[inline(always)]
+    fn gate(&self, unfolding: UnfoldingId) -> Option<Site> {
+        self.slice.unfoldings.gate(self.slice.run, unfolding).get()
+    }
 }

@@ -31,7 +31,7 @@ use crate::view::Thread;
 #[derive(Clone, Debug)]
 pub struct Criterion<'r> {
     pub(crate) run: &'r Run,
-    pub(crate) unfoldings: Unfoldings<'r>,
+    pub(crate) unfoldings: Unfoldings,
     pub(crate) demand: Demand,
 }
 

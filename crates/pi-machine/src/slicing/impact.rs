@@ -1,4 +1,4 @@
-//! Forward slicing: everything none of whose needs is erased.
+//! The result of forward slicing.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -7,10 +7,11 @@ use pi_syntax::model::{NodeId, UseId};
 
 use super::Dependence;
 use super::criterion::{Criterion, within};
-use super::forward::{Losses, Parts, Sweep};
+use super::forward::{Losses, Sweep};
 use super::needs::Needs;
+use super::parts::Parts;
 use crate::error::Error;
-use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
+use crate::ids::{Instance, Part, StepId};
 use crate::record::run::Run;
 use crate::view::Thread;
 
@@ -38,37 +39,33 @@ impl Run {
         erase: impl IntoIterator<Item = Part>,
         dependence: Dependence,
     ) -> Result<Impact<'_>, Error> {
-        let (erased, mut parts) = (Vec::from_iter(erase), Parts::new(self));
+        let (erased, mut parts) = (Vec::from_iter(erase), Parts::new(self.model()));
         for &part in &erased {
             self.code().owner(part).ok_or(Error::NoSuchPart)?;
-            parts.add_if(true, part);
+            parts.insert_if(true, part);
         }
-        let needs = Needs::new(self.code());
-        let mut sweep = Sweep::new(self, &needs, parts, dependence);
+        let (needs, mut losses) = (Needs::new(self.code()), Losses::new(self, parts, dependence));
+        let mut sweep = Sweep { run: self, needs: &needs, losses: &mut losses };
         let mut lost_steps = FixedBitSet::with_capacity(self.log.len());
-        let mut lost_parts = Parts::new(self);
+        let mut lost_parts = Parts::new(self.model());
         for step in self.log.entries() {
-            lost_steps.set(step.id.index(), sweep.step(step, &mut lost_parts));
+            lost_steps.set(step.id.index(), sweep.loses_step(step, &mut lost_parts));
         }
         for thread in self.threads() {
             for port in thread.ports() {
-                let prefix = sweep.unfoldings.offered(thread, port);
-                lost_parts.add_if(sweep.loses_offer(prefix), Part::Node(prefix.node));
+                let prefix = sweep.losses.unfoldings.offered(thread, port);
+                sweep.decide_offer(prefix, &mut lost_parts);
             }
         }
-        let losses = Mutex::new(sweep.suspend());
+        let losses = Mutex::new(losses);
         Ok(Impact { run: self, needs, dependence, erased, lost_steps, lost_parts, losses })
     }
 }
 
 impl<'r> Impact<'r> {
     fn ask(&self, question: impl FnOnce(&mut Sweep) -> bool) -> bool {
-        let mut losses = self.losses.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut sweep =
-            Sweep::resume(self.run, &self.needs, std::mem::take(&mut losses), self.dependence);
-        let answer = question(&mut sweep);
-        *losses = sweep.suspend();
-        answer
+        let losses = &mut self.losses.lock().unwrap_or_else(PoisonError::into_inner);
+        question(&mut Sweep { run: self.run, needs: &self.needs, losses })
     }
 
     /// The parts that were erased, as they were given.
@@ -93,7 +90,10 @@ impl<'r> Impact<'r> {
 
     /// Whether the `index`th name that a thread sent in a step survives, counting from 0.
     pub fn keeps_payload(&self, step: StepId, index: usize) -> bool {
-        self.run.payload(step, index).is_some_and(|payload| !self.ask(|sweep| sweep.loses(payload)))
+        self.run
+            .log
+            .payload(step, index)
+            .is_some_and(|payload| !self.ask(|sweep| sweep.loses(payload)))
     }
 
     /// The steps that do not survive, in order.
@@ -120,34 +120,20 @@ impl<'r> Impact<'r> {
     pub fn keeps_in(&self, thread: Thread, part: impl Into<Part>) -> bool {
         let part = part.into();
         self.ask(|sweep| {
-            let instance = within(self.run, &mut sweep.unfoldings, thread, part);
+            let instance = within(self.run, &mut sweep.losses.unfoldings, thread, part);
             instance.is_some_and(|instance| !sweep.loses(instance))
         })
     }
 
     /// Whether all of a criterion of the same run survives.
     pub fn covers(&self, criterion: &Criterion) -> bool {
+        let loses_any = |sweep: &mut Sweep| {
+            let ours = sweep.losses.unfoldings.adopt(&criterion.unfoldings);
+            let mut instances = criterion.demand.instances.iter();
+            instances.any(|&at| sweep.loses(Instance { unfolding: ours(at.unfolding), ..at }))
+        };
         std::ptr::eq(criterion.run, self.run)
             && criterion.demand.steps.iter().all(|&step| self.keeps_step(step))
-            && !self.ask(|sweep| self.loses_any(sweep, criterion))
-    }
-
-    fn loses_any(&self, sweep: &mut Sweep, criterion: &Criterion) -> bool {
-        // The criterion numbered the unfoldings that it added in its own order.
-        let taken = self.run.log.gates.len();
-        let mut added = Vec::new();
-        let ours = |added: &[UnfoldingId], id: UnfoldingId| {
-            id.index().checked_sub(taken).map_or(id, |i| added[i])
-        };
-        for id in taken..criterion.unfoldings.len() {
-            let gate = criterion.unfoldings.gate(UnfoldingId(id as u32));
-            added.push(
-                sweep.unfoldings.enter(Site { unfolding: ours(&added, gate.unfolding), ..gate }),
-            );
-        }
-        let lost = |&Instance { unfolding, part }| {
-            sweep.loses(Instance { unfolding: ours(&added, unfolding), part })
-        };
-        criterion.demand.instances.iter().any(lost)
+            && !self.ask(loses_any)
     }
 }

@@ -1,31 +1,45 @@
 //! A set of instances, in about one word an unfolding.
 
+use std::num::NonZeroU32;
+
 use rustc_hash::FxHashMap;
 
 use crate::ids::UnfoldingId;
 
-/// The most words given to each marked unfolding. A larger body is marked sparsely, so that space
-/// follows what the run did and not how much code it passed by.
-const DENSE: u32 = 32;
+/// The longest row, in words, of a body that can unfold many times.
+const LONGEST_ROW: u32 = 32;
 
-/// The place of a part among those of its body.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bit {
-    index: u32,
-    /// How many words the body has: 1 fits in the unfolding's own word, and 0 means sparse.
-    words: u32,
+/// How many words of marks a body has, which decides where its unfoldings keep them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Storage(u32);
+
+impl Storage {
+    /// In the one word that each unfolding has. With more, it gets a row at its first mark.
+    const OWN_WORD: Storage = Storage(1);
+    /// In a hash table, so that space follows what the run did and not how much code it passed by.
+    const SPARSE: Storage = Storage(0);
+
+    pub fn for_body(bits: u32, unfolds_once: bool) -> Storage {
+        let words = bits.div_ceil(u32::BITS);
+        if words <= LONGEST_ROW || unfolds_once { Storage(words) } else { Storage::SPARSE }
+    }
 }
 
-impl Bit {
-    pub fn new(index: u32, size: u32, unfolds_once: bool) -> Bit {
-        let words = size.div_ceil(u32::BITS);
-        Bit { index, words: if words <= DENSE || unfolds_once { words } else { 0 } }
-    }
+/// Which of an unfolding's marks stands for a part.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bit {
+    pub index: u32,
+    pub storage: Storage,
+}
 
+/// Several bits of a body that fits in one word, to set or test all at once.
+pub(super) type Mask = NonZeroU32;
+
+impl Bit {
     /// The bit of a node's `i`th payload, argument or received name.
     #[inline]
     pub fn name(self, i: u32) -> Bit {
-        Bit { index: self.index + 1 + i, ..self }
+        self.at(self.index + 1 + i)
     }
 
     /// Another bit of the same body.
@@ -34,15 +48,8 @@ impl Bit {
         Bit { index, ..self }
     }
 
-    /// The bits of a node's names, from a mask of their positions. The body must fit in one word.
-    #[inline]
-    pub fn names(self, positions: u32) -> u32 {
-        positions << 1 << (self.index % u32::BITS)
-    }
-
-    /// Its mask, if its body fits in the unfolding's own word.
-    pub fn own_mask(self) -> Option<u32> {
-        (self.words == 1).then(|| self.mask())
+    pub fn mask(self) -> Option<Mask> {
+        Mask::new(self.in_word()).filter(|_| self.storage == Storage::OWN_WORD)
     }
 
     #[inline]
@@ -51,15 +58,41 @@ impl Bit {
     }
 
     #[inline]
-    fn mask(self) -> u32 {
+    fn in_word(self) -> u32 {
         1 << (self.index % u32::BITS)
     }
 }
 
+/// Some positions in a word, counted from its lowest bit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Positions(u32);
+
+impl Positions {
+    pub const NONE: Positions = Positions(0);
+
+    /// The first `count`, or all if there are fewer.
+    #[inline]
+    pub fn first(count: u32) -> Positions {
+        Positions(!u32::MAX.unbounded_shl(count))
+    }
+}
+
+impl Iterator for Positions {
+    type Item = u32;
+
+    #[inline]
+    fn next(&mut self) -> Option<u32> {
+        let lowest = NonZeroU32::new(self.0)?.trailing_zeros();
+        self.0 ^= 1 << lowest;
+        Some(lowest)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Marks {
-    /// The marks of a small body. For a larger one, which of the `rows` is its own, from 1.
+pub(super) struct Marks {
+    /// Each unfolding's own word. For one that has a row, it says which of `rows`, from 1.
     words: Vec<u32>,
+    /// Where each row starts in `dense`.
     rows: Vec<usize>,
     dense: Vec<u32>,
     sparse: FxHashMap<(UnfoldingId, u32), u32>,
@@ -67,12 +100,7 @@ pub(crate) struct Marks {
 
 impl Marks {
     pub fn new(unfoldings: usize) -> Marks {
-        Marks {
-            words: vec![0; unfoldings],
-            rows: Vec::new(),
-            dense: Vec::new(),
-            sparse: FxHashMap::default(),
-        }
+        Marks { words: vec![0; unfoldings], ..Marks::default() }
     }
 
     pub fn grow(&mut self, unfoldings: usize) {
@@ -80,76 +108,75 @@ impl Marks {
     }
 
     #[inline]
-    fn word(&self, unfolding: UnfoldingId, bit: Bit) -> u32 {
-        let own = self.words[unfolding.index()];
-        if bit.words == 1 { own } else { self.outlying_word(own, unfolding, bit) }
-    }
-
-    #[inline(never)]
-    fn outlying_word(&self, own: u32, unfolding: UnfoldingId, bit: Bit) -> u32 {
-        match (bit.words, own) {
-            (0, _) => self.sparse.get(&(unfolding, bit.word())).copied().unwrap_or(0),
-            (_, 0) => 0,
-            _ => self.dense[self.rows[own as usize - 1] + bit.word() as usize],
-        }
-    }
-
-    #[inline]
-    fn word_mut(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
-        if bit.words == 1 {
-            &mut self.words[unfolding.index()]
-        } else {
-            self.outlying(unfolding, bit)
-        }
-    }
-
-    #[inline]
     pub fn contains(&self, unfolding: UnfoldingId, bit: Bit) -> bool {
-        self.word(unfolding, bit) & bit.mask() != 0
+        self.word(unfolding, bit) & bit.in_word() != 0
     }
 
-    /// Whether an unfolding whose body fits in its own word has any of several marks.
     #[inline]
-    pub fn contains_any(&self, unfolding: UnfoldingId, mask: u32) -> bool {
-        self.words[unfolding.index()] & mask != 0
-    }
-
-    /// Adds several marks to an unfolding whose body fits in its own word.
-    #[inline]
-    pub fn insert_all(&mut self, unfolding: UnfoldingId, mask: u32) {
-        self.words[unfolding.index()] |= mask;
-    }
-
-    /// Removes and returns the marks under `mask` in the word that a bit is in.
-    #[inline]
-    pub fn take(&mut self, unfolding: UnfoldingId, bit: Bit, mask: u32) -> u32 {
-        let taken = self.word(unfolding, bit) & mask;
-        if taken != 0 {
-            *self.word_mut(unfolding, bit) ^= taken;
-        }
-        taken
+    pub fn contains_any(&self, unfolding: UnfoldingId, mask: Mask) -> bool {
+        self.words[unfolding.index()] & mask.get() != 0
     }
 
     /// Returns whether it was not there before.
     #[inline]
     pub fn insert(&mut self, unfolding: UnfoldingId, bit: Bit) -> bool {
         let word = self.word_mut(unfolding, bit);
-        let absent = *word & bit.mask() == 0;
-        *word |= bit.mask();
+        let absent = *word & bit.in_word() == 0;
+        *word |= bit.in_word();
         absent
     }
 
+    #[inline]
+    pub fn insert_all(&mut self, unfolding: UnfoldingId, mask: Mask) {
+        self.words[unfolding.index()] |= mask.get();
+    }
+
+    /// Removes and returns the marks at some positions of the word that a bit is in.
+    #[inline]
+    pub fn take(&mut self, unfolding: UnfoldingId, bit: Bit, among: Positions) -> Positions {
+        let taken = self.word(unfolding, bit) & among.0;
+        if taken != 0 {
+            *self.word_mut(unfolding, bit) ^= taken;
+        }
+        Positions(taken)
+    }
+
+    #[inline]
+    fn word(&self, unfolding: UnfoldingId, bit: Bit) -> u32 {
+        match bit.storage {
+            Storage::OWN_WORD => self.words[unfolding.index()],
+            _ => self.outlying(unfolding, bit),
+        }
+    }
+
+    #[inline]
+    fn word_mut(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
+        match bit.storage {
+            Storage::OWN_WORD => &mut self.words[unfolding.index()],
+            _ => self.outlying_mut(unfolding, bit),
+        }
+    }
+
     #[inline(never)]
-    fn outlying(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
-        if bit.words == 0 {
+    fn outlying(&self, unfolding: UnfoldingId, bit: Bit) -> u32 {
+        match (bit.storage, self.words[unfolding.index()]) {
+            (Storage::SPARSE, _) => self.sparse.get(&(unfolding, bit.word())).copied().unwrap_or(0),
+            (_, 0) => 0,
+            (_, row) => self.dense[self.rows[row as usize - 1] + bit.word() as usize],
+        }
+    }
+
+    #[inline(never)]
+    fn outlying_mut(&mut self, unfolding: UnfoldingId, bit: Bit) -> &mut u32 {
+        if bit.storage == Storage::SPARSE {
             return self.sparse.entry((unfolding, bit.word())).or_default();
         }
-        let own = &mut self.words[unfolding.index()];
-        if *own == 0 {
+        let row = &mut self.words[unfolding.index()];
+        if *row == 0 {
             self.rows.push(self.dense.len());
-            self.dense.resize(self.dense.len() + bit.words as usize, 0);
-            *own = self.rows.len() as u32;
+            self.dense.resize(self.dense.len() + bit.storage.0 as usize, 0);
+            *row = self.rows.len() as u32;
         }
-        &mut self.dense[self.rows[*own as usize - 1] + bit.word() as usize]
+        &mut self.dense[self.rows[*row as usize - 1] + bit.word() as usize]
     }
 }

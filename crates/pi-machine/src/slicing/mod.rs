@@ -8,7 +8,8 @@
 //! | --- | --- |
 //! | `criterion`, `pattern` | what to explain |
 //! | `unfoldings` | the run's unfoldings, and those that a look into a final thread adds |
-//! | `needs`, `marks` | the rules as a table for each node and name, and a set of instances |
+//! | `marks`, `parts` | a set of instances, and a set of the model's parts |
+//! | `needs` | the rules as a table for each node and name, and the sweeps' one short cut |
 //! | `backward`, `slice` | the sweep that marks what is kept, and its result |
 //! | `forward`, `impact` | the sweep that marks what is lost, and its result |
 
@@ -18,6 +19,7 @@ mod forward;
 mod impact;
 mod marks;
 mod needs;
+mod parts;
 mod pattern;
 mod slice;
 pub(crate) mod unfoldings;

@@ -47,12 +47,12 @@ pub(super) fn matches(
     Some(kept)
 }
 
-struct Matcher<'a, 'r, 'u> {
+struct Matcher<'a, 'r> {
     thread: Thread<'r>,
     /// The last gate between the thread and the offer being matched.
     gate: Option<GateId>,
     reading: Reading,
-    unfoldings: &'a mut Unfoldings<'u>,
+    unfoldings: &'a mut Unfoldings,
     kept: &'a mut Vec<Instance>,
     /// From the pattern's binders to the model's.
     binders: FxHashMap<BinderId, BinderId>,
@@ -60,7 +60,7 @@ struct Matcher<'a, 'r, 'u> {
 
 type Pairs<'p, 'r> = Vec<(Node<'p>, Node<'r>, UnfoldingId)>;
 
-impl<'r> Matcher<'_, 'r, '_> {
+impl<'r> Matcher<'_, 'r> {
     fn thread(&mut self, pattern: Node) -> bool {
         let thread = self.thread;
         if self.process(pattern, thread.site()) {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::Dependence;
 use super::marks::Marks;
 use super::needs::Needs;
+use super::parts::Parts;
 use super::unfoldings::{Unfoldings, replications};
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, next};
@@ -21,12 +22,12 @@ pub struct Slice<'r> {
     pub(super) run: &'r Run,
     pub(super) needs: Arc<Needs>,
     pub(super) dependence: Dependence,
-    pub(crate) unfoldings: Unfoldings<'r>,
+    pub(crate) unfoldings: Unfoldings,
     /// The kept instances. The bits of parameters are all clear again.
     pub(super) marks: Marks,
     pub(super) steps: FixedBitSet,
-    pub(super) nodes: Vec<bool>,
-    pub(super) uses: Vec<bool>,
+    /// The parts that have a kept instance.
+    pub(super) parts: Parts,
     /// The replications that the criterion has for their own sake.
     pub(super) servers: FxHashSet<Site>,
 }
@@ -54,14 +55,14 @@ impl<'r> Slice<'r> {
     /// Whether any instance of a node, payload or argument is kept. A hole never is. A channel or a
     /// side of a match is no part of its own, and gives false: ask about its node.
     pub fn keeps(&self, part: impl Into<Part>) -> bool {
-        let model = self.run.model();
+        let (model, Parts { nodes, uses }) = (self.run.model(), &self.parts);
         match part.into() {
-            Part::Node(id) => model
-                .node(id)
-                .is_some_and(|node| self.nodes[id.index()] && !matches!(node.term(), Term::Hole)),
-            Part::Use(id) => model
-                .use_of(id)
-                .is_some_and(|name| self.uses[id.index()] && name.referent() != Referent::Hole),
+            Part::Node(id) => {
+                model.node(id).is_some_and(|n| nodes[id.index()] && !matches!(n.term(), Term::Hole))
+            }
+            Part::Use(id) => {
+                model.use_of(id).is_some_and(|x| uses[id.index()] && x.referent() != Referent::Hole)
+            }
         }
     }
 
@@ -77,7 +78,7 @@ impl<'r> Slice<'r> {
 
     /// Whether the `index`th name that a thread sent in a step is kept, counting from 0.
     pub fn keeps_payload(&self, step: StepId, index: usize) -> bool {
-        self.run.payload(step, index).is_some_and(|payload| self.has(payload))
+        self.run.log.payload(step, index).is_some_and(|payload| self.has(payload))
     }
 
     /// The kept steps, in order.

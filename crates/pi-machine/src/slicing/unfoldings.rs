@@ -12,51 +12,35 @@ use crate::record::run::Run;
 use crate::view::{Thread, ThreadId};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Unfoldings<'r> {
-    taken: &'r [Site],
+pub(crate) struct Unfoldings {
+    /// How many the run has. Those `added` are numbered from there.
+    recorded: usize,
     added: Vec<Site>,
     /// The unfolding that stands for the body of each gate that remains.
     remaining: FxHashMap<Site, UnfoldingId>,
 }
 
-/// [`Unfoldings`] without its borrow of the run.
-#[derive(Debug, Default)]
-pub(super) struct Detached(Vec<Site>, FxHashMap<Site, UnfoldingId>);
-
-impl Detached {
-    pub fn attach(self, run: &Run) -> Unfoldings<'_> {
-        Unfoldings { taken: &run.log.gates, added: self.0, remaining: self.1 }
-    }
-}
-
-impl<'r> Unfoldings<'r> {
-    pub(super) fn detach(self) -> Detached {
-        Detached(self.added, self.remaining)
-    }
-
-    pub fn new(run: &'r Run) -> Unfoldings<'r> {
-        let taken = &run.log.gates[..];
-        let remaining = run.unopened.iter().map(|&id| (taken[id.index()], id)).collect();
-        Unfoldings { taken, added: Vec::new(), remaining }
+impl Unfoldings {
+    pub fn new(run: &Run) -> Unfoldings {
+        let remaining = run.log.unopened.iter().copied().collect();
+        Unfoldings { recorded: run.log.gates.len(), added: Vec::new(), remaining }
     }
 
     pub fn len(&self) -> usize {
-        self.taken.len() + self.added.len()
+        self.recorded + self.added.len()
     }
 
     /// [`Site::NONE`] for the main process.
     #[inline]
-    pub fn gate(&self, id: UnfoldingId) -> Site {
-        self.taken
-            .get(id.index())
-            .copied()
-            .unwrap_or_else(|| self.added[id.index() - self.taken.len()])
+    pub fn gate(&self, run: &Run, id: UnfoldingId) -> Site {
+        debug_assert_eq!(run.log.gates.len(), self.recorded, "they are this run's");
+        *run.log.gates.get(id.index()).unwrap_or_else(|| &self.added[id.index() - self.recorded])
     }
 
     /// The unfolding `up` replications further out.
     #[inline]
-    pub fn outer(&self, id: UnfoldingId, up: u16) -> UnfoldingId {
-        (0..up).fold(id, |id, _| self.gate(id).unfolding)
+    pub fn outer(&self, run: &Run, id: UnfoldingId, up: u16) -> UnfoldingId {
+        (0..up).fold(id, |id, _| self.gate(run, id).unfolding)
     }
 
     pub fn remaining(&self, gate: Site) -> Option<UnfoldingId> {
@@ -69,6 +53,19 @@ impl<'r> Unfoldings<'r> {
             self.added.push(gate);
             unseen
         })
+    }
+
+    /// Adds the unfoldings that another look into the same run added, in its own order. Returns what
+    /// gives our number for each of its.
+    pub fn adopt(&mut self, other: &Unfoldings) -> impl Fn(UnfoldingId) -> UnfoldingId + use<> {
+        let (recorded, mut numbers) = (self.recorded, Vec::new());
+        let ours = move |numbers: &[UnfoldingId], id: UnfoldingId| {
+            id.index().checked_sub(recorded).map_or(id, |added| numbers[added])
+        };
+        for &gate in &other.added {
+            numbers.push(self.enter(Site { unfolding: ours(&numbers, gate.unfolding), ..gate }));
+        }
+        move |id| ours(&numbers, id)
     }
 
     /// The unfolding at the end of a way from a thread through these gates, given last first.

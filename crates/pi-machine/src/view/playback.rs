@@ -23,8 +23,7 @@ impl Run {
     /// # Errors
     /// None in practice: the run was checked when it was made.
     pub fn playback(&self) -> Result<Playback<'_>, Error> {
-        let replay = Replay::new(&self.log.code, self.world, self.log.gates.clone())?;
-        Ok(Playback { run: self, replay })
+        Ok(Playback { run: self, replay: Replay::of(self)? })
     }
 }
 
@@ -71,8 +70,7 @@ impl<'r> Playback<'r> {
     /// None in practice: the run was checked when it was made.
     pub fn advance(&mut self) -> Result<Option<Step<'r>>, Error> {
         let Some(step) = self.next_step() else { return Ok(None) };
-        let sent = step.entry.sent().iter().map(|&name| self.run.log.describe(name)).collect_vec();
-        self.replay.step(step.entry.sides, &sent)?;
+        self.replay.repeat(&self.run.log, step.id())?;
         Ok(Some(step))
     }
 }

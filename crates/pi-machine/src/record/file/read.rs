@@ -9,6 +9,7 @@ use crate::error::{Error, FileError, VERSION};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
+use crate::record::log::exists;
 use crate::record::replay::{Replay, Sent};
 use crate::record::run::{Demand, Outcome, Run, World};
 
@@ -204,15 +205,10 @@ impl<'b> Reader<'b> {
     }
 }
 
-/// The site, if there is such an unfolding and the node is in the body that it unfolds.
 #[inline]
 fn site(code: &Code, gates: &[Site], unfolding: u32, node: u32) -> Option<Site> {
-    let body = match gates.get(unfolding as usize)?.get() {
-        Some(gate) => code.op(gate.node).unfolds()?,
-        None => code.main,
-    };
-    let node = code.model.node(NodeId(node))?.id();
-    (code.body_of(node) == body).then_some(Site { node, unfolding: UnfoldingId(unfolding) })
+    let site = Site { node: NodeId(node), unfolding: UnfoldingId(unfolding) };
+    exists(code, gates, site).then_some(site)
 }
 
 /// Leaves out carriage returns, which version control adds on Windows.

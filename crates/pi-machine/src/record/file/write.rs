@@ -31,6 +31,11 @@ impl<W: Write> Lines<W> {
     }
 
     #[inline]
+    fn pair(&mut self, first: impl itoa::Integer, second: u32) -> &mut Self {
+        self.number(first).text(":").number(second)
+    }
+
+    #[inline]
     fn end(&mut self) -> io::Result<()> {
         self.block.push(b'\n');
         if self.block.len() < BLOCK { Ok(()) } else { self.flush() }
@@ -76,7 +81,7 @@ impl Run {
 
         lines.text("unfoldings ").number(self.log.gates.len() - 1).end()?;
         for (id, gate) in (0u32..).zip(&self.log.gates).skip(1) {
-            lines.number(id - gate.unfolding.0).text(":").number(gate.node.0).end()?;
+            lines.pair(id - gate.unfolding.0, gate.node.0).end()?;
         }
         self.save_steps(&mut lines)?;
         self.save_criterion(&mut lines)?;
@@ -105,14 +110,14 @@ impl Run {
                     continue;
                 };
                 let jump = i64::from(site.unfolding.0) - i64::from(previous.0);
-                lines.number(jump).text(":").number(site.node.0);
+                lines.pair(jump, site.node.0);
                 previous = site.unfolding;
             }
             for &name in entry.sent() {
                 match self.log.describe(name) {
                     Sent::Free(id) => lines.text(" f").number(id.0),
                     Sent::Restricted(unfolding, binder) => {
-                        lines.text(" r").number(unfolding.0).text(":").number(binder.0)
+                        lines.text(" r").pair(unfolding.0, binder.0)
                     }
                     Sent::Own(number) => lines.text(" e").number(number),
                 };
@@ -134,15 +139,10 @@ impl Run {
                 Part::Node(node) => ("node ", node.0),
                 Part::Use(name) => ("name ", name.0),
             };
-            lines.text(kind).number(instance.unfolding.0).text(":").number(id).end()?;
+            lines.text(kind).pair(instance.unfolding.0, id).end()?;
         }
         for thread in &demand.blocked {
-            lines
-                .text("blocked ")
-                .number(thread.unfolding.0)
-                .text(":")
-                .number(thread.node.0)
-                .end()?;
+            lines.text("blocked ").pair(thread.unfolding.0, thread.node.0).end()?;
         }
         Ok(())
     }
