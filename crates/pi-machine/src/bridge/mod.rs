@@ -1,4 +1,10 @@
 //! Between the runs of core models and the specification's traces.
+//!
+//! The specification rewrites a term and names a prefix by its path from the root. The machine
+//! rewrites nothing and names a prefix by its site. So beside each state of the trace the bridge
+//! keeps a tree of the same shape, in which each **constructor** (a prefix, `+`, `|`, `ν`, `!` or `0`)
+//! knows the site that it came from. `constructors` takes that tree through a transition, and finds
+//! the path to a site. `slices` uses it to carry a slice of a term over to instances.
 
 mod constructors;
 mod slices;

@@ -28,7 +28,7 @@ pub(super) struct Mismatch {
 /// Completes a pairing in which all that is forced is paired.
 pub(super) fn pair_copies(pairing: &mut Pairing) -> Result<(), Mismatch> {
     let (mut is_certain, mut rest) = (true, Ok(()));
-    if !pairing.deferred.is_empty() {
+    if !pair_by_number(pairing) {
         let [ours, theirs] = &Remainder::both(pairing);
         let is_decided = Search::new(pairing, ours, theirs, Fit::Exact).pair_groups();
         is_certain = is_decided || ours.total() != theirs.total();
@@ -37,6 +37,18 @@ pub(super) fn pair_copies(pairing: &mut Pairing) -> Result<(), Mismatch> {
     let extra = (0..pairing.theirs.len() as u32).find(|&step| pairing.steps.ours(step).is_none());
     rest.and(extra.map_or(Ok(()), |step| Err(Parting::Second(StepId(step)))))
         .map_err(|parting| Mismatch { parting, is_certain })
+}
+
+/// Pairs each copy that is left with theirs of the same number, or else nothing. A reordered run
+/// needs no more than this.
+fn pair_by_number(pairing: &mut Pairing) -> bool {
+    let (mark, mut copies) = (pairing.mark(), pairing.deferred.keys().copied().sorted());
+    let fits = pairing.ours.gates == pairing.theirs.gates
+        && copies.all(|copy| pairing.suppose(copy, copy).is_ok());
+    if !fits {
+        pairing.undo(mark);
+    }
+    fits
 }
 
 /// What a copy's counterpart must have.
@@ -72,11 +84,8 @@ struct Candidates {
 struct Choice {
     copy: UnfoldingId,
     key: Option<Key>,
-    /// Where the candidates start that were free at this point.
-    first: usize,
-    /// Where their copy with the same number is, if that is to be tried before the others.
-    namesake: Option<usize>,
-    tried: usize,
+    /// Which of the candidates with that key is to be tried next.
+    next: usize,
     mark: Mark,
     /// How long `Search::skips` was.
     skips: usize,
@@ -91,8 +100,6 @@ struct Search<'a, 'r> {
     ours: &'a Remainder<'r>,
     theirs: &'a Remainder<'r>,
     fit: Fit,
-    /// Whether every copy so far went with the one of its own number, as after reordering a run.
-    same_numbers: bool,
     candidates: FxHashMap<Key, Candidates>,
     /// The earlier values of each `Candidates::skipped`, for going back.
     skips: Vec<(Key, usize)>,
@@ -102,6 +109,7 @@ struct Search<'a, 'r> {
 }
 
 /// Our unpaired copies, by what links them to others.
+#[derive(Default)]
 struct Neighbours {
     inside: FxHashMap<UnfoldingId, Vec<UnfoldingId>>,
     passing: FxHashMap<Name, Vec<UnfoldingId>>,
@@ -133,18 +141,7 @@ impl<'a, 'r> Search<'a, 'r> {
             ..=ALWAYS_DECIDED => usize::MAX,
             _ => pairing.tried + 16 * (passed + ours.log.gates.len()) + (1 << 22),
         };
-        let skips = Vec::new();
-        Search {
-            pairing,
-            ours,
-            theirs,
-            fit,
-            same_numbers: true,
-            candidates,
-            skips,
-            work: 0,
-            budget,
-        }
+        Search { pairing, ours, theirs, fit, candidates, skips: Vec::new(), work: 0, budget }
     }
 
     fn is_spent(&self) -> bool {
@@ -159,8 +156,7 @@ impl<'a, 'r> Search<'a, 'r> {
     fn pair_groups(mut self) -> bool {
         let ours = self.ours;
         let outer = |copy: UnfoldingId| ours.copy(ours.log.gates[copy.index()].unfolding);
-        let mut neighbours =
-            Neighbours { inside: FxHashMap::default(), passing: FxHashMap::default() };
+        let mut neighbours = Neighbours::default();
         for copy in ours.active_copies() {
             neighbours.inside.entry(outer(copy)).or_default().push(copy);
         }
@@ -214,16 +210,12 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     fn tasks_since(&mut self, mark: Mark, neighbours: &Neighbours) -> Vec<Task> {
+        let Neighbours { inside, passing } = neighbours;
         let inside = self.pairing.unfoldings.since(mark.unfoldings).flat_map(|(ours, _)| {
-            neighbours
-                .inside
-                .get(&UnfoldingId(ours))
-                .into_iter()
-                .flatten()
-                .map(|&copy| (copy, None))
+            inside.get(&UnfoldingId(ours)).into_iter().flatten().map(|&copy| (copy, None))
         });
         let passing = self.pairing.names.since(mark.names).flat_map(|(ours, theirs)| {
-            let copies = neighbours.passing.get(&Name(ours)).into_iter().flatten();
+            let copies = passing.get(&Name(ours)).into_iter().flatten();
             copies.map(move |&copy| (copy, Some(Name(theirs))))
         });
         let mut tasks = inside.chain(passing).collect_vec();
@@ -239,29 +231,16 @@ impl<'a, 'r> Search<'a, 'r> {
             None => self.pairing.translate(self.ours.log.gates[copy.index()]).map(Link::CopyOf),
         };
         let fingerprint = self.ours.fingerprints[copy.index()].filter(|_| self.fit == Fit::Exact);
-        let key =
-            link.map(|link| (link, fingerprint)).filter(|key| self.candidates.contains_key(key));
-        let (mut first, mut namesake) = (0, None);
+        let key = link.map(|link| (link, fingerprint));
+        let mut next = 0;
         if let Some((key, list)) = key.and_then(|key| Some((key, self.candidates.get_mut(&key)?))) {
             let is_taken = |theirs: &&UnfoldingId| self.pairing.unfoldings.ours(theirs.0).is_some();
             self.skips.push((key, list.skipped));
             list.skipped += list.copies[list.skipped..].iter().take_while(is_taken).count();
-            first = list.skipped;
-            namesake =
-                list.copies.binary_search(&copy).ok().filter(|&at| self.same_numbers && at > first);
+            next = list.skipped;
         }
         let (mark, skips) = (self.pairing.mark(), self.skips.len());
-        Choice {
-            copy,
-            key,
-            first,
-            namesake,
-            tried: 0,
-            mark,
-            skips,
-            tasks: Vec::new(),
-            parting: None,
-        }
+        Choice { copy, key, next, mark, skips, tasks: Vec::new(), parting: None }
     }
 
     /// Takes back all that followed from a choice, and makes the next that fits, if there is one.
@@ -270,10 +249,7 @@ impl<'a, 'r> Search<'a, 'r> {
             self.go_back(choice);
             let Some(theirs) = self.next_candidate(choice) else { return false };
             match self.pairing.suppose(choice.copy, theirs) {
-                Ok(()) if self.fits_since(choice.mark) => {
-                    self.same_numbers &= theirs == choice.copy;
-                    return true;
-                }
+                Ok(()) if self.fits_since(choice.mark) => return true,
                 Ok(()) => {}
                 Err(parting) => choice.parting = choice.parting.or(parting),
             }
@@ -289,17 +265,11 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     fn next_candidate(&mut self, choice: &mut Choice) -> Option<UnfoldingId> {
-        let copies = &self.candidates[&choice.key?].copies;
+        let copies = &self.candidates.get(&choice.key?)?.copies;
         while !self.is_spent() {
             self.work += 1;
-            // The namesake changes places with the first candidate.
-            let (first, place) = (choice.first, choice.first + choice.tried);
-            choice.tried += 1;
-            let theirs = *copies.get(match choice.namesake {
-                Some(namesake) if place == first => namesake,
-                Some(namesake) if place == namesake => first,
-                _ => place,
-            })?;
+            let theirs = *copies.get(choice.next)?;
+            choice.next += 1;
             if self.pairing.unfoldings.ours(theirs.0).is_none() {
                 return Some(theirs);
             }

@@ -147,6 +147,7 @@ impl Log {
 
     #[inline(always)]
     fn push(&mut self, sides: Sides<Site>, channel: Option<Name>, message: &[Name]) {
+        debug_assert!(sides.iter().all(|site| exists(&self.code, &self.gates, site)));
         let step = self.next_step();
         if self.len().is_multiple_of(STRIDE) {
             self.starts.push(self.passed.len());

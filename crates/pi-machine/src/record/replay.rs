@@ -88,7 +88,8 @@ impl Replay {
 
     fn settle(&mut self) {
         for &thread in &self.engine.born {
-            self.live.insert(self.engine.site(thread), thread.frame);
+            let earlier = self.live.insert(self.engine.site(thread), thread.frame);
+            debug_assert!(earlier.is_none(), "a site has at most one live thread");
         }
         self.engine.end_step();
     }

@@ -78,6 +78,20 @@ impl Queue {
     fn has_pair(&self) -> bool {
         self.threads > 1 && !self.entries[0].is_empty() && !self.entries[1].is_empty()
     }
+
+    #[inline]
+    fn can_step(&self) -> bool {
+        self.public && self.threads > 0 || self.has_pair()
+    }
+
+    /// Puts it among the ready queues, if it has come to belong there.
+    #[inline]
+    fn enlist(&mut self, id: u32, ready: &mut Vec<u32>) {
+        if self.place == NONE && self.can_step() {
+            self.place = ready.len() as u32;
+            ready.push(id);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -222,10 +236,7 @@ impl Pool {
         let entries = &mut queue.entries[usize::from(receives)];
         *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
         entries.push(Entry { offer, handle, port });
-        if queue.place == NONE && (queue.public || queue.has_pair()) {
-            queue.place = self.ready.len() as u32;
-            self.ready.push(id);
-        }
+        queue.enlist(id, &mut self.ready);
     }
 
     #[inline(always)]
@@ -292,7 +303,7 @@ impl Pool {
         queue.threads -= 1;
         queue.latest = NONE;
         let Queue { channel, threads, place, .. } = *queue;
-        if place != NONE && !(queue.has_pair() || queue.public && threads > 0) {
+        if place != NONE && !queue.can_step() {
             queue.place = NONE;
             if let Some(last) = self.ready.pop().filter(|&last| last != offer.queue) {
                 self.ready[place as usize] = last;
@@ -322,10 +333,7 @@ impl Pool {
         while id != NONE {
             let queue = &mut self.queues[id];
             queue.public = true;
-            if queue.place == NONE && queue.threads > 0 {
-                queue.place = self.ready.len() as u32;
-                self.ready.push(id);
-            }
+            queue.enlist(id, &mut self.ready);
             id = queue.next;
         }
     }

@@ -63,6 +63,7 @@ impl Pool {
             return Some(Redex::within(entry.handle, meeting));
         };
         let queue = &self.queues[queue];
+        debug_assert!(queue.can_step(), "only a queue with a possible step is ready");
         let [senders, receivers] = &queue.entries;
         if queue.public && (!queue.has_pair() || random.below(2) == 0) {
             let choice = random.below(senders.len() + receivers.len());
