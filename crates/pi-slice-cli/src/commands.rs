@@ -37,13 +37,18 @@ pub fn run(args: &args::Run) -> Result<Status> {
     let (name, model) = (input::name(&args.model), input::model(&args.model, &args.reading)?);
     let saving = Saving::open(args.save.as_deref(), Some(&args.model))?;
     let interrupt = Interrupt::catch();
-    let run = running::execute(model, &args.running, Some(&interrupt))?;
+    let mut machine = running::start(model, &args.running)?;
+    if let Err(failure) = running::drive(&mut machine, &args.running, Some(&interrupt)) {
+        return Err(saving.rescue(machine, failure));
+    }
+    let run = machine.finish()?;
     let saved = saving.save(&run)?;
     let notes = match interrupt.is_requested() {
         true => vec!["Interrupted: these are the steps so far.".to_owned()],
         false => hints::run(&run, &args.running),
     };
     drop(interrupt);
+    memory::room_to_report(&name, &run).map_err(|why| saved.iter().fold(why, Failure::help))?;
     saving.report(&Report::run(&run).name(&name).notes(notes).notes(saved), args.output.format)?;
     Ok(Status::Done)
 }

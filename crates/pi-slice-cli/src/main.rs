@@ -28,7 +28,7 @@ enum Status {
     Done = 0,
     /// `find` found a run, or `equiv` a difference.
     Found = 1,
-    /// Bad usage or input. clap uses this number too.
+    /// Bad usage or input, or too little memory. clap uses this number too.
     Failed = 2,
     Inconclusive = 3,
 }
@@ -42,6 +42,7 @@ fn arguments() -> Cli {
 }
 
 fn main() -> ExitCode {
+    memory::fail_when_exhausted();
     let result = match &arguments().command {
         Command::Check(args) => commands::check(args),
         Command::Run(args) => commands::run(args),

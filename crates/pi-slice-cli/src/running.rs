@@ -9,13 +9,13 @@ use pi_machine::{Error, Machine, Options, Outcome, Run};
 use crate::args::{Reading, Running, world};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
-use crate::memory::Budget;
+use crate::memory::{self, Budget};
 use crate::signals::Interrupt;
 use crate::terminal::{self, Progress};
 
 pub const DEFAULT_STEPS: usize = 10_000;
-/// How many steps are taken between looks at the clock, at Ctrl-C and at memory.
-const BATCH: usize = 1 << 10;
+/// The most steps that are taken between looks at the clock, at Ctrl-C and at the run's size.
+const BATCH: usize = 64;
 
 /// The channel as the model would spell it: the user may type its output mark, or other accents.
 pub fn channel(model: &Model, typed: &str) -> String {
@@ -48,25 +48,29 @@ pub fn explain(error: Error, model: &Model) -> Failure {
     }
 }
 
-pub fn execute(model: Model, args: &Running, interrupt: Option<&Interrupt>) -> Result<Run> {
+pub fn start(model: Model, args: &Running) -> Result<Machine> {
     let mut options = Options::default().seed(args.seed.unwrap_or(0)).world(world(args.closed));
     if let Some(typed) = &args.until {
         options = options.until(channel(&model, typed));
     }
     let model = std::sync::Arc::new(model);
     let started = terminal::during("starting", || Machine::new(model.clone(), &options));
-    let mut machine = started.map_err(|error| explain(error, &model))?;
-    if let Some(steps) = &args.follow {
-        machine.follow(steps)?;
-        if let Some(limit) = args.steps.filter(|&limit| limit < machine.steps()) {
-            let message =
-                format!("--follow gives {} steps, but --steps allows {limit}", machine.steps());
-            return Err(Failure::new(message));
-        }
-    } else {
-        go_on(&mut machine, args.steps.unwrap_or(DEFAULT_STEPS), args.max_memory, interrupt)?;
+    started.map_err(|error| explain(error, &model))
+}
+
+/// Takes the steps that the options ask for.
+pub fn drive(machine: &mut Machine, args: &Running, interrupt: Option<&Interrupt>) -> Result<()> {
+    let Some(steps) = &args.follow else {
+        return go_on(machine, args.steps.unwrap_or(DEFAULT_STEPS), args.max_memory, interrupt);
+    };
+    machine.follow(steps)?;
+    match args.steps.filter(|&limit| limit < machine.steps()) {
+        Some(limit) => Err(Failure::new(format!(
+            "--follow gives {} steps, but --steps allows {limit}",
+            machine.steps()
+        ))),
+        None => Ok(()),
     }
-    Ok(machine.finish()?)
 }
 
 /// Takes random steps until the run has `limit` of them, ends, is interrupted or lacks memory.
@@ -76,19 +80,26 @@ pub fn go_on(
     max_memory: Option<usize>,
     interrupt: Option<&Interrupt>,
 ) -> Result<()> {
-    let (mut progress, mut budget) = (Progress::new(), Budget::new(max_memory));
-    while machine.steps() < limit
-        && !interrupt.is_some_and(Interrupt::is_requested)
-        && machine.run(BATCH.min(limit - machine.steps()))? == Outcome::Limit
-    {
-        if machine.steps() < limit
-            && let Some(why) = budget.shortage()
-        {
+    let (mut progress, mut budget, mut batch) = (Progress::new(), Budget::new(max_memory), 1);
+    while machine.steps() < limit && !interrupt.is_some_and(Interrupt::is_requested) {
+        let before = machine.size();
+        let shortage = match machine.run(batch.min(limit - machine.steps())) {
+            Ok(Outcome::Limit) if machine.steps() < limit => budget.shortage(machine.size()),
+            Ok(_) => break,
+            Err(Error::OutOfMemory { .. }) => {
+                machine.recover().map(|()| Some(memory::REFUSED.to_owned()))?
+            }
+            Err(error) => return Err(error.into()),
+        };
+        if let Some(why) = shortage {
             drop(progress);
             let step = machine.steps();
             terminal::eprint(&format!("warning: the run stops at step {step}, because {why}.\n"));
             break;
         }
+        // Steps that each make many threads are taken a few at a time.
+        let growth = machine.size().saturating_sub(before).max(1);
+        batch = (batch * memory::GROWTH / growth).clamp(1, BATCH);
         let [done, limit] = [machine.steps(), limit].map(|n| HumanCount(n as u64));
         progress.update(|| format!("step {done} of {limit}"));
     }
@@ -101,7 +112,9 @@ pub fn obtain(path: &Path, reading: &Reading, args: &Running) -> Result<Run> {
     match (input::either(path, reading)?, args.given()) {
         (Content::Model(model), _) => {
             input::warn(&name, &model);
-            execute(*model, args, None)
+            let mut machine = start(*model, args)?;
+            drive(&mut machine, args, None)?;
+            Ok(machine.finish()?)
         }
         (Content::Run(run), None) => {
             input::warn(&name, run.model());

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pi_machine::Run;
+use pi_machine::{Machine, Run};
 use pi_report::Report;
 
 use crate::args::{Format, SliceFormat};
@@ -38,6 +38,21 @@ impl Saving {
             Sink::File { name, .. } => Some(format!("Saved the run in {name}.")),
             Sink::Stdout => None,
         })
+    }
+
+    /// If the failure was a step that went over a limit, saves the steps before it, and says so.
+    pub fn rescue(&self, mut machine: Machine, failure: Failure) -> Failure {
+        if !self.is_wanted() || machine.so_far().is_ok() {
+            return failure;
+        }
+        let run = machine.recover().and_then(|()| machine.finish()).map_err(Failure::from);
+        match run.and_then(|run| self.save(&run).map(|_| run.steps().len())) {
+            Ok(steps) => failure.help(format!("the run is saved as far as step {steps}")),
+            Err(unsaved) => {
+                failure.print();
+                unsaved
+            }
+        }
     }
 
     /// Prints the report, unless the run took its place on standard output.

@@ -73,7 +73,7 @@ impl Blocked<'_> {
         let mut support = Wanted::default();
         let mut work = self.members.ones().collect_vec();
         while let Some(place) = work.pop() {
-            let thread = self.thread(place);
+            let thread = self.run.thread(place);
             if !support.threads.insert(thread.site()) {
                 continue;
             }

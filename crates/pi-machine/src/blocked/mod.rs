@@ -24,7 +24,6 @@ use fixedbitset::FixedBitSet;
 pub use partners::{NearMiss, Partner};
 pub use withdrawals::{Withdrawal, Withdrawals};
 
-use crate::future::TooLarge;
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
 use crate::future::servers::server_inputs;
@@ -32,9 +31,6 @@ use crate::ids::Site;
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
 use partners::Index;
-
-/// The most nodes in a model that is analysed. Its tables would take about as much as its run.
-const MAX_NODES: usize = 1 << 22;
 
 /// The final threads of a run that are surely blocked for good: they wait, are neither idle nor
 /// [servers](crate::servers), and can take part in no step, however the run goes on.
@@ -68,7 +64,7 @@ pub struct Blocked<'r> {
 impl Run {
     /// Its threads that are surely blocked for good, however it ended, in time linear in its
     /// threads. Others may be too: only [`Query::blocked`](crate::Query::blocked) decides that.
-    /// In a model of over 2²² nodes, it knows only those that a search found.
+    /// Past the limit of [`Blocked::can_analyse`], it knows only those that a search found.
     pub fn blocked(&self) -> Blocked<'_> {
         let mut blocked = Blocked::by_analysis(self);
         let remembered = self.sought.iter().flat_map(|demand| &demand.blocked);
@@ -85,6 +81,12 @@ impl Run {
 }
 
 impl<'r> Blocked<'r> {
+    /// Whether a run is small enough to analyse: it has at most 2²² threads, and its model as many
+    /// nodes. The analysis takes more memory than the run.
+    pub fn can_analyse(run: &Run) -> bool {
+        run.model().nodes().len().max(run.threads.len()) <= 1 << 22
+    }
+
     fn by_analysis(run: &'r Run) -> Blocked<'r> {
         let blocked = Blocked {
             run,
@@ -94,7 +96,7 @@ impl<'r> Blocked<'r> {
             index: OnceLock::new(),
         };
         let mut members = FixedBitSet::with_capacity(run.threads.len());
-        if check_size(run).is_ok() {
+        if Blocked::can_analyse(run) {
             members.extend((0..run.threads.len()).filter(|&place| blocked.can_block(place)));
         }
         if !members.is_clear() {
@@ -124,7 +126,7 @@ impl<'r> Blocked<'r> {
     fn table(&self) -> Option<&Outlooks> {
         let Run { log, world, engine, threads, .. } = self.run;
         let build = || {
-            check_size(self.run).ok()?;
+            Blocked::can_analyse(self.run).then_some(())?;
             let mut table = Outlooks::new(&log.code, *world).ok()?;
             for &thread in threads {
                 table.add(engine, thread, |name| world.shares(&log.names, name)).ok()?;
@@ -138,18 +140,17 @@ impl<'r> Blocked<'r> {
         can_block(&self.run.engine, &self.servers, self.run.threads[place])
     }
 
-    fn thread(&self, place: usize) -> Thread<'r> {
-        Thread { run: self.run, closure: self.run.threads[place], replay: None }
-    }
-
     /// Its place, if it is a final thread of this run, or a playback's view of one.
     fn place(&self, thread: Thread) -> Option<usize> {
-        self.run.place(thread.site()).filter(|_| std::ptr::eq(thread.run, self.run))
+        let place = thread.place.map(|place| place as usize);
+        place
+            .or_else(|| self.run.place(thread.site()))
+            .filter(|_| std::ptr::eq(thread.run, self.run))
     }
 
     /// The blocked threads, in source order.
     pub fn threads(&self) -> impl Iterator<Item = Thread<'r>> {
-        self.members.ones().map(|place| self.thread(place))
+        self.members.ones().map(|place| self.run.thread(place))
     }
 
     /// Whether no thread is known to be blocked for good.
@@ -167,10 +168,6 @@ impl<'r> Blocked<'r> {
         let is_served = |offer: Offer| self.servers.contains(offer.prefix.id().index());
         thread.is_server() || thread.is_idle() || thread.offers().any(is_served)
     }
-}
-
-fn check_size(run: &Run) -> Result<(), TooLarge> {
-    if run.model().nodes().len() > MAX_NODES { Err(TooLarge) } else { Ok(()) }
 }
 
 /// The outlook of the final thread at a place.

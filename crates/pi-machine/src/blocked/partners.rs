@@ -115,7 +115,10 @@ impl<'r> Blocked<'r> {
     }
 
     fn partner(&self, Holder { place, ability }: Holder) -> Option<Partner<'r>> {
-        Some(Partner { thread: self.thread(place), prefix: self.table()?.ability(ability).prefix })
+        Some(Partner {
+            thread: self.run.thread(place),
+            prefix: self.table()?.ability(ability).prefix,
+        })
     }
 
     /// Whether it is known what the threads could answer. It is not if the model is too large to
@@ -171,7 +174,7 @@ impl<'r> Blocked<'r> {
         };
         let shut = || {
             let &(place, prefix) = index.shut.get(&answer)?;
-            Some(Partner { thread: self.thread(place), prefix })
+            Some(Partner { thread: self.run.thread(place), prefix })
         };
         let namesake = || {
             let names = index.namesakes.get(self.run.label(key.name).spelling)?;

@@ -11,9 +11,9 @@ use itertools::Itertools;
 use pi_syntax::model::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Blocked;
 use super::matches::Matches;
 use super::partners::key_of;
-use super::{Blocked, check_size};
 use crate::exec::code::Op;
 use crate::exec::engine::{Closure, Route};
 use crate::future::act::{Act, Acts};
@@ -50,9 +50,16 @@ pub struct Withdrawals<'r> {
     /// The steps that opened a compound thread which could answer, or which held one of
     /// [`Wanted::threads`].
     pub(super) openings: Vec<StepId>,
+    is_complete: bool,
 }
 
 impl Withdrawals<'_> {
+    /// False if some may be missing: the model is too large to analyse, or there was no memory to
+    /// take the run again.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
     /// Their steps, in order, each once.
     pub fn steps(&self) -> impl Iterator<Item = StepId> + use<> {
         self.by_key.values().flatten().map(|withdrawal| withdrawal.step).sorted_unstable().dedup()
@@ -110,17 +117,15 @@ impl<'r> Withdrawals<'r> {
     /// Finds none if the model is too large to analyse.
     pub(super) fn new(run: &'r Run, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Self {
         let (by_key, matches, openings) = Default::default();
-        let mut found = Withdrawals { run, by_key, matches, openings };
-        if !wanted.threads.is_empty() {
-            found.gather(wanted, unfoldings);
-        }
+        let mut found = Withdrawals { run, by_key, matches, openings, is_complete: true };
+        found.is_complete = wanted.threads.is_empty() || found.gather(wanted, unfoldings).is_some();
         found.by_key.values_mut().for_each(|list| list.sort_by_key(|withdrawal| withdrawal.step));
         found
     }
 
     fn gather(&mut self, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Option<()> {
         let (run, code) = (self.run, self.run.code());
-        check_size(run).ok()?;
+        Blocked::can_analyse(run).then_some(())?;
         let future = Future::new(&run.log.code, run.world).ok()?;
         let steps: Box<dyn Iterator<Item = Entry>> = match future.permanence.has_compound() {
             true => Box::new(source_order(run).into_iter().map(|step| run.log.entry(step))),

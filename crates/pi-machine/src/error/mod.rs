@@ -42,6 +42,12 @@ pub enum Error {
     /// The run has more steps, unfoldings or names than 32 bits can number.
     #[error("the run is past the limit of four thousand million steps, calls or names")]
     TooLong,
+    /// The system refused the memory for the run's steps, threads or names.
+    #[error("the system has no more memory for the run {}", when(*.step))]
+    OutOfMemory {
+        /// The step that needed it, if the start did not.
+        step: Option<StepId>,
+    },
     /// The channel to watch is neither a free nor a restricted name of the model.
     #[error("the model has no free or restricted name `{0}`")]
     UnknownChannel(String),
@@ -89,6 +95,7 @@ pub(crate) enum Fault {
     Offers,
     Recursion(Position),
     Length,
+    Memory,
     Sides,
     Absent,
     Conflict,
@@ -105,6 +112,7 @@ impl Fault {
             Fault::Offers => return Error::TooManyOffers { step },
             Fault::Recursion(call) => return Error::TooManyRounds { call },
             Fault::Length => return Error::TooLong,
+            Fault::Memory => return Error::OutOfMemory { step },
             Fault::Sides => "its sides are not an output and an input of as many names",
             Fault::Absent => "no thread offers its prefix",
             Fault::Conflict => "its prefixes lie on opposite sides of a choice",
@@ -121,4 +129,26 @@ impl Fault {
 #[inline]
 pub(crate) fn next_id(len: usize) -> Result<u32, Fault> {
     if len < u32::MAX as usize { Ok(len as u32) } else { Err(Fault::Length) }
+}
+
+/// Makes room in a table that grows with the run. Growing it in any other way would end the process
+/// if the system refused.
+#[inline(always)]
+pub(crate) fn reserve<T>(table: &mut Vec<T>, more: usize) -> Result<(), Fault> {
+    if table.capacity() - table.len() >= more { Ok(()) } else { grow(table, more) }
+}
+
+#[cold]
+fn grow<T>(table: &mut Vec<T>, more: usize) -> Result<(), Fault> {
+    table.try_reserve(more).map_err(|_| Fault::Memory)
+}
+
+/// Adds to such a table.
+#[inline(always)]
+pub(crate) fn push<T>(table: &mut Vec<T>, entry: T) -> Result<(), Fault> {
+    if table.len() < table.capacity() {
+        table.push(entry);
+        return Ok(());
+    }
+    grow(table, 1).map(|()| table.push(entry))
 }

@@ -1,7 +1,7 @@
 //! Environments: one counted frame an unfolding, shared by its threads and reused once free.
 
 use super::code::{Code, Operand, Var};
-use crate::error::{Fault, next_id};
+use crate::error::{Fault, next_id, reserve};
 use crate::ids::{Name, UnfoldingId, index};
 
 index! {
@@ -56,6 +56,7 @@ impl Frames {
     #[cold]
     fn grow(&mut self, size: u32) -> Result<u32, Fault> {
         let frame = next_id(self.words.len())?;
+        reserve(&mut self.words, SLOTS + size as usize)?;
         self.words.resize(frame as usize + SLOTS + size as usize, 0);
         Ok(frame)
     }

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::error::{Fault, push};
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Slab<T> {
     entries: Vec<T>,
@@ -9,13 +11,20 @@ pub(super) struct Slab<T> {
 }
 
 impl<T: Default> Slab<T> {
+    /// With one entry, number 0, in use.
+    pub fn of(first: T) -> Slab<T> {
+        Slab { entries: vec![first], free: Vec::new() }
+    }
+
     /// An entry that is new, or just as it was when freed.
     #[inline]
-    pub fn take(&mut self) -> u32 {
-        self.free.pop().unwrap_or_else(|| {
-            self.entries.push(T::default());
-            self.entries.len() as u32 - 1
-        })
+    pub fn take(&mut self) -> Result<u32, Fault> {
+        self.free.pop().map_or_else(|| self.add(), Ok)
+    }
+
+    #[cold]
+    fn add(&mut self) -> Result<u32, Fault> {
+        push(&mut self.entries, T::default()).map(|()| self.entries.len() as u32 - 1)
     }
 
     #[inline]

@@ -18,7 +18,8 @@ use super::explorer::Step;
 use super::forms::{Form, State};
 use super::path::{Advance, End, Path};
 use super::space::{Seeds, Space};
-use super::store::{StateId, Store, reserve};
+use super::store::{StateId, Store};
+use crate::error::reserve;
 use crate::future::movers::Guards;
 
 /// The work of following an edge, as against that of copying a thread.

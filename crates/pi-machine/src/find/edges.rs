@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::answer::Limit;
 use super::forms::Form;
-use super::store::{StateId, reserve};
+use super::store::StateId;
+use crate::error::reserve;
 
 /// The threads of a step. One thread alone is both.
 #[derive(Clone, Copy, Debug)]

@@ -113,7 +113,8 @@ impl<'c> Explorer<'c> {
 
     /// Lists the steps of a state. They can be taken until the next state is listed.
     pub fn list(&mut self, state: &State, steps: &mut Vec<Step>) -> Result<(), Limit> {
-        self.load(state)?;
+        // After a failure the pool is half way between two states, and another search may go on.
+        self.load(state).inspect_err(|_| (self.pool, self.loaded) = Default::default())?;
         steps.clear();
         let occupants = &self.occupants;
         let copies = |redex: Redex| redex.sides.map(|(handle, _)| occupants[handle.index()]);
@@ -233,6 +234,7 @@ impl<'c> Explorer<'c> {
 
     #[inline]
     fn begin(&mut self, state: &[(Form, u32)], mobiles: usize) {
+        self.engine.forget_step();
         self.next.clear();
         self.next.extend_from_slice(state);
         self.supply.mobiles = mobiles;
@@ -339,6 +341,7 @@ impl From<Fault> for Limit {
     fn from(fault: Fault) -> Limit {
         match fault {
             Fault::Recursion(_) => Limit::Recursion,
+            Fault::Memory => Limit::Memory,
             _ => Limit::Growth,
         }
     }

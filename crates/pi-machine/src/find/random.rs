@@ -59,7 +59,8 @@ impl RandomRuns {
     fn next(&mut self, budget: &mut Budget) -> Result<Option<Run>, Limit> {
         let (code, watch, seed) = (Arc::clone(&self.code), self.watch.clone(), self.seed);
         self.seed += 1;
-        budget.spend(STEP * code.model.nodes().len())?;
+        let nodes = code.model.nodes().len();
+        budget.spend(STEP * nodes)?;
         let Ok(mut machine) = Machine::start(Engine::new(&code), code, self.world, watch, seed)
         else {
             return Ok(None);
@@ -73,6 +74,9 @@ impl RandomRuns {
                 break;
             }
         }
+        // Ports are found anew for each run, and a step that failed has made threads in vain.
+        let Engine { ports, born, .. } = &machine.run.engine;
+        budget.spend(STEP * (ports.size() - nodes + born.len()))?;
         Ok(match self.sought {
             Outcome::Blocked => machine.finish().ok().filter(|run| !run.blocked().is_empty()),
             sought => (machine.outcome() == sought).then(|| machine.finish().ok()).flatten(),

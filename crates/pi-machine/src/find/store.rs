@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::answer::Limit;
 use super::forms::{Form, State};
+use crate::error::reserve;
 use crate::ids::index;
 
 index! {
@@ -28,12 +29,6 @@ pub(super) struct Store {
 
 impl StateId {
     pub const FIRST: StateId = StateId(0);
-}
-
-/// Makes room in a table of a search, which ends if the system has none.
-#[inline]
-pub(super) fn reserve<T>(table: &mut Vec<T>, more: usize) -> Result<(), Limit> {
-    table.try_reserve(more).map_err(|_| Limit::Memory)
 }
 
 #[inline]

@@ -43,42 +43,50 @@ pub struct Lifeline<'r> {
 pub struct Lifelines<'r> {
     run: &'r Run,
     of_node: Vec<Start>,
-    /// For each unfolding, the latest in its chain of calls that has a start above its call.
-    /// This skips the rounds of a loop.
-    entered: Vec<UnfoldingId>,
+    /// For the [`sample`] of each block of unfoldings, its [`Lifelines::entry`].
+    entries: Vec<UnfoldingId>,
     /// Where each lifeline starts, ascending.
     all: Vec<(UnfoldingId, NodeId)>,
+}
+
+/// The entry of one unfolding in so many is stored. Any other is about that many calls from one.
+const BLOCK: u32 = 32;
+
+/// One unfolding of a block, at a place that varies, so that no loop can keep missing it.
+fn sample(block: u32) -> UnfoldingId {
+    UnfoldingId(block * BLOCK + block.wrapping_mul(0x9E37_79B9) / (u32::MAX / BLOCK + 1))
 }
 
 impl Run {
     /// Finds the lifelines, in one pass over the run.
     pub fn lifelines(&self) -> Lifelines<'_> {
         let (log, of_node) = (&self.log, starts::of_nodes(self.model()));
-        let mut all = Vec::new();
-        // A lifeline first shows as a call, in a step, or as a thread that remains.
-        let mut meet = |site: Site| {
-            if let Start::Directly(start) = of_node[site.node.index()] {
-                all.push((site.unfolding, start));
-            }
+        let start = |site: Site| match of_node[site.node.index()] {
+            Start::Directly(start) => Some((site.unfolding, start)),
+            _ => None,
         };
-        let mut entered = Vec::with_capacity(log.gates.len());
-        entered.push(UnfoldingId::MAIN);
-        for (&gate, id) in log.gates.iter().zip((0..).map(UnfoldingId)).skip(1) {
-            if let Start::Caller = of_node[gate.node.index()] {
-                entered.push(entered[gate.unfolding.index()]);
-                continue;
-            }
-            entered.push(id);
-            let is_call = matches!(log.code.op(gate.node), Op::Call { .. });
-            if is_call && !log.is_unopened(id) {
-                meet(gate);
+        // A lifeline first shows as a thread that remains, as a call, or in a step.
+        let mut all = Vec::from_iter(self.threads().filter_map(|thread| start(thread.site())));
+        for (id, &gate) in log.gates.iter().enumerate().skip(1) {
+            if let Some(start) = start(gate)
+                && matches!(log.code.op(gate.node), Op::Call { .. })
+                && !log.is_unopened(UnfoldingId(id as u32))
+            {
+                all.push(start);
             }
         }
-        log.consumed().for_each(&mut meet);
-        self.threads().for_each(|thread| meet(thread.site()));
+        let mut prefixes = self.model().nodes().filter(|node| node.is_prefix());
+        if prefixes.any(|prefix| matches!(of_node[prefix.id().index()], Start::Directly(_))) {
+            log.consumed().filter_map(start).for_each(|start| all.push(start));
+        }
         all.sort_unstable();
         all.dedup();
-        Lifelines { run: self, of_node, entered, all }
+
+        let mut lifelines = Lifelines { run: self, of_node, entries: Vec::new(), all };
+        for block in 0..log.gates.len() as u32 / BLOCK {
+            lifelines.entries.push(lifelines.entry(sample(block)));
+        }
+        lifelines
     }
 }
 
@@ -106,12 +114,30 @@ impl<'r> Lifelines<'r> {
         self.at(step.run, step.entry.sides.receiver?)
     }
 
+    /// The latest unfolding in a chain of calls that has a start above its call. This skips the
+    /// rounds of a loop.
+    fn entry(&self, mut id: UnfoldingId) -> UnfoldingId {
+        while let Some(call) = self.run.log.gates[id.index()].get()
+            && let Start::Caller = self.of_node[call.node.index()]
+        {
+            id = call.unfolding;
+            let block = id.0 / BLOCK;
+            if id == sample(block)
+                && let Some(&entry) = self.entries.get(block as usize)
+            {
+                return entry;
+            }
+        }
+        id
+    }
+
     fn at(&self, run: &Run, mut site: Site) -> Option<Lifeline<'r>> {
         if !std::ptr::eq(run, self.run) {
             return None;
         }
         if let Start::Caller = self.of_node[site.node.index()] {
-            site = run.log.gates[self.entered.get(site.unfolding.index())?.index()];
+            run.log.gates.get(site.unfolding.index())?;
+            site = run.log.gates[self.entry(site.unfolding).index()];
         }
         let (Start::Directly(start) | Start::Earlier(start)) = self.of_node[site.node.index()]
         else {

@@ -106,7 +106,7 @@ impl Machine {
     ///
     /// # Errors
     /// [`Error::UnknownChannel`] for [`Options::until`], [`Error::TooManyThreads`],
-    /// [`Error::TooManyOffers`] or [`Error::TooManyRounds`].
+    /// [`Error::TooManyOffers`], [`Error::TooManyRounds`] or [`Error::OutOfMemory`].
     pub fn new(model: impl Into<Arc<Model>>, options: &Options) -> Result<Machine, Error> {
         let code = Arc::new(Code::new(model.into()));
         let watch = Watch::new(&code.model, options.until.as_deref())?;
@@ -172,6 +172,13 @@ impl Machine {
         self.run.log.len()
     }
 
+    /// How many steps, calls, names and offers it holds. Its memory is roughly in proportion, so
+    /// this says cheaply when that is worth measuring again.
+    pub fn size(&self) -> usize {
+        let log = &self.run.log;
+        log.len() + log.gates.len() + log.names.len() + self.pool.offer_count()
+    }
+
     /// How the run would end if it stopped here. [`Outcome::Limit`] means that it can go on.
     pub fn outcome(&self) -> Outcome {
         self.reached.map_or_else(|| Outcome::of(&self.pool, &self.run.engine), |_| Outcome::Reached)
@@ -181,8 +188,8 @@ impl Machine {
     /// does not depend on how it is divided among calls.
     ///
     /// # Errors
-    /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`] or
-    /// [`Error::TooLong`], which every later call repeats until [`Machine::recover`].
+    /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`],
+    /// [`Error::TooLong`] or [`Error::OutOfMemory`], which every later call repeats until [`Machine::recover`].
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();

@@ -7,6 +7,8 @@ use super::Machine;
 use crate::causal::retake::Retake;
 use crate::causal::undo::without;
 use crate::error::Error;
+use crate::exec::engine::Engine;
+use crate::exec::pool::Pool;
 use crate::ids::StepId;
 use crate::record::run::Run;
 use crate::view::ThreadId;
@@ -75,15 +77,25 @@ impl Machine {
         *self = *undone.before;
     }
 
-    /// If a step went over a limit, returns to just before it, so that the run is not lost.
+    /// If a step went over a limit, returns to just before it, so that the run is not lost. If there
+    /// is no memory to take all the earlier steps again, it returns to somewhat before that.
     ///
     /// # Errors
-    /// None in practice: the steps before it were taken once already.
+    /// [`Error::OutOfMemory`], if there is none even for the start.
     pub fn recover(&mut self) -> Result<(), Error> {
-        if let Some((_, step)) = self.failure {
-            (*self, _) = self.retaking(&first(step.index()))?;
+        let Some((_, step)) = self.failure else { return Ok(()) };
+        // Only the log is of any more use, and the step may have taken all the memory.
+        (self.pool, self.run.engine) = (Pool::default(), Engine::new(&self.code));
+        self.run.threads = Vec::new();
+        let mut steps = step.index();
+        loop {
+            match self.retaking(&first(steps)) {
+                Err(Error::OutOfMemory { .. }) if steps > 0 => {
+                    steps = steps.saturating_sub(1 + 3 * (step.index() - steps));
+                }
+                result => return result.map(|(machine, _)| *self = machine),
+            }
         }
-        Ok(())
     }
 
     fn keep_only(&mut self, kept: &[StepId]) -> Result<Undone, Error> {
@@ -109,8 +121,7 @@ impl Machine {
                 reached = Some(taken);
             }
         }
-        // After a failed step the run's threads are out of date, and nobody asks for them.
-        let sites = self.run.threads().filter(|_| self.failure.is_none()).map(|t| t.site());
+        let sites = self.run.threads().map(|thread| thread.site());
         let mut same = sites.map(|old| (ThreadId(old), ThreadId(retake.site(old)))).collect_vec();
 
         let mut run = retake.replay.finish(None, |outcome| outcome)?;

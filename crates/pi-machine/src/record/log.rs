@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use pi_syntax::model::BinderId;
 
 use super::names::Names;
-use crate::error::{Fault, next_id};
+use crate::error::{Fault, next_id, push};
 use crate::exec::code::Code;
 use crate::exec::engine::{Choice, Closure, Host, Sides, Stepper};
 use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
@@ -146,22 +146,27 @@ impl Log {
     }
 
     #[inline(always)]
-    fn push(&mut self, sides: Sides<Site>, channel: Option<Name>, message: &[Name]) {
+    fn record(
+        &mut self,
+        sides: Sides<Site>,
+        channel: Option<Name>,
+        message: &[Name],
+    ) -> Result<(), Fault> {
         debug_assert!(sides.iter().all(|site| exists(&self.code, &self.gates, site)));
-        let step = self.next_step();
+        let step = StepId(next_id(self.len())?);
         if self.len().is_multiple_of(STRIDE) {
-            self.starts.push(self.passed.len());
+            push(&mut self.starts, self.passed.len())?;
         }
-        self.steps.push([sides.sender, sides.receiver].map(|side| side.unwrap_or(Site::NONE)));
         if let Some(channel) = channel {
-            self.passed.push(channel);
+            push(&mut self.passed, channel)?;
         }
         for &name in message {
-            self.passed.push(name);
+            push(&mut self.passed, name)?;
             if sides.receiver.is_none() {
                 self.names.let_out(name, step);
             }
         }
+        push(&mut self.steps, [sides.sender, sides.receiver].map(|side| side.unwrap_or(Site::NONE)))
     }
 }
 
@@ -216,7 +221,7 @@ impl Host for Log {
         }
         let id = UnfoldingId(next_id(self.gates.len())?);
         debug_assert!(gate.unfolding < id, "a gate is in an earlier unfolding");
-        self.gates.push(gate);
+        push(&mut self.gates, gate)?;
         Ok(id)
     }
 
@@ -245,10 +250,9 @@ impl<H: Host + AsMut<Log>> Stepper<'_, H> {
         prefixes: Sides<Closure>,
         sent: &[Choice],
     ) -> Result<Option<Name>, Fault> {
-        next_id(self.host.as_mut().len())?;
         let sides = prefixes.map(|prefix| self.engine.site(prefix));
         let channel = self.pass(prefixes, sent)?;
-        self.host.as_mut().push(sides, channel, &self.engine.message);
+        self.host.as_mut().record(sides, channel, &self.engine.message)?;
         Ok(channel)
     }
 }

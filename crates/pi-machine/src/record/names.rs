@@ -5,7 +5,7 @@ use std::fmt;
 use pi_syntax::model::{BinderId, GlobalId, Model, Term};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Fault, next_id};
+use crate::error::{Fault, next_id, push};
 use crate::exec::code::Code;
 use crate::ids::{Name, StepId, UnfoldingId};
 
@@ -128,7 +128,7 @@ impl Names {
         let spelling = self.spellings.of_binder.get(binder.index()).copied().unwrap_or(0);
         let count = &mut self.counts[spelling as usize];
         *count += 1;
-        self.fresh.push(Fresh { unfolding, binder, ordinal: *count, leak: NO_LEAK });
+        push(&mut self.fresh, Fresh { unfolding, binder, ordinal: *count, leak: NO_LEAK })?;
         Ok(name)
     }
 

@@ -66,8 +66,7 @@ impl Replay {
             routes: Default::default(),
         };
         let mut stepper = Stepper { code, engine: &mut replay.engine, host: &mut replay.table };
-        stepper.start().map_err(|fault| fault.at(None))?;
-        replay.settle();
+        stepper.start().and_then(|()| replay.settle()).map_err(|fault| fault.at(None))?;
         Ok(replay)
     }
 
@@ -86,12 +85,14 @@ impl Replay {
         frame.is_some_and(|&frame| self.engine.is_waiting(Closure { node: thread.node, frame }))
     }
 
-    fn settle(&mut self) {
+    fn settle(&mut self) -> Result<(), Fault> {
+        self.live.try_reserve(self.engine.born.len()).map_err(|_| Fault::Memory)?;
         for &thread in &self.engine.born {
             let earlier = self.live.insert(self.engine.site(thread), thread.frame);
             debug_assert!(earlier.is_none(), "a site has at most one live thread");
         }
         self.engine.end_step();
+        Ok(())
     }
 
     /// The live thread that a prefix is in, with the gates between them.
@@ -169,8 +170,7 @@ impl Replay {
             self.engine.frames.release(frame);
         }
         self.learn(sent);
-        self.settle();
-        Ok(())
+        self.settle()
     }
 
     fn check_sides(&self, sides: Sides<Site>, sent: usize) -> Result<(), Fault> {

@@ -21,7 +21,7 @@ impl Run {
     /// Stands before the first step.
     ///
     /// # Errors
-    /// None in practice: the run was checked when it was made.
+    /// [`Error::OutOfMemory`], and no other: the run was checked when it was made.
     pub fn playback(&self) -> Result<Playback<'_>, Error> {
         Ok(Playback { run: self, replay: Replay::of(self)? })
     }
@@ -29,7 +29,7 @@ impl Run {
 
 impl<'r> Playback<'r> {
     fn thread(&self, closure: Closure) -> Thread<'_> {
-        Thread { run: self.run, closure, replay: Some(&self.replay) }
+        Thread { run: self.run, closure, replay: Some(&self.replay), place: None }
     }
 
     fn holder(&self, prefix: Option<Site>) -> Option<Thread<'_>> {
@@ -67,7 +67,7 @@ impl<'r> Playback<'r> {
     /// Takes the next step and returns it, unless the run is over.
     ///
     /// # Errors
-    /// None in practice: the run was checked when it was made.
+    /// [`Error::OutOfMemory`], and no other: the run was checked when it was made.
     pub fn advance(&mut self) -> Result<Option<Step<'r>>, Error> {
         let Some(step) = self.next_step() else { return Ok(None) };
         self.replay.repeat(&self.run.log, step.id())?;

@@ -24,7 +24,11 @@ impl Run {
     pub fn threads(
         &self,
     ) -> impl ExactSizeIterator<Item = Thread<'_>> + DoubleEndedIterator + Clone {
-        self.threads.iter().map(|&closure| Thread { run: self, closure, replay: None })
+        (0..self.threads.len()).map(|place| self.thread(place))
+    }
+
+    pub(crate) fn thread(&self, place: usize) -> Thread<'_> {
+        Thread { run: self, closure: self.threads[place], replay: None, place: Some(place as u32) }
     }
 
     /// The remaining threads that can still use a name, in source order.

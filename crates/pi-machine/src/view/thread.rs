@@ -21,6 +21,8 @@ pub struct Thread<'r> {
     pub(crate) closure: Closure,
     /// The state that it is in, unless that is the final one.
     pub(crate) replay: Option<&'r Replay>,
+    /// For a final thread, its place among them all.
+    pub(crate) place: Option<u32>,
 }
 
 /// A prefix that a thread waits on.

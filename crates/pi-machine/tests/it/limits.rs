@@ -84,3 +84,13 @@ fn a_recursion_that_branches_and_makes_names_is_refused_at_one_of_its_calls() {
     let search = Query::default().find(model(text)).unwrap();
     assert!(matches!(search.finding, Finding::Inconclusive(Limit::Recursion)));
 }
+
+#[test]
+fn a_step_over_a_limit_that_the_search_left_out_does_not_spoil_its_run() {
+    let text = doubling("|", "tau.(c | D40) | tau.tau.'bad | tau.(c | D40)");
+    let Finding::Found(run) = Query::default().emits("bad").find(model(&text)).unwrap().finding
+    else {
+        panic!("the output was not found")
+    };
+    assert_eq!(run.steps().len(), 3);
+}

@@ -55,6 +55,11 @@ impl<'r> Blocking<'r> {
         self.names.run()
     }
 
+    /// Whether it means anything that a thread has no partner and no withdrawal.
+    fn is_explained(&self) -> bool {
+        self.blocked.is_explained() && self.withdrawals.is_complete()
+    }
+
     pub fn count(&self) -> usize {
         self.threads.len()
     }
@@ -126,7 +131,7 @@ impl<'r> Blocking<'r> {
         match (partner, last) {
             (Some(it), _) => format!(", which waits in vain for {}", self.names.thread(it.thread)),
             (None, Some(step)) => format!(", which lost its partner in step {step}"),
-            _ if self.blocked.is_explained() => ", which never had a partner".to_owned(),
+            _ if self.is_explained() => ", which never had a partner".to_owned(),
             _ => String::new(),
         }
     }

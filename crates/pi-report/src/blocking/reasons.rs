@@ -78,7 +78,7 @@ impl Blocking<'_> {
 
     /// Whether an offer never had a partner.
     pub fn never_answered(&self, offer: Offer<'_>) -> bool {
-        self.blocked.is_explained()
+        self.is_explained()
             && self.withdrawals.of(offer).is_empty()
             && self.blocked.could_answer(offer).next().is_none()
     }
@@ -97,7 +97,7 @@ impl Blocking<'_> {
         };
         let mut text = match partners().count() {
             _ if origin == Some(Origin::Erased) => ", an erased name".to_owned(),
-            _ if !self.blocked.is_explained() => String::new(),
+            _ if !self.is_explained() => String::new(),
             count @ 1.. => {
                 let partners = listed(partners().map(partner), PARTNERS, count);
                 format!(": only {partners} could still answer")

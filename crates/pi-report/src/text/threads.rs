@@ -40,7 +40,13 @@ pub(super) fn blocked(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&S
     if !summaries.is_empty() {
         page.gap();
     }
-    list(page, blocking.names, blocking.threads(), BLOCKED, slice, |page, thread| {
+    // If they do not all fit, those in the slice come first.
+    let is_first = |&thread: &Thread<'_>| {
+        blocking.count() <= BLOCKED || slice.is_none_or(|slice| is_kept(thread, slice))
+    };
+    let rest = blocking.threads().filter(|thread| !is_first(thread));
+    let shown = shown(blocking.threads().filter(is_first).chain(rest), blocking.count(), BLOCKED);
+    list(page, blocking.names, &shown, blocking.count(), slice, |page, thread| {
         for reason in blocking.reasons(thread) {
             page.sentence(if reason.is_detail { 8 } else { 6 }, Tone::Aside, &reason.text);
         }
@@ -58,13 +64,12 @@ pub(super) fn others(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Sl
         return;
     }
     let noun = if blocked.is_empty() { "Remaining threads" } else { "Other threads" };
-    let (count, servers) = (number(count), run.threads().filter(|t| t.is_server()).count());
-    page.heading(&match slice {
-        Some(_) => format!("{noun} in the slice: {count} of {}", number(all().count())),
-        None if servers == 0 => format!("{noun}: {count}"),
-        None => format!("{noun}: {count}, besides {}", counted(servers, "replication")),
+    page.heading(&match (slice, number(count), run.threads().len() - blocking.count() - count) {
+        (Some(_), count, _) => format!("{noun} in the slice: {count} of {}", number(all().count())),
+        (None, count, 0) => format!("{noun}: {count}"),
+        (None, count, rest) => format!("{noun}: {count}, besides {}", counted(rest, "replication")),
     });
-    list(page, blocking.names, chosen, OTHERS, slice, |page, thread| {
+    list(page, blocking.names, &shown(chosen, count, OTHERS), count, slice, |page, thread| {
         let first = match blocked.may_wait(thread) {
             true if thread.is_idle() => "is idle, and offers",
             true => "is a server, and offers",
@@ -81,25 +86,26 @@ pub(super) fn others(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Sl
     });
 }
 
-/// If the threads do not all fit, those in the slice come first, and one stands for those after it
-/// at the same place.
+/// The threads to show, each with how many it stands for. If they do not all fit, one stands for
+/// those after it at the same place.
+fn shown<'r>(
+    threads: impl Iterator<Item = Thread<'r>>,
+    total: usize,
+    most: usize,
+) -> Vec<(usize, Thread<'r>)> {
+    let alike = |a: &Thread<'_>, b: &Thread<'_>| total > most && a.node().id() == b.node().id();
+    threads.dedup_by_with_count(alike).take(most).collect()
+}
+
 fn list<'r>(
     page: &mut Page,
     names: &ThreadNames<'_>,
-    threads: impl Iterator<Item = Thread<'r>> + Clone,
-    most: usize,
+    groups: &[(usize, Thread<'r>)],
+    total: usize,
     slice: Option<&Slice<'_>>,
     explain: impl Fn(&mut Page, Thread<'r>),
 ) {
-    let total = threads.clone().count();
-    let groups: Vec<(usize, Thread<'r>)> = if total <= most {
-        threads.map(|thread| (1, thread)).collect()
-    } else {
-        let kept = |thread: &Thread<'_>| slice.is_some_and(|slice| is_kept(*thread, slice));
-        let ranked = threads.clone().filter(kept).chain(threads.filter(|thread| !kept(thread)));
-        ranked.dedup_by_with_count(|a, b| a.node().id() == b.node().id()).take(most).collect()
-    };
-    for &(count, thread) in &groups {
+    for &(count, thread) in groups {
         describe(page, names, thread, count, slice);
         explain(page, thread);
     }

@@ -9,6 +9,8 @@ mod files;
 mod importing;
 #[cfg(unix)]
 mod links;
+#[cfg(target_os = "linux")]
+mod memory;
 mod models;
 mod reports;
 #[cfg(target_os = "linux")]

@@ -87,28 +87,3 @@ fn a_pipe_that_nobody_reads_does_not_hold_up_termination() {
     send(&desk, &child, SIGTERM);
     assert_eq!(child.wait().unwrap().signal(), Some(SIGTERM));
 }
-
-#[test]
-fn a_model_that_is_too_large_to_slice_is_refused() {
-    let desk = Desk::new();
-    fs::write(desk.path("dense.pi"), ["a"].repeat(262_000).join("|")).unwrap();
-    // The second has room for the slice, but not for the analysis of blocked threads.
-    for cap in [90_000, 140_000] {
-        let ran = desk.shell(&format!(r#"ulimit -v {cap}; "$0" slice dense.pi --steps 1"#));
-        assert!(ran.status == 2 && ran.err.contains("which the system refuses"), "{ran:?}");
-    }
-}
-
-#[test]
-fn a_run_that_is_short_of_memory_stops_and_is_saved() {
-    let desk = Desk::new();
-    for (script, why) in [
-        (format!(r#""$0" {ENDLESS} --max-memory 24"#), "--max-memory, 24 MiB"),
-        (format!(r#"ulimit -v 80000; "$0" {ENDLESS}"#), "no more memory"),
-    ] {
-        let ran = desk.shell(&script);
-        assert!(ran.status == 0 && ran.err.contains(why), "{ran:?}");
-        assert_saved_early(&desk);
-        fs::remove_file(desk.path("a.run")).unwrap();
-    }
-}

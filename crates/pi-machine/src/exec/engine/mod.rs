@@ -185,6 +185,14 @@ impl Engine {
         open
     }
 
+    /// Drops what a step that failed had made, so that another can be taken from the same state.
+    #[inline]
+    pub fn forget_step(&mut self) {
+        self.born.clear();
+        self.pending.clear();
+        self.made.clear();
+    }
+
     /// Lets go of the frames that the step made, freeing those that no thread holds.
     #[inline]
     pub fn end_step(&mut self) {

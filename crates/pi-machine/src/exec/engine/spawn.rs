@@ -3,7 +3,7 @@
 use pi_syntax::model::{BinderId, Test, UseId};
 
 use super::{Choice, Closure, Host, Sides, Stepper};
-use crate::error::{Fault, MAX_THREADS};
+use crate::error::{Fault, MAX_THREADS, push};
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
 use crate::exec::ports::passes;
@@ -145,8 +145,7 @@ impl<H: Host> Stepper<'_, H> {
             return Err(Fault::Threads);
         }
         engine.frames.retain(thread.frame);
-        engine.born.push(thread);
-        Ok(())
+        push(&mut engine.born, thread)
     }
 
     #[inline]
@@ -198,7 +197,7 @@ impl<H: Host> Stepper<'_, H> {
         }
         let unfolding = self.host.unfold(self.engine.site(gate), label)?;
         let frame = self.engine.frames.allocate(body.slots, outer, unfolding)?;
-        self.engine.made.push(frame);
+        push(&mut self.engine.made, frame)?;
         Ok(Closure { node: body.root, frame })
     }
 }

@@ -10,7 +10,7 @@ use super::engine::{Closure, Engine};
 use super::inner::meetings;
 use super::ports::{Direction, PortId, Symbol};
 use super::slab::Slab;
-use crate::error::Fault;
+use crate::error::{Fault, push, reserve};
 use crate::ids::{Name, index};
 
 index! {
@@ -107,9 +107,7 @@ pub(crate) struct Pool {
 
 impl Default for Pool {
     fn default() -> Pool {
-        let mut queues = Slab::<Queue>::default();
-        let alone = queues.take();
-        queues[alone].place = NONE;
+        let queues = Slab::of(Queue { place: NONE, ..Queue::default() });
         Pool { len: 0, offers: Slab::default(), queues, first_queue: Vec::new(), ready: Vec::new() }
     }
 }
@@ -118,6 +116,11 @@ impl Pool {
     #[inline]
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// How many prefixes the threads offer, or a little more.
+    pub fn offer_count(&self) -> usize {
+        self.offers.len()
     }
 
     #[inline]
@@ -169,18 +172,18 @@ impl Pool {
         if self.offers.len() + set.ports.len() > MAX_OFFERS {
             return Err(Fault::Offers);
         }
-        let handle = Handle(self.offers.take());
+        let handle = Handle(self.offers.take()?);
         self.offers[handle.0] =
             Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
         self.len += 1;
         if code.op(thread.node).is_prefix() {
-            self.offer_port(engine, thread, handle, PortId::lone(thread.node), &is_public);
+            self.offer_port(engine, thread, handle, PortId::lone(thread.node), &is_public)?;
         } else if set.plain && !set.inner {
             for port in set.ports.clone().map(PortId) {
-                self.offer_port(engine, thread, handle, port, &is_public);
+                self.offer_port(engine, thread, handle, port, &is_public)?;
             }
         } else {
-            self.offer_guarded(code, engine, thread, handle, &is_public);
+            self.offer_guarded(code, engine, thread, handle, &is_public)?;
         }
         Ok(handle)
     }
@@ -193,15 +196,16 @@ impl Pool {
         thread: Closure,
         handle: Handle,
         is_public: &dyn Fn(Name) -> bool,
-    ) {
+    ) -> Result<(), Fault> {
         for port in engine.open_ports(thread) {
-            self.offer_port(engine, thread, handle, port, is_public);
+            self.offer_port(engine, thread, handle, port, is_public)?;
         }
         if engine.ports.of(thread.node).inner
             && meetings(code, engine, thread, None).next().is_some()
         {
-            self.offer(ALONE, false, handle, INNER);
+            self.offer(ALONE, false, handle, INNER)?;
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -212,22 +216,28 @@ impl Pool {
         handle: Handle,
         id: PortId,
         is_public: impl Fn(Name) -> bool,
-    ) {
+    ) -> Result<(), Fault> {
         let port = engine.ports.port(id);
-        let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { return };
+        let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { return Ok(()) };
         let queue = match engine.frames.get(thread.frame, channel) {
             Name::ERASED if port.direction == Direction::Silent => ALONE,
-            Name::ERASED => return,
-            channel => self.queue(channel, port.arity, is_public),
+            Name::ERASED => return Ok(()),
+            channel => self.queue(channel, port.arity, is_public)?,
         };
-        self.offer(queue, port.direction == Direction::Receive, handle, id);
+        self.offer(queue, port.direction == Direction::Receive, handle, id)
     }
 
     #[inline(always)]
-    fn offer(&mut self, id: u32, receives: bool, handle: Handle, port: PortId) {
+    fn offer(
+        &mut self,
+        id: u32,
+        receives: bool,
+        handle: Handle,
+        port: PortId,
+    ) -> Result<(), Fault> {
         let mut offer = handle.0;
         if self.offers[offer].queue != NONE {
-            offer = self.offers.take();
+            offer = self.offers.take()?;
             self.offers[offer].next = std::mem::replace(&mut self.offers[handle.0].next, offer);
         }
         let (record, queue) = (&mut self.offers[offer], &mut self.queues[id]);
@@ -235,16 +245,22 @@ impl Pool {
         queue.threads += u32::from(counts);
         let entries = &mut queue.entries[usize::from(receives)];
         *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
-        entries.push(Entry { offer, handle, port });
+        push(entries, Entry { offer, handle, port })?;
         queue.enlist(id, &mut self.ready);
+        Ok(())
     }
 
     #[inline(always)]
-    fn queue(&mut self, channel: Name, arity: u32, is_public: impl Fn(Name) -> bool) -> u32 {
+    fn queue(
+        &mut self,
+        channel: Name,
+        arity: u32,
+        is_public: impl Fn(Name) -> bool,
+    ) -> Result<u32, Fault> {
         let mut id = self.first_queue.get(channel.index()).copied().unwrap_or(NONE);
         while id != NONE {
             if self.queues[id].arity == arity {
-                return id;
+                return Ok(id);
             }
             id = self.queues[id].next;
         }
@@ -252,16 +268,16 @@ impl Pool {
     }
 
     #[inline(never)]
-    fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> u32 {
-        if self.first_queue.len() <= channel.index() {
-            self.first_queue.resize(channel.index() + 1, NONE);
-        }
-        let id = self.queues.take();
+    fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> Result<u32, Fault> {
+        let missing = (channel.index() + 1).saturating_sub(self.first_queue.len());
+        reserve(&mut self.first_queue, missing)?;
+        self.first_queue.extend(std::iter::repeat_n(NONE, missing));
+        let id = self.queues.take()?;
         let next = std::mem::replace(&mut self.first_queue[channel.index()], id);
         let queue = &mut self.queues[id];
         (queue.channel, queue.arity, queue.next) = (channel.0, arity, next);
         (queue.latest, queue.place, queue.public) = (NONE, NONE, public);
-        id
+        Ok(id)
     }
 
     /// Withdraws a thread and all its offers.

@@ -6,7 +6,7 @@ use super::rounds::{Context, Round, Rounds};
 use super::{
     Component, ComponentId, Direction, Gate, GateId, Guard, GuardId, Port, PortSet, Ports, Symbol,
 };
-use crate::error::{Fault, MAX_THREADS};
+use crate::error::{Fault, MAX_THREADS, reserve};
 use crate::exec::code::{BodyId, Code, Op};
 use crate::ids::{next, nth};
 
@@ -127,6 +127,7 @@ impl Walk<'_> {
         {
             return Err(Fault::Threads);
         }
+        reserve(&mut self.table.ports, 1).and(reserve(&mut self.table.gates, 1))?;
         let op = self.code.op(node);
         way.indirect |= !op.is_prefix() && !matches!(op, Op::Sum | Op::Match { .. });
         match op {
@@ -211,6 +212,7 @@ impl Walk<'_> {
             return Err(Fault::Threads);
         }
         let arguments = self.table.arguments.len();
+        reserve(&mut self.table.arguments, arity as usize)?;
         for i in 0..arity {
             let argument = self.resolve(way, nth(first, i));
             self.table.arguments.push(argument);

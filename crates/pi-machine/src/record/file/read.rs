@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pi_syntax::model::{BinderId, GlobalId, Grammar, Model, NodeId, UseId};
 
 use super::MAGIC;
-use crate::error::{Error, FileError, VERSION};
+use crate::error::{Error, FileError, VERSION, push};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
@@ -24,8 +24,8 @@ impl Run {
     /// Reads what [`Run::save`] wrote, and takes every step again to check it.
     ///
     /// # Errors
-    /// [`Error::File`] if the bytes are not a whole run file of a known version, and
-    /// [`Error::Impossible`] if the model cannot take one of the steps.
+    /// [`Error::File`] if the bytes are not a whole run file of a known version,
+    /// [`Error::Impossible`] if the model cannot take one of the steps, or [`Error::OutOfMemory`].
     pub fn load(bytes: &[u8]) -> Result<Run, Error> {
         let mut reader = Reader::open(bytes)?;
         let world = reader.line("`world open` or `world closed`", |line| {
@@ -131,7 +131,7 @@ impl<'b> Reader<'b> {
         })
     }
 
-    fn gates(&mut self, code: &Code) -> Result<Vec<Site>, FileError> {
+    fn gates(&mut self, code: &Code) -> Result<Vec<Site>, Error> {
         let count =
             self.line("`unfoldings` and a count", |line| line.after("unfoldings ")?.number())?;
         let mut gates = vec![Site::NONE];
@@ -141,7 +141,7 @@ impl<'b> Reader<'b> {
                 let gate = site(code, &gates, id.checked_sub(distance)?, node)?;
                 code.op(gate.node).unfolds().map(|_| gate)
             })?;
-            gates.push(gate);
+            push(&mut gates, gate).map_err(|fault| fault.at(None))?;
         }
         Ok(gates)
     }
