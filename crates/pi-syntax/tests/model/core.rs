@@ -79,6 +79,13 @@ fn arities_that_could_meet_are_refused() {
         "c<a> | c(x).'x | a(y)",
         "c<d> | c(x).x<a> | d(y).y | a<b>",
         "c(x).('x | x(y))",
+        // Someone else can answer the handshake, or it leaves another copy, or it comes before both.
+        "'a.a<b> | a.a(x)",
+        "new a. (c<a> | 'a.a<b> | a.a(x))",
+        "new a. ('a.a<b> | a.a(x) | 'a)",
+        "new a. (!'a.a<b> | a.a(x))",
+        "new a, go. ('go.'a | go.a(x))",
+        "c(go). new a. (('a + 'go) | go.a(x))",
     ] {
         assert!(model(text).lower().is_err(), "{text}");
     }
@@ -94,6 +101,11 @@ fn arities_that_are_kept_apart_are_lowered() {
         "new a. 'a | new a. a(x)",
         "a<b> | a<c> | a(x) | 'b | c(y)",
         "a(x).'x | a(y).y(z)",
+        // A handshake on a private channel comes between them.
+        "new a. ('a.a<b> | a.a(x))",
+        "new a. ('a.a<b>.'a | a.a(x).a)",
+        "new go. ('a.'go | go.a(x))",
+        "new go. (('a + 'go) | !go.a(x))",
     ] {
         assert!(model(text).lower().is_ok(), "{text}");
     }

@@ -3,7 +3,9 @@
 //! In a model the two never meet. In the core every prefix has one name, so there they would.
 //!
 //! A *variable* is a free name or a binder. The analysis finds the variables whose name each one can
-//! come to hold, taking every prefix to fire, in any order. So it errs only towards a clash.
+//! come to hold, taking every prefix to fire, in any order. Two prefixes on one name *clash*, unless
+//! the code keeps them apart, or a handshake that one waits for uses the other up. So it errs only
+//! towards a clash.
 
 use std::collections::HashSet;
 
@@ -83,6 +85,8 @@ struct Flow<'p, 'm> {
     /// The pairs of a cell and a name that were found, and those whose results are still to find.
     found: HashSet<(usize, usize)>,
     pending: Vec<(usize, usize)>,
+    /// For each name, whether the environment may know it.
+    known: Vec<bool>,
     work: usize,
 }
 
@@ -102,42 +106,98 @@ impl<'p, 'm> Flow<'p, 'm> {
             feeds: vec![Vec::new(); 2 * variables],
             found: pending.iter().copied().collect(),
             pending,
+            known: (0..variables).map(|x| x >= model.binders.len()).collect(),
             work: 0,
         }
     }
 
     /// A prefix without a name, and one with a name that it may meet.
     fn clash(mut self) -> Result<Option<(Prefix<'m>, Prefix<'m>)>, TooLarge> {
-        while let Some((cell, name)) = self.pending.pop() {
-            self.holds[cell].push(name);
-            for next in self.feeds[cell].clone() {
-                self.add(next, name)?;
-            }
-            for prefix in self.users.get(cell).cloned().unwrap_or_default() {
-                if let Some(other) = self.partner(prefix, name)? {
-                    return Ok(Some(if prefix.bare { (*prefix, other) } else { (other, *prefix) }));
-                }
-                self.on[name][usize::from(prefix.sends)][usize::from(prefix.bare)].push(prefix);
-                let carried = self.users.len() + name;
-                match prefix.passes {
-                    Some(z) if prefix.sends => self.connect(z, carried)?,
-                    Some(y) => self.connect(carried, y)?,
-                    None => {}
+        self.spread_names()?;
+        self.spread_knowledge();
+        for name in 0..self.on.len() {
+            for sends in [true, false] {
+                for bare in self.on(name, sends, true) {
+                    for named in self.on(name, !sends, false) {
+                        if self.are_parallel(bare.node, named.node)?
+                            && !self.is_gone_before(bare, named)?
+                            && !self.is_gone_before(named, bare)?
+                        {
+                            return Ok(Some((*bare, *named)));
+                        }
+                    }
                 }
             }
         }
         Ok(None)
     }
 
-    /// A prefix of the other direction and arity, already found on this name, that can run beside it.
-    fn partner(&mut self, prefix: &Prefix, name: usize) -> Result<Option<Prefix<'m>>, TooLarge> {
-        self.spend()?;
-        for other in self.on[name][usize::from(!prefix.sends)][usize::from(!prefix.bare)].clone() {
-            if self.are_parallel(prefix.node, other.node)? {
-                return Ok(Some(*other));
+    fn on(&self, name: usize, sends: bool, bare: bool) -> Vec<&'p Prefix<'m>> {
+        self.on[name][usize::from(sends)][usize::from(bare)].clone()
+    }
+
+    /// The cell for what a name carries.
+    fn carried(&self, name: usize) -> usize {
+        self.users.len() + name
+    }
+
+    fn spread_names(&mut self) -> Result<(), TooLarge> {
+        while let Some((cell, name)) = self.pending.pop() {
+            self.holds[cell].push(name);
+            for next in self.feeds[cell].clone() {
+                self.add(next, name)?;
+            }
+            for prefix in self.users.get(cell).cloned().unwrap_or_default() {
+                self.spend()?;
+                self.on[name][usize::from(prefix.sends)][usize::from(prefix.bare)].push(prefix);
+                match prefix.passes {
+                    Some(z) if prefix.sends => self.connect(z, self.carried(name))?,
+                    Some(y) => self.connect(self.carried(name), y)?,
+                    None => {}
+                }
             }
         }
-        Ok(None)
+        Ok(())
+    }
+
+    /// The environment learns what is sent on a name that it knows, and makes what is received there.
+    fn spread_knowledge(&mut self) {
+        let mut learned: Vec<usize> = (0..self.known.len()).filter(|&x| self.known[x]).collect();
+        while let Some(name) = learned.pop() {
+            let made = self.on(name, false, false).into_iter().filter_map(|input| input.passes);
+            for other in self.holds[self.carried(name)].iter().copied().chain(made) {
+                learned.extend((!std::mem::replace(&mut self.known[other], true)).then_some(other));
+            }
+        }
+    }
+
+    /// Whether `later` is under a prefix that cannot fire while `earlier` is still there.
+    fn is_gone_before(&mut self, earlier: &Prefix, later: &Prefix) -> Result<bool, TooLarge> {
+        let above = std::iter::successors(later.node.parent(), |node| node.parent());
+        for guard in above.filter_map(Prefix::of) {
+            if self.uses_up(&guard, earlier.node)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether all that can answer a prefix is this node, or under it, or a rival branch of a choice.
+    fn uses_up(&mut self, prefix: &Prefix, node: Node) -> Result<bool, TooLarge> {
+        let names = variable(prefix.channel).map_or(Vec::new(), |x| self.holds[x].clone());
+        for name in names {
+            self.spend()?;
+            if self.known[name] {
+                return Ok(false);
+            }
+            for partner in self.on(name, !prefix.sends, prefix.bare) {
+                let is_above = partner.node.id() < node.id() && node.id() < partner.node.end();
+                if is_above || self.are_parallel(partner.node, node)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// Whether two nodes part at a `|`, or can lie in two copies of a replication.
