@@ -24,7 +24,7 @@ pub use blocked::{Blocked, NearMiss, Partner, Withdrawal, Withdrawals};
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_THREADS};
-pub use find::{Finding, Limit, Progress, Query, Search};
+pub use find::{Finding, Goal, Limit, Progress, Query, Search};
 pub use future::servers::servers;
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};

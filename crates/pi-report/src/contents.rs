@@ -1,6 +1,6 @@
 //! What a report is about, as the text and the JSON both read it.
 
-use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
+use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict};
 use pi_syntax::model::{Diagnostics, Model, NodeId};
 
 #[derive(Clone, Debug)]
@@ -31,16 +31,4 @@ pub(crate) struct Search<'a> {
     pub shortest: bool,
     pub model: Option<&'a Model>,
     pub growing: &'a [NodeId],
-}
-
-/// What a search looked for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// A stuck state.
-    Stuck,
-    /// An output on this channel.
-    Emits(String),
-    /// A thread that is blocked for good.
-    Blocked,
 }

@@ -13,7 +13,6 @@ mod text;
 mod thread_names;
 mod words;
 
-pub use contents::Goal;
 pub use diagnostics::render_diagnostics;
 pub use figure::Figure;
 pub use figure::error::FigureError;

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use pi_machine::{Impact, Limit, Progress, Run, Slice, Verdict};
+use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict};
 use pi_syntax::model::{Diagnostics, Model};
 
-use crate::contents::{Contents, Goal, Search, Subject};
+use crate::contents::{Contents, Search, Subject};
 use crate::style::Style;
 use crate::{json, text};
 
@@ -89,10 +89,11 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Says that this came of searching a model for a goal: how far the search got, whether its run
+    /// Says that this came of searching a model: what for, how far the search got, whether its run
     /// is a shortest one, what it took as servers, and what grew without end.
-    pub fn search(mut self, model: &'a Model, goal: Goal, search: &'a pi_machine::Search) -> Self {
+    pub fn search(mut self, model: &'a Model, search: &'a pi_machine::Search) -> Self {
         let (progress, shortest, growing) = (search.progress, search.shortest, &search.growing[..]);
+        let goal = search.goal.clone();
         self.contents.search =
             Some(Search { goal, progress, shortest, model: Some(model), growing });
         self

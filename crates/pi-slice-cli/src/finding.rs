@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indicatif::HumanCount;
 use pi_machine::model::Model;
 use pi_machine::{Criterion, Dependence, Finding, Query, Run, Search};
-use pi_report::{Figure, Goal, Report};
+use pi_report::{Figure, Report};
 
 use crate::args::{self, Find, Format, Keeping, SliceFormat};
 use crate::failure::Result;
@@ -20,15 +20,10 @@ pub fn find(args: &Find) -> Result<Status> {
     let name = input::name(&args.model);
     let model = Arc::new(input::model(&args.model, &args.reading)?);
     let outputs = Outputs::open(args)?;
-    let goal = match &args.emits {
-        Some(typed) => Goal::Emits(running::channel(&model, typed)),
-        None if args.blocked => Goal::Blocked,
-        None => Goal::Stuck,
-    };
-    let search = search(&query(args, &goal), &model)?;
+    let search = search(&query(args, &model), &model)?;
 
     let hints = hints::find(&search.finding, args, &model);
-    let answer = Answer { name: &name, model: &model, goal, search: &search, hints };
+    let answer = Answer { name: &name, model: &model, search: &search, hints };
     let (limit, status) = match &search.finding {
         Finding::Found(run) => return outputs.found(run, &answer).map(|()| Status::Found),
         Finding::None => (None, Status::Done),
@@ -38,7 +33,7 @@ pub fn find(args: &Find) -> Result<Status> {
     Ok(status)
 }
 
-fn query(args: &Find, goal: &Goal) -> Query {
+fn query(args: &Find, model: &Model) -> Query {
     let query = Query::default()
         .world(args::world(args.closed))
         .reduction(!args.no_reduction)
@@ -47,10 +42,10 @@ fn query(args: &Find, goal: &Goal) -> Query {
     // Given a number of states, a search no longer stops early.
     let query = args.max_states.into_iter().fold(query, Query::max_states);
     let query = args.max_time.into_iter().fold(query, Query::max_time);
-    match goal {
-        Goal::Emits(channel) => query.emits(channel),
-        Goal::Blocked => query.blocked(),
-        _ => query,
+    match &args.emits {
+        Some(typed) => query.emits(running::channel(model, typed)),
+        None if args.blocked => query.blocked(),
+        None => query,
     }
 }
 
@@ -70,16 +65,12 @@ struct Answer<'a> {
     name: &'a str,
     search: &'a Search,
     model: &'a Model,
-    goal: Goal,
     hints: Vec<String>,
 }
 
 impl<'a> Answer<'a> {
     fn on(&self, report: Report<'a>) -> Report<'a> {
-        report
-            .name(self.name)
-            .search(self.model, self.goal.clone(), self.search)
-            .notes(self.hints.clone())
+        report.name(self.name).search(self.model, self.search).notes(self.hints.clone())
     }
 }
 

@@ -8,8 +8,13 @@ use plotters::prelude::*;
 use crate::machine::Curve;
 
 /// Colours that the commonest kinds of colour blindness tell apart, one a workload.
-const COLOURS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(90, 90, 90)];
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(90, 90, 90),
+    RGBColor(204, 121, 167),
+];
 
 pub fn draw(path: &Path, machine: &[Curve], spec: &[Curve]) -> Result<()> {
     let area = SVGBackend::new(path, (760, 460)).into_drawing_area();

@@ -161,6 +161,7 @@ fn library_targets(machine: &machine::Figures, scale: Scale) -> Vec<(String, f64
         let unit = match workload {
             Workload::Server => "clients",
             Workload::Pipeline => "stages",
+            Workload::Dialogue => "pairs",
             Workload::Scheduler | Workload::PaperScheduler => "tasks",
         };
         let what = format!("Time a step with {many} {unit} against {few}: {}", workload.name());

@@ -12,11 +12,13 @@ pub enum Workload {
     Pipeline,
     /// One replicated server, and clients that all wait on its channel.
     Server,
+    /// Pairs that choose among dialogues, so that each body has over a hundred parts.
+    Dialogue,
 }
 
-use Workload::{PaperScheduler, Pipeline, Scheduler, Server};
+use Workload::{Dialogue, PaperScheduler, Pipeline, Scheduler, Server};
 
-pub const ALL: [Workload; 4] = [Scheduler, PaperScheduler, Pipeline, Server];
+pub const ALL: [Workload; 5] = [Scheduler, PaperScheduler, Pipeline, Server, Dialogue];
 /// Those without definitions, which the specification can run.
 pub const CORE: [Workload; 2] = [PaperScheduler, Pipeline];
 
@@ -27,10 +29,11 @@ impl Workload {
             PaperScheduler => "paper scheduler",
             Pipeline => "pipeline",
             Server => "server",
+            Dialogue => "dialogue",
         }
     }
 
-    /// How many tasks, stages or clients it has, as a rule and at its widest.
+    /// How many tasks, stages, clients or pairs it has, as a rule and at its widest.
     pub fn widths(self) -> [usize; 2] {
         if self == Server { [10, 10_000] } else { [8, 4_096] }
     }
@@ -78,6 +81,12 @@ impl Workload {
                     "new go, {}. (!go.new x. c0<x>.x.'go | 'go | 'go | 'go | 'go | {stages})",
                     names("c")
                 )
+            }
+            Dialogue => {
+                let answer = ["d<x>.c(y).d<y>.Answer(c, d)"; 8].join(" + ");
+                let ask = ["c<m>.d(u).c<u>.d(v).Ask(c, d, v)"; 8].join(" + ");
+                let pairs = each(&|_| "new c, d, m. (Answer(c, d) | Ask(c, d, m))".to_owned());
+                format!("Answer(c, d) = c(x).({answer})\nAsk(c, d, m) = {ask}\n{pairs}")
             }
             Server => {
                 let clients = each(&|_| "Client(s)".to_owned());

@@ -1,8 +1,20 @@
-//! What a search comes to.
+//! What a search looks for, and what it comes to.
 
 use pi_syntax::model::NodeId;
 
 use crate::record::run::Run;
+
+/// What a search looks for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// A stuck state.
+    Stuck,
+    /// An output on this channel.
+    Emits(String),
+    /// A thread that is blocked for good.
+    Blocked,
+}
 
 /// How far a search has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +33,8 @@ pub struct Progress {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Search {
+    /// What it looked for.
+    pub goal: Goal,
     /// What it came to.
     pub finding: Finding,
     /// How far it got.

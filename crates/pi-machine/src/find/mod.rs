@@ -44,5 +44,5 @@ mod stubborn;
 mod supply;
 mod turns;
 
-pub use answer::{Finding, Limit, Progress, Search};
+pub use answer::{Finding, Goal, Limit, Progress, Search};
 pub use query::Query;

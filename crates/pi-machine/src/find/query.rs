@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pi_syntax::model::Model;
 
-use super::answer::{Finding, Limit, Progress, Search};
+use super::answer::{Finding, Goal, Limit, Progress, Search};
 use super::budget::Budget;
 use super::path::Path;
 use super::random::RandomRuns;
@@ -27,13 +27,6 @@ const RANDOM_SHARE: u64 = 32;
 const LAST_RESORT: u64 = PATIENCE / 8;
 /// How long past [`Query::max_time`] it may take to come back with a run.
 const GRACE: Duration = Duration::from_millis(500);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Goal {
-    Stuck,
-    Emits(String),
-    Blocked,
-}
 
 /// What to search for. By default: a stuck run in an open world, within ten million states and 1.5 GiB.
 ///
@@ -172,7 +165,8 @@ impl Query {
 
         let ending = self.search(&mut turns, &mut space, random, &mut budget);
         let (progress, growing) = (budget.progress, turns.growing());
-        let answer = |finding| Search { finding, progress, shortest: false, growing: Vec::new() };
+        let goal = self.goal.clone();
+        let answer = |finding| Search { goal, finding, progress, shortest: false, growing: vec![] };
         let run = match ending {
             Ending::Found(Lead::Path(path)) => path.retrace(&code, &mut space.explorer)?,
             Ending::Found(Lead::Run(run)) => *run,

@@ -5,13 +5,13 @@ mod records;
 
 use std::io::{self, Write};
 
-use pi_machine::{Impact, Limit, Parting, Run, Slice, StepId, Verdict};
+use pi_machine::{Goal, Impact, Limit, Parting, Run, Slice, StepId, Verdict};
 use pi_syntax::model::{Diagnostics, Model, Part};
 
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
 use crate::blocking::Blocking;
-use crate::contents::{Contents, Goal, Search, Subject};
+use crate::contents::{Contents, Search, Subject};
 use crate::notation;
 use crate::thread_names::ThreadNames;
 

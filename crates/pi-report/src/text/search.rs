@@ -1,11 +1,11 @@
 //! What a search came to, besides the run that it found.
 
 use itertools::Itertools;
-use pi_machine::{Limit, Progress, servers};
+use pi_machine::{Goal, Limit, Progress, servers};
 use pi_syntax::model::Model;
 
 use super::layout::Page;
-use crate::contents::{Goal, Search};
+use crate::contents::Search;
 use crate::notation::{home, position};
 use crate::style::Tone;
 use crate::words::{clip, counted, listed};
@@ -31,7 +31,7 @@ pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> St
     let goal = match search.map(|search| &search.goal) {
         Some(Goal::Emits(channel)) => format!("outputs on {channel}"),
         Some(Goal::Blocked) => "leaves a thread blocked for good".to_owned(),
-        Some(Goal::Stuck) | None => "gets stuck".to_owned(),
+        _ => "gets stuck".to_owned(),
     };
     let progress = search.map_or(Progress::default(), |search| search.progress);
     let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
