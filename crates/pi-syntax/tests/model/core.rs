@@ -106,6 +106,8 @@ fn arities_that_are_kept_apart_are_lowered() {
         "new a. ('a.a<b>.'a | a.a(x).a)",
         "new go. ('a.'go | go.a(x))",
         "new go. (('a + 'go) | !go.a(x))",
+        // One of them is never reached.
+        "new p, q. (p.'q.'a | q.'p | a(x))",
     ] {
         assert!(model(text).lower().is_ok(), "{text}");
     }

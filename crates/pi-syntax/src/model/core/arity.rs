@@ -3,9 +3,8 @@
 //! In a model the two never meet. In the core every prefix has one name, so there they would.
 //!
 //! A *variable* is a free name or a binder. The analysis finds the variables whose name each one can
-//! come to hold, taking every prefix to fire, in any order. Two prefixes on one name *clash*, unless
-//! the code keeps them apart, or a handshake that one waits for uses the other up. So it errs only
-//! towards a clash.
+//! come to hold. Two prefixes on one name *clash*, unless one is never reached, or the code keeps them
+//! apart, or a handshake that one waits for uses the other up. It errs only towards a clash.
 
 use std::collections::HashSet;
 
@@ -21,7 +20,7 @@ pub(super) fn clash(model: &Model) -> Option<Diagnostic> {
     let prefixes: Vec<Prefix> = live_nodes(model).filter_map(Prefix::of).collect();
     let kinds: HashSet<_> = prefixes.iter().map(|prefix| (prefix.sends, prefix.bare)).collect();
     let first = prefixes.iter().find(|prefix| kinds.contains(&(!prefix.sends, !prefix.bare)))?;
-    let error = match Flow::new(model, &prefixes).clash() {
+    let error = match find_clash(model, &prefixes) {
         Ok(None) => return None,
         Ok(Some((bare, named))) => {
             let channel = quoted(bare.channel.name());
@@ -37,6 +36,32 @@ pub(super) fn clash(model: &Model) -> Option<Diagnostic> {
         }
     };
     Some(error.help("give every prefix a name, or use separate channels"))
+}
+
+type Clash<'m> = (Prefix<'m>, Prefix<'m>);
+
+/// Takes every prefix to fire, which is quick. If that gives a clash, it looks again with only
+/// those that can be reached, adding what lies under each prefix that has a partner.
+fn find_clash<'m>(model: &Model, all: &[Prefix<'m>]) -> Result<Option<Clash<'m>>, TooLarge> {
+    let Some(clash) = Flow::new(model, all, 0)?.clash()? else { return Ok(None) };
+    let (mut fired, mut work) = (HashSet::new(), 0);
+    let mut look_again = || loop {
+        let is_reached = |prefix: &&Prefix| {
+            prefix.guards().next().is_none_or(|it| fired.contains(&it.node.id()))
+        };
+        let reached: Vec<Prefix> = all.iter().filter(is_reached).copied().collect();
+        let (mut flow, before) = (Flow::new(model, &reached, work + all.len())?, fired.len());
+        for prefix in &reached {
+            if flow.has_partner(prefix, |flow, it| flow.are_parallel(it, prefix.node))? {
+                fired.insert(prefix.node.id());
+            }
+        }
+        if fired.len() == before {
+            return flow.clash();
+        }
+        work = flow.work;
+    };
+    Ok(look_again().unwrap_or(Some(clash)))
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +85,11 @@ impl<'m> Prefix<'m> {
             _ => return None,
         };
         Some(Prefix { node, channel, sends, bare, passes })
+    }
+
+    /// The prefixes above it, nearest first.
+    fn guards(&self) -> impl Iterator<Item = Prefix<'m>> {
+        std::iter::successors(self.node.parent(), |node| node.parent()).filter_map(Prefix::of)
     }
 }
 
@@ -91,7 +121,8 @@ struct Flow<'p, 'm> {
 }
 
 impl<'p, 'm> Flow<'p, 'm> {
-    fn new(model: &Model, prefixes: &'p [Prefix<'m>]) -> Self {
+    /// Finds where the names flow. `work` is what has been spent already.
+    fn new(model: &Model, prefixes: &'p [Prefix<'m>], work: usize) -> Result<Self, TooLarge> {
         let variables = model.binders.len() + model.globals.len();
         let mut users = vec![Vec::new(); variables];
         for prefix in prefixes {
@@ -99,7 +130,7 @@ impl<'p, 'm> Flow<'p, 'm> {
         }
         // An input's binder holds a name of its own too: the new one that the environment sends.
         let pending: Vec<_> = (0..variables).map(|x| (x, x)).collect();
-        Flow {
+        let mut flow = Flow {
             users,
             on: vec![Default::default(); variables],
             holds: vec![Vec::new(); 2 * variables],
@@ -107,14 +138,15 @@ impl<'p, 'm> Flow<'p, 'm> {
             found: pending.iter().copied().collect(),
             pending,
             known: (0..variables).map(|x| x >= model.binders.len()).collect(),
-            work: 0,
-        }
+            work: work + variables,
+        };
+        flow.spread_names()?;
+        flow.spread_knowledge();
+        Ok(flow)
     }
 
     /// A prefix without a name, and one with a name that it may meet.
-    fn clash(mut self) -> Result<Option<(Prefix<'m>, Prefix<'m>)>, TooLarge> {
-        self.spread_names()?;
-        self.spread_knowledge();
+    fn clash(mut self) -> Result<Option<Clash<'m>>, TooLarge> {
         for name in 0..self.on.len() {
             for sends in [true, false] {
                 for bare in self.on(name, sends, true) {
@@ -173,31 +205,38 @@ impl<'p, 'm> Flow<'p, 'm> {
 
     /// Whether `later` is under a prefix that cannot fire while `earlier` is still there.
     fn is_gone_before(&mut self, earlier: &Prefix, later: &Prefix) -> Result<bool, TooLarge> {
-        let above = std::iter::successors(later.node.parent(), |node| node.parent());
-        for guard in above.filter_map(Prefix::of) {
-            if self.uses_up(&guard, earlier.node)? {
+        let node = earlier.node;
+        // Any other partner is that prefix, or under it, or in a rival branch of a choice.
+        let leaves_it = |flow: &mut Self, partner: Node| {
+            let is_above = partner.id() < node.id() && node.id() < partner.end();
+            Ok(is_above || flow.are_parallel(partner, node)?)
+        };
+        for guard in later.guards() {
+            if !self.has_partner(&guard, leaves_it)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Whether all that can answer a prefix is this node, or under it, or a rival branch of a choice.
-    fn uses_up(&mut self, prefix: &Prefix, node: Node) -> Result<bool, TooLarge> {
-        let names = variable(prefix.channel).map_or(Vec::new(), |x| self.holds[x].clone());
-        for name in names {
+    /// Whether a prefix may be answered by the environment, or by another prefix that `counts`.
+    fn has_partner(
+        &mut self,
+        prefix: &Prefix,
+        counts: impl Fn(&mut Self, Node) -> Result<bool, TooLarge>,
+    ) -> Result<bool, TooLarge> {
+        for name in variable(prefix.channel).map_or(Vec::new(), |x| self.holds[x].clone()) {
             self.spend()?;
             if self.known[name] {
-                return Ok(false);
+                return Ok(true);
             }
             for partner in self.on(name, !prefix.sends, prefix.bare) {
-                let is_above = partner.node.id() < node.id() && node.id() < partner.node.end();
-                if is_above || self.are_parallel(partner.node, node)? {
-                    return Ok(false);
+                if counts(self, partner.node)? {
+                    return Ok(true);
                 }
             }
         }
-        Ok(true)
+        Ok(false)
     }
 
     /// Whether two nodes part at a `|`, or can lie in two copies of a replication.
