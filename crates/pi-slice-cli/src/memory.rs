@@ -24,6 +24,9 @@ const PIECE: usize = 256 << 20;
 pub const GROWTH: usize = 1 << 12;
 const PRECISION: usize = 64;
 
+/// Held during a run and freed after it, so that there is room to say why it stopped and to save it.
+const BALLAST: usize = 4 << 20;
+
 pub const REFUSED: &str = "the system has no more memory for it";
 
 /// The most resident memory for a run: three quarters of what is free, which leaves room to slice it.
@@ -53,8 +56,8 @@ impl Budget {
         Self { limit, start, granted: start + RESERVE / 8, due: GROWTH }
     }
 
-    /// Why a machine of this size must stop, if it must.
-    pub fn shortage(&mut self, size: usize) -> Option<String> {
+    /// Why a machine of this size must stop, if it must. `is_near` says that it may soon end anyway.
+    pub fn shortage(&mut self, size: usize, is_near: bool) -> Option<String> {
         if size < self.due {
             return None;
         }
@@ -72,9 +75,13 @@ impl Budget {
         if used.virtual_mem > self.granted {
             // Every table may double before the next look, which takes `grown`. The report may then
             // take the doubled run again, and needs half as much more while its own tables grow.
-            let grown = used.virtual_mem - self.start;
-            if !is_available(grown.saturating_mul(4).max(RESERVE)) {
-                return Some(REFUSED.to_owned());
+            // A run that has a limit of its own, or is near its end, takes its chance with the report.
+            let (grown, is_bounded) =
+                (used.virtual_mem - self.start, is_near || self.limit.is_some());
+            if !is_available(grown.saturating_mul(if is_bounded { 1 } else { 4 }).max(RESERVE)) {
+                return Some(
+                    "the system has no more memory for it to grow and be reported".to_owned(),
+                );
             }
             self.granted = used.virtual_mem;
         }
@@ -82,17 +89,24 @@ impl Budget {
     }
 }
 
+pub fn ballast() -> Vec<u8> {
+    let mut ballast = Vec::new();
+    let _ = ballast.try_reserve_exact(BALLAST);
+    std::hint::black_box(ballast)
+}
+
 /// The bytes that some work takes for each item of a run, as measured on the densest of each kind.
 struct Cost {
     node: usize,
     name: usize,
     thread: usize,
+    step: usize,
 }
 
-const REPORTING: Cost = Cost { node: 24, name: 0, thread: 16 };
+const REPORTING: Cost = Cost { node: 24, name: 0, thread: 16, step: 0 };
 /// On top of that, where [`Run::blocked`] analyses the model.
-const ANALYSING: Cost = Cost { node: 88, name: 0, thread: 216 };
-const SLICING: Cost = Cost { node: 40, name: 32, thread: 16 };
+const ANALYSING: Cost = Cost { node: 88, name: 0, thread: 216, step: 0 };
+const SLICING: Cost = Cost { node: 40, name: 32, thread: 16, step: 8 };
 
 /// Refuses a run that is too large to report in the memory that is left.
 pub fn room_to_report(name: &str, run: &Run) -> Result<()> {
@@ -107,8 +121,8 @@ pub fn room_to_slice(name: &str, run: &Run) -> Result<()> {
 fn room_for(work: &str, name: &str, run: &Run, cost: Option<Cost>) -> Result<()> {
     let (nodes, names) = (run.model().nodes().len(), run.model().uses().len());
     let costs = [Some(REPORTING), Blocked::can_analyse(run).then_some(ANALYSING), cost];
-    let bytes =
-        |each: Cost| each.node * nodes + each.name * names + each.thread * run.threads().len();
+    let (threads, steps) = (run.threads().len(), run.steps().len());
+    let bytes = |a: Cost| a.node * nodes + a.name * names + a.thread * threads + a.step * steps;
     let bytes: usize = costs.into_iter().flatten().map(bytes).sum();
     // A small request is not made, for the sake of `RESERVE`.
     if bytes < RESERVE || is_available(bytes) {

@@ -16,6 +16,8 @@ use crate::terminal::{self, Progress};
 pub const DEFAULT_STEPS: usize = 10_000;
 /// The most steps that are taken between looks at the clock, at Ctrl-C and at the run's size.
 const BATCH: usize = 64;
+/// A run is near its end once it has taken one part in so many of its steps.
+const NEAR: usize = 4;
 
 /// The channel as the model would spell it: the user may type its output mark, or other accents.
 pub fn channel(model: &Model, typed: &str) -> String {
@@ -61,8 +63,10 @@ pub fn start(model: Model, args: &Running) -> Result<Machine> {
 /// Takes the steps that the options ask for.
 pub fn drive(machine: &mut Machine, args: &Running, interrupt: Option<&Interrupt>) -> Result<()> {
     let Some(steps) = &args.follow else {
-        return go_on(machine, args.steps.unwrap_or(DEFAULT_STEPS), args.max_memory, interrupt);
+        let budget = &mut Budget::new(args.max_memory);
+        return go_on(machine, args.steps.unwrap_or(DEFAULT_STEPS), budget, interrupt);
     };
+    let _ballast = memory::ballast();
     machine.follow(steps)?;
     match args.steps.filter(|&limit| limit < machine.steps()) {
         Some(limit) => Err(Failure::new(format!(
@@ -77,16 +81,19 @@ pub fn drive(machine: &mut Machine, args: &Running, interrupt: Option<&Interrupt
 pub fn go_on(
     machine: &mut Machine,
     limit: usize,
-    max_memory: Option<usize>,
+    budget: &mut Budget,
     interrupt: Option<&Interrupt>,
 ) -> Result<()> {
-    let (mut progress, mut budget, mut batch) = (Progress::new(), Budget::new(max_memory), 1);
+    let (mut progress, mut ballast, mut batch) = (Progress::new(), Some(memory::ballast()), 1);
     while machine.steps() < limit && !interrupt.is_some_and(Interrupt::is_requested) {
         let before = machine.size();
         let shortage = match machine.run(batch.min(limit - machine.steps())) {
-            Ok(Outcome::Limit) if machine.steps() < limit => budget.shortage(machine.size()),
+            Ok(Outcome::Limit) if machine.steps() < limit => {
+                budget.shortage(machine.size(), limit / NEAR <= machine.steps())
+            }
             Ok(_) => break,
             Err(Error::OutOfMemory { .. }) => {
+                drop(ballast.take());
                 machine.recover().map(|()| Some(memory::REFUSED.to_owned()))?
             }
             Err(error) => return Err(error.into()),

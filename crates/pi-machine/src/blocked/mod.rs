@@ -27,7 +27,6 @@ pub use withdrawals::{Withdrawal, Withdrawals};
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
 use crate::future::servers::server_inputs;
-use crate::ids::Site;
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
 use partners::Index;
@@ -72,11 +71,6 @@ impl Run {
             blocked.members.set(place, blocked.can_block(place));
         }
         blocked
-    }
-
-    /// The place of a final thread among them all.
-    fn place(&self, site: Site) -> Option<usize> {
-        self.threads.binary_search_by_key(&site, |&thread| self.engine.site(thread)).ok()
     }
 }
 

@@ -36,24 +36,24 @@ impl Bijection {
     }
 
     /// This moment, for [`Bijection::since`] and [`Bijection::undo`].
-    pub fn mark(&self) -> usize {
+    pub fn moment(&self) -> usize {
         self.trail.len()
     }
 
-    pub fn since(&self, mark: usize) -> impl Iterator<Item = (u32, u32)> {
-        self.trail[mark..].iter().map(|&ours| (ours, self.forth[ours as usize]))
+    pub fn since(&self, moment: usize) -> impl Iterator<Item = (u32, u32)> {
+        self.trail[moment..].iter().map(|&ours| (ours, self.forth[ours as usize]))
     }
 
-    pub fn undo(&mut self, mark: usize) {
-        for ours in self.trail.drain(mark..) {
+    pub fn undo(&mut self, moment: usize) {
+        for ours in self.trail.drain(moment..) {
             let theirs = std::mem::replace(&mut self.forth[ours as usize], UNPAIRED);
             debug_assert_eq!(self.back[theirs as usize], ours);
             self.back[theirs as usize] = UNPAIRED;
         }
     }
 
-    /// Makes the pairs so far final, which voids every mark.
-    pub fn keep(&mut self) {
+    /// Makes the pairs so far final: there is no going back to an earlier moment.
+    pub fn commit(&mut self) {
         self.trail.clear();
     }
 }

@@ -43,7 +43,7 @@ pub(super) fn enclosing_copies(log: &Log) -> Vec<UnfoldingId> {
 
 /// A moment to which a [`Pairing`] can go back.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(super) struct Moment {
     pub unfoldings: usize,
     steps: usize,
     pub names: usize,
@@ -93,7 +93,7 @@ impl<'r> Pairing<'r> {
             if self.forced_side(step).is_some() {
                 self.queue.push_back(step);
                 self.propagate()?;
-                self.keep();
+                self.commit();
             } else {
                 for site in self.ours.sides(step).iter() {
                     let copy = self.copies[site.unfolding.index()];
@@ -118,24 +118,24 @@ impl<'r> Pairing<'r> {
         self.propagate().map_err(Some)
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
-            unfoldings: self.unfoldings.mark(),
-            steps: self.steps.mark(),
-            names: self.names.mark(),
+    pub fn moment(&self) -> Moment {
+        Moment {
+            unfoldings: self.unfoldings.moment(),
+            steps: self.steps.moment(),
+            names: self.names.moment(),
         }
     }
 
-    pub fn undo(&mut self, mark: Mark) {
-        self.unfoldings.undo(mark.unfoldings);
-        self.steps.undo(mark.steps);
-        self.names.undo(mark.names);
+    pub fn undo(&mut self, moment: Moment) {
+        self.unfoldings.undo(moment.unfoldings);
+        self.steps.undo(moment.steps);
+        self.names.undo(moment.names);
     }
 
-    pub fn keep(&mut self) {
-        self.unfoldings.keep();
-        self.steps.keep();
-        self.names.keep();
+    pub fn commit(&mut self) {
+        self.unfoldings.commit();
+        self.steps.commit();
+        self.names.commit();
     }
 
     /// A prefix of the step whose counterpart is forced.

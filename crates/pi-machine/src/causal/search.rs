@@ -12,11 +12,15 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::fingerprints::{Fingerprint, Remainder};
-use super::pairing::{Mark, Pairing, Parting};
+use super::pairing::{Moment, Pairing, Parting};
 use crate::ids::{Name, Site, StepId, UnfoldingId};
 
 /// With no more unpaired steps than this, the search has no budget.
 const ALWAYS_DECIDED: usize = 32;
+
+/// Otherwise it may look at so many candidates, and so many more for each name passed or unfolding.
+const BUDGET: usize = 1 << 22;
+const BUDGET_AN_ITEM: usize = 16;
 
 /// Why there is no pairing to show.
 pub(super) struct Mismatch {
@@ -42,11 +46,11 @@ pub(super) fn pair_copies(pairing: &mut Pairing) -> Result<(), Mismatch> {
 /// Pairs each copy that is left with theirs of the same number, or else nothing. A reordered run
 /// needs no more than this.
 fn pair_by_number(pairing: &mut Pairing) -> bool {
-    let (mark, mut copies) = (pairing.mark(), pairing.deferred.keys().copied().sorted());
+    let (moment, mut copies) = (pairing.moment(), pairing.deferred.keys().copied().sorted());
     let fits = pairing.ours.gates == pairing.theirs.gates
         && copies.all(|copy| pairing.suppose(copy, copy).is_ok());
     if !fits {
-        pairing.undo(mark);
+        pairing.undo(moment);
     }
     fits
 }
@@ -81,12 +85,12 @@ struct Candidates {
 }
 
 /// A point to which the search can come back, to try another counterpart for a copy.
-struct Choice {
+struct Guess {
     copy: UnfoldingId,
     key: Option<Key>,
     /// Which of the candidates with that key is to be tried next.
     next: usize,
-    mark: Mark,
+    moment: Moment,
     /// How long `Search::skips` was.
     skips: usize,
     /// The copies linked to what the present counterpart paired.
@@ -139,7 +143,7 @@ impl<'a, 'r> Search<'a, 'r> {
         let passed: usize = ours.steps.iter().map(|step| 1 + step.passed.len()).sum();
         let budget = match ours.steps.len() {
             ..=ALWAYS_DECIDED => usize::MAX,
-            _ => pairing.tried + 16 * (passed + ours.log.gates.len()) + (1 << 22),
+            _ => pairing.tried + BUDGET + BUDGET_AN_ITEM * (passed + ours.log.gates.len()),
         };
         Search { pairing, ours, theirs, fit, candidates, skips: Vec::new(), work: 0, budget }
     }
@@ -174,7 +178,7 @@ impl<'a, 'r> Search<'a, 'r> {
                 }
                 is_refuted = true;
             }
-            self.pairing.keep();
+            self.pairing.commit();
             self.skips.clear();
         }
         true
@@ -182,39 +186,39 @@ impl<'a, 'r> Search<'a, 'r> {
 
     /// Pairs a copy and all its group, or else nothing.
     fn pair_group(&mut self, copy: UnfoldingId, neighbours: &Neighbours) -> bool {
-        let mut choices = vec![self.choice((copy, None))];
-        while let Some(choice) = choices.last_mut() {
-            if !self.try_next(choice) {
-                // The choice before it was wrong.
-                choices.pop();
+        let mut guesses = vec![self.guess((copy, None))];
+        while let Some(guess) = guesses.last_mut() {
+            if !self.try_next(guess) {
+                // The guess before it was wrong.
+                guesses.pop();
                 continue;
             }
-            choice.tasks = self.tasks_since(choice.mark, neighbours);
-            match self.next_task(&mut choices) {
-                Some(task) => choices.push(self.choice(task)),
+            guess.tasks = self.tasks_since(guess.moment, neighbours);
+            match self.next_task(&mut guesses) {
+                Some(task) => guesses.push(self.guess(task)),
                 None => return true,
             }
         }
         false
     }
 
-    /// Drops the choices whose tasks are all done: their groups are paired, and stay so.
-    fn next_task(&self, choices: &mut Vec<Choice>) -> Option<Task> {
+    /// Drops the guesses whose tasks are all done: their groups are paired, and stay so.
+    fn next_task(&self, guesses: &mut Vec<Guess>) -> Option<Task> {
         loop {
-            match choices.last_mut()?.tasks.pop() {
+            match guesses.last_mut()?.tasks.pop() {
                 Some((copy, _)) if self.is_paired(copy) => {}
                 Some(task) => return Some(task),
-                None => drop(choices.pop()),
+                None => drop(guesses.pop()),
             }
         }
     }
 
-    fn tasks_since(&mut self, mark: Mark, neighbours: &Neighbours) -> Vec<Task> {
+    fn tasks_since(&mut self, moment: Moment, neighbours: &Neighbours) -> Vec<Task> {
         let Neighbours { inside, passing } = neighbours;
-        let inside = self.pairing.unfoldings.since(mark.unfoldings).flat_map(|(ours, _)| {
+        let inside = self.pairing.unfoldings.since(moment.unfoldings).flat_map(|(ours, _)| {
             inside.get(&UnfoldingId(ours)).into_iter().flatten().map(|&copy| (copy, None))
         });
-        let passing = self.pairing.names.since(mark.names).flat_map(|(ours, theirs)| {
+        let passing = self.pairing.names.since(moment.names).flat_map(|(ours, theirs)| {
             let copies = passing.get(&Name(ours)).into_iter().flatten();
             copies.map(move |&copy| (copy, Some(Name(theirs))))
         });
@@ -225,7 +229,7 @@ impl<'a, 'r> Search<'a, 'r> {
         tasks
     }
 
-    fn choice(&mut self, (copy, name): Task) -> Choice {
+    fn guess(&mut self, (copy, name): Task) -> Guess {
         let link = match name {
             Some(name) => Some(Link::Passes(name)),
             None => self.pairing.translate(self.ours.log.gates[copy.index()]).map(Link::CopyOf),
@@ -239,37 +243,37 @@ impl<'a, 'r> Search<'a, 'r> {
             list.skipped += list.copies[list.skipped..].iter().take_while(is_taken).count();
             next = list.skipped;
         }
-        let (mark, skips) = (self.pairing.mark(), self.skips.len());
-        Choice { copy, key, next, mark, skips, tasks: Vec::new(), parting: None }
+        let (moment, skips) = (self.pairing.moment(), self.skips.len());
+        Guess { copy, key, next, moment, skips, tasks: Vec::new(), parting: None }
     }
 
-    /// Takes back all that followed from a choice, and makes the next that fits, if there is one.
-    fn try_next(&mut self, choice: &mut Choice) -> bool {
+    /// Takes back all that followed from a guess, and makes the next that fits, if there is one.
+    fn try_next(&mut self, guess: &mut Guess) -> bool {
         loop {
-            self.go_back(choice);
-            let Some(theirs) = self.next_candidate(choice) else { return false };
-            match self.pairing.suppose(choice.copy, theirs) {
-                Ok(()) if self.fits_since(choice.mark) => return true,
+            self.go_back(guess);
+            let Some(theirs) = self.next_candidate(guess) else { return false };
+            match self.pairing.suppose(guess.copy, theirs) {
+                Ok(()) if self.fits_since(guess.moment) => return true,
                 Ok(()) => {}
-                Err(parting) => choice.parting = choice.parting.or(parting),
+                Err(parting) => guess.parting = guess.parting.or(parting),
             }
         }
     }
 
-    fn go_back(&mut self, choice: &Choice) {
-        self.pairing.undo(choice.mark);
-        debug_assert!(!self.is_paired(choice.copy));
-        for (key, skipped) in self.skips.drain(choice.skips..).rev() {
+    fn go_back(&mut self, guess: &Guess) {
+        self.pairing.undo(guess.moment);
+        debug_assert!(!self.is_paired(guess.copy));
+        for (key, skipped) in self.skips.drain(guess.skips..).rev() {
             self.candidates.entry(key).and_modify(|list| list.skipped = skipped);
         }
     }
 
-    fn next_candidate(&mut self, choice: &mut Choice) -> Option<UnfoldingId> {
-        let copies = &self.candidates.get(&choice.key?)?.copies;
+    fn next_candidate(&mut self, guess: &mut Guess) -> Option<UnfoldingId> {
+        let copies = &self.candidates.get(&guess.key?)?.copies;
         while !self.is_spent() {
             self.work += 1;
-            let theirs = *copies.get(choice.next)?;
-            choice.next += 1;
+            let theirs = *copies.get(guess.next)?;
+            guess.next += 1;
             if self.pairing.unfoldings.ours(theirs.0).is_none() {
                 return Some(theirs);
             }
@@ -278,9 +282,9 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     /// Pairing all our steps can still leave one of their copies with more.
-    fn fits_since(&self, mark: Mark) -> bool {
+    fn fits_since(&self, moment: Moment) -> bool {
         self.fit == Fit::Loose
-            || self.pairing.unfoldings.since(mark.unfoldings).all(|(ours, theirs)| {
+            || self.pairing.unfoldings.since(moment.unfoldings).all(|(ours, theirs)| {
                 self.ours.fingerprints[ours as usize] == self.theirs.fingerprints[theirs as usize]
             })
     }
@@ -289,9 +293,9 @@ impl<'a, 'r> Search<'a, 'r> {
     fn pair_greedily(mut self) -> Result<(), Parting> {
         for copy in self.ours.active_copies() {
             if !self.is_paired(copy) {
-                let mut choice = self.choice((copy, None));
-                if !self.try_next(&mut choice) {
-                    return Err(self.parting(&choice));
+                let mut guess = self.guess((copy, None));
+                if !self.try_next(&mut guess) {
+                    return Err(self.parting(&guess));
                 }
             }
         }
@@ -299,10 +303,10 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     /// The step to show for a copy that has no counterpart.
-    fn parting(&self, choice: &Choice) -> Parting {
+    fn parting(&self, guess: &Guess) -> Parting {
         let (ours, theirs) = (self.ours.log, self.theirs.log);
-        if let Some(Parting::First { step, instead }) = choice.parting {
-            // Which copies a step is in rests on choices, so one that differs in no more says nothing.
+        if let Some(Parting::First { step, instead }) = guess.parting {
+            // Which copies a step is in rests on guesses, so one that differs in no more says nothing.
             let prefixes = ours.sides(step).map(|site| site.node);
             let origins = || ours.entry(step).passed.iter().map(|&name| ours.names.origin(name));
             let differs = |&other: &StepId| {
@@ -314,8 +318,8 @@ impl<'a, 'r> Search<'a, 'r> {
         }
         // The copy's first step, or that of a copy in it.
         let mut is_inside = vec![false; ours.gates.len()];
-        for (id, gate) in ours.gates.iter().enumerate().skip(choice.copy.index()) {
-            is_inside[id] = id == choice.copy.index() || is_inside[gate.unfolding.index()];
+        for (id, gate) in ours.gates.iter().enumerate().skip(guess.copy.index()) {
+            is_inside[id] = id == guess.copy.index() || is_inside[gate.unfolding.index()];
         }
         let mut steps = self.ours.steps.iter();
         let step =

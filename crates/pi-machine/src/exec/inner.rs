@@ -1,5 +1,6 @@
 //! Steps within one thread: across a `|` under a choice, or between copies of a replication.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use itertools::{Itertools, iproduct};
@@ -9,6 +10,7 @@ use super::code::{Code, Op, Operand};
 use super::engine::{Closure, Engine};
 use super::ports::{Direction, GateId, PortId, Ports, Symbol};
 use super::random::Random;
+use crate::error::{Fault, reserve};
 use crate::ids::Name;
 
 /// Two ports of a thread that meet.
@@ -26,6 +28,14 @@ struct Block {
     sides: [Range<usize>; 2],
     /// They meet from separate copies of a replication, and not across a `|`.
     apart: bool,
+}
+
+/// Fails if the system would refuse the lists that [`meetings`] makes for a very wide thread.
+pub(super) fn check_room(ports: usize) -> Result<(), Fault> {
+    const WIDE: usize = 1 << 14;
+    // Each port is in two lists and may start a block, and all three grow by doubling.
+    const A_PORT: usize = 2 * size_of::<(PortId, PortId, Block)>();
+    if ports < WIDE { Ok(()) } else { reserve(black_box(&mut Vec::<u8>::new()), A_PORT * ports) }
 }
 
 /// Every step that a thread can take with itself. With a generator, any of them may come first.

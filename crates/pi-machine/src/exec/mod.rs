@@ -8,7 +8,7 @@
 //! | Word | Is | In |
 //! | --- | --- | --- |
 //! | gate | a call or `!` on the way to a port | `ports` |
-//! | guard | a match on the way, which only the frame can decide | `ports` |
+//! | condition | a match on the way, which only the frame can decide | `ports` |
 //! | component | an operand of a `|` on the way | `ports` |
 //! | handle | the number of a live thread | `pool` |
 //! | redex | a possible step: a handle and a port for each side | `pool` |

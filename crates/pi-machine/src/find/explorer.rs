@@ -12,7 +12,7 @@ use super::forms::{Form, Forms, State, tidy};
 use super::supply::Supply;
 use crate::error::Fault;
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Choice, Closure, Engine, Sides, Stepper};
+use crate::exec::engine::{Closure, Engine, Sides, Stepper, ToSend};
 use crate::exec::inner::meetings;
 use crate::exec::pool::{Handle, Pool, Redex};
 use crate::exec::watch::Watch;
@@ -39,7 +39,7 @@ pub(super) struct Step {
 /// A step that was taken, with the environment's message.
 pub(super) struct Edge<'a> {
     pub step: Step,
-    pub sent: &'a [Choice],
+    pub sent: &'a [ToSend],
     /// It is an output on the watched channel.
     pub emits: bool,
 }
@@ -148,7 +148,7 @@ impl<'c> Explorer<'c> {
         let mobiles = state.iter().map(|&(form, _)| self.forms.mobiles(form)).max().unwrap_or(0);
         let (mut sendable, mut tried) = (None, 0);
         for &step in steps {
-            let mut take = |this: &mut Self, sent: &[Choice]| {
+            let mut take = |this: &mut Self, sent: &[ToSend]| {
                 tried += 1;
                 if tried >= MAX_BRANCHING {
                     return Err(Limit::Branching);
@@ -249,7 +249,7 @@ impl<'c> Explorer<'c> {
         state: &State,
         mobiles: usize,
         Step { redex, forms }: Step,
-        sent: &[Choice],
+        sent: &[ToSend],
     ) -> Result<bool, Fault> {
         self.begin(state, mobiles);
         let mut load = |side: usize, form: Option<Form>| {
@@ -371,17 +371,17 @@ fn collect(engine: &mut Engine, forms: &mut Forms, state: &mut State) {
 }
 
 /// A message for the live variables, with a new name for each dead one.
-fn padded(sent: &[Choice], live: &[bool]) -> Vec<Choice> {
+fn padded(sent: &[ToSend], live: &[bool]) -> Vec<ToSend> {
     let (mut sent, mut numbers, mut fresh) = (sent.iter(), Vec::new(), 0..);
     let mut choice = |live: bool| match live.then(|| sent.next()).flatten() {
-        Some(&Choice::Known(name)) => Some(Choice::Known(name)),
-        Some(&Choice::Fresh(i)) => {
+        Some(&ToSend::Known(name)) => Some(ToSend::Known(name)),
+        Some(&ToSend::Fresh(i)) => {
             if numbers.len() <= i as usize {
                 numbers.push(fresh.next()?);
             }
-            numbers.get(i as usize).copied().map(Choice::Fresh)
+            numbers.get(i as usize).copied().map(ToSend::Fresh)
         }
-        None => fresh.next().map(Choice::Fresh),
+        None => fresh.next().map(ToSend::Fresh),
     };
     live.iter().filter_map(|&live| choice(live)).collect()
 }

@@ -10,7 +10,7 @@ use super::forms::{Form, State};
 use super::store::{StateId, Store};
 use crate::error::Error;
 use crate::exec::code::Code;
-use crate::exec::engine::{Choice, Closure, Engine, Sides};
+use crate::exec::engine::{Closure, Engine, Sides, ToSend};
 use crate::exec::pool::{Handle, Redex};
 use crate::ids::Name;
 use crate::machine::Machine;
@@ -131,7 +131,7 @@ impl Follower {
         };
         let sides = Sides { sender, receiver }.zip(redex.sides.map(|(_, port)| port));
         let sent = edge.sent.iter().map(|&choice| match choice {
-            Choice::Known(name) => Choice::Known(self.name(name)),
+            ToSend::Known(name) => ToSend::Known(self.name(name)),
             fresh => fresh,
         });
         let sent: Vec<_> = sent.collect();

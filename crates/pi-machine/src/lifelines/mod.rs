@@ -43,18 +43,20 @@ pub struct Lifeline<'r> {
 pub struct Lifelines<'r> {
     run: &'r Run,
     of_node: Vec<Start>,
-    /// For the [`sample`] of each block of unfoldings, its [`Lifelines::entry`].
-    entries: Vec<UnfoldingId>,
+    /// For the [`sample`] of each block of unfoldings, its [`Lifelines::head`].
+    heads: Vec<UnfoldingId>,
     /// Where each lifeline starts, ascending.
     all: Vec<(UnfoldingId, NodeId)>,
 }
 
-/// The entry of one unfolding in so many is stored. Any other is about that many calls from one.
+/// The head of one unfolding in so many is stored. Any other is about that many calls from one.
 const BLOCK: u32 = 32;
 
 /// One unfolding of a block, at a place that varies, so that no loop can keep missing it.
 fn sample(block: u32) -> UnfoldingId {
-    UnfoldingId(block * BLOCK + block.wrapping_mul(0x9E37_79B9) / (u32::MAX / BLOCK + 1))
+    // Multiples of the golden ratio are spread evenly, and never fall into a period.
+    let fraction = block.wrapping_mul(0x9E37_79B9);
+    UnfoldingId(block * BLOCK + fraction / (u32::MAX / BLOCK + 1))
 }
 
 impl Run {
@@ -82,9 +84,9 @@ impl Run {
         all.sort_unstable();
         all.dedup();
 
-        let mut lifelines = Lifelines { run: self, of_node, entries: Vec::new(), all };
+        let mut lifelines = Lifelines { run: self, of_node, heads: Vec::new(), all };
         for block in 0..log.gates.len() as u32 / BLOCK {
-            lifelines.entries.push(lifelines.entry(sample(block)));
+            lifelines.heads.push(lifelines.head(sample(block)));
         }
         lifelines
     }
@@ -114,18 +116,18 @@ impl<'r> Lifelines<'r> {
         self.at(step.run, step.entry.sides.receiver?)
     }
 
-    /// The latest unfolding in a chain of calls that has a start above its call. This skips the
-    /// rounds of a loop.
-    fn entry(&self, mut id: UnfoldingId) -> UnfoldingId {
+    /// The **head** of a chain of calls is its latest unfolding that has a start above its call.
+    /// This skips the rounds of a loop.
+    fn head(&self, mut id: UnfoldingId) -> UnfoldingId {
         while let Some(call) = self.run.log.gates[id.index()].get()
             && let Start::Caller = self.of_node[call.node.index()]
         {
             id = call.unfolding;
             let block = id.0 / BLOCK;
             if id == sample(block)
-                && let Some(&entry) = self.entries.get(block as usize)
+                && let Some(&head) = self.heads.get(block as usize)
             {
-                return entry;
+                return head;
             }
         }
         id
@@ -136,8 +138,9 @@ impl<'r> Lifelines<'r> {
             return None;
         }
         if let Start::Caller = self.of_node[site.node.index()] {
+            // A playback numbers the calls that a run file left out after all of the run's.
             run.log.gates.get(site.unfolding.index())?;
-            site = run.log.gates[self.entry(site.unfolding).index()];
+            site = run.log.gates[self.head(site.unfolding).index()];
         }
         let (Start::Directly(start) | Start::Earlier(start)) = self.of_node[site.node.index()]
         else {

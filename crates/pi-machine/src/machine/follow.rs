@@ -6,7 +6,7 @@ use pi_syntax::model::UseId;
 use super::written::{Direction, Location, NEW, TAU, Written, respelled, words};
 use super::{Machine, Move};
 use crate::error::{Error, FollowError, Problem};
-use crate::exec::engine::Choice;
+use crate::exec::engine::ToSend;
 use crate::exec::pool::{Handle, Redex};
 use crate::exec::ports::{PortId, Symbol};
 use crate::ids::{Name, nth};
@@ -59,8 +59,8 @@ impl Machine {
     pub fn describe(&self, step: &Move) -> Option<String> {
         self.offers(step).then(|| {
             let sent = step.sent.iter().map(|&choice| match choice {
-                Choice::Known(name) => self.label(Value::Made(name)),
-                Choice::Fresh(i) => Label {
+                ToSend::Known(name) => self.label(Value::Made(name)),
+                ToSend::Fresh(i) => Label {
                     spelling: ENVIRONMENT,
                     ordinal: Some(self.run.log.names.invented() + 1 + i),
                 },
@@ -69,7 +69,7 @@ impl Machine {
         })
     }
 
-    fn resolve(&self, word: &str) -> Result<(Redex, Vec<Choice>), FollowError> {
+    fn resolve(&self, word: &str) -> Result<(Redex, Vec<ToSend>), FollowError> {
         let refuse = |problem| self.refuse(word, problem, self.redexes(|_| true), None);
         let text = respelled(&self.code.model, word);
         let written = Written::parse(&text).ok_or_else(|| refuse(Problem::Malformed))?;
@@ -176,17 +176,17 @@ impl Machine {
     }
 
     /// What the environment is to send, if it can.
-    fn message(&self, written: &Written, redex: Redex) -> Option<Vec<Choice>> {
+    fn message(&self, written: &Written, redex: Redex) -> Option<Vec<ToSend>> {
         let arity = self.arity_sent(redex);
         let (Some(labels), None) = (&written.names, redex.sides.sender) else {
-            return Some((0..arity).map(Choice::Fresh).collect());
+            return Some((0..arity).map(ToSend::Fresh).collect());
         };
         if labels.len() != arity as usize || self.skipped_number(labels).is_some() {
             return None;
         }
         let choice = |(&label, fresh): (&Label, Option<u32>)| match fresh {
-            Some(i) => Some(Choice::Fresh(i)),
-            None => self.sendable.find(&self.run.log, label).map(Choice::Known),
+            Some(i) => Some(ToSend::Fresh(i)),
+            None => self.sendable.find(&self.run.log, label).map(ToSend::Known),
         };
         labels.iter().zip(self.fresh(labels)).map(choice).collect()
     }

@@ -23,9 +23,9 @@ pub use undo::Undone;
 
 use self::moves::Family;
 use self::sendable::Sendable;
-use crate::error::{Error, Fault, MAX_THREADS};
+use crate::error::{Error, Fault, MAX_THREADS, reserve};
 use crate::exec::code::Code;
-use crate::exec::engine::{Choice, Engine, Stepper};
+use crate::exec::engine::{Engine, Stepper, ToSend};
 use crate::exec::pool::{Pool, Redex};
 use crate::exec::random::Random;
 use crate::exec::watch::Watch;
@@ -226,7 +226,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(crate) fn fire(&mut self, redex: Redex, sent: &[Choice]) -> Result<(), Error> {
+    pub(crate) fn fire(&mut self, redex: Redex, sent: &[ToSend]) -> Result<(), Error> {
         let step = self.run.log.next_step();
         self.try_fire(redex, sent, step).map_err(|fault| self.fail(fault, step))
     }
@@ -238,7 +238,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn try_fire(&mut self, redex: Redex, sent: &[Choice], step: StepId) -> Result<(), Fault> {
+    fn try_fire(&mut self, redex: Redex, sent: &[ToSend], step: StepId) -> Result<(), Fault> {
         debug_assert!(self.reached.is_none() && self.failure.is_none());
         let Machine { code, run: Run { engine, log, .. }, pool, .. } = self;
         let spent = redex.spent(code, pool);
@@ -277,12 +277,16 @@ impl Machine {
                 self.sendable.push(name);
             }
         }
-        let Machine { code, run: Run { world, log, engine, .. }, pool, .. } = self;
+        let Machine { code, run: Run { world, log, engine, threads, .. }, pool, .. } = self;
         for &thread in &engine.born {
             pool.insert(code, engine, thread, |name| world.shares(&log.names, name))?;
         }
         engine.born.clear();
         engine.end_step();
+        // So that the run can be finished, and saved, with no more memory.
+        if threads.capacity() < pool.len() {
+            reserve(threads, pool.len() - threads.len())?;
+        }
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use pi_syntax::model::NodeId;
 
 use super::Machine;
 use crate::error::Error;
-use crate::exec::engine::{Choice, Sides};
+use crate::exec::engine::{Sides, ToSend};
 use crate::exec::pool::Redex;
 use crate::ids::Name;
 use crate::view::ThreadId;
@@ -30,7 +30,7 @@ pub struct Move {
     prefixes: Sides<NodeId>,
     threads: Sides<ThreadId>,
     pub(super) redex: Redex,
-    pub(super) sent: Vec<Choice>,
+    pub(super) sent: Vec<ToSend>,
 }
 
 impl Move {
@@ -52,7 +52,7 @@ impl Move {
 
 /// Every message of `arity` names, up to the naming of the new ones. New names come first, and free
 /// ones last, so that the first run found rests on as few coincidences as may be.
-pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec<Choice>> {
+pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec<ToSend>> {
     let then_new = move |mut digits: Vec<usize>| {
         let unused = digits.iter().fold(known.len(), |unused, &digit| unused.max(digit + 1));
         digits.extend((unused..).take(arity - digits.len()));
@@ -63,7 +63,7 @@ pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec
         Some(then_new([&digits[..last], &[digits[last] - 1]].concat()))
     };
     std::iter::successors(Some(then_new(Vec::new())), next)
-        .map(|digits| digits.into_iter().map(|digit| Choice::nth(known, digit)).collect())
+        .map(|digits| digits.into_iter().map(|digit| ToSend::nth(known, digit)).collect())
 }
 
 impl Machine {
@@ -116,9 +116,9 @@ impl Machine {
     }
 
     pub(super) fn offers(&self, step: &Move) -> bool {
-        let is_sendable = |choice: &Choice| match choice {
-            Choice::Known(name) => self.run.log.names.is_known(*name) && !self.is_watched(*name),
-            Choice::Fresh(_) => true,
+        let is_sendable = |choice: &ToSend| match choice {
+            ToSend::Known(name) => self.run.log.names.is_known(*name) && !self.is_watched(*name),
+            ToSend::Fresh(_) => true,
         };
         (step.family, step.after) == (self.family, self.steps())
             && self.redexes(|_| true).any(|redex| redex == step.redex)

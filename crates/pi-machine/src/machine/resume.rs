@@ -1,7 +1,7 @@
 //! From a machine to its run, and back.
 
 use super::Machine;
-use crate::error::Error;
+use crate::error::{Error, reserve};
 use crate::exec::random::Random;
 use crate::exec::watch::Watch;
 use crate::record::run::{Demand, Run};
@@ -11,11 +11,17 @@ impl Machine {
     /// The run keeps its outcome and the criterion that it remembers until it takes another step.
     ///
     /// # Errors
-    /// [`Error::TooManyOffers`].
-    pub fn resume(mut run: Run, seed: u64) -> Result<Machine, Error> {
-        run.engine.born.clone_from(&run.threads);
-        let machine = Machine::around(run, Watch::Nothing, Random::new(seed))?;
+    /// [`Error::TooManyOffers`] or [`Error::OutOfMemory`].
+    pub fn resume(run: Run, seed: u64) -> Result<Machine, Error> {
+        let machine = Machine::resuming(run, Watch::Nothing, Random::new(seed))?;
         Ok(Machine { refreshed: Some(machine.steps()), ..machine })
+    }
+
+    pub(super) fn resuming(mut run: Run, watch: Watch, random: Random) -> Result<Machine, Error> {
+        run.engine.born.clear();
+        reserve(&mut run.engine.born, run.threads.len()).map_err(|fault| fault.at(None))?;
+        run.engine.born.extend(&run.threads);
+        Machine::around(run, watch, random)
     }
 
     /// The run so far, to read, slice or save before going on. Nothing is copied: this takes time
@@ -48,7 +54,6 @@ impl Machine {
         let Run { log, engine, sought, threads, .. } = &mut self.run;
         *sought = self.reached.map(|step| Demand::of_step(log, step));
         threads.clear();
-        threads.reserve_exact(self.pool.len());
         threads.extend(self.pool.threads().map(|(_, thread)| thread));
         threads.sort_unstable_by_key(|&thread| engine.site(thread));
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::exec::engine::Choice;
+use crate::exec::engine::ToSend;
 use crate::exec::random::Random;
 use crate::ids::Name;
 use crate::record::log::Log;
@@ -38,7 +38,7 @@ impl Sendable {
 
     /// A random message, in which about one name in four is new.
     #[inline]
-    pub fn choose(&self, arity: u32, random: &mut Random, sent: &mut Vec<Choice>) {
+    pub fn choose(&self, arity: u32, random: &mut Random, sent: &mut Vec<ToSend>) {
         sent.clear();
         let (known, mut fresh) = (self.names.len(), 0);
         for _ in 0..arity {
@@ -48,7 +48,7 @@ impl Sendable {
             } else {
                 random.below(known + fresh)
             };
-            sent.push(Choice::nth(&self.names, choice));
+            sent.push(ToSend::nth(&self.names, choice));
         }
     }
 

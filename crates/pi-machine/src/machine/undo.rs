@@ -84,15 +84,15 @@ impl Machine {
     /// [`Error::OutOfMemory`], if there is none even for the start.
     pub fn recover(&mut self) -> Result<(), Error> {
         let Some((_, step)) = self.failure else { return Ok(()) };
-        // Only the log is of any more use, and the step may have taken all the memory.
+        // Only the log is of any more use. The step may have left no room even for an empty pool.
+        (self.run.threads, self.run.engine.born) = (Vec::new(), Vec::new());
         (self.pool, self.run.engine) = (Pool::default(), Engine::new(&self.code));
-        self.run.threads = Vec::new();
-        let mut steps = step.index();
+        let mut dropped = 0;
         loop {
+            let steps = step.index().saturating_sub(dropped);
             match self.retaking(&first(steps)) {
-                Err(Error::OutOfMemory { .. }) if steps > 0 => {
-                    steps = steps.saturating_sub(1 + 3 * (step.index() - steps));
-                }
+                // Each try takes the run again, so each goes four times as far back.
+                Err(Error::OutOfMemory { .. }) if steps > 0 => dropped = 4 * dropped + 1,
                 result => return result.map(|(machine, _)| *self = machine),
             }
         }
@@ -100,7 +100,8 @@ impl Machine {
 
     fn keep_only(&mut self, kept: &[StepId]) -> Result<Undone, Error> {
         self.refresh()?;
-        let (after, same) = self.retaking(kept)?;
+        let (after, mut same) = self.retaking(kept)?;
+        same.retain(|(_, new)| after.run.place(new.0).is_some());
         let steps = self.run.log.set_of(kept).zeroes().map(|step| StepId(step as u32)).collect();
         let (old, new): (FxHashSet<_>, FxHashSet<_>) = same.into_iter().unzip();
         let others = |run: &Run, same: FxHashSet<ThreadId>| {
@@ -111,7 +112,7 @@ impl Machine {
     }
 
     /// A machine like this one that has taken only these of its steps, in this order. With it come
-    /// the old and new ids of the threads that both runs end with.
+    /// the old and new ids of this one's threads, whether or not they remain.
     fn retaking(&self, kept: &[StepId]) -> Result<(Machine, Vec<(ThreadId, ThreadId)>), Error> {
         let mut retake = Retake::of_steps(&self.run, kept)?;
         let mut reached = None;
@@ -122,13 +123,10 @@ impl Machine {
             }
         }
         let sites = self.run.threads().map(|thread| thread.site());
-        let mut same = sites.map(|old| (ThreadId(old), ThreadId(retake.site(old)))).collect_vec();
+        let same = sites.map(|old| (ThreadId(old), ThreadId(retake.site(old)))).collect_vec();
 
-        let mut run = retake.replay.finish(None, |outcome| outcome)?;
-        let remaining: FxHashSet<_> = run.threads().map(|thread| thread.id()).collect();
-        same.retain(|(_, new)| remaining.contains(new));
-        run.engine.born.clone_from(&run.threads);
-        let machine = Machine::around(run, self.watch.clone(), self.random.clone())?;
+        let run = retake.replay.finish(None, |outcome| outcome)?;
+        let machine = Machine::resuming(run, self.watch.clone(), self.random.clone())?;
         Ok((Machine { reached, ..machine }, same))
     }
 }

@@ -9,7 +9,7 @@ use pi_syntax::model::BinderId;
 use super::names::Names;
 use crate::error::{Fault, next_id, push};
 use crate::exec::code::Code;
-use crate::exec::engine::{Choice, Closure, Host, Sides, Stepper};
+use crate::exec::engine::{Closure, Host, Sides, Stepper, ToSend};
 use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
 
 /// Steps between the entries of the index into the passed names.
@@ -248,7 +248,7 @@ impl<H: Host + AsMut<Log>> Stepper<'_, H> {
     pub fn commit(
         &mut self,
         prefixes: Sides<Closure>,
-        sent: &[Choice],
+        sent: &[ToSend],
     ) -> Result<Option<Name>, Fault> {
         let sides = prefixes.map(|prefix| self.engine.site(prefix));
         let channel = self.pass(prefixes, sent)?;

@@ -9,9 +9,9 @@ use super::log::Log;
 use super::names::Origin;
 use super::run::{Demand, Outcome, Run, World};
 use super::table::Table;
-use crate::error::{Error, Fault, MAX_THREADS};
+use crate::error::{Error, Fault, MAX_THREADS, reserve};
 use crate::exec::code::{Code, Op};
-use crate::exec::engine::{Choice, Closure, Engine, Route, Sides, Stepper};
+use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper, ToSend};
 use crate::exec::frames::FrameId;
 use crate::exec::pool::Pool;
 use crate::ids::{Name, Site, StepId, UnfoldingId};
@@ -72,7 +72,10 @@ impl Replay {
 
     /// Stands before a run's first step, and numbers the unfoldings as the run does.
     pub fn of(run: &Run) -> Result<Replay, Error> {
-        Replay::new(&run.log.code, run.world, run.log.gates.clone())
+        let mut gates = Vec::new();
+        reserve(&mut gates, run.log.gates.len()).map_err(|fault| fault.at(None))?;
+        gates.extend(&run.log.gates);
+        Replay::new(&run.log.code, run.world, gates)
     }
 
     pub fn threads(&self) -> impl Iterator<Item = Closure> {
@@ -191,16 +194,16 @@ impl Replay {
         }
     }
 
-    fn choices(&self, sent: &[Sent]) -> Result<Vec<Choice>, Fault> {
+    fn choices(&self, sent: &[Sent]) -> Result<Vec<ToSend>, Fault> {
         let mut fresh = FxHashMap::default();
         let choice = |&name: &Sent| match (name, self.known.get(&name)) {
-            (_, Some(&known)) => Ok(Choice::Known(known)),
+            (_, Some(&known)) => Ok(ToSend::Known(known)),
             (Sent::Free(id), _) if self.code.model.global(id).is_some() => {
-                Ok(Choice::Known(Name::global(id)))
+                Ok(ToSend::Known(Name::global(id)))
             }
             (Sent::Own(number), _) => {
                 let unseen = fresh.len() as u32;
-                Ok(Choice::Fresh(*fresh.entry(number).or_insert(unseen)))
+                Ok(ToSend::Fresh(*fresh.entry(number).or_insert(unseen)))
             }
             _ => Err(Fault::Unknown),
         };
@@ -224,7 +227,9 @@ impl Replay {
         sought: Option<Demand>,
         outcome: impl FnOnce(Outcome) -> Outcome,
     ) -> Result<Run, Error> {
-        let threads: Vec<_> = self.threads().collect();
+        let (last, mut threads) = (self.table.log.step_ids().next_back(), Vec::new());
+        reserve(&mut threads, self.live.len()).map_err(|fault| fault.at(last))?;
+        threads.extend(self.threads());
         let Replay { code, world, table, engine, live, .. } = self;
         drop(live);
         let mut pool = Pool::default();
@@ -233,7 +238,7 @@ impl Replay {
                 break;
             }
             pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name))
-                .map_err(|fault| fault.at(table.log.step_ids().next_back()))?;
+                .map_err(|fault| fault.at(last))?;
         }
         let outcome = match &sought {
             Some(demand) if !demand.blocked.is_empty() => Outcome::Blocked,

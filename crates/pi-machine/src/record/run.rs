@@ -116,6 +116,11 @@ impl Run {
         self
     }
 
+    /// The place of a final thread among them all.
+    pub(crate) fn place(&self, site: Site) -> Option<usize> {
+        self.threads.binary_search_by_key(&site, |&thread| self.engine.site(thread)).ok()
+    }
+
     #[inline]
     pub(crate) fn code(&self) -> &Code {
         &self.log.code

@@ -7,7 +7,7 @@ use super::looks::Likeness;
 use super::trial::{Serial, Trial};
 use super::work::Stopped;
 use super::{Context, Shortener};
-use crate::exec::engine::{Choice, Sides};
+use crate::exec::engine::{Sides, ToSend};
 use crate::exec::pool::Redex;
 use crate::exec::random::Random;
 use crate::ids::Name;
@@ -21,7 +21,7 @@ struct Visit {
     /// None for a step from the first state.
     from: Option<usize>,
     redex: Redex,
-    sent: Vec<Choice>,
+    sent: Vec<ToSend>,
 }
 
 /// Confines a search to the threads of the script's next step, and those that come of them.
@@ -117,7 +117,7 @@ impl Shortener<'_> {
             && !trial.may_have_ended(&mut self.context)?
             && let Some(redex) = trial.pool.pick(&trial.log.code, &trial.engine, &mut random)
         {
-            let sent = Vec::from_iter((0..trial.arity_sent(redex)).map(Choice::Fresh));
+            let sent = Vec::from_iter((0..trial.arity_sent(redex)).map(ToSend::Fresh));
             trial.take(redex, &sent, &mut self.context)?;
         }
         Ok(())

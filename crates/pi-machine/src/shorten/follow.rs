@@ -192,7 +192,7 @@ impl Trial {
         let engine = &self.engine;
         let channel = |(handle, id): (Handle, PortId)| {
             let (thread, port) = (self.pool.thread(handle), engine.ports.port(id));
-            if port.guard.is_some() && !engine.open_ports(thread).any(|open| open == id) {
+            if port.condition.is_some() && !engine.open_ports(thread).any(|open| open == id) {
                 return None;
             }
             let Symbol::Outer(channel) = port.channel else { return Some(port.channel) };

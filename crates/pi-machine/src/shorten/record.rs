@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use super::trial::{Script, Trial};
 use super::work::Stopped;
-use crate::exec::engine::{Choice, Route, Sides};
+use crate::exec::engine::{Route, Sides, ToSend};
 use crate::exec::pool::{Handle, Redex};
 use crate::exec::ports::{GateId, PortId};
 use crate::ids::{Name, Site};
@@ -65,13 +65,13 @@ pub(super) fn script(
 }
 
 /// What the environment sends for a name: one that it knows, or else a new one for each in `fresh`.
-pub(super) fn choice(known: Option<Name>, name: Name, fresh: &mut Vec<Name>) -> Choice {
+pub(super) fn choice(known: Option<Name>, name: Name, fresh: &mut Vec<Name>) -> ToSend {
     let new = || {
         let nth = fresh.iter().position(|&earlier| earlier == name).unwrap_or(fresh.len());
         fresh.extend((nth == fresh.len()).then_some(name));
-        Choice::Fresh(nth as u32)
+        ToSend::Fresh(nth as u32)
     };
-    known.map_or_else(new, Choice::Known)
+    known.map_or_else(new, ToSend::Known)
 }
 
 /// The port that a route leads to.

@@ -9,7 +9,7 @@ use super::Context;
 use super::looks::{Likeness, Look, by_channels};
 use super::work::Stopped;
 use crate::error::MAX_THREADS;
-use crate::exec::engine::{Choice, Engine, Sides, Stepper};
+use crate::exec::engine::{Engine, Sides, Stepper, ToSend};
 use crate::exec::pool::{Handle, Pool, Redex};
 use crate::ids::{Name, Site, StepId, index};
 use crate::record::log::Log;
@@ -141,7 +141,7 @@ impl Trial {
     pub fn take(
         &mut self,
         redex: Redex,
-        sent: &[Choice],
+        sent: &[ToSend],
         context: &mut Context,
     ) -> Result<(), Stopped> {
         context.work.spend(1 + sent.len())?;

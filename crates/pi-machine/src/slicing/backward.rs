@@ -2,7 +2,8 @@
 //!
 //! Following a need back to the start of the run at once would miss the cache at every call. So the
 //! search stops below a consumed prefix, and goes on from there when the sweep comes to its step.
-//! Until then, the bit of a parameter or a received name says that its origin is **wanted**.
+//! Until then, the bit of a parameter or a received name says that its origin is **wanted**. That of a
+//! parameter is cleared once the call's argument is marked.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use pi_syntax::model::UseId;
 use super::Dependence;
 use super::criterion::Criterion;
 use super::marks::{Marks, Positions};
-use super::needs::{Needs, NodeNeeds, Source};
+use super::needs::{Needs, NodeNeeds, Variable};
 use super::parts::Parts;
 use super::slice::Slice;
 use crate::exec::code::Op;
@@ -85,7 +86,7 @@ impl Sweep<'_, '_> {
             if !needs.replicated {
                 // A call unfolds only once the prefixes above it are gone.
                 self.pass_back(site.unfolding, needs, gate);
-                return self.keep_live(gate);
+                return self.keep_released(gate);
             }
             site = gate;
         }
@@ -134,28 +135,30 @@ impl Sweep<'_, '_> {
         // A step needs every prefix that it consumed, and a continuation or a payload its own.
         let is_needed = |own: Option<bool>| kept || own == Some(true);
         if let Some(sender) = step.sides.sender.filter(|_| is_needed(needed.sender)) {
-            self.keep_live(sender);
+            self.keep_released(sender);
         }
         if let Some(receiver) = step.sides.receiver.filter(|_| is_needed(needed.receiver)) {
-            self.keep_live(receiver);
+            self.keep_released(receiver);
         }
     }
 
-    /// Keeps a node whose prefixes above are all consumed. It needs its parent, and the root of a
-    /// body needs its call or replication.
+    /// Keeps a released node. If it is guarded, the step that consumed its prefix goes on from there.
+    /// Otherwise it needs the gate of its unfolding, which is released too.
     #[inline(always)]
-    fn keep_live(&mut self, mut site: Site) {
+    fn keep_released(&mut self, mut site: Site) {
         loop {
             let needs = self.needs.node(site.node);
             self.slice.parts.insert_if(true, site.node);
             let Some(gate) = (!needs.guarded).then(|| self.gate(site.unfolding)).flatten() else {
-                return self.mark_live(site, needs);
+                return self.mark_released(site, needs);
             };
-            let root = needs.bit.at(self.needs.node(gate.node).passes);
-            let is_gate_kept = self.slice.marks.contains(site.unfolding, root);
-            self.mark_live(site, needs);
-            // A copy can want a parameter of the body round it.
-            if !self.pass_back(site.unfolding, needs, gate) && is_gate_kept && !needs.replicated {
+            let root = needs.root_bit(self.needs.node(gate.node));
+            let was_kept = self.slice.marks.contains(site.unfolding, root);
+            self.mark_released(site, needs);
+            let wants_argument = self.pass_back(site.unfolding, needs, gate);
+            // The gate of an unfolding that was kept is kept already. So only a newly wanted name
+            // leads further: an argument, or for a copy a parameter of the body round it.
+            if was_kept && !wants_argument && !needs.replicated {
                 return;
             }
             site = gate;
@@ -164,7 +167,7 @@ impl Sweep<'_, '_> {
 
     /// Marks a node and all that it needs below the nearest prefix above it.
     #[inline(always)]
-    fn mark_live(&mut self, site: Site, needs: &NodeNeeds) {
+    fn mark_released(&mut self, site: Site, needs: &NodeNeeds) {
         match needs.mask(self.slice.dependence) {
             Some(mask) => self.slice.marks.insert_all(site.unfolding, mask),
             None => self.mark_up(site, |needs| needs.continues),
@@ -179,8 +182,8 @@ impl Sweep<'_, '_> {
             && self.slice.marks.insert(unfolding, table.node(node).bit)
         {
             let needs = table.node(node);
-            for source in table.tested(needs, self.slice.dependence) {
-                self.want(unfolding, source);
+            for variable in table.tested(needs, self.slice.dependence) {
+                self.want(unfolding, variable);
             }
             above = needs.parent(node).filter(|_| !last(needs));
         }
@@ -212,11 +215,11 @@ impl Sweep<'_, '_> {
         let needs = self.needs.name(name);
         self.slice.parts.insert_if(true, name);
         self.slice.marks.insert(unfolding, needs.bit);
-        needs.source.into_iter().for_each(|source| self.want(unfolding, source));
+        needs.variable.into_iter().for_each(|variable| self.want(unfolding, variable));
     }
 
     #[inline(always)]
-    fn want(&mut self, unfolding: UnfoldingId, Source { up, bit }: Source) {
+    fn want(&mut self, unfolding: UnfoldingId, Variable { up, bit }: Variable) {
         self.slice.marks.insert(self.slice.unfoldings.outer(self.slice.run, unfolding, up), bit);
     }
 

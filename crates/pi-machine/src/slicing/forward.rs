@@ -9,7 +9,7 @@ use pi_syntax::model::{NodeId, UseId};
 
 use super::Dependence;
 use super::marks::Marks;
-use super::needs::{Needs, Source};
+use super::needs::{Needs, Variable};
 use super::parts::Parts;
 use super::unfoldings::Unfoldings;
 use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
@@ -132,8 +132,8 @@ impl Sweep<'_> {
 
     #[inline(always)]
     fn loses_prefix(&mut self, site: Site, parts: &mut Parts) -> bool {
-        self.enter(site.unfolding, Sweep::loses_live);
-        let lost = self.loses_live(site);
+        self.enter(site.unfolding, Sweep::loses_released);
+        let lost = self.loses_released(site);
         parts.insert_if(lost, site.node);
         lost
     }
@@ -153,7 +153,7 @@ impl Sweep<'_> {
             self.losses.entered.insert(unfolding.index());
             let is_gate_lost = loses_gate(self, gate);
             if is_gate_lost || self.may_lose_argument(gate) {
-                self.mark_entry(unfolding, gate, is_gate_lost);
+                self.mark_root_or_parameters(unfolding, gate, is_gate_lost);
             }
             let Some(below) = self.losses.to_enter.pop() else { return };
             (unfolding, gate) = (below, self.gate(below));
@@ -169,7 +169,7 @@ impl Sweep<'_> {
     }
 
     /// Marks the root of an unfolding if its gate is lost, and otherwise its lost parameters.
-    fn mark_entry(&mut self, unfolding: UnfoldingId, gate: Site, is_gate_lost: bool) {
+    fn mark_root_or_parameters(&mut self, unfolding: UnfoldingId, gate: Site, is_gate_lost: bool) {
         let (code, call) = (self.run.code(), self.needs.node(gate.node));
         let Some(body) = code.op(gate.node).unfolds() else { return };
         let root = self.needs.node(code.body(body).root).bit;
@@ -188,7 +188,7 @@ impl Sweep<'_> {
     fn loses_node(&mut self, site: Site) -> bool {
         let (table, mut above) = (self.needs, Some(site.node));
         while let Some(node) = above {
-            if self.loses_live(site.at(node)) {
+            if self.loses_released(site.at(node)) {
                 return true;
             }
             let way = std::iter::successors(Some(node), |&node| table.node(node).parent(node));
@@ -201,8 +201,8 @@ impl Sweep<'_> {
 
     /// Whether a node is lost for a reason below the nearest prefix above it.
     #[inline(always)]
-    fn loses_live(&mut self, site: Site) -> bool {
-        debug_assert!(self.losses.entered[site.unfolding.index()], "its entry is marked first");
+    fn loses_released(&mut self, site: Site) -> bool {
+        debug_assert!(self.losses.entered[site.unfolding.index()], "it is entered first");
         self.losses.erased.nodes[site.node.index()]
             || match self.needs.node(site.node).mask(self.losses.dependence) {
                 Some(mask) => self.losses.lost.contains_any(site.unfolding, mask),
@@ -225,7 +225,7 @@ impl Sweep<'_> {
         }
         while let Some(needs) = self.losses.to_decide.pop().map(|node| self.needs.node(node)) {
             let mut tested = self.needs.tested(needs, self.losses.dependence);
-            is_lost = is_lost || tested.any(|source| self.loses_source(unfolding, source));
+            is_lost = is_lost || tested.any(|variable| self.loses_variable(unfolding, variable));
             let Losses { lost, kept, .. } = self.losses;
             if is_lost { lost } else { kept }.insert(unfolding, needs.bit);
         }
@@ -236,11 +236,11 @@ impl Sweep<'_> {
     #[inline(always)]
     fn loses_name(&self, unfolding: UnfoldingId, name: UseId) -> bool {
         self.losses.erased.uses[name.index()]
-            || self.needs.name(name).source.is_some_and(|it| self.loses_source(unfolding, it))
+            || self.needs.name(name).variable.is_some_and(|it| self.loses_variable(unfolding, it))
     }
 
     #[inline(always)]
-    fn loses_source(&self, unfolding: UnfoldingId, Source { up, bit }: Source) -> bool {
+    fn loses_variable(&self, unfolding: UnfoldingId, Variable { up, bit }: Variable) -> bool {
         self.losses.lost.contains(self.losses.unfoldings.outer(self.run, unfolding, up), bit)
     }
 

@@ -2,14 +2,15 @@
 //!
 //! An **instance** is a part of the model in one unfolding. What each **needs** is stated in
 //! `graph/rules.rs`: read that first. Every need points back in time, so a sweep gets the same
-//! answers with a **mark** for each instance and no list of edges.
+//! answers with a **mark** for each instance and no list of edges. A node is **guarded** if there is
+//! a prefix above it in its body, and **released** once all such prefixes are consumed.
 //!
 //! | Module | Has |
 //! | --- | --- |
 //! | `criterion`, `pattern` | what to explain |
 //! | `unfoldings` | the run's unfoldings, and those that a look into a final thread adds |
 //! | `marks`, `parts` | a set of instances, and a set of the model's parts |
-//! | `needs` | the rules as a table for each node and name, and the sweeps' one short cut |
+//! | `needs` | the rules as a table for each node and name, and the masks that speed the sweeps up |
 //! | `backward`, `slice` | the sweep that marks what is kept, and its result |
 //! | `forward`, `impact` | the sweep that marks what is lost, and its result |
 

@@ -3,9 +3,9 @@
 //! Each unfolding has a bit for each parameter of its body, and then for each node, followed by
 //! those for the names that the node sends, passes or receives.
 //!
-//! The sweeps take one short cut. Most bodies fit in one word, and then several needs are one
-//! **mask**, to set or test at once. Where there is no mask they follow the needs one by one, with
-//! the same result. `docs/performance.md` says what the masks save.
+//! Most bodies fit in one word. All that a node needs is then one **mask**, to set or test at once,
+//! and so are all the arguments of a call. Where there is no mask the sweeps follow the needs one by
+//! one, with the same result. `docs/performance.md` says what each kind of mask saves.
 
 use pi_syntax::model::{NodeId, Referent, Use, UseId};
 
@@ -17,7 +17,7 @@ use crate::ids::nth;
 /// The parameter or received name that a use refers to, `up` replications further out. Its origin
 /// is the call's argument or the sender's payload. Free and restricted names have none.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Source {
+pub(super) struct Variable {
     pub up: u16,
     pub bit: Bit,
 }
@@ -40,7 +40,7 @@ pub(super) struct NodeNeeds {
     pub replicated: bool,
     /// It and all that it needs below the nearest prefix above it, under `data` and under `causal`.
     masks: [Option<Mask>; 2],
-    /// All its payloads or arguments, and their sources.
+    /// All its payloads or arguments, and their variables.
     pub passed_mask: Option<Mask>,
 }
 
@@ -48,6 +48,12 @@ impl NodeNeeds {
     #[inline]
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
         (self.to_parent > 0).then(|| NodeId(node.0 - self.to_parent))
+    }
+
+    /// The bit of the root of its body, which comes after the parameters that `gate` passes.
+    #[inline]
+    pub fn root_bit(&self, gate: &NodeNeeds) -> Bit {
+        self.bit.at(gate.passes)
     }
 
     #[inline]
@@ -60,7 +66,7 @@ impl NodeNeeds {
 pub(super) struct UseNeeds {
     pub bit: Bit,
     pub node: NodeId,
-    pub source: Option<Source>,
+    pub variable: Option<Variable>,
 }
 
 #[derive(Debug)]
@@ -92,9 +98,13 @@ impl Needs {
 
     /// Where the names came from that a node tests. Only `causal` needs those.
     #[inline]
-    pub fn tested(&self, node: &NodeNeeds, dependence: Dependence) -> impl Iterator<Item = Source> {
+    pub fn tested(
+        &self,
+        node: &NodeNeeds,
+        dependence: Dependence,
+    ) -> impl Iterator<Item = Variable> {
         let count = if dependence == Dependence::Causal { usize::from(node.tests) } else { 0 };
-        self.uses[node.first.index() - count..][..count].iter().filter_map(|name| name.source)
+        self.uses[node.first.index() - count..][..count].iter().filter_map(|name| name.variable)
     }
 
     /// For the next node. Those before it, and so its parent, are in the table.
@@ -110,7 +120,7 @@ impl Needs {
         let continues = parent.is_some_and(|parent| code.op(parent).is_prefix());
         let above = parent.filter(|_| !continues).map(|parent| self.node(parent));
         let mut passed = (0..passes).map(|i| self.name(nth(first, i)));
-        let passed = passed.try_fold(0, |all, x| Some(all | mask_with(x.bit, x.source)?.get()));
+        let passed = passed.try_fold(0, |all, x| Some(all | mask_with(x.bit, x.variable)?.get()));
         let mut needs = NodeNeeds {
             bit,
             to_parent: parent.map_or(0, |parent| node.0 - parent.0),
@@ -131,10 +141,10 @@ impl Needs {
     }
 }
 
-/// A bit and some sources, if all are in the word of one unfolding.
-fn mask_with(bit: Bit, sources: impl IntoIterator<Item = Source>) -> Option<Mask> {
-    let near = |source: Source| source.bit.mask().filter(|_| source.up == 0);
-    sources.into_iter().try_fold(bit.mask()?, |mask, source| Some(mask | near(source)?))
+/// A bit and some variables, if all are in the word of one unfolding.
+fn mask_with(bit: Bit, variables: impl IntoIterator<Item = Variable>) -> Option<Mask> {
+    let near = |variable: Variable| variable.bit.mask().filter(|_| variable.up == 0);
+    variables.into_iter().try_fold(bit.mask()?, |mask, variable| Some(mask | near(variable)?))
 }
 
 /// Gives each part its bit.
@@ -168,7 +178,7 @@ impl Layout<'_> {
         self.bit_in(self.code.body_of(node), self.indices[node.index()])
     }
 
-    fn source(&self, name: Use) -> Option<Source> {
+    fn variable(&self, name: Use) -> Option<Variable> {
         let code = self.code;
         let (Operand::Var(var), Referent::Bound(id)) = (code.operand(name.id()), name.referent())
         else {
@@ -181,7 +191,7 @@ impl Layout<'_> {
                 _ => return None,
             },
         };
-        Some(Source { up: var.up, bit })
+        Some(Variable { up: var.up, bit })
     }
 
     fn name(&self, name: Use) -> UseNeeds {
@@ -189,6 +199,6 @@ impl Layout<'_> {
         // A channel or a side of a match is no part of its own, and its bit is never read.
         let index =
             self.code.op(node).passed().map_or(0, |(first, _)| name.id().0.saturating_sub(first.0));
-        UseNeeds { bit: self.bit(node).name(index), node, source: self.source(name) }
+        UseNeeds { bit: self.bit(node).name(index), node, variable: self.variable(name) }
     }
 }

@@ -10,6 +10,7 @@ use pi_report::{Briefing, Figure, Report};
 use super::command::{self, Command};
 use crate::args::{Format, Keeping, SliceFormat};
 use crate::failure::{Failure, Result};
+use crate::memory::Budget;
 use crate::output::Sink;
 use crate::signals::Interrupt;
 use crate::terminal::{during, stdout_style};
@@ -22,6 +23,8 @@ const NUMBERED: usize = 1_000;
 
 pub struct Session {
     machine: Machine,
+    /// One for the whole session, since the run outlives each `run`.
+    budget: Budget,
     name: String,
     /// The model's file, which `save` must not write over.
     source: Option<PathBuf>,
@@ -46,7 +49,8 @@ impl Session {
     pub fn open(machine: Machine, name: String, source: Option<PathBuf>) -> Result<Self> {
         say(&format!("{name}: at step {}. `help` lists the commands.\n", machine.steps()))?;
         let (undone, moves, threads, blocked) = Default::default();
-        let mut session = Self { machine, name, source, undone, moves, threads, blocked };
+        let budget = Budget::new(None);
+        let mut session = Self { machine, budget, name, source, undone, moves, threads, blocked };
         session.show_state("Threads", None)?;
         Ok(session)
     }
@@ -118,8 +122,8 @@ impl Session {
             }
         }
         let interrupt = Interrupt::catch();
-        let ran =
-            running::go_on(&mut self.machine, before.saturating_add(steps), None, Some(&interrupt));
+        let limit = before.saturating_add(steps);
+        let ran = running::go_on(&mut self.machine, limit, &mut self.budget, Some(&interrupt));
         self.machine.recover()?;
         if interrupt.is_requested() {
             say("Interrupted.\n")?;

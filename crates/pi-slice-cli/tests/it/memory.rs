@@ -66,6 +66,34 @@ fn the_steps_before_one_that_does_not_fit_are_saved() {
 }
 
 #[test]
+fn a_run_is_saved_wherever_in_a_step_the_memory_ends() {
+    let desk = Desk::new();
+    for (operator, leaf) in [("|", "T0 = new k. k"), ("+", "T0 = (a | 'a)")] {
+        desk.write("m.pi", doubling(operator, 17, "tau.tau.tau.T17").replace("T0 = a", leaf));
+        for cap in (46..110).step_by(7) {
+            let ran = capped(&desk, cap, "run m.pi --closed --steps 3 -o a.run");
+            assert!(fs::remove_file(desk.path("a.run")).is_ok(), "{leaf}, {cap} MB: {ran:?}");
+        }
+    }
+}
+
+#[test]
+fn a_run_that_fits_is_not_cut_short() {
+    let desk = Desk::new();
+    let ran = capped(&desk, 130, "run docs/models/lock-order.pi --steps 1000000");
+    assert!(ran.status == 0 && ran.out.contains("after 1,000,000 steps"), "{ran:?}");
+}
+
+#[test]
+fn a_session_that_goes_on_after_each_warning_can_still_be_saved() {
+    let desk = Desk::new();
+    desk.write("script", "run 50000000\n".repeat(8) + "save a.run");
+    let ran = capped(&desk, 100, "debug docs/models/reply.pi < script");
+    assert!(ran.status == 0 && ran.err.matches("no more memory").count() == 8, "{ran:?}");
+    assert!(saved_steps(&desk) < 50_000_000);
+}
+
+#[test]
 fn the_steps_before_one_that_goes_over_a_limit_are_saved() {
     let desk = Desk::new();
     desk.write("m.pi", doubling("|", 40, "tau.tau.tau.T40"));

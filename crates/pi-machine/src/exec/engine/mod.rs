@@ -11,7 +11,7 @@ pub(crate) use open::{Inner, Route};
 
 use super::code::Code;
 use super::frames::{FrameId, Frames};
-use super::ports::{GuardId, PortId, Ports, passes};
+use super::ports::{ConditionId, PortId, Ports, passes};
 use crate::error::{Fault, MAX_THREADS};
 use crate::ids::{Name, Site, UnfoldingId};
 
@@ -75,17 +75,17 @@ impl<T> Sides<T> {
 
 /// A name that the environment is about to send.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Choice {
+pub(crate) enum ToSend {
     Known(Name),
     /// The first, second, … new name of this message, from 0.
     Fresh(u32),
 }
 
-impl Choice {
+impl ToSend {
     /// Counts through the known names, and on into the new ones.
     #[inline]
-    pub fn nth(known: &[Name], n: usize) -> Choice {
-        known.get(n).map_or_else(|| Choice::Fresh((n - known.len()) as u32), |&n| Choice::Known(n))
+    pub fn nth(known: &[Name], n: usize) -> ToSend {
+        known.get(n).map_or_else(|| ToSend::Fresh((n - known.len()) as u32), |&n| ToSend::Known(n))
     }
 }
 
@@ -147,10 +147,14 @@ impl Engine {
     #[inline]
     pub fn open_ports(&self, thread: Closure) -> impl Iterator<Item = PortId> {
         let set = self.ports.of(thread.node);
-        let first = set.guards.start;
-        let open = if set.guards.is_empty() { Vec::new() } else { self.open_guards(thread) };
+        let first = set.conditions.start;
+        let open =
+            if set.conditions.is_empty() { Vec::new() } else { self.open_conditions(thread) };
         set.ports.clone().map(PortId).filter(move |&port| {
-            self.ports.port(port).guard.is_none_or(|guard| open[(guard.0 - first) as usize])
+            self.ports
+                .port(port)
+                .condition
+                .is_none_or(|condition| open[(condition.0 - first) as usize])
         })
     }
 
@@ -171,16 +175,20 @@ impl Engine {
         self.open_ports(thread).any(|port| self.ports.is_idle(port))
     }
 
-    fn open_guards(&self, thread: Closure) -> Vec<bool> {
-        let guards = self.ports.of(thread.node).guards.clone();
-        let mut open = Vec::with_capacity(guards.len());
-        for guard in guards.clone().map(|guard| self.ports.guard(GuardId(guard))) {
-            let left = self.frames.get(thread.frame, guard.left);
-            let holds = match guard.right {
-                Some(right) => passes(left, guard.test, self.frames.get(thread.frame, right)),
+    fn open_conditions(&self, thread: Closure) -> Vec<bool> {
+        let conditions = self.ports.of(thread.node).conditions.clone();
+        let mut open = Vec::with_capacity(conditions.len());
+        for condition in
+            conditions.clone().map(|condition| self.ports.condition(ConditionId(condition)))
+        {
+            let left = self.frames.get(thread.frame, condition.left);
+            let holds = match condition.right {
+                Some(right) => passes(left, condition.test, self.frames.get(thread.frame, right)),
                 None => left != Name::ERASED,
             };
-            open.push(holds && guard.above.is_none_or(|g| open[(g.0 - guards.start) as usize]));
+            open.push(
+                holds && condition.above.is_none_or(|g| open[(g.0 - conditions.start) as usize]),
+            );
         }
         open
     }

@@ -2,7 +2,7 @@
 
 use pi_syntax::model::{BinderId, Test, UseId};
 
-use super::{Choice, Closure, Host, Sides, Stepper};
+use super::{Closure, Host, Sides, Stepper, ToSend};
 use crate::error::{Fault, MAX_THREADS, push};
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
@@ -35,7 +35,7 @@ impl<H: Host> Stepper<'_, H> {
     pub fn pass(
         &mut self,
         prefixes: Sides<Closure>,
-        sent: &[Choice],
+        sent: &[ToSend],
     ) -> Result<Option<Name>, Fault> {
         let (code, engine) = (self.code, &mut *self.engine);
         engine.message.clear();
@@ -60,12 +60,12 @@ impl<H: Host> Stepper<'_, H> {
         Ok(channel)
     }
 
-    fn compose(&mut self, sent: &[Choice]) -> Result<(), Fault> {
+    fn compose(&mut self, sent: &[ToSend]) -> Result<(), Fault> {
         let mut fresh = Vec::new();
         for &choice in sent {
             self.engine.message.push(match choice {
-                Choice::Known(name) => name,
-                Choice::Fresh(i) => {
+                ToSend::Known(name) => name,
+                ToSend::Fresh(i) => {
                     while fresh.len() <= i as usize {
                         fresh.push(self.host.invent()?);
                     }

@@ -7,7 +7,7 @@ pub(crate) use redex::Redex;
 
 use super::code::Code;
 use super::engine::{Closure, Engine};
-use super::inner::meetings;
+use super::inner::{check_room, meetings};
 use super::ports::{Direction, PortId, Symbol};
 use super::slab::Slab;
 use crate::error::{Fault, push, reserve};
@@ -46,7 +46,7 @@ const MAX_OFFERS: usize = 33_000_000;
 const LASTING: u32 = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct Queued {
     offer: u32,
     handle: Handle,
     port: PortId,
@@ -59,7 +59,7 @@ const INNER: PortId = PortId(NONE);
 #[derive(Clone, Debug, Default)]
 struct Queue {
     /// Senders, then receivers.
-    entries: [Vec<Entry>; 2],
+    entries: [Vec<Queued>; 2],
     channel: u32,
     arity: u32,
     /// The next queue of the same channel.
@@ -124,7 +124,7 @@ impl Pool {
     }
 
     #[inline]
-    fn alone(&self) -> &[Entry] {
+    fn alone(&self) -> &[Queued] {
         &self.queues[ALONE].entries[0]
     }
 
@@ -183,13 +183,13 @@ impl Pool {
                 self.offer_port(engine, thread, handle, port, &is_public)?;
             }
         } else {
-            self.offer_guarded(code, engine, thread, handle, &is_public)?;
+            self.offer_conditional(code, engine, thread, handle, &is_public)?;
         }
         Ok(handle)
     }
 
     #[inline(never)]
-    fn offer_guarded(
+    fn offer_conditional(
         &mut self,
         code: &Code,
         engine: &Engine,
@@ -200,10 +200,12 @@ impl Pool {
         for port in engine.open_ports(thread) {
             self.offer_port(engine, thread, handle, port, is_public)?;
         }
-        if engine.ports.of(thread.node).inner
-            && meetings(code, engine, thread, None).next().is_some()
-        {
-            self.offer(ALONE, false, handle, INNER)?;
+        let set = engine.ports.of(thread.node);
+        if set.inner {
+            check_room(set.ports.len())?;
+            if meetings(code, engine, thread, None).next().is_some() {
+                self.offer(ALONE, false, handle, INNER)?;
+            }
         }
         Ok(())
     }
@@ -245,7 +247,7 @@ impl Pool {
         queue.threads += u32::from(counts);
         let entries = &mut queue.entries[usize::from(receives)];
         *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
-        push(entries, Entry { offer, handle, port })?;
+        push(entries, Queued { offer, handle, port })?;
         queue.enlist(id, &mut self.ready);
         Ok(())
     }
@@ -273,6 +275,8 @@ impl Pool {
         reserve(&mut self.first_queue, missing)?;
         self.first_queue.extend(std::iter::repeat_n(NONE, missing));
         let id = self.queues.take()?;
+        let idle = self.queues.len() - self.ready.len();
+        reserve(&mut self.ready, idle)?;
         let next = std::mem::replace(&mut self.first_queue[channel.index()], id);
         let queue = &mut self.queues[id];
         (queue.channel, queue.arity, queue.next) = (channel.0, arity, next);

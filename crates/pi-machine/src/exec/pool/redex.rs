@@ -1,6 +1,6 @@
 //! The steps that a pool can take.
 
-use super::{Entry, Handle, INNER, Pool};
+use super::{Handle, INNER, Pool, Queued};
 use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Engine, Inner, Sides};
 use crate::exec::inner::{Meeting, meetings};
@@ -35,7 +35,7 @@ impl Redex {
         Sides { sender: spent(self.sides.sender), receiver }
     }
 
-    fn between(sender: Option<Entry>, receiver: Option<Entry>) -> Redex {
+    fn between(sender: Option<Queued>, receiver: Option<Queued>) -> Redex {
         let sides = Sides { sender, receiver }.map(|entry| (entry.handle, entry.port));
         Redex { sides, split: None }
     }

@@ -15,7 +15,7 @@ use crate::ids::{Name, index};
 index! {
     pub(crate) PortId;
     pub(crate) GateId;
-    pub(crate) GuardId;
+    pub(crate) ConditionId;
     pub(crate) ComponentId;
 }
 
@@ -44,7 +44,7 @@ pub(crate) struct Port {
     /// The last call or replication on the way.
     pub gate: Option<GateId>,
     /// The last match on the way.
-    pub guard: Option<GuardId>,
+    pub condition: Option<ConditionId>,
     /// The last component on the way.
     component: Option<ComponentId>,
     /// The first replication on the way whose copies share the channel.
@@ -72,7 +72,7 @@ impl Port {
             arity,
             channel,
             gate: None,
-            guard: None,
+            condition: None,
             component: None,
             shared_by: None,
             direct: true,
@@ -101,8 +101,8 @@ pub(crate) struct Component {
 
 /// A match on the way to a port that only the thread's frame can decide.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Guard {
-    pub above: Option<GuardId>,
+pub(crate) struct Condition {
+    pub above: Option<ConditionId>,
     pub left: Operand,
     pub test: Test,
     /// None for a local name, which differs from all others.
@@ -113,7 +113,7 @@ pub(crate) struct Guard {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PortSet {
     pub ports: Range<u32>,
-    pub guards: Range<u32>,
+    pub conditions: Range<u32>,
     /// It has a port, and no match decides which.
     pub plain: bool,
     /// Two of its ports might meet.
@@ -142,7 +142,7 @@ pub(crate) struct Ports {
     sets: Vec<PortSet>,
     ports: Vec<Port>,
     gates: Vec<Gate>,
-    guards: Vec<Guard>,
+    conditions: Vec<Condition>,
     components: Vec<Component>,
     arguments: Vec<Symbol>,
 }
@@ -161,7 +161,7 @@ impl Ports {
             sets: vec![PortSet::default()],
             ports: Vec::new(),
             gates: Vec::new(),
-            guards: Vec::new(),
+            conditions: Vec::new(),
             components: Vec::new(),
             arguments: Vec::new(),
         }
@@ -209,8 +209,8 @@ impl Ports {
         &self.gates[gate.index()]
     }
 
-    pub fn guard(&self, guard: GuardId) -> &Guard {
-        &self.guards[guard.index()]
+    pub fn condition(&self, condition: ConditionId) -> &Condition {
+        &self.conditions[condition.index()]
     }
 
     /// The gates on the way to a port, last first.

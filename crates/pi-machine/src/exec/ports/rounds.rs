@@ -3,7 +3,7 @@
 use pi_syntax::model::NodeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{GuardId, Symbol};
+use super::{ConditionId, Symbol};
 use crate::error::MAX_THREADS;
 use crate::exec::code::{BodyId, Code, Operand};
 
@@ -18,7 +18,7 @@ const MAX_COMPARISONS: usize = 4 * MAX_THREADS;
 pub(super) struct Context {
     pub gate: NodeId,
     pub last_fork: usize,
-    pub guard: Option<GuardId>,
+    pub condition: Option<ConditionId>,
     pub forks: u32,
     pub choices: u32,
 }

@@ -4,7 +4,8 @@ use pi_syntax::model::{NodeId, Test, UseId};
 
 use super::rounds::{Context, Round, Rounds};
 use super::{
-    Component, ComponentId, Direction, Gate, GateId, Guard, GuardId, Port, PortSet, Ports, Symbol,
+    Component, ComponentId, Condition, ConditionId, Direction, Gate, GateId, Port, PortSet, Ports,
+    Symbol,
 };
 use crate::error::{Fault, MAX_THREADS, reserve};
 use crate::exec::code::{BodyId, Code, Op};
@@ -21,7 +22,7 @@ const MAX_GATES: usize = 1 << 26;
 #[derive(Clone, Copy, Default)]
 struct Way {
     gate: Option<GateId>,
-    guard: Option<GuardId>,
+    condition: Option<ConditionId>,
     component: Option<ComponentId>,
     /// Names the last operand of `|` or body of `!`.
     last_fork: usize,
@@ -61,7 +62,7 @@ struct Walk<'a> {
 }
 
 pub(super) fn port_set(code: &Code, table: &mut Ports, root: NodeId) -> Result<PortSet, Fault> {
-    let (first_port, first_guard) = (table.ports.len(), table.guards.len());
+    let (first_port, first_condition) = (table.ports.len(), table.conditions.len());
     let mut walk = Walk {
         code,
         table,
@@ -92,8 +93,8 @@ pub(super) fn port_set(code: &Code, table: &mut Ports, root: NodeId) -> Result<P
     let has = |direction| table.ports[first_port..].iter().any(|port| port.direction == direction);
     Ok(PortSet {
         ports: first_port as u32..table.ports.len() as u32,
-        guards: first_guard as u32..table.guards.len() as u32,
-        plain: table.ports.len() > first_port && table.guards.len() == first_guard,
+        conditions: first_condition as u32..table.conditions.len() as u32,
+        plain: table.ports.len() > first_port && table.conditions.len() == first_condition,
         inner: forks && has(Direction::Send) && has(Direction::Receive),
         truncated,
     })
@@ -127,7 +128,10 @@ impl Walk<'_> {
         {
             return Err(Fault::Threads);
         }
-        reserve(&mut self.table.ports, 1).and(reserve(&mut self.table.gates, 1))?;
+        // A node adds one entry at most to each, and so does entering the next.
+        let Ports { ports, gates, conditions, components, .. } = &mut *self.table;
+        reserve(ports, 1).and(reserve(gates, 1))?;
+        reserve(conditions, 1).and(reserve(components, 1))?;
         let op = self.code.op(node);
         way.indirect |= !op.is_prefix() && !matches!(op, Op::Sum | Op::Match { .. });
         match op {
@@ -137,8 +141,8 @@ impl Walk<'_> {
                 return Ok(());
             }
             Op::Call { body, first, arity, .. } => return self.call(node, body, first, arity, way),
-            Op::Match { left, test } => match self.guard(left, test, way) {
-                Some(guarded) => way = guarded,
+            Op::Match { left, test } => match self.condition(left, test, way) {
+                Some(past) => way = past,
                 None => return Ok(()),
             },
             Op::New { .. } => {}
@@ -171,7 +175,7 @@ impl Walk<'_> {
         let unshared = replications.partition_point(|&gate| Some(gate) <= made_after);
         self.table.ports.push(Port {
             gate: way.gate,
-            guard: way.guard,
+            condition: way.condition,
             component: way.component,
             shared_by: replications.get(unshared).copied(),
             direct: !way.indirect,
@@ -187,7 +191,7 @@ impl Walk<'_> {
     }
 
     /// The way past a match, unless no frame can pass it.
-    fn guard(&mut self, left: UseId, test: Test, way: Way) -> Option<Way> {
+    fn condition(&mut self, left: UseId, test: Test, way: Way) -> Option<Way> {
         let (left, right) = match (self.resolve(way, left), self.resolve(way, nth(left, 1))) {
             (Symbol::Outer(left), Symbol::Outer(right)) => (left, Some(right)),
             (Symbol::Outer(outer), _) | (_, Symbol::Outer(outer)) if test == Test::Different => {
@@ -195,8 +199,8 @@ impl Walk<'_> {
             }
             (left, right) => return ((left == right) == (test == Test::Equal)).then_some(way),
         };
-        self.table.guards.push(Guard { above: way.guard, left, test, right });
-        Some(Way { guard: Some(GuardId(self.table.guards.len() as u32 - 1)), ..way })
+        self.table.conditions.push(Condition { above: way.condition, left, test, right });
+        Some(Way { condition: Some(ConditionId(self.table.conditions.len() as u32 - 1)), ..way })
     }
 
     fn call(
@@ -219,8 +223,8 @@ impl Walk<'_> {
         }
         self.work += arity as usize;
         if callee.recursive {
-            let Way { last_fork, guard, forks, choices, .. } = way;
-            let context = Context { gate, last_fork, guard, forks, choices };
+            let Way { last_fork, condition, forks, choices, .. } = way;
+            let context = Context { gate, last_fork, condition, forks, choices };
             match self.rounds.enter(body, context, &self.table.arguments[arguments..]) {
                 Round::New => {}
                 Round::Repeat => way.repeat = true,

@@ -43,7 +43,7 @@ impl Model {
     /// term would be deeper than [`MAX_DEPTH`]. Also if a dummy could let `'x` meet `x(y)`, or `x<z>`
     /// meet `x`, which in the model never meet. That is judged by where names can flow, which prefixes
     /// can be reached and the handshakes between them. A model that keeps them apart in a subtler way
-    /// is refused too.
+    /// is refused too. As in the paper, the environment is taken to send only new names.
     pub fn lower(&self) -> Result<Lowered, Diagnostics> {
         let free = (0..self.globals.len() as u32).collect();
         let process = Lowering::new(self, free)?.build(true);
