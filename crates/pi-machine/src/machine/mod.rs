@@ -189,7 +189,8 @@ impl Machine {
     ///
     /// # Errors
     /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`],
-    /// [`Error::TooLong`] or [`Error::OutOfMemory`], which every later call repeats until [`Machine::recover`].
+    /// [`Error::TooLong`] or [`Error::OutOfMemory`], which every later call repeats until
+    /// [`Machine::recover`].
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();
