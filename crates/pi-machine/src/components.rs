@@ -1,4 +1,18 @@
-//! The strong components of a small directed graph, such as that of the calls between definitions.
+//! The graph of the calls between definitions, and the strong components of such a graph.
+
+use itertools::Itertools;
+use pi_syntax::model::{Model, Node, NodeId, Term};
+
+/// For each definition, those that it calls.
+pub(crate) fn callees(model: &Model) -> Vec<Vec<usize>> {
+    let called = |node: Node| match node.term() {
+        Term::Call(callee, _) => Some(callee.id().index()),
+        _ => None,
+    };
+    let nodes = |root: Node| (root.id().0..root.end().0).filter_map(|id| model.node(NodeId(id)));
+    let callees = |root| nodes(root).filter_map(called).sorted_unstable().dedup().collect();
+    model.definitions().map(|definition| callees(definition.body())).collect()
+}
 
 /// For each vertex, the number of its component. An edge never leads to a higher number.
 /// `edges` has the successors of each vertex.

@@ -16,7 +16,6 @@ pub(crate) struct Contents<'a> {
 pub(crate) enum Subject<'a> {
     Check(Result<&'a Model, &'a Diagnostics>),
     Run(&'a Run),
-    Blocked(&'a Run),
     Slice(&'a Slice<'a>),
     Impact(&'a Impact<'a>),
     Shrink { before: &'a Run, after: &'a Run },

@@ -34,12 +34,6 @@ impl<'a> Report<'a> {
         Self::of(Subject::Run(run))
     }
 
-    /// The threads of a run that are surely blocked for good, and why nothing answers them.
-    /// [`Report::run`] and [`Report::slice`] say this too. As JSON it is the same as the former.
-    pub fn blocked(run: &'a Run) -> Self {
-        Self::of(Subject::Blocked(run))
-    }
-
     /// How a run ended, and the parts of the model and the steps that a backward slice keeps.
     pub fn slice(slice: &'a Slice<'a>) -> Self {
         Self::of(Subject::Slice(slice))

@@ -23,6 +23,15 @@ pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     rows
 }
 
+/// A sentence, escaped, with what it has between backticks put between the two halves of `code`.
+pub(crate) fn with_code(sentence: &str, escape: fn(&str) -> String, code: [&str; 2]) -> String {
+    let piece = |(nth, text): (usize, &str)| match nth % 2 {
+        1 if !text.is_empty() => [code[0], &escape(text), code[1]].concat(),
+        _ => escape(text),
+    };
+    sentence.split('`').enumerate().map(piece).collect()
+}
+
 /// `12,345`
 pub(crate) fn number(n: usize) -> String {
     let digits = n.to_string();

@@ -85,6 +85,27 @@ impl Flow {
     }
 }
 
+/// Whether a free name may come to be a channel, and is not only ever passed or compared. If none
+/// can, the environment has nothing to answer, and closing the [`World`] changes no run.
+///
+/// ```
+/// # use pi_machine::{has_free_channel, model::Model};
+/// assert!(has_free_channel(&"new c. (c<a> | c(x).'x)".parse::<Model>()?));
+/// assert!(!has_free_channel(&"new c. (c<a> | c(x).[x = b]tau)".parse::<Model>()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn has_free_channel(model: &Model) -> bool {
+    let mut sorts = Sorts::infer(model);
+    free_names(model).any(|name| {
+        let sort = sorts.find(name);
+        !sorts.messages[sort.0].is_empty()
+    })
+}
+
+fn free_names(model: &Model) -> impl Iterator<Item = Variable> {
+    (model.binders().len()..).take(model.globals().len()).map(Variable)
+}
+
 fn variable(name: Use) -> Option<Variable> {
     match name.referent() {
         Referent::Hole => None,
@@ -176,8 +197,7 @@ impl Sorts {
     /// For each representative, whether it is the sort of a free name or is passed on a public one.
     fn public(&mut self, model: &Model, world: World) -> Vec<bool> {
         let mut public = vec![false; self.len()];
-        let free = (model.binders().len()..).take(model.globals().len());
-        let mut work: Vec<_> = free.filter(|_| world == World::Open).map(Variable).collect();
+        let mut work: Vec<_> = free_names(model).filter(|_| world == World::Open).collect();
         while let Some(variable) = work.pop() {
             let sort = self.find(variable);
             if !std::mem::replace(&mut public[sort.0], true) {

@@ -25,7 +25,7 @@
 //! | `movers` | which of some live threads may ever move |
 
 pub mod act;
-mod flow;
+pub mod flow;
 pub mod movers;
 pub mod outlook;
 pub mod permanence;

@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::{Definition, Model, Node, NodeId, Referent, Term};
 
-use super::spread::{Rule, callees, spread};
-use crate::components::components;
+use super::spread::{Rule, spread};
+use crate::components::{callees, components};
 use crate::exec::code::{Code, Op};
 use crate::ids::next;
 
@@ -27,6 +27,10 @@ use crate::ids::next;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn servers(model: &Model) -> Vec<Definition<'_>> {
+    // Spares copying and compiling a model that has no recursion.
+    if entries(model).next().is_none() {
+        return Vec::new();
+    }
     let inputs = server_inputs(&Code::new(model.clone().into()));
     let homes = inputs.ones().filter_map(|input| model.node(NodeId(input as u32))?.definition());
     homes.dedup_by(|one, other| one.id() == other.id()).collect()

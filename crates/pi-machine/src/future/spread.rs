@@ -1,21 +1,9 @@
-//! Calls between definitions, and properties that a process takes from its parts.
+//! Properties that a process takes from its parts.
 
 use fixedbitset::FixedBitSet;
-use itertools::Itertools;
-use pi_syntax::model::{Model, Node, NodeId, Term};
+use pi_syntax::model::Node;
 
 use crate::exec::code::{Code, Op};
-
-/// For each definition, those that it calls.
-pub(super) fn callees(model: &Model) -> Vec<Vec<usize>> {
-    let called = |node: Node| match node.term() {
-        Term::Call(callee, _) => Some(callee.id().index()),
-        _ => None,
-    };
-    let nodes = |root: Node| (root.id().0..root.end().0).filter_map(|id| model.node(NodeId(id)));
-    let callees = |root| nodes(root).filter_map(called).sorted_unstable().dedup().collect();
-    model.definitions().map(|definition| callees(definition.body())).collect()
-}
 
 /// When a node has a property.
 #[derive(Clone, Copy)]

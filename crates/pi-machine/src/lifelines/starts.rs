@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use pi_syntax::model::{Model, Node, NodeId, Term};
 
-use crate::components::components;
+use crate::components::{callees, components};
 
 /// The nearest start at or above a node, in the node's own definition or the main process.
 #[derive(Clone, Copy, Debug)]
@@ -59,9 +59,7 @@ impl Loops {
             Term::Call(callee, _) => Some((node.definition()?.id().index(), callee.id().index())),
             _ => None,
         };
-        let mut callees = vec![Vec::new(); model.definitions().len()];
-        model.nodes().filter_map(call).for_each(|(caller, callee)| callees[caller].push(callee));
-        let component = components(&callees);
+        let component = components(&callees(model));
 
         let mut returns = vec![Return::Never; model.nodes().len()];
         for node in model.nodes().rev() {

@@ -177,7 +177,7 @@ impl Machine {
 
     /// What the environment is to send, if it can.
     fn message(&self, written: &Written, redex: Redex) -> Option<Vec<ToSend>> {
-        let arity = self.arity_sent(redex);
+        let arity = redex.arity_sent(&self.run.engine);
         let (Some(labels), None) = (&written.names, redex.sides.sender) else {
             return Some((0..arity).map(ToSend::Fresh).collect());
         };
@@ -251,7 +251,7 @@ impl Machine {
         steps.truncate(LISTED);
         steps.sort_by_key(|&redex| self.prefixes(redex).iter().sorted().collect_vec());
         let sent = |i| typed.and_then(|names| names.get(i as usize)).copied().unwrap_or(NEW);
-        let spell = |redex| self.spell(redex, (0..self.arity_sent(redex)).map(sent));
+        let spell = |redex| self.spell(redex, (0..redex.arity_sent(&self.run.engine)).map(sent));
         let possible = steps.into_iter().map(spell).collect();
         FollowError {
             step: self.run.log.next_step(),

@@ -206,7 +206,11 @@ impl Machine {
                 let step = self.run.log.next_step();
                 self.try_fire(redex, &[], step).map_err(|fault| self.fail(fault, step))?;
             } else {
-                self.sendable.choose(self.arity_sent(redex), &mut self.random, &mut sent);
+                self.sendable.choose(
+                    redex.arity_sent(&self.run.engine),
+                    &mut self.random,
+                    &mut sent,
+                );
                 self.fire(redex, &sent)?;
             }
         }
@@ -215,15 +219,6 @@ impl Machine {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.failure.map_or(Ok(()), |(fault, step)| Err(fault.at(Some(step))))
-    }
-
-    /// How many names the environment sends in a step.
-    #[inline]
-    fn arity_sent(&self, redex: Redex) -> u32 {
-        match (redex.sides.sender, redex.sides.receiver) {
-            (None, Some((_, port))) => self.run.engine.ports.port(port).arity,
-            _ => 0,
-        }
     }
 
     #[inline(never)]

@@ -85,7 +85,8 @@ impl Machine {
             let (family, after, prefixes) = (self.family, self.steps(), self.prefixes(redex));
             let id = |(handle, _)| ThreadId(self.run.engine.site(self.pool.thread(handle)));
             let threads = redex.sides.map(id);
-            let messages = messages(self.sendable.names(), self.arity_sent(redex) as usize);
+            let messages =
+                messages(self.sendable.names(), redex.arity_sent(&self.run.engine) as usize);
             messages.take(messages_each).map(move |sent| Move {
                 family,
                 after,
@@ -123,7 +124,7 @@ impl Machine {
         (step.family, step.after) == (self.family, self.steps())
             && self.redexes(|_| true).any(|redex| redex == step.redex)
             && self.prefixes(step.redex) == step.prefixes
-            && self.arity_sent(step.redex) as usize == step.sent.len()
+            && step.redex.arity_sent(&self.run.engine) as usize == step.sent.len()
             && step.sent.iter().all(is_sendable)
     }
 

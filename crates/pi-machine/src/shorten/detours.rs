@@ -78,7 +78,7 @@ impl Shortener<'_> {
                 if !redex.sides.iter().any(|(handle, _)| is_near(trial.serial(handle))) {
                     continue;
                 }
-                for sent in messages(&known, trial.arity_sent(redex) as usize) {
+                for sent in messages(&known, redex.arity_sent(&trial.engine) as usize) {
                     let mut next = trial.fork(&mut self.context)?;
                     next.take(redex, &sent, &mut self.context)?;
                     if !seen.insert(next.state) {
@@ -117,7 +117,7 @@ impl Shortener<'_> {
             && !trial.may_have_ended(&mut self.context)?
             && let Some(redex) = trial.pool.pick(&trial.log.code, &trial.engine, &mut random)
         {
-            let sent = Vec::from_iter((0..trial.arity_sent(redex)).map(ToSend::Fresh));
+            let sent = Vec::from_iter((0..redex.arity_sent(&trial.engine)).map(ToSend::Fresh));
             trial.take(redex, &sent, &mut self.context)?;
         }
         Ok(())

@@ -124,12 +124,6 @@ impl Trial {
         self.serials[handle.index()]
     }
 
-    /// How many names the environment sends in a step.
-    pub fn arity_sent(&self, redex: Redex) -> u32 {
-        let input = redex.sides.receiver.filter(|_| redex.sides.sender.is_none());
-        input.map_or(0, |(_, port)| self.engine.ports.port(port).arity)
-    }
-
     /// A clone that is paid for.
     pub fn fork(&self, context: &mut Context) -> Result<Trial, Stopped> {
         let tables = self.threads.len() + self.log.gates.len() + self.engine.ports.size();

@@ -27,7 +27,7 @@ pub enum FigureError {
         /// How many fit.
         most: usize,
     },
-    /// The run could not be taken again. A run is checked when it is made, so this is a bug.
+    /// The run could not be taken again, for lack of memory.
     #[error(transparent)]
     Playback(#[from] pi_machine::Error),
 }

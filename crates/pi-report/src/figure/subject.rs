@@ -4,7 +4,7 @@ use pi_machine::{Criterion, Dependence, Slice};
 
 use crate::notation;
 use crate::style::printable;
-use crate::words::{counted, number};
+use crate::words::{counted, number, with_code};
 
 #[derive(Clone, Debug)]
 pub(super) struct Subject<'a> {
@@ -33,14 +33,10 @@ impl<'a> Subject<'a> {
         escape: fn(&str) -> String,
         code: [&str; 2],
     ) -> String {
-        let mark = |(nth, text): (usize, &str)| match nth % 2 {
-            1 if !text.is_empty() => [code[0], &escape(text), code[1]].concat(),
-            _ => escape(text),
-        };
         format!(
             "The {} slice for {} keeps {} of {}.",
             notation::dependence(self.dependence),
-            self.description.split('`').enumerate().map(mark).collect::<String>(),
+            with_code(&self.description, escape, code),
             number(slice.step_count()),
             counted(slice.run().steps().len(), "step"),
         )

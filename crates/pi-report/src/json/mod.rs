@@ -22,7 +22,7 @@ pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()
     let mut json = Object::new(out);
     match report.subject {
         Subject::Check(parsed) => check(&mut json, parsed)?,
-        Subject::Run(run) | Subject::Blocked(run) => whole(&mut json, run)?,
+        Subject::Run(run) => whole(&mut json, run)?,
         Subject::Slice(slice) => backward(&mut json, slice)?,
         Subject::Impact(impact) => forward(&mut json, impact)?,
         Subject::Shrink { before, after } => {

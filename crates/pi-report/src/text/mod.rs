@@ -35,15 +35,6 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
             title(&mut page, outcome(run));
             whole(&mut page, run);
         }
-        Subject::Blocked(run) => {
-            let names = ThreadNames::new(run);
-            match Blocking::new(&names) {
-                blocking if blocking.count() == 0 => {
-                    page.heading("No thread is known to be blocked for good.")
-                }
-                blocking => threads::blocked(&mut page, &blocking, None),
-            }
-        }
         Subject::Slice(slice) => {
             title(&mut page, outcome(slice.run()));
             if let Some(search) = &report.search {

@@ -1,12 +1,10 @@
 //! A sentence for each result that is right but may surprise. They appear in text reports only.
 
-mod channels;
 mod waiting;
 
 use pi_machine::model::Model;
 use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice, World};
 
-use self::channels::has_free_channel;
 use crate::args::{self, Deps, Find, Keeping, Running};
 
 fn hint(text: impl std::fmt::Display) -> String {
@@ -101,7 +99,7 @@ pub fn find(finding: &Finding, args: &Find, model: &Model) -> Vec<String> {
         }
         (Finding::None, None) => {
             let blocked = waiting::never_stuck(model, world).filter(|_| !args.blocked);
-            let closed = (world == World::Open && has_free_channel(model)).then(|| {
+            let closed = (world == World::Open && pi_machine::has_free_channel(model)).then(|| {
                 hint("the environment answers every prefix on a free name. --closed searches without it.")
             });
             blocked.into_iter().chain(closed).collect()

@@ -35,6 +35,15 @@ impl Redex {
         Sides { sender: spent(self.sides.sender), receiver }
     }
 
+    /// How many names the environment sends in the step.
+    #[inline]
+    pub fn arity_sent(&self, engine: &Engine) -> u32 {
+        match (self.sides.sender, self.sides.receiver) {
+            (None, Some((_, port))) => engine.ports.port(port).arity,
+            _ => 0,
+        }
+    }
+
     fn between(sender: Option<Queued>, receiver: Option<Queued>) -> Redex {
         let sides = Sides { sender, receiver }.map(|entry| (entry.handle, entry.port));
         Redex { sides, split: None }

@@ -1,6 +1,7 @@
 //! Text in the HTML-like labels of Graphviz.
 
 use crate::style::printable;
+use crate::words::with_code;
 
 /// Graphviz expands `\N` and the like even in such a label.
 pub(super) fn escape(text: &str) -> String {
@@ -22,9 +23,5 @@ pub(super) fn escape(text: &str) -> String {
 
 /// A sentence, with what it has between backticks set as code.
 pub(super) fn quoting(sentence: &str) -> String {
-    let piece = |(nth, text): (usize, &str)| match nth % 2 {
-        1 if !text.is_empty() => format!(r#"<font face="Courier">{}</font>"#, escape(text)),
-        _ => escape(text),
-    };
-    sentence.split('`').enumerate().map(piece).collect()
+    with_code(sentence, escape, [r#"<font face="Courier">"#, "</font>"])
 }
