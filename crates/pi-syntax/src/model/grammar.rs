@@ -13,4 +13,6 @@ pub enum Grammar {
     First,
     /// Those are a call and an output. It also adds `x?y`, `*P`, `‖`, and more ways to restrict.
     Second,
+    /// Adds values: expressions, constants, sequences and objects.
+    Third,
 }

@@ -38,9 +38,12 @@ pub struct IdleError {
 }
 
 impl Model {
-    /// Whether the node is a prefix that is marked idle, in the text or by [`Model::with_idle`].
+    /// Whether the node is a prefix that is marked idle, in the text or by [`Model::with_idle`],
+    /// or that an object runs.
     pub fn is_idle(&self, node: NodeId) -> bool {
-        self.marks.written_at(node).is_some() || self.marks.added.binary_search(&node).is_ok()
+        self.marks.written_at(node).is_some()
+            || self.marks.added.binary_search(&node).is_ok()
+            || self.node(node).is_some_and(|node| node.is_object_code() && node.is_prefix())
     }
 
     /// The model with these prefixes marked too. Its text, and how it prints, stay as they are.

@@ -28,4 +28,6 @@ ids! {
     GlobalId
     /// A definition.
     DefinitionId
+    /// A label, as in `x:label`.
+    LabelId
 }

@@ -15,6 +15,7 @@ mod compare;
 mod core;
 mod decode;
 mod diagnostic;
+mod expression;
 mod grammar;
 mod idle;
 mod ids;
@@ -26,12 +27,14 @@ mod sliced;
 mod source;
 mod spelling;
 mod tree;
+mod values;
 
 pub use self::core::{Context, Lowered, Origin};
 pub use diagnostic::{Diagnostic, Diagnostics, Note, Severity};
+pub use expression::{Binary, Expression, Items, Scalar, Unary, Undefined};
 pub use grammar::Grammar;
 pub use idle::IdleError;
-pub use ids::{BinderId, DefinitionId, GlobalId, NodeId, UseId};
+pub use ids::{BinderId, DefinitionId, GlobalId, LabelId, NodeId, UseId};
 pub use lines::{Position, Span};
 pub use parse::Pattern;
 pub use print::{Printer, Token};
@@ -40,3 +43,4 @@ pub use source::Source;
 pub use tree::{
     Binder, Binders, Children, Definition, Model, Node, Referent, Term, Test, Use, Uses,
 };
+pub use values::Role;

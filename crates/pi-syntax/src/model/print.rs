@@ -296,6 +296,7 @@ impl<'m> Walk<'m, '_, '_> {
                 self.put("]", node);
                 self.pending.push(Task::Print(then, Level::Prefix));
             }
+            Term::Guard(..) | Term::If(..) | Term::Assert(..) => self.put("…", node),
             Term::New(names, then) => {
                 self.binders(node, ["new ", ". "], names)?;
                 self.pending.push(Task::Print(then, Level::Prefix));

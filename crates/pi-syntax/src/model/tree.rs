@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::idle::Marks;
 use super::lines::Lines;
+use super::values::Values;
 use super::{BinderId, DefinitionId, Diagnostic, GlobalId, Grammar, NodeId, Span, UseId};
 
 /// Which way a match goes.
@@ -44,6 +45,7 @@ pub struct Model {
     pub(super) lines: Lines,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) grammar: Grammar,
+    pub(super) values: Values,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +80,13 @@ pub(super) enum Kind {
         left: UseId,
         test: Test,
     },
+    #[expect(dead_code)]
+    Guard(UseId),
+    #[expect(dead_code)]
+    If(UseId),
+    /// With the number of its message.
+    #[expect(dead_code)]
+    Assert(UseId, Option<u32>),
     New {
         first: BinderId,
         count: u32,
@@ -143,6 +152,12 @@ pub enum Term<'m> {
     Par(Children<'m>),
     /// `Name(a, b)`
     Call(Definition<'m>, Uses<'m>),
+    /// `[e]P`, unless it is a match of two plain names.
+    Guard(Use<'m>, Node<'m>),
+    /// `if e then P else Q`. An `else` that is left out is an implicit `0`.
+    If(Use<'m>, Node<'m>, Node<'m>),
+    /// `assert(e, "words").P`
+    Assert(Use<'m>, Option<&'m str>, Node<'m>),
 }
 
 macro_rules! cursors {
@@ -313,6 +328,12 @@ impl<'m> Node<'m> {
             }
             Kind::Tau => Term::Tau(then),
             Kind::Match { left, test } => Term::Match(name(left), test, name(after(left)), then),
+            Kind::Guard(test) => Term::Guard(name(test), then),
+            Kind::If(test) => Term::If(name(test), then, Node { model, id: then.end() }),
+            Kind::Assert(test, message) => {
+                let message = message.map(|at| &*model.values.messages[at as usize]);
+                Term::Assert(name(test), message, then)
+            }
             Kind::New { first, count } => Term::New(Binders::new(model, first, count), then),
             Kind::Replicate => Term::Replicate(then),
             Kind::Sum => Term::Sum(self.children()),
@@ -359,15 +380,15 @@ impl<'m> Node<'m> {
 }
 
 impl<'m> Use<'m> {
-    /// What it stands for.
+    /// What it stands for: a hole if it is an [expression](Use::expression).
     pub fn referent(self) -> Referent {
         self.model.uses[self.id.index()].referent
     }
 
-    /// How it is spelled: `_` for a hole.
+    /// How it is spelled: `_` for a hole, and its text for an expression.
     pub fn name(self) -> &'m str {
         match self.referent() {
-            Referent::Hole => "_",
+            Referent::Hole => self.computed().map_or("_", |(_, text)| text),
             Referent::Global(id) => &self.model.globals[id.index()],
             Referent::Bound(id) => &self.model.binders[id.index()].name,
         }

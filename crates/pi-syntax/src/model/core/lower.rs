@@ -128,6 +128,8 @@ impl<'m> Lowering<'m> {
                 (levels.map(|(name, level)| above_binder[name.id().index()] = level)).count() as u32
             };
             let binds = match node.term() {
+                Term::Guard(..) | Term::If(..) => return Err(beyond(node.span(), "tests")),
+                Term::Assert(..) => return Err(beyond(node.span(), "assertions")),
                 Term::Match(..) => return Err(beyond(node.span(), "matches")),
                 Term::Tau(_) => return Err(beyond(node.span(), "`tau`")),
                 Term::Input(_, mut names, _) if names.len() <= 1 => bind(&mut names).max(1),
@@ -187,7 +189,13 @@ impl<'m> Lowering<'m> {
                 Term::Replicate(_) => Process::replicate(last),
                 Term::Sum(_) => children.fold(last, |q, p| Process::choice(p, q)),
                 Term::Par(_) => children.fold(last, |q, p| Process::par(p, q)),
-                Term::Hole | Term::Tau(_) | Term::Match(..) | Term::Call(..) => Process::HOLE,
+                Term::Hole
+                | Term::Tau(_)
+                | Term::Match(..)
+                | Term::Call(..)
+                | Term::Guard(..)
+                | Term::If(..)
+                | Term::Assert(..) => Process::HOLE,
             });
         }
         built.pop().unwrap_or_default()

@@ -23,6 +23,7 @@ use self::scope::Scope;
 use super::diagnostic::{MAX_REPORTED, locate};
 use super::idle::Marks;
 use super::lines::Lines;
+use super::values::Values;
 use super::{Diagnostic, Diagnostics, Grammar, Model, Node, NodeId, lint};
 
 /// A syntax error, after which the parser skips to the next definition.
@@ -68,6 +69,7 @@ pub(super) fn empty() -> Model {
         lines: Lines::default(),
         warnings: Vec::new(),
         grammar: Grammar::First,
+        values: Values::default(),
     }
 }
 
@@ -185,6 +187,24 @@ impl Model {
     /// Those of [`Model::parse`].
     pub fn parse_in(text: &str, grammar: Grammar) -> Result<Self, Diagnostics> {
         read(text, grammar, None)
+    }
+
+    /// Reads a text with some of its constants overridden, each by a name and a value.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Model::parse`], or that a setting names no constant or gives no value.
+    pub fn parse_with(
+        text: &str,
+        grammar: Grammar,
+        settings: &[(String, String)],
+    ) -> Result<Self, Diagnostics> {
+        match settings.first() {
+            Some((name, _)) => {
+                Err(Diagnostics::whole(format!("there is no constant `{name}`"), None))
+            }
+            None => read(text, grammar, None),
+        }
     }
 
     /// The earliest grammar in which [`Model::text`] means this model.
