@@ -317,7 +317,7 @@ pub struct Running {
     /// Leave out the environment: threads talk only to each other
     #[arg(long)]
     pub closed: bool,
-    /// Stop when the process holds this many MiB [default: three quarters of what is free]
+    /// Stop in time to be reported within this many MiB [default: what is free]
     #[arg(long, value_name = "MIB", value_parser = positive)]
     pub max_memory: Option<usize>,
 }

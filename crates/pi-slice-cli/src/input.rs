@@ -11,7 +11,7 @@ use pi_report::{printable, render_diagnostics};
 
 use crate::args::{self, Importing, Reading};
 use crate::failure::{Failure, Result, cause};
-use crate::terminal;
+use crate::{memory, terminal};
 
 pub enum Content {
     Model(Box<Model>),
@@ -104,6 +104,8 @@ fn announce(name: &str, import: &Import) {
 }
 
 fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Model> {
+    let is_own = importing.from.is_none() && importing.main.is_none() && name.ends_with(".pi");
+    memory::room_to_read(name, bytes, !is_own)?;
     match terminal::during("reading the model", || reader(name, importing).read(bytes)) {
         Ok(import) => {
             announce(name, &import);

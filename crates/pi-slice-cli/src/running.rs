@@ -89,7 +89,7 @@ pub fn go_on(
         let before = machine.size();
         let shortage = match machine.run(batch.min(limit - machine.steps())) {
             Ok(Outcome::Limit) if machine.steps() < limit => {
-                budget.shortage(machine.size(), limit / NEAR <= machine.steps())
+                budget.shortage(machine, limit / NEAR <= machine.steps())
             }
             Ok(_) => break,
             Err(Error::OutOfMemory { .. }) => {

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::signal::*;
 use signal_hook::{flag, low_level};
 
 /// Signals that are handled alike.
@@ -17,7 +17,7 @@ struct Group {
 }
 
 impl Group {
-    fn new(signals: impl IntoIterator<Item = c_int>) -> Self {
+    fn new(signals: impl Iterator<Item = c_int>) -> Self {
         let group = Self { fatal: Arc::new(true.into()), pending: Arc::default() };
         for signal in signals {
             let pending = Arc::clone(&group.pending);
@@ -28,21 +28,33 @@ impl Group {
     }
 }
 
-static CTRL_C: LazyLock<Group> = LazyLock::new(|| Group::new([SIGINT]));
+static CTRL_C: LazyLock<Group> = LazyLock::new(|| Group::new(heeded(&[SIGINT])));
 static TERMINATE: LazyLock<Group> = LazyLock::new(|| {
     // Caught, it makes a write past `ulimit -f` fail like any other.
     #[cfg(unix)]
-    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    Group::new([SIGTERM].into_iter().chain(hang_up()))
+    let _ = flag::register(SIGXFSZ, Arc::default());
+    Group::new(heeded(REQUESTS))
 });
 
-/// SIGHUP, if it is known not to be ignored: a handler would undo `nohup`.
-fn hang_up() -> Option<c_int> {
-    const SIGHUP: c_int = 1;
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-    let ignored = u128::from_str_radix(ignored.trim(), 16).ok()?;
-    (ignored & (1 << (SIGHUP - 1)) == 0).then_some(SIGHUP)
+/// The requests to terminate: what users, shells and job schedulers send to end a process.
+#[cfg(unix)]
+const REQUESTS: &[c_int] = &[SIGTERM, SIGHUP, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
+#[cfg(not(unix))]
+const REQUESTS: &[c_int] = &[SIGTERM];
+
+/// Those that the process was not started to ignore, as `nohup` and a script's `&` start it.
+/// Only Linux tells. Elsewhere they are the two that would otherwise lose most runs.
+fn heeded(signals: &[c_int]) -> impl Iterator<Item = c_int> {
+    static IGNORED: LazyLock<Option<u128>> = LazyLock::new(|| {
+        let status = std::fs::read("/proc/self/status").ok()?;
+        let status = String::from_utf8_lossy(&status);
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+        u128::from_str_radix(mask.trim(), 16).ok()
+    });
+    signals.iter().copied().filter(|&signal| match *IGNORED {
+        Some(ignored) => ignored & (1 << (signal - 1)) == 0,
+        None => matches!(signal, SIGINT | SIGTERM),
+    })
 }
 
 /// While this lives, a signal is a request to stop. One that asks to terminate takes effect when
@@ -81,4 +93,27 @@ pub fn terminable<T>(work: impl FnOnce() -> T) -> T {
     let result = work();
     TERMINATE.fatal.store(was_fatal, SeqCst);
     result
+}
+
+/// Waits for the user. Ctrl-C does nothing, and a request to terminate takes effect as soon as
+/// `tidy` has run.
+pub fn waiting<T>(tidy: impl FnOnce() + Send, wait: impl FnOnce() -> T) -> T {
+    let _interrupt = Interrupt::catch();
+    #[cfg(unix)]
+    if let Ok(mut requests) = signal_hook::iterator::Signals::new(heeded(REQUESTS)) {
+        let handle = requests.handle();
+        let watcher = move || {
+            if let Some(signal) = requests.forever().next() {
+                tidy();
+                let _ = low_level::emulate_default_handler(signal);
+            }
+        };
+        return std::thread::scope(|scope| {
+            let is_watched = std::thread::Builder::new().spawn_scoped(scope, watcher).is_ok();
+            let result = if is_watched { wait() } else { terminable(wait) };
+            handle.close();
+            result
+        });
+    }
+    terminable(wait)
 }

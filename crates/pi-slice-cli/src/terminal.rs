@@ -1,4 +1,4 @@
-//! Colour, width and progress.
+//! Colour, width, progress, and the state that the terminal is left in.
 
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use pi_report::Style;
+#[cfg(unix)]
+use rustix::termios;
 use terminal_size::{Height, Width, terminal_size_of};
 
 /// The choice of colour follows `NO_COLOR`, `CLICOLOR_FORCE` and `TERM`.
@@ -25,6 +27,36 @@ pub fn stderr_style() -> Style {
 /// Unlike `eprint!`, it does not panic if standard error is closed.
 pub fn eprint(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// The settings of the terminal on standard input, which a line editor changes while it reads.
+pub struct Mode(#[cfg(unix)] Option<termios::Termios>);
+
+impl Mode {
+    pub fn now() -> Self {
+        Self(
+            #[cfg(unix)]
+            termios::tcgetattr(io::stdin()).ok(),
+        )
+    }
+
+    /// Puts them back, if they have changed.
+    pub fn restore(&self) {
+        #[cfg(unix)]
+        if let (Some(then), Some(now)) = (&self.0, Self::now().0)
+            && then.local_modes != now.local_modes
+        {
+            const BRACKETED_PASTE_OFF: &[u8] = b"\x1b[?2004l\n";
+            let _ = termios::tcsetattr(io::stdin(), termios::OptionalActions::Now, then);
+            let _ = io::stdout().write_all(BRACKETED_PASTE_OFF);
+        }
+    }
+}
+
+/// Drops what was typed and is not yet read.
+pub fn discard_input() {
+    #[cfg(unix)]
+    let _ = termios::tcflush(io::stdin(), termios::QueueSelector::IFlush);
 }
 
 /// Quick work shows nothing.

@@ -179,6 +179,11 @@ impl Machine {
         log.len() + log.gates.len() + log.names.len() + self.pool.offer_count()
     }
 
+    /// How many threads there are now.
+    pub fn thread_count(&self) -> usize {
+        self.pool.len()
+    }
+
     /// How the run would end if it stopped here. [`Outcome::Limit`] means that it can go on.
     pub fn outcome(&self) -> Outcome {
         self.reached.map_or_else(|| Outcome::of(&self.pool, &self.run.engine), |_| Outcome::Reached)

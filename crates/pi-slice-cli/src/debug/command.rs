@@ -1,6 +1,6 @@
 //! The commands, as they are typed.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use pi_machine::StepId;
 use pi_machine::model::Position;
@@ -42,7 +42,7 @@ pub enum Command<'l> {
     Redo,
     Why(Keeping),
     Impact(Vec<Position>),
-    Save(&'l Path),
+    Save(PathBuf),
     Help,
     Quit,
 }
@@ -51,11 +51,39 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// A comment starts with a `#` at the start of a word, so `x#2` has none.
+fn uncommented(text: &str) -> &str {
+    let starts_word = |at: usize| text[..at].chars().next_back().is_none_or(char::is_whitespace);
+    let comment = text.match_indices('#').find(|&(at, _)| starts_word(at));
+    text[..comment.map_or(text.len(), |(at, _)| at)].trim()
+}
+
+/// A file's name, which may be quoted, and may start with `~` for the home directory.
+fn file(text: &str) -> Result<PathBuf, &'static str> {
+    let name = match text.chars().next() {
+        Some(quote @ ('"' | '\'')) => match text[1..].split_once(quote) {
+            Some((name, rest)) if !name.is_empty() && uncommented(rest).is_empty() => name,
+            _ => return Err("quotes go round the whole name"),
+        },
+        _ => uncommented(text),
+    };
+    match std::path::Path::new(name).strip_prefix("~") {
+        Ok(rest) => Ok(std::env::home_dir().ok_or("there is no home directory")?.join(rest)),
+        Err(_) => Ok(name.into()),
+    }
+}
+
 impl<'l> Command<'l> {
-    /// Reads a trimmed line.
-    pub fn parse(line: &'l str) -> Result<Self> {
+    /// None for a line that is blank, or only a comment.
+    pub fn parse(line: &'l str) -> Result<Option<Self>> {
+        let (whole, line) = (line.trim(), uncommented(line));
+        if line.is_empty() {
+            return Ok(None);
+        }
         let (name, rest) = match line.split_once(char::is_whitespace) {
             _ if is_number(line) => ("take", line),
+            // A `#` between quotes is part of the file's name.
+            Some((name @ "save", _)) => (name, whole[name.len()..].trim()),
             Some((name, rest)) => (name, rest.trim()),
             None => (line, ""),
         };
@@ -65,7 +93,7 @@ impl<'l> Command<'l> {
                 .help(format!("the commands are {names}")));
         };
         let usage = format!("{name} {arguments}");
-        Self::read(name, rest).map_err(|why| {
+        Self::read(name, rest).map(Some).map_err(|why| {
             Failure::about(name, why).help(format!("`{}`: {purpose}", usage.trim_end()))
         })
     }
@@ -97,7 +125,7 @@ impl<'l> Command<'l> {
             ("impact", [_, ..]) => {
                 Self::Impact(words.iter().map(|word| position(word)).collect::<Result<_, _>>()?)
             }
-            ("save", [_, ..]) => Self::Save(Path::new(rest.trim_matches(['"', '\'']))),
+            ("save", [_, ..]) => Self::Save(file(rest)?),
             ("help", _) => Self::Help,
             ("quit", []) => Self::Quit,
             (_, []) => return Err("it needs an argument"),

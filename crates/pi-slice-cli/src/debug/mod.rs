@@ -2,16 +2,17 @@
 
 mod command;
 mod editor;
+mod script;
 mod session;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 
 use pi_machine::{Machine, Options};
 
 use self::session::Session;
 use crate::Status;
 use crate::args::{Debug, world};
-use crate::failure::{Failure, Result, cause};
+use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
 
 pub fn debug(args: &Debug) -> Result<Status> {
@@ -34,17 +35,6 @@ pub fn debug(args: &Debug) -> Result<Status> {
         }
     };
     let session = Session::open(machine, name, source)?;
-    if io::stdin().is_terminal() { editor::converse(session) } else { script(session) }?;
+    if io::stdin().is_terminal() { editor::converse(session) } else { script::follow(session) }?;
     Ok(Status::Done)
-}
-
-fn script(mut session: Session) -> Result<()> {
-    for (line, number) in io::stdin().lock().lines().zip(1..) {
-        let line = line.map_err(|error| Failure::about("the script", cause(&error)))?;
-        let stopped = |failure: Failure| failure.help(format!("the script stops at line {number}"));
-        if session.obey(line.trim_start_matches('\u{feff}')).map_err(stopped)?.is_break() {
-            break;
-        }
-    }
-    Ok(())
 }

@@ -10,16 +10,20 @@ use pi_report::{Briefing, Figure, Report};
 use super::command::{self, Command};
 use crate::args::{Format, Keeping, SliceFormat};
 use crate::failure::{Failure, Result};
-use crate::memory::Budget;
+use crate::memory::{self, Budget, Work};
 use crate::output::Sink;
 use crate::signals::Interrupt;
-use crate::terminal::{during, stdout_style};
+use crate::terminal::{self, during, stdout_style};
 use crate::{choosing, drawing, input, running};
 
 /// How many rows of a list are shown after a change.
 const BRIEF: usize = 10;
 /// The most possible steps that get a number. `take` reaches the others by name.
 const NUMBERED: usize = 1_000;
+/// Each thing that `redo` can restore is a whole run. The oldest are forgotten once there are more
+/// than so many, or their sizes add up to more than this, which is some 100 MB.
+const REDOS: usize = 100;
+const REDO_SIZE: usize = 1 << 22;
 
 pub struct Session {
     machine: Machine,
@@ -28,8 +32,8 @@ pub struct Session {
     name: String,
     /// The model's file, which `save` must not write over.
     source: Option<PathBuf>,
-    /// What `redo` restores, the latest last. A new step empties it.
-    undone: Vec<Undone>,
+    /// What `redo` restores, the latest last, each with its size. A new step empties it.
+    undone: Vec<(Undone, usize)>,
     /// These three are as they were last shown.
     moves: Vec<Move>,
     threads: HashSet<ThreadId>,
@@ -56,16 +60,15 @@ impl Session {
     }
 
     pub fn obey(&mut self, line: &str) -> Result<ControlFlow<()>> {
-        let line = line.trim();
-        if line.is_empty() || line.starts_with('#') {
-            return Ok(ControlFlow::Continue(()));
-        }
-        match Command::parse(line)? {
+        let Some(command) = Command::parse(line)? else { return Ok(ControlFlow::Continue(())) };
+        self.room_for(&command)?;
+        match command {
             Command::Moves { most } => self.show_moves(most),
             Command::Threads { most } => say(&self.briefing(most)?.threads("Threads", |_| true)),
             Command::Steps { most } => {
-                let all = ids(0..self.machine.steps());
-                say(&self.briefing(most)?.steps("Steps", all.into_iter()))
+                let run = self.machine.so_far()?;
+                let all = run.steps().map(|step| step.id());
+                say(&Briefing::new(run, stdout_style(), most).steps("Steps", all))
             }
             Command::Take(steps) => self.take(|machine| machine.follow(steps).map(drop)),
             Command::Choose(number) => self.choose(number),
@@ -83,11 +86,28 @@ impl Session {
                     run.impact(choosing::parts(run.model(), &places)?, Dependence::Causal)?;
                 Sink::Stdout.report(&Report::impact(&impact).name(&self.name), Format::Text)
             }
-            Command::Save(path) => self.save(path),
+            Command::Save(path) => self.save(&path),
             Command::Help => say(&command::help()),
             Command::Quit => return Ok(ControlFlow::Break(())),
         }
         .map(ControlFlow::Continue)
+    }
+
+    /// Refuses a command that might exhaust the memory, since that would lose the run.
+    fn room_for(&mut self, command: &Command<'_>) -> Result<()> {
+        let size = self.machine.size();
+        let work = match *command {
+            Command::Steps { most } => Work::Listing(most.min(self.machine.steps())),
+            Command::Threads { most } => Work::Listing(most.min(self.machine.thread_count())),
+            Command::Why(_) | Command::Impact(_) => Work::Slicing(size),
+            Command::Back(_) | Command::Undo(_) => Work::Retaking(size),
+            Command::Save(ref path) if SliceFormat::of_file(path).is_some() => Work::Retaking(size),
+            // The steps watch their own growth, and the others need next to nothing.
+            Command::Take(_) | Command::Choose(_) | Command::Run { .. } => return Ok(()),
+            Command::Moves { .. } | Command::Redo | Command::Save(_) => return Ok(()),
+            Command::Help | Command::Quit => return Ok(()),
+        };
+        memory::room_to_debug(self.machine.so_far()?, work)
     }
 
     fn choose(&mut self, number: usize) -> Result<()> {
@@ -143,19 +163,28 @@ impl Session {
         &mut self,
         remove: impl FnOnce(&mut Machine) -> Result<Undone, pi_machine::Error>,
     ) -> Result<()> {
+        let size = self.machine.size() + self.machine.so_far()?.model().nodes().len();
         let undone = during("taking steps back", || remove(&mut self.machine))?;
         let briefing = Briefing::new(undone.before(), stdout_style(), BRIEF);
         say(&briefing.steps("Taken back", undone.steps().iter().copied()))?;
         say(&format!("Steps that remain: {}\n", self.machine.steps()))?;
         self.show_state("Threads that changed", Some(undone.restored()))?;
-        self.undone.push(undone);
+        let mut total = size;
+        let recent = self.undone.iter().rev().take(REDOS - 1).take_while(|(_, size)| {
+            total += size;
+            total <= REDO_SIZE
+        });
+        let forgotten = self.undone.len() - recent.count();
+        self.undone.drain(..forgotten);
+        self.undone.push((undone, size));
         Ok(())
     }
 
     fn redo(&mut self) -> Result<()> {
-        let Some(undone) = self.undone.pop() else {
+        let Some((undone, _)) = self.undone.pop() else {
             return Err(Failure::new("there is nothing to redo")
-                .help("`redo` follows `back` or `undo`, with no new step between"));
+                .help("`redo` follows `back` or `undo`, with no new step between")
+                .help("the oldest of very many, or of very long runs, are forgotten"));
         };
         let (steps, threads) = (undone.steps().to_vec(), undone.threads().to_vec());
         self.machine.redo(undone);
@@ -210,7 +239,12 @@ impl Session {
 
     /// `changed` is given if the threads were numbered afresh, so that the old ids say nothing.
     fn show_state(&mut self, heading: &str, changed: Option<&[ThreadId]>) -> Result<()> {
+        self.list_moves();
         let run = self.machine.so_far()?;
+        if memory::room_to_debug(run, Work::Analysing).is_err() {
+            terminal::eprint("warning: there is no memory to show the threads.\n");
+            return self.show_moves(BRIEF);
+        }
         let briefing = Briefing::new(run, stdout_style(), BRIEF);
         let blocked: HashSet<_> = run.blocked().threads().map(|thread| thread.id()).collect();
         say(&briefing.threads(heading, |id| {
@@ -220,7 +254,6 @@ impl Session {
             blocked.contains(&id) && (changed.is_some() || !self.blocked.contains(&id))
         }))?;
         (self.threads, self.blocked) = (run.threads().map(|thread| thread.id()).collect(), blocked);
-        self.list_moves();
         self.show_moves(BRIEF)
     }
 

@@ -10,7 +10,9 @@ mod estimates;
 use std::sync::Arc;
 
 pub use budget::{Budget, GROWTH};
-pub use estimates::{room_to_report, room_to_slice};
+pub use estimates::{
+    Work, room_to_debug, room_to_draw, room_to_read, room_to_report, room_to_slice,
+};
 
 use crate::Status;
 

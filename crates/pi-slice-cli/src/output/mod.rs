@@ -6,6 +6,7 @@ mod replace;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pi_report::{Report, Style};
 
@@ -13,6 +14,13 @@ use crate::args::Format;
 use crate::failure::{Failure, Result, cause};
 use crate::{input, signals, terminal};
 use identity::{End, FileId};
+
+static IS_UNREAD: AtomicBool = AtomicBool::new(false);
+
+/// Whether a write to standard output has found that nothing reads it any more.
+pub fn has_lost_its_reader() -> bool {
+    IS_UNREAD.load(Ordering::Relaxed)
+}
 
 pub enum Sink {
     Stdout,
@@ -82,7 +90,11 @@ impl Sink {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Failure::new(format!("cannot write {name}: {}", cause(&error))))
             }
-            _ => Ok(()),
+            Err(_) => {
+                IS_UNREAD.fetch_or(matches!(self, Self::Stdout), Ordering::Relaxed);
+                Ok(())
+            }
+            Ok(()) => Ok(()),
         }
     }
 

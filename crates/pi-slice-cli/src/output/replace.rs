@@ -29,11 +29,7 @@ pub fn replace(
     // A signal would leave the draft behind, so the write is seen through.
     let _interrupt = Interrupt::catch();
     let (mut draft, old) = (draft(path)?, fs::metadata(path).ok());
-    let mut can_rename = true;
-    if let Some(old) = &old {
-        can_rename = can_stand_for(draft.as_file(), old);
-        draft.as_file().set_permissions(old.permissions())?;
-    }
+    let can_rename = old.as_ref().map_or(Ok(true), |old| imitate(&draft, path, old))?;
     content(draft.as_file_mut())?;
     draft.as_file().sync_all()?;
     if can_rename {
@@ -53,16 +49,38 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(".pislice-").make_in(directory_of(path), create)
 }
 
-/// Gives the draft the old file's owner. False if it cannot, or if the old file has other names.
+/// Gives the draft the old file's owner, permissions and extended attributes, which hold its access
+/// control list. If it cannot, or the old file has other names, it makes the draft private instead
+/// and returns false.
 #[cfg(unix)]
-fn can_stand_for(draft: &File, old: &Metadata) -> bool {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    old.nlink() == 1 && fchown(draft, Some(old.uid()), Some(old.gid())).is_ok()
+fn imitate(draft: &NamedTempFile, path: &Path, old: &Metadata) -> io::Result<bool> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    let attributes = |path: &Path| -> io::Result<std::collections::BTreeMap<_, _>> {
+        let names = match xattr::list(path) {
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => None,
+            names => Some(names?),
+        };
+        names.into_iter().flatten().map(|it| Ok((it.clone(), xattr::get(path, it)?))).collect()
+    };
+    let copy_all = || -> io::Result<bool> {
+        fchown(draft, Some(old.uid()), Some(old.gid()))?;
+        let wanted = attributes(path)?;
+        for (name, value) in &wanted {
+            // The comparison below notices one that was refused.
+            let _ = xattr::set(draft.path(), name, value.as_deref().unwrap_or_default());
+        }
+        draft.as_file().set_permissions(old.permissions())?;
+        Ok(attributes(draft.path())? == wanted)
+    };
+    if old.nlink() == 1 && copy_all().unwrap_or(false) {
+        return Ok(true);
+    }
+    draft.as_file().set_permissions(fs::Permissions::from_mode(0o600)).map(|()| false)
 }
 
 #[cfg(not(unix))]
-fn can_stand_for(_: &File, _: &Metadata) -> bool {
-    true
+fn imitate(draft: &NamedTempFile, _: &Path, old: &Metadata) -> io::Result<bool> {
+    draft.as_file().set_permissions(old.permissions()).map(|()| true)
 }
 
 /// If this fails half way, the draft is all that is whole, so it is kept.

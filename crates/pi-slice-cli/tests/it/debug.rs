@@ -31,30 +31,62 @@ fn a_failing_command_ends_a_script() {
     }
 }
 
+#[test]
+fn a_script_is_decoded_as_a_model_is() {
+    let (desk, text) = (Desk::new(), "# café\nrun 2 # twice\nsave a.run\t# keep it\n");
+    let wide = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let scripts: [Vec<u8>; 6] = [
+        text.replace('\n', "\r").into(),
+        format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        text.chars().map(|latin| latin as u8).collect(),
+        wide(&format!("\u{feff}{text}"), u16::to_le_bytes),
+        wide(&format!("\n{text}"), u16::to_le_bytes),
+        wide(text, u16::to_be_bytes),
+    ];
+    for bytes in scripts {
+        let ran = finish(&mut desk.command(OPEN), &bytes);
+        assert_eq!((ran.status, &*ran.err), (0, ""), "{bytes:?}");
+        assert_eq!(desk.json("slice a.run")["steps"], 2);
+        std::fs::remove_file(desk.path("a.run")).unwrap();
+    }
+    assert!(script(&desk, "# one\rrun 1\rfrob\r").err.contains("line 3"));
+    let ran = finish(&mut desk.command(OPEN), b"run 1\nsave caf\xe9.run\n");
+    assert!(ran.status == 2 && ran.err.contains("UTF-8") && ran.err.contains("line 2"), "{ran:?}");
+}
+
 #[cfg(unix)]
 #[test]
-fn a_terminal_has_completion_history_and_ctrl_c() {
+fn a_file_is_named_as_in_a_shell() {
     let desk = Desk::new();
-    desk.write("m.pi", "T = tau.T  T | hello.again");
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_pislice"));
-    command.arg("debug").arg(desk.path("m.pi")).env("TERM", "xterm").env("NO_COLOR", "1");
-    let mut terminal = rexpect::session::spawn_command(command, Some(60_000)).unwrap();
-    let mut answer = |awaited: &str, keys: &str| {
-        terminal.exp_string(awaited).unwrap();
-        terminal.send(keys).unwrap();
-        terminal.flush().unwrap();
-    };
-    answer("debug> ", "take tau nonsense\r");
-    answer("is not possible", "");
-    answer("debug> ", "ta\th\t\r");
-    answer("  1  environment", "");
-    answer("debug> ", "back\r");
-    answer("Steps that remain: 0", "");
-    answer("debug> ", "\x1b[A\x1b[A\r");
-    answer("  1  environment", "");
-    answer("debug> ", "run 1000000000\r");
-    answer("of 1,000,000,001", "\x03");
-    answer("Interrupted.", "");
-    answer("debug> ", "quit\r");
-    terminal.exp_eof().unwrap();
+    let lines = "save ~/a.run\nsave 'b #1.run' # quoted\nsave c#2.run\nsave d e.run\nsave 'f.run\n";
+    let ran = finish(desk.command(OPEN).env("HOME", desk.path("docs")), lines);
+    assert!(ran.err.contains("quotes") && ran.err.contains("line 5"), "{ran:?}");
+    for name in ["docs/a.run", "b #1.run", "c#2.run", "d e.run"] {
+        assert!(desk.path(name).exists(), "{name}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_script_that_nobody_reads_stops_only_if_it_is_endless() {
+    let desk = Desk::new();
+    assert_eq!(
+        desk.shell(&format!(r#"yes steps | sed 1s/steps/1/ | "$0" {OPEN} | head -1"#)).err,
+        ""
+    );
+    desk.write("script", "help\n".repeat(2_000) + "run 2\nsave a.run\n");
+    desk.shell(&format!(r#"cat script | "$0" {OPEN} | head -1"#));
+    assert_eq!(desk.json("slice a.run")["steps"], 2);
+}
+
+#[test]
+fn redo_forgets_the_oldest() {
+    let desk = Desk::new();
+    desk.write("m.pi", "T = tau.T  T");
+    let lines = format!("run 101\n{}{}", "back\n".repeat(101), "redo\n".repeat(101));
+    desk.write("script", lines);
+    let script = std::fs::File::open(desk.path("script")).unwrap();
+    let ran = desk.command("debug m.pi").stdin(script).output().unwrap();
+    let err = String::from_utf8_lossy(&ran.stderr);
+    assert!(err.contains("nothing to redo") && err.contains("line 203"), "{err}");
 }

@@ -99,3 +99,30 @@ fn a_write_that_fails_half_way_leaves_the_old_file() {
         assert!(desk.read(file) == "precious" && !desk.has_draft());
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_keeps_its_access_list_and_attributes_and_gains_none() {
+    const LIST: &str = "system.posix_acl_access";
+    // After its version, a list has a tag, permissions and an id for the owner, the user 12345, the
+    // group, the mask and the others.
+    let entries = [(1u16, 6u16, !0u32), (2, 6, 12_345), (4, 0, !0), (16, 6, !0), (32, 0, !0)];
+    let mut list = 2u32.to_le_bytes().to_vec();
+    for (tag, permissions, id) in entries {
+        list.extend(
+            [&tag.to_le_bytes()[..], &permissions.to_le_bytes(), &id.to_le_bytes()].concat(),
+        );
+    }
+    let desk = Desk::new();
+    desk.write("m.pi", "a").write("shared", "old").write("docs/plain", "old");
+    xattr::set(desk.path("shared"), LIST, &list).unwrap();
+    xattr::set(desk.path("shared"), "user.note", b"mine").unwrap();
+    xattr::set(desk.path("docs"), "system.posix_acl_default", &list).unwrap();
+    for file in ["shared", "docs/plain"] {
+        desk.ok(&format!("run m.pi -o {file}"));
+        desk.ok(&format!("slice {file}"));
+    }
+    assert_eq!(xattr::get(desk.path("shared"), LIST).unwrap(), Some(list));
+    assert_eq!(xattr::get(desk.path("shared"), "user.note").unwrap().unwrap(), b"mine");
+    assert_eq!(xattr::get(desk.path("docs/plain"), LIST).unwrap(), None);
+}

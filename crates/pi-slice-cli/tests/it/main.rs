@@ -12,6 +12,8 @@ mod links;
 #[cfg(target_os = "linux")]
 mod memory;
 mod models;
+#[cfg(target_os = "linux")]
+mod prompt;
 mod reports;
 #[cfg(target_os = "linux")]
 mod stopping;
@@ -124,9 +126,9 @@ impl Desk {
     }
 }
 
-fn finish(command: &mut Command, input: &str) -> Ran {
+fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Ran {
     let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Ran {

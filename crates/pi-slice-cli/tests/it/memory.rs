@@ -129,9 +129,48 @@ fn a_model_that_is_too_large_to_slice_or_report_is_refused() {
 }
 
 #[test]
-fn any_other_allocation_that_fails_is_an_ordinary_failure() {
+fn a_model_that_is_too_large_to_read_is_refused() {
+    let (desk, dense) = (Desk::new(), ["a"].repeat(250_000).join("|"));
+    desk.write("dense.pi", &dense).write("dense.ccs", format!("P = {dense};"));
+    for (file, cap) in [("dense.pi", 55), ("dense.ccs", 95)] {
+        let ran = capped(&desk, cap, &format!("check {file}"));
+        assert!(ran.status == 2 && ran.err.contains("reading it takes"), "{ran:?}");
+    }
+    desk.write("wordy.pi", "# a|a|a|a|a|a|a|a\n".repeat(200_000) + "a");
+    assert_eq!(capped(&desk, 70, "check wordy.pi").status, 0);
+}
+
+#[test]
+fn a_page_that_does_not_fit_is_refused() {
+    let ran = capped(&Desk::new(), 75, "slice docs/models/reply.pi --steps 300000 -o a.html");
+    assert!(ran.status == 2 && ran.err.contains("drawing the run takes"), "{ran:?}");
+}
+
+#[test]
+fn the_debugger_refuses_what_would_lose_the_run() {
     let desk = Desk::new();
-    desk.write("dense.pi", ["a"].repeat(2_000_000).join("|"));
-    let ran = capped(&desk, 55, "check dense.pi");
-    assert!(ran.status == 2 && ran.err.contains("memory allocation of"), "{ran:?}");
+    desk.write("m.pi", "!a<>.0 | !a().0");
+    for command in ["back", "undo 1", "steps all", "why", "impact 1:2", "save a.html"] {
+        desk.write("script", format!("run 700000\n{command}"));
+        let ran = capped(&desk, 90, "debug m.pi < script");
+        assert!(ran.status == 2 && ran.err.contains("`save FILE.run` keeps"), "{command}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_run_and_its_report_stay_within_max_memory() {
+    let desk = Desk::new();
+    for text in ["!a<>.0 | !a().0", "L = tau.(L | a | b)  L"] {
+        desk.write("m.pi", text);
+        let mut child = desk.command("run m.pi --closed --steps 100000000 --max-memory 48");
+        let mut child = child.stdout(std::process::Stdio::null()).spawn().unwrap();
+        let (status, mut peak) = (format!("/proc/{}/status", child.id()), 0);
+        while child.try_wait().unwrap().is_none() {
+            let status = fs::read_to_string(&status).unwrap();
+            let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+            peak = kib.map_or(peak, |kib| kib.trim_end_matches("kB").trim().parse().unwrap());
+            std::thread::sleep(std::time::Duration::from_millis(2));
+        }
+        assert!((24 << 10..=48 << 10).contains(&peak), "{text}: {peak} KiB");
+    }
 }

@@ -10,6 +10,8 @@ use crate::Desk;
 const ENDLESS: &str = "run docs/models/reply.pi --steps 50000000 -o a.run";
 const SIGHUP: i32 = 1;
 const SIGINT: i32 = 2;
+const SIGQUIT: i32 = 3;
+const SIGUSR1: i32 = 10;
 const SIGTERM: i32 = 15;
 
 fn wait_until(condition: impl Fn() -> bool) -> bool {
@@ -23,9 +25,15 @@ fn has(child: &Child, set: &str, signal: i32) -> bool {
     u128::from_str_radix(mask.unwrap(), 16).unwrap() & 1 << (signal - 1) != 0
 }
 
+/// Starts a command that heeds Ctrl-C and Ctrl-\, even if these tests ignore them.
+fn start(desk: &Desk, line: &str) -> Child {
+    let script = format!(r#"ulimit -c 0; exec env --default-signal=INT,QUIT "$0" {line}"#);
+    desk.script(&script).spawn().unwrap()
+}
+
 /// Waits until the child has set its handlers and gone on to its steps.
 fn wait_until_running(child: &Child) {
-    assert!(wait_until(|| has(child, "SigCgt", SIGINT)));
+    assert!(wait_until(|| has(child, "SigCgt", SIGTERM)));
     std::thread::sleep(Duration::from_millis(300));
 }
 
@@ -42,7 +50,7 @@ fn assert_saved_early(desk: &Desk) {
 #[test]
 fn ctrl_c_keeps_the_run_so_far() {
     let desk = Desk::new();
-    let child = desk.command(ENDLESS).spawn().unwrap();
+    let child = start(&desk, ENDLESS);
     wait_until_running(&child);
     send(&desk, &child, SIGINT);
     let output = child.wait_with_output().unwrap();
@@ -65,14 +73,27 @@ fn a_request_to_terminate_saves_the_run_first() {
 
 #[test]
 fn a_request_to_terminate_waits_for_a_write() {
+    for signal in [SIGTERM, SIGQUIT, SIGUSR1] {
+        let desk = Desk::new();
+        let line = "slice docs/models/reply.pi --steps 100000 --step 100000 -o a.json";
+        let mut child = start(&desk, line);
+        wait_until_running(&child);
+        assert!(wait_until(|| desk.has_draft() || desk.path("a.json").exists()));
+        send(&desk, &child, signal);
+        child.wait().unwrap();
+        assert!(desk.read("a.json").ends_with("}\n") && !desk.has_draft(), "{signal}");
+    }
+}
+
+#[test]
+fn a_run_in_the_background_of_a_script_ignores_ctrl_c() {
     let desk = Desk::new();
-    let line = "slice docs/models/reply.pi --steps 300000 --step 300000 -o a.json";
-    let mut child = desk.command(line).spawn().unwrap();
+    let mut child = desk.script(&format!(r#"trap '' INT; exec "$0" {ENDLESS}"#)).spawn().unwrap();
     wait_until_running(&child);
-    assert!(wait_until(|| desk.has_draft() || desk.path("a.json").exists()));
+    send(&desk, &child, SIGINT);
+    let is_ignored = has(&child, "SigIgn", SIGINT);
     send(&desk, &child, SIGTERM);
-    child.wait().unwrap();
-    assert!(desk.read("a.json").ends_with("}\n") && !desk.has_draft());
+    assert!(child.wait().unwrap().signal() == Some(SIGTERM) && is_ignored);
 }
 
 #[test]
