@@ -5,13 +5,25 @@ use pi_syntax::model::{Model, Node, NodeId, Term};
 
 /// For each definition, those that it calls.
 pub(crate) fn callees(model: &Model) -> Vec<Vec<usize>> {
-    let called = |node: Node| match node.term() {
+    model.definitions().map(|definition| calls_under(definition.body())).collect()
+}
+
+fn calls_under(root: Node) -> Vec<usize> {
+    let callee = |node: Node| match node.term() {
         Term::Call(callee, _) => Some(callee.id().index()),
         _ => None,
     };
-    let nodes = |root: Node| (root.id().0..root.end().0).filter_map(|id| model.node(NodeId(id)));
-    let callees = |root| nodes(root).filter_map(called).sorted_unstable().dedup().collect();
-    model.definitions().map(|definition| callees(definition.body())).collect()
+    let nodes = (root.id().0..root.end().0).filter_map(|id| root.model().node(NodeId(id)));
+    nodes.filter_map(callee).sorted_unstable().dedup().collect()
+}
+
+/// For each definition, whether the main process calls it, directly or not.
+pub(crate) fn called(model: &Model) -> Vec<bool> {
+    let (callees, mut seen) = (callees(model), vec![false; model.definitions().len()]);
+    for definition in calls_under(model.main()) {
+        postorder(&callees, definition, &mut seen, &mut Vec::new());
+    }
+    seen
 }
 
 /// For each vertex, the number of its component. An edge never leads to a higher number.

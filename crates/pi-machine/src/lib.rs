@@ -25,7 +25,7 @@ pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_THREADS};
 pub use find::{Finding, Goal, Limit, Progress, Query, Search};
-pub use future::flow::has_free_channel;
+pub use future::flow::{has_free_channel, two_way_channels};
 pub use future::servers::servers;
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};

@@ -1,7 +1,7 @@
 //! What a report is about, as the text and the JSON both read it.
 
-use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict};
-use pi_syntax::model::{Diagnostics, Model, NodeId};
+use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
+use pi_syntax::model::{Definition, Diagnostics, Model, NodeId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Contents<'a> {
@@ -26,8 +26,17 @@ pub(crate) enum Subject<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Search<'a> {
     pub goal: Goal,
+    pub world: World,
+    pub strict: bool,
     pub progress: Progress,
     pub shortest: bool,
     pub model: Option<&'a Model>,
     pub growing: &'a [NodeId],
+}
+
+impl<'a> Search<'a> {
+    /// The definitions that it let wait for ever.
+    pub fn servers(&self) -> Vec<Definition<'a>> {
+        self.model.filter(|_| !self.strict).map(pi_machine::servers).unwrap_or_default()
+    }
 }

@@ -11,6 +11,7 @@ mod report;
 mod style;
 mod text;
 mod thread_names;
+mod warnings;
 mod words;
 
 pub use diagnostics::render_diagnostics;

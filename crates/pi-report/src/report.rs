@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict};
+use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
 use pi_syntax::model::{Diagnostics, Model};
 
 use crate::contents::{Contents, Search, Subject};
@@ -79,7 +79,15 @@ impl<'a> Report<'a> {
     pub fn searched(mut self, progress: Progress, emits: Option<&str>) -> Self {
         let goal = emits.map_or(Goal::Stuck, |channel| Goal::Emits(channel.to_owned()));
         let shortest = !progress.truncated;
-        self.contents.search = Some(Search { goal, progress, shortest, model: None, growing: &[] });
+        self.contents.search = Some(Search {
+            goal,
+            world: World::Open,
+            strict: false,
+            progress,
+            shortest,
+            model: None,
+            growing: &[],
+        });
         self
     }
 
@@ -87,9 +95,9 @@ impl<'a> Report<'a> {
     /// is a shortest one, what it took as servers, and what grew without end.
     pub fn search(mut self, model: &'a Model, search: &'a pi_machine::Search) -> Self {
         let (progress, shortest, growing) = (search.progress, search.shortest, &search.growing[..]);
-        let goal = search.goal.clone();
+        let (goal, world, strict) = (search.goal.clone(), search.world, search.strict);
         self.contents.search =
-            Some(Search { goal, progress, shortest, model: Some(model), growing });
+            Some(Search { goal, world, strict, progress, shortest, model: Some(model), growing });
         self
     }
 

@@ -109,6 +109,9 @@ pub struct Find {
     /// Seek a thread that is blocked for good, even while others go on, and not a stuck state
     #[arg(long, conflicts_with = "emits")]
     pub blocked: bool,
+    /// With --blocked: take no definition as a server, so that only idle threads may wait for ever
+    #[arg(long, requires = "blocked", conflicts_with = "emits")]
+    pub strict: bool,
     /// Seek an output on this channel, and not a stuck state
     #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
     pub emits: Option<String>,

@@ -36,6 +36,7 @@ pub fn find(args: &Find) -> Result<Status> {
 fn query(args: &Find, model: &Model) -> Query {
     let query = Query::default()
         .world(args::world(args.closed))
+        .strict(args.strict)
         .reduction(!args.no_reduction)
         .random_runs(true)
         .max_memory(args.max_memory.saturating_mul(1 << 20));

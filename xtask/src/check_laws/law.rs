@@ -29,6 +29,15 @@ pub enum Plan {
     Exhaustive { size: usize },
 }
 
+impl Plan {
+    pub fn with_later_seed(self, by: u64) -> Plan {
+        match self {
+            Plan::Random { seed, cases } => Plan::Random { seed: seed.wrapping_add(by), cases },
+            Plan::Exhaustive { .. } => self,
+        }
+    }
+}
+
 pub struct Law {
     pub name: &'static str,
     /// Where the paper states it.
@@ -48,7 +57,19 @@ pub struct Outcome {
     pub checked: u64,
     pub central: u64,
     pub coverage: Coverage,
-    pub failure: Option<Failure>,
+    /// At most one for each seed.
+    pub failures: Vec<Failure>,
+}
+
+impl Outcome {
+    pub fn and(mut self, other: Outcome) -> Outcome {
+        self.tried += other.tried;
+        self.checked += other.checked;
+        self.central += other.central;
+        self.coverage.add(other.coverage);
+        self.failures.extend(other.failures);
+        self
+    }
 }
 
 pub struct Failure {
@@ -87,7 +108,7 @@ impl Law {
         // A case that panics is caught in `search`. This is for a generator or shrinker that does.
         guarded(|| Ok((self.search)(plan))).unwrap_or_else(|error| {
             let (case, command) = ("(none could be made)".to_owned(), command(self.name, plan));
-            Outcome { failure: Some(Failure { case, error, command }), ..Outcome::default() }
+            Outcome { failures: vec![Failure { case, error, command }], ..Outcome::default() }
         })
     }
 }
@@ -118,7 +139,7 @@ fn search<C: Case>(name: &str, holds: fn(&C, &mut Coverage) -> Result<()>, plan:
                 exhaustive => exhaustive,
             };
             let (case, command) = (case.to_string(), command(name, plan));
-            outcome.failure = Some(Failure { case, error, command });
+            outcome.failures.push(Failure { case, error, command });
             break;
         }
     }

@@ -29,14 +29,14 @@ mod spec;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
 use anyhow::{Result, bail};
 use itertools::Itertools;
 
-use self::law::{Law, Plan};
+use self::law::{Law, Outcome, Plan};
 pub use self::machine::{agreement, leaks};
 use self::report::Report;
 
@@ -45,7 +45,7 @@ fn laws() -> Vec<Law> {
     [spec::laws(), machine::laws()].into_iter().flatten().collect()
 }
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 pub struct Args {
     /// The laws to check [default: all]
     #[arg(value_name = "LAW")]
@@ -53,13 +53,16 @@ pub struct Args {
     /// What the random cases are drawn from
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// How many cases to try for each law [default: about a minute's worth in all]
+    /// Try this many seeds, from --seed up, and add up the counts
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    seeds: u64,
+    /// How many cases to try for each law and seed [default: about a minute's worth in all]
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
     cases: Option<u64>,
     /// Try every term with up to SIZE constructors other than 0, with all its transitions, slices
     /// and traces of two steps. The laws of braids also try a family of terms that extrude two names,
     /// under up to SIZE - 2 contexts
-    #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "cases"])]
+    #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "seeds", "cases"])]
     exhaustive: Option<usize>,
     /// List the laws and their central cases, without checking them
     #[arg(long, exclusive = true)]
@@ -79,7 +82,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     };
     // A narrower run cannot be expected to meet every kind of case.
     let complete = args.names.is_empty() && args.cases.is_none() && args.exhaustive.is_none();
-    let held = check(&laws, plan, complete, &mut out)?;
+    let held = check(&laws, plan, args.seeds, complete, &mut out)?;
     Ok(if held { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -92,22 +95,24 @@ fn select(mut laws: Vec<Law>, names: &[String]) -> Result<Vec<Law>> {
     Ok(laws)
 }
 
-/// Checks the laws on every core, and writes their rows in order as they finish. Returns whether
+/// Checks the laws for so many seeds on every core, and writes their rows in order as they finish. Returns whether
 /// all held and met their central cases and, if the run is `complete`, every kind of case occurred.
 fn check(
     laws: &[Law],
     plan: impl Fn(&Law) -> Plan + Sync,
+    seeds: u64,
     complete: bool,
     out: &mut dyn Write,
 ) -> io::Result<bool> {
     let mut report = Report::start(laws, out)?;
     let (senders, receivers): (Vec<_>, Vec<_>) = laws.iter().map(|_| mpsc::channel()).unzip();
-    let next = AtomicUsize::new(0);
+    let next = AtomicU64::new(0);
     let work = || {
         loop {
-            let i = next.fetch_add(1, Ordering::Relaxed);
+            let task = next.fetch_add(1, Ordering::Relaxed);
+            let (i, nth) = ((task / seeds) as usize, task % seeds);
             let Some(law) = laws.get(i) else { return };
-            if senders[i].send(law.check(plan(law))).is_err() {
+            if senders[i].send((nth, law.check(plan(law).with_later_seed(nth)))).is_err() {
                 return;
             }
         }
@@ -116,8 +121,12 @@ fn check(
         for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(work);
         }
-        for (law, outcome) in laws.iter().zip(receivers) {
-            report.row(law, outcome.recv().map_err(io::Error::other)?)?;
+        for (law, outcomes) in laws.iter().zip(receivers) {
+            let outcomes = outcomes.iter().take(seeds as usize).sorted_by_key(|&(nth, _)| nth);
+            report.row(
+                law,
+                outcomes.map(|(_, outcome)| outcome).fold(Outcome::default(), Outcome::and),
+            )?;
         }
         report.finish(complete)
     })

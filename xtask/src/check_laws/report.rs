@@ -12,7 +12,7 @@ pub struct Report<'a> {
     laws: &'a [Law],
     out: &'a mut dyn Write,
     coverage: Coverage,
-    failures: Vec<(&'static str, Failure)>,
+    failures: Vec<(&'static str, Vec<Failure>)>,
     /// For each law that was not put to the test, what it lacked.
     untested: Vec<String>,
     held: usize,
@@ -49,11 +49,11 @@ impl<'a> Report<'a> {
     }
 
     pub fn row(&mut self, law: &Law, outcome: Outcome) -> io::Result<()> {
-        let Outcome { tried, checked, central, coverage, failure } = outcome;
+        let Outcome { tried, checked, central, coverage, failures } = outcome;
         self.coverage.add(coverage);
-        let result = match (failure, law.central) {
-            (Some(failure), _) => {
-                self.failures.push((law.name, failure));
+        let result = match law.central {
+            _ if !failures.is_empty() => {
+                self.failures.push((law.name, failures));
                 "FAILED"
             }
             _ if tried == 0 => "skipped: no cases",
@@ -61,11 +61,11 @@ impl<'a> Report<'a> {
                 self.untested.push(format!("{} checked none of its cases", law.name));
                 "UNTESTED"
             }
-            (None, Some(case)) if central == 0 => {
+            Some(case) if central == 0 => {
                 self.untested.push(format!("{} never met its central case: {case}", law.name));
                 "UNTESTED"
             }
-            (None, _) => {
+            _ => {
                 self.held += 1;
                 "ok"
             }
@@ -91,11 +91,20 @@ impl<'a> Report<'a> {
                 writeln!(out, "  {name:width$}  {times:>9}{}", if never { "  NEVER" } else { "" })?;
             }
         }
-        for (name, Failure { case, error, command }) in &failures {
-            writeln!(out, "\n{name} fails for")?;
-            case.lines().try_for_each(|line| writeln!(out, "    {line}"))?;
-            error.chain().try_for_each(|cause| writeln!(out, "  {cause}"))?;
-            writeln!(out, "To repeat: {command}")?;
+        for (name, failures) in &failures {
+            for (nth, Failure { case, error, command }) in failures.iter().enumerate() {
+                // One case in full is enough for a law that fails on many seeds.
+                if nth == 0 {
+                    writeln!(out, "\n{name} fails for")?;
+                    case.lines().try_for_each(|line| writeln!(out, "    {line}"))?;
+                    error.chain().try_for_each(|cause| writeln!(out, "  {cause}"))?;
+                }
+                writeln!(
+                    out,
+                    "{}: {command}",
+                    if nth == 0 { "To repeat" } else { "It also fails" }
+                )?;
+            }
         }
         if !untested.is_empty() {
             writeln!(out, "\n{}\nTry more cases, or a larger size.", untested.join("\n"))?;

@@ -9,7 +9,7 @@ use super::*;
 
 fn output(laws: &[Law], plan: Plan, complete: bool) -> (bool, String) {
     let mut out = Vec::new();
-    let held = check(laws, |_| plan, complete, &mut out).unwrap();
+    let held = check(laws, |_| plan, 1, complete, &mut out).unwrap();
     (held, String::from_utf8(out).unwrap())
 }
 
@@ -18,7 +18,7 @@ fn output(laws: &[Law], plan: Plan, complete: bool) -> (bool, String) {
 fn the_laws_hold_on_a_short_pass() {
     let plan = |law: &Law| Plan::Random { seed: 1, cases: law.cases.div_ceil(100) };
     let mut out = Vec::new();
-    check(&laws(), plan, false, &mut out).unwrap();
+    check(&laws(), plan, 1, false, &mut out).unwrap();
     let text = String::from_utf8(out).unwrap();
     assert!(text.contains(" held, 0 failed") && !text.contains("checked none"), "{text}");
 }
@@ -57,6 +57,22 @@ fn a_false_law_is_shrunk_and_its_command_repeats_it() {
     let (_, command) = text.split_once("cargo xtask check-laws false --seed 7 --cases ").unwrap();
     let cases = command.lines().next().unwrap().parse().unwrap();
     assert_eq!(output(&laws, Plan::Random { seed: 7, cases }, false).1, text);
+}
+
+#[test]
+fn each_of_many_seeds_that_fails_has_the_command_that_it_has_alone() {
+    let laws = [Law::new("false", "nowhere", 1, data_is_causal)];
+    let plan = |seed| Plan::Random { seed, cases: 500 };
+    let commands = |text: &str| {
+        text.lines()
+            .filter_map(|line| Some(line.split_once("check-laws")?.1.to_owned()))
+            .collect_vec()
+    };
+    let mut out = Vec::new();
+    assert!(!check(&laws, |_| plan(7), 3, false, &mut out).unwrap());
+    let alone =
+        (7..10).flat_map(|seed| commands(&output(&laws, plan(seed), false).1)).collect_vec();
+    assert_eq!((alone.len(), commands(&String::from_utf8(out).unwrap())), (3, alone));
 }
 
 #[test]

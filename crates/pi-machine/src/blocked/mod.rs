@@ -20,13 +20,14 @@ mod withdrawals;
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
+use pi_syntax::model::Definition;
 
 pub use partners::{NearMiss, Partner};
 pub use withdrawals::{Withdrawal, Withdrawals};
 
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
-use crate::future::servers::server_inputs;
+use crate::future::servers::{homes, server_inputs};
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
 use partners::Index;
@@ -66,11 +67,16 @@ impl Run {
     /// Past the limit of [`Blocked::can_analyse`], it knows only those that a search found.
     pub fn blocked(&self) -> Blocked<'_> {
         let mut blocked = Blocked::by_analysis(self);
-        let remembered = self.sought.iter().flat_map(|demand| &demand.blocked);
-        for place in remembered.filter_map(|&site| self.place(site)) {
+        for place in self.remembered_blocked() {
             blocked.members.set(place, blocked.can_block(place));
         }
         blocked
+    }
+
+    /// The places of the threads that it was found or shrunk for.
+    fn remembered_blocked(&self) -> impl Iterator<Item = usize> {
+        let sites = self.sought.iter().flat_map(|demand| &demand.blocked);
+        sites.filter_map(|&site| self.place(site))
     }
 }
 
@@ -82,9 +88,15 @@ impl<'r> Blocked<'r> {
     }
 
     fn by_analysis(run: &'r Run) -> Blocked<'r> {
+        let mut servers = server_inputs(run.code());
+        // Only a strict search finds a server blocked, so that is how a saved run shows that it was one.
+        let is_served = |offer: Offer| servers[offer.prefix.id().index()];
+        if run.remembered_blocked().any(|place| run.thread(place).offers().any(is_served)) {
+            servers.clear();
+        }
         let blocked = Blocked {
             run,
-            servers: server_inputs(run.code()),
+            servers,
             members: FixedBitSet::new(),
             table: OnceLock::new(),
             index: OnceLock::new(),
@@ -155,6 +167,12 @@ impl<'r> Blocked<'r> {
     /// Whether a thread is one of [`Blocked::threads`].
     pub fn contains(&self, thread: Thread) -> bool {
         self.place(thread).is_some_and(|place| self.members[place])
+    }
+
+    /// The definitions that it takes as [servers](crate::servers): none if the run comes from a
+    /// [strict](crate::Query::strict) search.
+    pub fn servers(&self) -> Vec<Definition<'r>> {
+        homes(self.run.model(), &self.servers)
     }
 
     /// Whether a thread may wait for ever: it is idle, a server, or offers only replicated prefixes.

@@ -132,7 +132,7 @@ impl<'r> Withdrawals<'r> {
             false => Box::new(run.log.entries()),
         };
         let replay = Replay::of(run).ok()?;
-        let mut state = State { replay, future, wanted };
+        let mut state = Retaking { replay, future, wanted };
         let mut matches = Matches::new(run, unfoldings);
         let (mut route, mut before, mut after) = (Route::default(), Vec::new(), Vec::new());
         for step in steps {
@@ -171,20 +171,20 @@ impl<'r> Withdrawals<'r> {
     }
 }
 
-struct State<'a> {
+struct Retaking<'a> {
     replay: Replay,
     future: Future,
     wanted: &'a Wanted,
 }
 
-impl State<'_> {
+impl Retaking<'_> {
     /// Lists the wanted keys that some threads could answer, in order, each with its first prefix.
     fn answers(
         &mut self,
         threads: impl Iterator<Item = Closure>,
         found: &mut Vec<(Key, NodeId)>,
     ) -> Option<()> {
-        let State { replay, future, wanted } = self;
+        let Retaking { replay, future, wanted } = self;
         found.clear();
         for thread in threads {
             let note = |key: Key, prefix| {

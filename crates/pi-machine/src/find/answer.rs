@@ -2,7 +2,7 @@
 
 use pi_syntax::model::NodeId;
 
-use crate::record::run::Run;
+use crate::record::run::{Run, World};
 
 /// What a search looks for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +35,10 @@ pub struct Progress {
 pub struct Search {
     /// What it looked for.
     pub goal: Goal,
+    /// Whether an environment took part.
+    pub world: World,
+    /// It took no definition as a server: see [`Query::strict`](crate::Query::strict).
+    pub strict: bool,
     /// What it came to.
     pub finding: Finding,
     /// How far it got.

@@ -53,6 +53,7 @@ const GRACE: Duration = Duration::from_millis(500);
 pub struct Query {
     world: World,
     goal: Goal,
+    strict: bool,
     reduction: bool,
     random_runs: bool,
     max_states: Option<usize>,
@@ -65,6 +66,7 @@ impl Default for Query {
         Query {
             world: World::Open,
             goal: Goal::Stuck,
+            strict: false,
             reduction: true,
             random_runs: false,
             max_states: None,
@@ -93,6 +95,13 @@ impl Query {
     #[must_use]
     pub fn blocked(self) -> Query {
         Query { goal: Goal::Blocked, ..self }
+    }
+
+    /// Whether to take no definition as a [server](crate::servers), so that only an idle thread may
+    /// wait for ever. By default servers may too.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Query {
+        Query { strict, ..self }
     }
 
     /// Whether to leave out runs that differ from another only in the order of concurrent steps,
@@ -150,7 +159,7 @@ impl Query {
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Search, Error> {
         let mut budget = Budget::new(self.max_time, &mut report);
-        let code = Arc::new(Code::new(model.into()));
+        let code = Arc::new(Code::new(model.into()).strict(self.strict));
         let (sought, channel) = match &self.goal {
             Goal::Stuck => (Outcome::Stuck, None),
             Goal::Emits(channel) => (Outcome::Reached, Some(channel.as_str())),
@@ -165,8 +174,16 @@ impl Query {
 
         let ending = self.search(&mut turns, &mut space, random, &mut budget);
         let (progress, growing) = (budget.progress, turns.growing());
-        let goal = self.goal.clone();
-        let answer = |finding| Search { goal, finding, progress, shortest: false, growing: vec![] };
+        let Query { goal, world, strict, .. } = self.clone();
+        let answer = |finding| Search {
+            goal,
+            world,
+            strict,
+            finding,
+            progress,
+            shortest: false,
+            growing: vec![],
+        };
         let run = match ending {
             Ending::Found(Lead::Path(path)) => path.retrace(&code, &mut space.explorer)?,
             Ending::Found(Lead::Run(run)) => *run,

@@ -6,15 +6,16 @@
 
 use std::collections::BTreeMap;
 
-use pi_syntax::model::{Binder, BinderId, Model, Referent, Term, Use, UseId};
+use pi_syntax::model::{Binder, BinderId, Model, Node, Referent, Term, Use, UseId};
 
 use super::act::{Act, Acts};
+use crate::components::called;
 use crate::exec::ports::Direction;
 use crate::record::run::World;
 
 /// A binder, a free name, or one place in the messages of a sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Variable(usize);
+struct Carrier(usize);
 
 #[derive(Debug)]
 pub(super) struct Flow {
@@ -22,27 +23,33 @@ pub(super) struct Flow {
     public: Vec<bool>,
     /// For each payload, what its receivers may do with it.
     sent: Vec<Acts>,
-    bound: Vec<Acts>,
+    /// For each binder and then each free name, what may be done with it.
+    held: Vec<Acts>,
 }
 
 impl Flow {
     pub fn new(model: &Model, world: World) -> Flow {
+        Flow::among(model, world, model.nodes())
+    }
+
+    /// Counts only what these nodes do.
+    fn among<'m>(model: &'m Model, world: World, nodes: impl Iterator<Item = Node<'m>>) -> Flow {
         let mut sorts = Sorts::infer(model);
         let public_sorts = sorts.public(model, world);
         let mut public = vec![false; model.uses().len()];
         let mut places = vec![None; model.uses().len()];
         // Apart from the sorts, so that a place's acts are those of its receivers alone.
         let mut acts = Inclusions::new(2 * sorts.len());
-        let received = |sorts: &mut Sorts, place| Variable(sorts.len() + sorts.find(place).0);
+        let received = |sorts: &mut Sorts, place| Carrier(sorts.len() + sorts.find(place).0);
 
-        for node in model.nodes() {
+        for node in nodes {
             match node.term() {
                 Term::Input(channel, binders, _) => {
                     let Some(name) = variable(channel) else { continue };
                     public[channel.id().index()] = public_sorts[sorts.find(name).0];
                     acts.add(name, Act::new(Direction::Receive, binders.len() as u32));
                     for (place, binder) in sorts.places(name, binders.len()).zip(binders) {
-                        acts.include(received(&mut sorts, place), Variable(binder.id().index()));
+                        acts.include(received(&mut sorts, place), Carrier(binder.id().index()));
                     }
                 }
                 Term::Output(channel, payloads, _) => {
@@ -60,7 +67,7 @@ impl Flow {
                 Term::Call(definition, arguments) => {
                     for (parameter, argument) in definition.parameters().zip(arguments) {
                         let Some(name) = variable(argument) else { continue };
-                        acts.include(name, Variable(parameter.id().index()));
+                        acts.include(name, Carrier(parameter.id().index()));
                     }
                 }
                 _ => {}
@@ -68,7 +75,8 @@ impl Flow {
         }
         let acts = acts.solve();
         let sent = places.iter().map(|place| place.map_or(Acts::default(), |at| acts[at.0]));
-        Flow { public, sent: sent.collect(), bound: acts[..model.binders().len()].to_vec() }
+        let held = acts[..model.binders().len() + model.globals().len()].to_vec();
+        Flow { public, sent: sent.collect(), held }
     }
 
     /// Whether the environment may know the channel of an input.
@@ -81,7 +89,7 @@ impl Flow {
     }
 
     pub fn of_binder(&self, binder: BinderId) -> Acts {
-        self.bound[binder.index()]
+        self.held[binder.index()]
     }
 }
 
@@ -102,23 +110,44 @@ pub fn has_free_channel(model: &Model) -> bool {
     })
 }
 
-fn free_names(model: &Model) -> impl Iterator<Item = Variable> {
-    (model.binders().len()..).take(model.globals().len()).map(Variable)
+/// The free names that the model itself may both send and receive on, in the order of the source.
+/// In an open [`World`] the environment answers on them too, so nobody ever waits there in vain.
+/// The author of such a model nearly always meant to restrict them.
+///
+/// ```
+/// # use pi_machine::{model::Model, two_way_channels};
+/// let model: Model = "Lock(l) = l.'done.Lock(l); Lock(m) | 'm | request".parse()?;
+/// assert_eq!(two_way_channels(&model), ["m"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn two_way_channels(model: &Model) -> Vec<&str> {
+    let is_called = called(model);
+    let can_run = |node: &Node| node.definition().is_none_or(|home| is_called[home.id().index()]);
+    let flow = Flow::among(model, World::Closed, model.nodes().filter(can_run));
+    let is_two_way = |acts: Acts| {
+        Act::all(Direction::Send).any(|act| acts.contains(act) && acts.contains(act.opposite()))
+    };
+    let names = model.globals().zip(free_names(model));
+    names.filter(|(_, name)| is_two_way(flow.held[name.0])).map(|(spelling, _)| spelling).collect()
 }
 
-fn variable(name: Use) -> Option<Variable> {
+fn free_names(model: &Model) -> impl Iterator<Item = Carrier> {
+    (model.binders().len()..).take(model.globals().len()).map(Carrier)
+}
+
+fn variable(name: Use) -> Option<Carrier> {
     match name.referent() {
         Referent::Hole => None,
-        Referent::Bound(binder) => Some(Variable(binder.index())),
-        Referent::Global(id) => Some(Variable(name.model().binders().len() + id.index())),
+        Referent::Bound(binder) => Some(Carrier(binder.index())),
+        Referent::Global(id) => Some(Carrier(name.model().binders().len() + id.index())),
     }
 }
 
 /// A union-find structure, in which each sort's representative has its messages.
 struct Sorts {
-    parents: Vec<Variable>,
+    parents: Vec<Carrier>,
     /// For each arity, the first of as many places.
-    messages: Vec<BTreeMap<usize, Variable>>,
+    messages: Vec<BTreeMap<usize, Carrier>>,
 }
 
 impl Sorts {
@@ -126,7 +155,7 @@ impl Sorts {
         let mut sorts = Sorts { parents: Vec::new(), messages: Vec::new() };
         sorts.add(model.binders().len() + model.globals().len());
         for node in model.nodes() {
-            let bound = |binder: Binder| Some(Variable(binder.id().index()));
+            let bound = |binder: Binder| Some(Carrier(binder.id().index()));
             let (channel, names): (_, Vec<_>) = match node.term() {
                 Term::Input(channel, binders, _) => (channel, binders.map(bound).collect()),
                 Term::Output(channel, payloads, _) => (channel, payloads.map(variable).collect()),
@@ -150,14 +179,14 @@ impl Sorts {
         self.parents.len()
     }
 
-    fn add(&mut self, count: usize) -> Variable {
+    fn add(&mut self, count: usize) -> Carrier {
         let first = self.len();
-        self.parents.extend((first..first + count).map(Variable));
+        self.parents.extend((first..first + count).map(Carrier));
         self.messages.resize_with(first + count, BTreeMap::new);
-        Variable(first)
+        Carrier(first)
     }
 
-    fn find(&mut self, mut variable: Variable) -> Variable {
+    fn find(&mut self, mut variable: Carrier) -> Carrier {
         while self.parents[variable.0] != variable {
             self.parents[variable.0] = self.parents[self.parents[variable.0].0];
             variable = self.parents[variable.0];
@@ -165,19 +194,15 @@ impl Sorts {
         variable
     }
 
-    fn places(
-        &mut self,
-        channel: Variable,
-        arity: usize,
-    ) -> impl Iterator<Item = Variable> + use<> {
+    fn places(&mut self, channel: Carrier, arity: usize) -> impl Iterator<Item = Carrier> + use<> {
         let sort = self.find(channel);
         let known = self.messages[sort.0].get(&arity).copied();
         let first = known.unwrap_or_else(|| self.add(arity));
         self.messages[sort.0].insert(arity, first);
-        (first.0..first.0 + arity).map(Variable)
+        (first.0..first.0 + arity).map(Carrier)
     }
 
-    fn unite(&mut self, pair: Option<(Variable, Variable)>) {
+    fn unite(&mut self, pair: Option<(Carrier, Carrier)>) {
         let mut pairs = Vec::from_iter(pair);
         while let Some((one, other)) = pairs.pop() {
             let mut sorts = [self.find(one), self.find(other)];
@@ -189,7 +214,7 @@ impl Sorts {
             self.parents[smaller.0] = larger;
             for (arity, first) in std::mem::take(&mut self.messages[smaller.0]) {
                 let kept = *self.messages[larger.0].entry(arity).or_insert(first);
-                pairs.extend((0..arity).map(|i| (Variable(first.0 + i), Variable(kept.0 + i))));
+                pairs.extend((0..arity).map(|i| (Carrier(first.0 + i), Carrier(kept.0 + i))));
             }
         }
     }
@@ -202,7 +227,7 @@ impl Sorts {
             let sort = self.find(variable);
             if !std::mem::replace(&mut public[sort.0], true) {
                 for (&arity, first) in &self.messages[sort.0] {
-                    work.extend((first.0..first.0 + arity).map(Variable));
+                    work.extend((first.0..first.0 + arity).map(Carrier));
                 }
             }
         }
@@ -213,23 +238,23 @@ impl Sorts {
 /// The least sets of acts such that some include others.
 struct Inclusions {
     acts: Vec<Acts>,
-    included_in: Vec<Vec<Variable>>,
+    included_in: Vec<Vec<Carrier>>,
     /// The place of every payload that the environment may receive.
-    leaked: Variable,
+    leaked: Carrier,
 }
 
 impl Inclusions {
     fn new(variables: usize) -> Inclusions {
         let mut acts = vec![Acts::default(); variables];
         acts.push(Act::LEAK.into());
-        Inclusions { included_in: vec![Vec::new(); acts.len()], acts, leaked: Variable(variables) }
+        Inclusions { included_in: vec![Vec::new(); acts.len()], acts, leaked: Carrier(variables) }
     }
 
-    fn add(&mut self, variable: Variable, act: Act) {
+    fn add(&mut self, variable: Carrier, act: Act) {
         self.acts[variable.0].add(act.into());
     }
 
-    fn include(&mut self, whole: Variable, part: Variable) {
+    fn include(&mut self, whole: Carrier, part: Carrier) {
         self.included_in[part.0].push(whole);
     }
 

@@ -45,7 +45,7 @@ use crate::ids::Name;
 use crate::record::run::World;
 use act::Act;
 use permanence::Permanence;
-use summary::{MAX_GUARDS, Part, Subject, Summaries};
+use summary::{MAX_GUARDS, Piece, Subject, Summaries};
 
 pub(crate) use summary::TooLarge;
 
@@ -105,7 +105,7 @@ impl Future {
         let value = |operand| engine.frames.get(thread.frame, operand);
         if engine.ports.of(thread.node).truncated {
             let held = |binder| Some(value(Operand::Var(code.var(thread.node, binder))));
-            instantiate(&mut self.summaries, Part::Whole(thread.node), held, &mut visit)?;
+            instantiate(&mut self.summaries, Piece::Whole(thread.node), held, &mut visit)?;
         }
         let returns = self.permanence.returns(thread.node);
         for port in engine.open_ports(thread).map(|id| engine.ports.port(id)) {
@@ -116,7 +116,7 @@ impl Future {
                     Symbol::Local(..) => None,
                 }
             };
-            let part = Part::After { prefix: port.prefix, returns };
+            let part = Piece::After { prefix: port.prefix, returns };
             instantiate(&mut self.summaries, part, held, &mut visit)?;
         }
         Ok(())
@@ -142,14 +142,14 @@ impl Future {
         held: impl FnMut(BinderId) -> Option<Name>,
         mut visit: impl FnMut(Prospect),
     ) -> Result<(), TooLarge> {
-        instantiate(&mut self.summaries, Part::Whole(node), held, &mut visit)
+        instantiate(&mut self.summaries, Piece::Whole(node), held, &mut visit)
     }
 }
 
 /// Puts names for the variables in a summary. `held` gives none for a name that is yet to be made.
 fn instantiate(
     summaries: &mut Summaries,
-    part: Part,
+    part: Piece,
     mut held: impl FnMut(BinderId) -> Option<Name>,
     visit: &mut impl FnMut(Prospect),
 ) -> Result<(), TooLarge> {

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::{Definition, Model, Node, NodeId, Referent, Term};
 
-use super::spread::{Rule, spread};
+use super::spread::spread_by_votes;
 use crate::components::{callees, components};
 use crate::exec::code::{Code, Op};
 use crate::ids::next;
@@ -14,11 +14,15 @@ use crate::ids::next;
 ///
 /// 1. The definition can call itself, directly or not.
 /// 2. It is also called from outside that recursion. So a client's waiting state is no server.
-/// 3. The input, and any choice that it is in, never ends. So a consumer that expects to be told
+/// 3. The input, and any choice that it is in, is endless. So a consumer that expects to be told
 ///    to quit is none.
 /// 4. The channel is not restricted in the definition. So a client that awaits its reply is none.
 ///
-/// `!P` never ends, `P | Q` if either never does, and `P + Q` if neither does.
+/// `0` and `!P` are not *endless*. `P | Q` is if either is, and `P + Q` if both are. A match can
+/// fail, so it is endless only if it has an alternative: it is an operand of `+`, or stands in a `|`
+/// beside another match that something endless follows. Anything else is endless if what follows it is.
+///
+/// The rule is a guess at what the author meant. [`Query::strict`](crate::Query::strict) turns it off.
 ///
 /// ```
 /// # use pi_machine::{model::Model, servers};
@@ -31,21 +35,20 @@ pub fn servers(model: &Model) -> Vec<Definition<'_>> {
     if entries(model).next().is_none() {
         return Vec::new();
     }
-    let inputs = server_inputs(&Code::new(model.clone().into()));
+    homes(model, &server_inputs(&Code::new(model.clone().into())))
+}
+
+/// The definitions that some inputs are in.
+pub(crate) fn homes<'m>(model: &'m Model, inputs: &FixedBitSet) -> Vec<Definition<'m>> {
     let homes = inputs.ones().filter_map(|input| model.node(NodeId(input as u32))?.definition());
     homes.dedup_by(|one, other| one.id() == other.id()).collect()
 }
 
 /// The inputs at which a server may wait for ever.
 pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
-    let ends = spread(code, |op| match op {
-        Op::Stop => Rule::Always,
-        Op::Replicate { .. } => Rule::Never,
-        Op::Par => Rule::All,
-        _ => Rule::Any,
-    });
+    let ends = may_end(code);
     let mut inputs = FixedBitSet::with_capacity(ends.len());
-    for root in entries(&code.model) {
+    for root in entries(&code.model).filter(|_| !code.strict) {
         let mut node = root;
         while node < code.end(root) {
             let op = code.op(node);
@@ -59,8 +62,27 @@ pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
     inputs
 }
 
+/// The processes that are not endless.
+fn may_end(code: &Code) -> FixedBitSet {
+    let is_match = |node| matches!(code.op(node), Op::Match { .. });
+    let above = |node| code.parent(node).map(|parent| code.op(parent));
+    // A `|` is endless while its endless operands have two votes: one process, or two matches.
+    let votes = |node| if matches!(above(node), Some(Op::Par)) && !is_match(node) { 2 } else { 1 };
+    let needed = |node| match code.op(node) {
+        Op::Stop | Op::Replicate { .. } => 0,
+        Op::Par => code.children(node).map(votes).sum::<usize>().saturating_sub(1),
+        // Matches in a row are one test, and the first of them answers for it.
+        Op::Match { .. } => {
+            usize::from(matches!(above(node), Some(Op::Sum | Op::Par | Op::Match { .. })))
+        }
+        Op::Input { .. } | Op::Output { .. } | Op::Tau | Op::New { .. } => 1,
+        Op::Sum | Op::Call { .. } => 1,
+    };
+    spread_by_votes(code, needed, votes)
+}
+
 /// The bodies of the definitions at which a recursion is entered from outside it.
-fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
+pub(crate) fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
     let callees = callees(model);
     let component = components(&callees);
     let mut entered = vec![false; callees.len()];

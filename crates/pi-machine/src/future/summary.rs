@@ -38,19 +38,19 @@ pub(super) enum Subject {
     Bound(BinderId),
 }
 
-type Guards = ArrayVec<(Subject, Act), MAX_GUARDS>;
+type GuardList = ArrayVec<(Subject, Act), MAX_GUARDS>;
 
 /// What all the ways to an act have in common, and where one of them ends.
 #[derive(Clone, Debug)]
-pub(super) struct Way {
-    pub guards: Guards,
+pub(super) struct Approach {
+    pub guards: GuardList,
     pub prefix: NodeId,
 }
 
-pub(super) type Summary = BTreeMap<(Subject, Act), Way>;
+pub(super) type Summary = BTreeMap<(Subject, Act), Approach>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum Piece {
     Whole(NodeId),
     /// A prefix without its own act. If its thread `returns`, the calls that bring it back are left
     /// out as well, since they offer only what it offers now.
@@ -65,7 +65,7 @@ pub(super) struct Summaries {
     code: Arc<Code>,
     flow: Flow,
     definitions: Vec<Summary>,
-    parts: FxHashMap<Part, Summary>,
+    parts: FxHashMap<Piece, Summary>,
     work_left: usize,
 }
 
@@ -89,7 +89,7 @@ impl Summaries {
         let mut work: BTreeSet<_> = (0..callees.len()).map(turn).collect();
         while let Some((_, Reverse(definition))) = work.pop_first() {
             let mut changed = false;
-            for (deed, way) in summaries.walk(Part::Whole(code.bodies()[definition].root))? {
+            for (deed, way) in summaries.walk(Piece::Whole(code.bodies()[definition].root))? {
                 changed |= join(&mut summaries.definitions[definition], deed, way);
             }
             if changed {
@@ -99,7 +99,7 @@ impl Summaries {
         Ok(summaries)
     }
 
-    pub fn of(&mut self, part: Part) -> Result<&Summary, TooLarge> {
+    pub fn of(&mut self, part: Piece) -> Result<&Summary, TooLarge> {
         if !self.parts.contains_key(&part) {
             let summary = self.walk(part)?;
             self.parts.insert(part, summary);
@@ -107,10 +107,10 @@ impl Summaries {
         Ok(&self.parts[&part])
     }
 
-    fn walk(&mut self, part: Part) -> Result<Summary, TooLarge> {
-        let (Part::Whole(root) | Part::After { prefix: root, .. }) = part;
-        let mut walk = Walk { summaries: self, part, root, found: Summary::new(), work: 0 };
-        let mut stack = vec![(root, Guards::new())];
+    fn walk(&mut self, part: Piece) -> Result<Summary, TooLarge> {
+        let (Piece::Whole(root) | Piece::After { prefix: root, .. }) = part;
+        let mut walk = Summariser { summaries: self, part, root, found: Summary::new(), work: 0 };
+        let mut stack = vec![(root, GuardList::new())];
         while let Some((node, guards)) = stack.pop().filter(|_| walk.work <= self.work_left) {
             let guards = walk.visit(node, guards);
             let first = stack.len();
@@ -118,7 +118,7 @@ impl Summaries {
             // So that the prefix that stands for an act is the first in the text.
             stack[first..].reverse();
         }
-        let Walk { found, work, .. } = walk;
+        let Summariser { found, work, .. } = walk;
         let left = self.work_left.checked_sub(work);
         self.work_left = left.unwrap_or(0);
         left.map(|_| found).ok_or(TooLarge)
@@ -126,7 +126,7 @@ impl Summaries {
 }
 
 /// Adds a way to an act, and returns whether that changed anything.
-fn join(summary: &mut Summary, deed: (Subject, Act), way: Way) -> bool {
+fn join(summary: &mut Summary, deed: (Subject, Act), way: Approach) -> bool {
     match summary.entry(deed) {
         btree_map::Entry::Vacant(entry) => {
             entry.insert(way);
@@ -141,17 +141,17 @@ fn join(summary: &mut Summary, deed: (Subject, Act), way: Way) -> bool {
     }
 }
 
-struct Walk<'a> {
+struct Summariser<'a> {
     summaries: &'a Summaries,
-    part: Part,
+    part: Piece,
     root: NodeId,
     found: Summary,
     work: usize,
 }
 
-impl Walk<'_> {
+impl Summariser<'_> {
     /// Adds what a node itself does, and returns the guards of what is under it.
-    fn visit(&mut self, node: NodeId, guards: Guards) -> Guards {
+    fn visit(&mut self, node: NodeId, guards: GuardList) -> GuardList {
         let Summaries { code, flow, .. } = self.summaries;
         self.work += 1;
         match code.op(node) {
@@ -178,7 +178,7 @@ impl Walk<'_> {
                 guards
             }
             Op::Call { body, first, .. } => {
-                let returns = matches!(self.part, Part::After { returns: true, .. });
+                let returns = matches!(self.part, Piece::After { returns: true, .. });
                 if !(returns && is_own_call(code, node)) {
                     self.call(&self.summaries.definitions[body.index()], first, &guards);
                 }
@@ -194,17 +194,17 @@ impl Walk<'_> {
         channel: UseId,
         direction: Direction,
         arity: u32,
-        mut guards: Guards,
-    ) -> Guards {
+        mut guards: GuardList,
+    ) -> GuardList {
         let deed = self.deed(channel, Act::new(direction, arity));
-        if node != self.root || matches!(self.part, Part::Whole(_)) {
+        if node != self.root || matches!(self.part, Piece::Whole(_)) {
             self.add(deed, &guards, node);
         }
         guard(&mut guards, deed);
         guards
     }
 
-    fn call(&mut self, callee: &Summary, first_argument: UseId, guards: &Guards) {
+    fn call(&mut self, callee: &Summary, first_argument: UseId, guards: &GuardList) {
         for (&deed, way) in callee {
             let passed = |deed| match deed {
                 (Subject::Bound(parameter), act) => {
@@ -236,15 +236,15 @@ impl Walk<'_> {
         Some((subject, act))
     }
 
-    fn add(&mut self, deed: Option<(Subject, Act)>, guards: &Guards, prefix: NodeId) {
+    fn add(&mut self, deed: Option<(Subject, Act)>, guards: &GuardList, prefix: NodeId) {
         self.work += 1;
         if let Some(deed) = deed {
-            join(&mut self.found, deed, Way { guards: guards.clone(), prefix });
+            join(&mut self.found, deed, Approach { guards: guards.clone(), prefix });
         }
     }
 }
 
-fn guard(guards: &mut Guards, prefix: Option<(Subject, Act)>) {
+fn guard(guards: &mut GuardList, prefix: Option<(Subject, Act)>) {
     let room = !guards.is_full();
     guards.extend(prefix.filter(|prefix| room && !guards.contains(prefix)));
 }

@@ -63,7 +63,21 @@ fn servers_and_marked_threads_may_wait() {
     assert_eq!(names("Free = up.Held; Held = down.Free; Free"), "Free");
     assert_eq!(names("Ask = new k. req<k>.Wait(k); Wait(k) = k.Ask; Ask"), "");
     assert_eq!(names("Eat = food.Eat + quit; Eat"), "");
-    assert_eq!(names("Eat = food.Eat + quit.!'done; Eat"), "Eat");
+    assert_eq!(names("Eat = food.Eat + quit.!'done; Eat"), "");
+    for (after, server) in [
+        ("[v != quit]W", ""),
+        ("([v = a]W + [v != a]W)", "W"),
+        ("([v = a][v != b]W + tau.W)", "W"),
+        ("([v = a]W + [v != a]0)", ""),
+        ("([v = a]W | [v != a]W)", "W"),
+        ("([v = a]W | [v != a]'done)", ""),
+        ("([v = a]W | 'done)", ""),
+        ("([v = a]'done | W)", "W"),
+        ("(!'done | W)", "W"),
+    ] {
+        let model = model(&format!("W = jobs(v).{after}; W"));
+        assert_eq!(servers(&model).iter().map(|it| it.name()).join(" "), server, "{after}");
+    }
     assert_eq!(names("Ask = new k. (req<k> | k.Ask); Ask"), "");
     assert_eq!(names("Once = a.!b; Once"), "");
 }

@@ -6,14 +6,14 @@ mod records;
 use std::io::{self, Write};
 
 use pi_machine::{Goal, Impact, Limit, Parting, Run, Slice, StepId, Verdict};
-use pi_syntax::model::{Diagnostics, Model, Part};
+use pi_syntax::model::{Definition, Diagnostics, Model, Part};
 
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
 use crate::blocking::Blocking;
 use crate::contents::{Contents, Search, Subject};
-use crate::notation;
 use crate::thread_names::ThreadNames;
+use crate::{notation, warnings};
 
 /// How many steps, and how many threads, are described in full.
 const DESCRIBED: usize = 1_000;
@@ -33,12 +33,13 @@ pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()
         Subject::NotFound(limit) => not_found(&mut json, limit)?,
     }
     if let Some(search) = &report.search {
-        searched(&mut json, search, !matches!(report.subject, Subject::NotFound(_)))?;
+        searched(&mut json, search, report.subject)?;
     }
     json.end()
 }
 
-fn searched(json: &mut Object<'_>, search: &Search<'_>, has_run: bool) -> io::Result<()> {
+fn searched(json: &mut Object<'_>, search: &Search<'_>, subject: Subject<'_>) -> io::Result<()> {
+    let has_run = !matches!(subject, Subject::NotFound(_));
     json.field("states", search.progress.states)?;
     json.field("depth", search.progress.depth)?;
     json.field("truncated", search.progress.truncated)?;
@@ -46,13 +47,17 @@ fn searched(json: &mut Object<'_>, search: &Search<'_>, has_run: bool) -> io::Re
     let Some(model) = search.model else { return Ok(()) };
     // A run brings its own list of servers.
     if !has_run && search.goal == Goal::Blocked {
-        servers(json, model)?;
+        servers(json, &search.servers())?;
+    }
+    if let Subject::NotFound(limit) = subject {
+        let warning = limit.is_none().then(|| warnings::of_none(search)).flatten();
+        json.list("warnings", warning.into_iter())?;
     }
     json.list("growing", positions(model, search.growing.iter().copied()))
 }
 
-fn servers(json: &mut Object<'_>, model: &Model) -> io::Result<()> {
-    json.list("servers", pi_machine::servers(model).iter().map(|server| server.name()))
+fn servers(json: &mut Object<'_>, servers: &[Definition<'_>]) -> io::Result<()> {
+    json.list("servers", servers.iter().map(|server| server.name()))
 }
 
 fn check(json: &mut Object<'_>, parsed: Result<&Model, &Diagnostics>) -> io::Result<()> {
@@ -86,7 +91,7 @@ fn details(
     json.list("threads", threads.map(|thread| ThreadRecord::new(&blocking, thread, keeps)))?;
     json.field("blocked_count", blocking.count())?;
     json.steps("withdrawals", blocking.withdrawals.steps())?;
-    servers(json, run.model())
+    servers(json, &blocking.blocked.servers())
 }
 
 fn positions(

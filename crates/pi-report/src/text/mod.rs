@@ -55,7 +55,7 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
         Subject::Equivalence(runs, answer) => equivalence::sections(&mut page, runs, answer),
         Subject::NotFound(limit) => {
             title(&mut page, search::not_found(limit, report.search.as_ref()));
-            report.search.iter().for_each(|search| search::caveats(&mut page, search));
+            report.search.iter().for_each(|search| search::caveats(&mut page, search, limit));
         }
     }
     if !report.notes.is_empty() {

@@ -1,13 +1,13 @@
 //! What a search came to, besides the run that it found.
 
 use itertools::Itertools;
-use pi_machine::{Goal, Limit, Progress, servers};
-use pi_syntax::model::Model;
+use pi_machine::{Goal, Limit, Progress};
 
 use super::layout::Page;
 use crate::contents::Search;
 use crate::notation::{home, position};
 use crate::style::Tone;
+use crate::warnings;
 use crate::words::{clip, counted, listed};
 
 /// How many servers are named, and how many places at which threads pile up.
@@ -48,10 +48,14 @@ pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> St
 }
 
 /// What to know of a search that found no run: what it let wait, and what grew.
-pub(super) fn caveats(page: &mut Page, search: &Search<'_>) {
+pub(super) fn caveats(page: &mut Page, search: &Search<'_>, limit: Option<Limit>) {
     let Some(model) = search.model else { return };
     if search.goal == Goal::Blocked {
-        taken_as_servers(page, model);
+        taken_as_servers(page, search);
+    }
+    if let Some(warning) = limit.is_none().then(|| warnings::of_none(search)).flatten() {
+        page.gap();
+        page.sentence(0, Tone::Alarm, &format!("warning: {} {}", warning.message, warning.help));
     }
     let nodes = search.growing.iter().filter_map(|&id| model.node(id)).collect_vec();
     if !nodes.is_empty() {
@@ -65,8 +69,8 @@ pub(super) fn caveats(page: &mut Page, search: &Search<'_>) {
     page.more(nodes.len().saturating_sub(GROWING), "place");
 }
 
-fn taken_as_servers(page: &mut Page, model: &Model) {
-    let servers = servers(model);
+fn taken_as_servers(page: &mut Page, search: &Search<'_>) {
+    let servers = search.servers();
     if !servers.is_empty() {
         let names = listed(servers.iter().map(|it| clip(it.name(), 40)), SERVERS, servers.len());
         let text = format!("Taken as servers, which may wait for ever for a request: {names}.");

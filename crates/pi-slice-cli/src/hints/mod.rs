@@ -3,7 +3,7 @@
 mod waiting;
 
 use pi_machine::model::Model;
-use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice, World};
+use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice};
 
 use crate::args::{self, Deps, Find, Keeping, Running};
 
@@ -97,13 +97,10 @@ pub fn find(finding: &Finding, args: &Find, model: &Model) -> Vec<String> {
         (Finding::None, Some(channel)) => {
             args.closed.then(|| unreceived(channel)).into_iter().collect()
         }
-        (Finding::None, None) => {
-            let blocked = waiting::never_stuck(model, world).filter(|_| !args.blocked);
-            let closed = (world == World::Open && pi_machine::has_free_channel(model)).then(|| {
-                hint("the environment answers every prefix on a free name. --closed searches without it.")
-            });
-            blocked.into_iter().chain(closed).collect()
+        (Finding::None, None) if args.blocked => {
+            (!args.strict).then(|| waiting::servers(model)).flatten().into_iter().collect()
         }
+        (Finding::None, None) => waiting::never_stuck(model, world).into_iter().collect(),
         (Finding::Inconclusive(limit), _) => way_past(*limit, args).map(hint).into_iter().collect(),
     }
 }

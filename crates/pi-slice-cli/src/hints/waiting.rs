@@ -29,6 +29,13 @@ fn can_wait(node: Node<'_>, world: World) -> bool {
     !is_answered && !is_replicated && !node.model().is_idle(node.id())
 }
 
+/// For a model in which no thread is blocked.
+pub fn servers(model: &Model) -> Option<String> {
+    (!pi_machine::servers(model).is_empty()).then(|| {
+        hint("which definitions are servers is a guess. --strict takes none as one, and --idle NAME marks one.")
+    })
+}
+
 /// For a run that a search found stuck or blocked.
 pub fn found(run: &Run) -> Option<String> {
     let blocked = run.blocked();

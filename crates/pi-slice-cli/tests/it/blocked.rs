@@ -47,6 +47,65 @@ fn a_server_between_requests_is_stuck_but_not_blocked() {
 }
 
 #[test]
+fn a_consumer_that_is_never_told_to_quit_is_no_server() {
+    let desk = Desk::new();
+    for model in [
+        "Worker = jobs(v).[v != quit]Worker; Worker | jobs<work>",
+        "Loop = item.Loop + eof.!'done; Loop | 'item",
+    ] {
+        let json = desk.write("m.pi", model).json("find m.pi --blocked --closed");
+        assert_eq!((&json["outcome"], &json["steps"]), (&json!("blocked"), &json!(1)), "{model}");
+    }
+}
+
+#[test]
+fn strict_takes_nothing_as_a_server_and_a_saved_run_shows_it() {
+    let desk = Desk::new();
+    desk.write("m.pi", ECHO);
+    says(&desk, "find m.pi --blocked", 0, &["--strict"]);
+    for line in ["find m.pi --blocked --strict -o a.run", "slice a.run", "shrink a.run -o b.run"] {
+        let json = desk.json(line);
+        let answer = [&json["outcome"], &json["blocked_count"], &json["servers"]];
+        assert_eq!(answer, [&json!("blocked"), &json!(1), &json!([])], "{line}");
+    }
+    let json = desk.json("find m.pi --blocked --strict --idle Echo");
+    assert_eq!((&json["outcome"], &json["servers"]), (&json!("none"), &json!([])));
+    desk.refuses("find m.pi --strict", "--blocked");
+}
+
+#[test]
+fn none_warns_of_the_free_channels_that_the_model_uses_both_ways() {
+    let desk = Desk::new();
+    desk.write("m.pi", "Lock(l, u) = l.u.Lock(l, u)\nLock(take, give) | 'take.'log | 'take.'give");
+    for goal in ["", "--blocked"] {
+        let line = format!("find m.pi {goal}");
+        says(&desk, &line, 0, &["warning: the model both sends and receives on take and give,"]);
+        let warning = &desk.json(&line)["warnings"][0];
+        assert_eq!(
+            (&warning["at"], &warning["channels"]),
+            (&json!("2:6"), &json!(["take", "give"]))
+        );
+    }
+    says(
+        desk.write("m.pi", "new a. (a<out> | a(x).'x | out)"),
+        "find m.pi",
+        0,
+        &["on out, which is"],
+    );
+    for (model, flags) in [
+        ("a | 'a", "--closed"),
+        ("in(x).out<x>", ""),
+        ("a(x) | a<b, c>", ""),
+        ("new a. (a<out> | a(x).'x)", ""),
+        ("Spec = 'a; new c. (a.'c | c)", ""),
+    ] {
+        let line = format!("find m.pi {flags}");
+        assert!(!says(desk.write("m.pi", model), &line, 0, &[]).contains("--closed"), "{model}");
+        assert_eq!(desk.json(&line)["warnings"], json!([]), "{model}");
+    }
+}
+
+#[test]
 fn blocked_is_not_suggested_where_it_can_find_no_more() {
     let desk = Desk::new();
     for model in ["new a. (a | 'a)", "A = tau.A  A | A", "A = up.A  A | 'up"] {

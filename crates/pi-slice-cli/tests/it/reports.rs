@@ -119,7 +119,6 @@ fn results_that_would_puzzle_get_a_hint() {
     for (line, hint) in [
         ("find m.pi --emits done --closed", "only if a thread receives it"),
         ("run m.pi --until done --closed", "only if a thread receives it"),
-        ("find m.pi", "--closed searches without it"),
         ("slice m.pi", "--step N explains a step"),
         ("slice m.pi --step 1 --deps data", "no steps but those asked for"),
     ] {
@@ -156,22 +155,4 @@ fn names_last_however_long_the_run() {
     let senders = json["trace"].as_array().unwrap().iter().map(|step| &step["sender"]["lifeline"]);
     let senders: BTreeSet<_> = senders.map(|name| name.as_str().unwrap()).collect();
     assert_eq!(senders, ["A#1", "A#2", "B#1", "B#2"].into());
-}
-
-#[test]
-fn closing_is_suggested_only_if_a_free_name_can_be_a_channel() {
-    let desk = Desk::new();
-    for (model, suggested) in [
-        ("new a. (a<hello> | a(x))", false),
-        (
-            "A(c, v) = c<v>  new a, b, k. (A(a, hello) | a(x).[x = bye]tau | b<k> | b(y).y | 'k)",
-            false,
-        ),
-        ("new a. (a<out> | a(x).'x)", true),
-        ("A(c) = 'c  A(out)", true),
-        ("new a, b. (b(y, z).'z | a(k, x).k<_, x> | a<b, out>)", true),
-    ] {
-        let report = desk.write("m.pi", model).ok("find m.pi");
-        assert_eq!(report.contains("--closed"), suggested, "{model}");
-    }
 }

@@ -23,6 +23,7 @@ pub struct Script<'r> {
 pub enum Rerun {
     Done,
     Impossible,
+    /// It ran out of moves to try, or the machine left some out: see [`Machine::is_truncated`].
     GaveUp,
 }
 
@@ -34,18 +35,24 @@ struct Search<'s, 'r> {
     /// From the nodes of the new model to those of the script's.
     nodes: HashMap<NodeId, NodeId>,
     tried: usize,
+    /// Some state on the way had more steps than the machine lists.
+    truncated: bool,
 }
 
 impl Script<'_> {
     /// `text` is that of the script's model, or of a slice of it.
     pub fn rerun(&self, text: &str) -> Result<Rerun> {
         let model = Arc::new(Model::parse(text).with_context(|| format!("in {text}"))?);
-        let mut search = Search { script: self, nodes: HashMap::new(), tried: 0 };
+        let mut search = Search { script: self, nodes: HashMap::new(), tried: 0, truncated: false };
         for (new, old) in roots(&model).zip(roots(self.run.model())) {
             search.pair_nodes(new, old)?;
         }
         let machine = Machine::new(model, &Options::default().world(self.run.world()))?;
-        search.from(&machine, &Pairs::new())
+        Ok(match search.from(&machine, &Pairs::new())? {
+            // Erasing its arguments makes the rounds of an unguarded recursion alike, so fewer are listed.
+            Rerun::Impossible if search.truncated => Rerun::GaveUp,
+            answer => answer,
+        })
     }
 }
 
@@ -71,6 +78,7 @@ impl Search<'_, '_> {
             let done = self.script.offers.iter().all(|offer| self.is_offered(offer, &run, pairs));
             return Ok(if done { Rerun::Done } else { Rerun::Impossible });
         };
+        self.truncated |= machine.is_truncated();
         let wanted = [step.sender(), step.receiver()].map(|side| side.map(Node::id));
         for next in machine.moves() {
             if [next.sender(), next.receiver()].map(|side| side.map(|n| self.nodes[&n])) != wanted {
@@ -127,5 +135,36 @@ impl Search<'_, '_> {
                 (None, None) => true,
             }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_that_the_machine_does_not_list_is_not_called_impossible() {
+        let model = Model::parse("A(p, q, r) = b + ('b | A(q, q, p)); A(b, c, d)").unwrap();
+        let options = Options::default().world(pi_machine::World::Closed);
+        let machine = Machine::new(model, &options).unwrap();
+        let answers = machine.moves().map(|step| {
+            let mut machine = machine.clone();
+            machine.take(&step).unwrap();
+            let run = machine.finish().unwrap();
+            let steps = run.steps().map(|step| (step, Vec::new())).collect();
+            let offers = run.threads().flat_map(|thread| thread.offers()).collect();
+            let script = Script { run: &run, steps, offers };
+            let texts = [
+                "A(p, q, r) = b + ('b | A(_, _, _)); A(_, _, _)",
+                "A(p, q, r) = b + _; A(_, _, _)",
+            ];
+            texts.map(|text| script.rerun(text).unwrap())
+        });
+        let (erased_arguments, erased_sender): (Vec<_>, Vec<_>) = answers.map(Into::into).unzip();
+        assert!(
+            erased_arguments.contains(&Rerun::Done) && erased_arguments.contains(&Rerun::GaveUp)
+        );
+        assert!(!erased_arguments.contains(&Rerun::Impossible));
+        assert!(erased_sender.iter().all(|&answer| answer == Rerun::Impossible));
     }
 }

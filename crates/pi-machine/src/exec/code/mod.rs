@@ -126,6 +126,8 @@ pub(crate) enum Operand {
 pub(crate) struct Code {
     pub model: Arc<Model>,
     pub main: BodyId,
+    /// No definition is taken as a server.
+    pub strict: bool,
     bodies: Vec<Body>,
     ops: Vec<Op>,
     ends: Vec<NodeId>,
@@ -140,6 +142,7 @@ impl Code {
         let main = BodyId(model.definitions().len() as u32);
         let mut code = Code {
             main,
+            strict: false,
             bodies: Vec::new(),
             ops: Vec::with_capacity(model.nodes().len()),
             ends: model.nodes().map(Node::end).collect(),
@@ -170,6 +173,10 @@ impl Code {
             }
         }
         code
+    }
+
+    pub fn strict(self, strict: bool) -> Code {
+        Code { strict, ..self }
     }
 
     fn add_body(&mut self, root: NodeId, outer: Option<BodyId>) -> BodyId {
