@@ -26,6 +26,16 @@ pub(crate) fn called(model: &Model) -> Vec<bool> {
     seen
 }
 
+/// For each definition, whether it can call itself, directly or not.
+pub(crate) fn recursive(model: &Model) -> Vec<bool> {
+    let callees = callees(model);
+    let component = components(&callees);
+    let calls_back = |(i, callees): (usize, &Vec<usize>)| {
+        callees.iter().any(|&callee| component[callee] == component[i])
+    };
+    callees.iter().enumerate().map(calls_back).collect()
+}
+
 /// For each vertex, the number of its component. An edge never leads to a higher number.
 /// `edges` has the successors of each vertex.
 pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<usize> {

@@ -15,11 +15,12 @@ mod ids;
 mod lifelines;
 mod machine;
 mod record;
+mod rest;
 mod shorten;
 mod slicing;
 mod view;
 
-pub use blocked::{Blocked, NearMiss, Partner, Withdrawal, Withdrawals};
+pub use blocked::{Blocked, NearMiss, Partner, Round, Wait, Withdrawal, Withdrawals};
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};

@@ -70,17 +70,17 @@ impl<'r> ThreadNames<'r> {
     /// The name of a thread, in the final state or in a playback. It is `?` for a thread of
     /// another run.
     pub fn thread(&self, thread: Thread<'_>) -> String {
-        self.lifelines.thread(thread).map_or_else(|| "?".to_owned(), |line| self.name(line))
+        self.lifelines.thread(thread).map_or_else(|| "?".to_owned(), |line| self.lifeline(line))
     }
 
     /// Who sends in a step, or takes its `tau`: none for the environment.
     pub fn sender(&self, step: Step<'_>) -> Option<String> {
-        self.lifelines.sender(step).map(|line| self.name(line))
+        self.lifelines.sender(step).map(|line| self.lifeline(line))
     }
 
     /// Who receives in a step: none for the environment, and for `tau`.
     pub fn receiver(&self, step: Step<'_>) -> Option<String> {
-        self.lifelines.receiver(step).map(|line| self.name(line))
+        self.lifelines.receiver(step).map(|line| self.lifeline(line))
     }
 
     /// The definition that a thread has gone on to, if its name does not say so.
@@ -91,7 +91,7 @@ impl<'r> ThreadNames<'r> {
             .then_some(definition)
     }
 
-    fn name(&self, line: Lifeline<'_>) -> String {
+    pub(crate) fn lifeline(&self, line: Lifeline<'_>) -> String {
         Title::of(line.start).numbered(line.index.map_or(0, |index| self.numbers[index]))
     }
 }

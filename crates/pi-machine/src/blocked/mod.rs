@@ -8,6 +8,8 @@
 //! | Module | Answers |
 //! | --- | --- |
 //! | `partners` | who could still answer a prefix, and who nearly could |
+//! | `rounds` | who began the round that a thread is in the middle of |
+//! | `waits` | which of all those it waits for |
 //! | `withdrawals` | which steps gave up the chance to answer it |
 //! | `matches` | which matches failed in those steps |
 //! | `criterion` | what a slice must keep to explain all that |
@@ -15,22 +17,28 @@
 mod criterion;
 mod matches;
 mod partners;
+mod rounds;
+mod waits;
 mod withdrawals;
 
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
-use pi_syntax::model::Definition;
+use pi_syntax::model::{Definition, Node, Term};
 
 pub use partners::{NearMiss, Partner};
+pub use rounds::Round;
+pub use waits::Wait;
 pub use withdrawals::{Withdrawal, Withdrawals};
 
+use crate::components::recursive;
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
 use crate::future::servers::{homes, server_inputs};
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
 use partners::Index;
+use rounds::Rounds;
 
 /// The final threads of a run that are surely blocked for good: they wait, are neither idle nor
 /// [servers](crate::servers), and can take part in no step, however the run goes on.
@@ -59,6 +67,7 @@ pub struct Blocked<'r> {
     /// Every final thread, under its place. None if the model is too large to analyse.
     table: OnceLock<Option<Outlooks>>,
     index: OnceLock<Option<Index>>,
+    rounds: OnceLock<Rounds<'r>>,
 }
 
 impl Run {
@@ -100,6 +109,7 @@ impl<'r> Blocked<'r> {
             members: FixedBitSet::new(),
             table: OnceLock::new(),
             index: OnceLock::new(),
+            rounds: OnceLock::new(),
         };
         let mut members = FixedBitSet::with_capacity(run.threads.len());
         if Blocked::can_analyse(run) {
@@ -173,6 +183,15 @@ impl<'r> Blocked<'r> {
     /// [strict](crate::Query::strict) search.
     pub fn servers(&self) -> Vec<Definition<'r>> {
         homes(self.run.model(), &self.servers)
+    }
+
+    /// The recursive definition at whose top a thread waits for an input, if it does. The rule for
+    /// servers can miss such a state, as it does `On` in `Off = set.On; On = clear.Off; Off | 'set`.
+    pub fn state(&self, thread: Thread<'r>) -> Option<Definition<'r>> {
+        let input = thread.offers().find(|offer| matches!(offer.prefix.term(), Term::Input(..)))?;
+        let mut above = std::iter::successors(input.prefix.parent(), |node| node.parent());
+        let home = input.prefix.definition().filter(|_| !above.any(Node::is_prefix))?;
+        recursive(self.run.model())[home.id().index()].then_some(home)
     }
 
     /// Whether a thread may wait for ever: it is idle, a server, or offers only replicated prefixes.

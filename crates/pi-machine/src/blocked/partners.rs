@@ -5,7 +5,7 @@ use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::{Blocked, outlook};
-use crate::exec::code::Op;
+use crate::exec::code::{Code, Op};
 use crate::exec::ports::{Direction, PortId};
 use crate::future::Key;
 use crate::future::act::Act;
@@ -15,7 +15,7 @@ use crate::record::run::Run;
 use crate::view::{Offer, Thread};
 
 /// How many possible partners are weighed for one prefix, so that a crowd costs no more than a few.
-const CANDIDATES: usize = 64;
+pub(super) const CANDIDATES: usize = 64;
 
 /// A final thread, and a prefix that it offers or may come to.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +23,12 @@ const CANDIDATES: usize = 64;
 pub struct Partner<'r> {
     /// The thread.
     pub thread: Thread<'r>,
-    /// A prefix on the channel, or an output that passes the channel on.
+    /// A prefix on the channel, or an output that passes the channel on. For the partner of a
+    /// [`Round`](crate::Round) that has no such prefix, it is the one at which that partner waits.
     pub prefix: NodeId,
+    /// It would first have to do what the waiting thread waits to do, or begin another round with
+    /// it, as the next in line for a lock would. So it is not what that thread waits for.
+    pub is_behind: bool,
 }
 
 /// A prefix that looks as if it were meant to answer another, and why it does not.
@@ -89,13 +93,17 @@ impl Index {
 
 /// What an offer does, unless it is `tau` or its channel is a hole or yet to be made.
 pub(super) fn key_of(run: &Run, offer: Offer) -> Option<Key> {
-    let prefix = run.model().node(offer.prefix.id())?;
-    let act = match run.code().op(prefix.id()) {
-        Op::Input { arity, .. } => Act::new(Direction::Receive, arity),
-        Op::Output { arity, .. } => Act::new(Direction::Send, arity),
-        _ => return None,
-    };
-    offer.channel.filter(|&name| name != Name::ERASED).map(|name| Key { name, act })
+    Key::at(run.code(), offer.prefix.id(), offer.channel.filter(|&name| name != Name::ERASED)?)
+}
+
+impl Key {
+    /// What a prefix does, given its channel.
+    pub(super) fn at(code: &Code, prefix: NodeId, name: Name) -> Option<Key> {
+        let op = code.op(prefix);
+        let direction =
+            if matches!(op, Op::Input { .. }) { Direction::Receive } else { Direction::Send };
+        op.subject().map(|(_, arity)| Key { name, act: Act::new(direction, arity) })
+    }
 }
 
 impl<'r> Blocked<'r> {
@@ -109,15 +117,16 @@ impl<'r> Blocked<'r> {
         holders().into_iter().flatten().copied()
     }
 
-    fn answerers(&self, key: Key) -> impl Iterator<Item = Holder> {
+    pub(super) fn answerers(&self, key: Key) -> impl Iterator<Item = Holder> {
         let [partners, leaks] = key.answers().map(|answer| self.holders(answer));
         partners.merge_by(leaks, |one, other| one.place <= other.place)
     }
 
-    fn partner(&self, Holder { place, ability }: Holder) -> Option<Partner<'r>> {
+    pub(super) fn partner(&self, Holder { place, ability }: Holder) -> Option<Partner<'r>> {
         Some(Partner {
             thread: self.run.thread(place),
             prefix: self.table()?.ability(ability).prefix,
+            is_behind: false,
         })
     }
 
@@ -130,33 +139,16 @@ impl<'r> Blocked<'r> {
     /// The other final threads that could still answer an offer, were they to move, in source
     /// order. One that can pass the channel to such a thread or to the environment counts too.
     pub fn could_answer(&self, offer: Offer) -> impl Iterator<Item = Partner<'r>> {
-        let own = self.run.place(offer.thread.0);
-        let answerers = key_of(self.run, offer).into_iter().flat_map(|key| self.answerers(key));
+        let (own, key) = (self.run.place(offer.thread.0), key_of(self.run, offer));
+        let answerers = key.into_iter().flat_map(|key| self.answerers(key));
         answerers
             .filter(move |holder| Some(holder.place) != own)
             .dedup_by(|one, other| one.place == other.place)
-            .filter_map(|holder| self.partner(holder))
-    }
-
-    /// The other blocked thread that a thread waits for, if any could answer it. Following this
-    /// leads round a circle, or down a chain to the thread at fault.
-    ///
-    /// Of several, it is the one nearest to answering, and if possible one that does not first
-    /// need the waiting thread itself: so a lock waits for its holder, not for the next in line.
-    pub fn waits_for(&self, thread: Thread) -> Option<Partner<'r>> {
-        let (table, own) = (self.table()?, self.place(thread)?);
-        let keys = thread.offers().filter_map(|offer| key_of(self.run, offer));
-        let candidates = keys.flat_map(|key| self.answerers(key).take(CANDIDATES));
-        let needs_waiter = |&guard: &KeyId| {
-            let mut answerers = self.answerers(table.key(guard).key).take(CANDIDATES).peekable();
-            answerers.peek().is_some() && answerers.all(|holder| holder.place == own)
-        };
-        let distance = |holder: &Holder| {
-            let guards = &table.ability(holder.ability).guards;
-            (guards.iter().any(needs_waiter), guards.len())
-        };
-        let blocked = candidates.filter(|holder| holder.place != own && self.members[holder.place]);
-        self.partner(blocked.min_by_key(distance)?)
+            .filter_map(move |holder| {
+                let is_behind =
+                    own.zip(key).is_some_and(|(own, key)| self.is_behind(own, key, holder));
+                Some(Partner { is_behind, ..self.partner(holder)? })
+            })
     }
 
     /// For an offer that nothing could answer, the prefix that comes closest.
@@ -174,7 +166,7 @@ impl<'r> Blocked<'r> {
         };
         let shut = || {
             let &(place, prefix) = index.shut.get(&answer)?;
-            Some(Partner { thread: self.run.thread(place), prefix })
+            Some(Partner { thread: self.run.thread(place), prefix, is_behind: false })
         };
         let namesake = || {
             let names = index.namesakes.get(self.run.label(key.name).spelling)?;

@@ -116,6 +116,11 @@ impl<'r> Lifelines<'r> {
         self.at(step.run, step.entry.sides.receiver?)
     }
 
+    /// Whether a lifeline begins wherever a thread comes to this node.
+    pub(crate) fn starts_at(&self, node: NodeId) -> bool {
+        matches!(self.of_node[node.index()], Start::Directly(start) if start == node)
+    }
+
     /// The **head** of a chain of calls is its latest unfolding that has a start above its call.
     /// This skips the rounds of a loop.
     fn head(&self, mut id: UnfoldingId) -> UnfoldingId {

@@ -11,6 +11,13 @@ pub(super) struct Knot {
     pub circle: usize,
 }
 
+impl Knot {
+    /// False for a thread that waits for none, and for which none waits.
+    pub fn is_joined(&self) -> bool {
+        self.circle > 0 || self.members.len() > 1
+    }
+}
+
 /// Circles come first, then chains, and then the threads that are alone.
 pub(super) fn knots(waits_for: &[Option<usize>]) -> Vec<Knot> {
     let edges = waits_for.iter().enumerate().filter_map(|(waiter, &on)| Some((on?, waiter)));
@@ -37,7 +44,7 @@ pub(super) fn knots(waits_for: &[Option<usize>]) -> Vec<Knot> {
         }
         knots.push(Knot { members, circle });
     }
-    knots.sort_by_key(|knot| (knot.circle == 0, knot.members.len() == 1));
+    knots.sort_by_key(|knot| (knot.circle == 0, !knot.is_joined()));
     knots
 }
 

@@ -58,6 +58,11 @@ impl Blocking<'_> {
         if let Some(rest @ 1..) = offers().count().checked_sub(OFFERS) {
             reasons.push(Reason::offer(format!("or on {}", counted(rest, "more prefix"))));
         }
+        if let Some(round) = self.blocked.round(thread) {
+            let began = message(self.run(), round.since);
+            let text = format!("has been in a round on {began} {}", self.since(round));
+            reasons.push(Reason::offer(text));
+        }
         reasons
     }
 
@@ -90,7 +95,8 @@ impl Blocking<'_> {
 
     /// Who could still answer, or else that nobody can.
     fn prospect(&self, offer: Offer<'_>, near_miss: Option<NearMiss<'_>>) -> String {
-        let (run, partners) = (self.run(), || self.blocked.could_answer(offer));
+        let run = self.run();
+        let partners = || self.blocked.could_answer(offer).filter(|partner| !partner.is_behind);
         let origin = offer.channel.map(|name| run.origin(name));
         let partner = |Partner { thread, prefix, .. }| {
             format!("{} (at {})", self.names.thread(thread), position(self.node(prefix)))
@@ -101,6 +107,9 @@ impl Blocking<'_> {
             count @ 1.. => {
                 let partners = listed(partners().map(partner), PARTNERS, count);
                 format!(": only {partners} could still answer")
+            }
+            0 if self.blocked.could_answer(offer).next().is_some() => {
+                ", which others could answer only once this wait is over".to_owned()
             }
             0 if !self.withdrawals.of(offer).is_empty() => {
                 ", which nothing can answer any more".to_owned()

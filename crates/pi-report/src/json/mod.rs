@@ -9,7 +9,7 @@ use pi_machine::{Goal, Impact, Limit, Parting, Run, Slice, StepId, Verdict};
 use pi_syntax::model::{Definition, Diagnostics, Model, Part};
 
 use self::object::Object;
-use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord};
+use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord, WayOn};
 use crate::blocking::Blocking;
 use crate::contents::{Contents, Search, Subject};
 use crate::thread_names::ThreadNames;
@@ -91,6 +91,9 @@ fn details(
     json.list("threads", threads.map(|thread| ThreadRecord::new(&blocking, thread, keeps)))?;
     json.field("blocked_count", blocking.count())?;
     json.steps("withdrawals", blocking.withdrawals.steps())?;
+    let later = blocking.later().map(ThreadNames::new);
+    let then = later.as_ref().map(Blocking::new);
+    json.field("way_on", then.as_ref().map(|then| WayOn::new(run, then, DESCRIBED)))?;
     servers(json, &blocking.blocked.servers())
 }
 

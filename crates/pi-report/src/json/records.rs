@@ -1,6 +1,6 @@
 //! The objects inside a JSON report. Their fields are a promise: see the command reference.
 
-use pi_machine::{NearMiss, Offer, Partner, Step, Thread, Withdrawal};
+use pi_machine::{NearMiss, Offer, Partner, Round, Run, Step, Thread, Withdrawal};
 use pi_syntax::model::{Diagnostic, Node, Part};
 use serde::Serialize;
 
@@ -127,7 +127,42 @@ pub(super) struct ThreadRecord<'r> {
     blocked: bool,
     idle: bool,
     waits_for: Option<Place<'r>>,
+    through: Vec<Place<'r>>,
+    round: Option<RoundRecord>,
     offers: Vec<OfferRecord<'r>>,
+}
+
+#[derive(Serialize)]
+struct RoundRecord {
+    since: usize,
+    with: Option<String>,
+    ended: bool,
+}
+
+impl RoundRecord {
+    fn new(names: &ThreadNames<'_>, round: Round<'_>) -> Self {
+        let with = round.partner.map(|line| names.lifeline(line));
+        let ended = with.is_some() && round.thread.is_none();
+        Self { since: round.since.id().number(), with, ended }
+    }
+}
+
+/// The steps that follow a run, and the threads that are blocked for good after them.
+#[derive(Serialize)]
+pub(super) struct WayOn<'r> {
+    trace: Vec<StepRecord<'r>>,
+    threads: Vec<ThreadRecord<'r>>,
+}
+
+impl<'r> WayOn<'r> {
+    pub fn new(from: &Run, then: &'r Blocking<'r>, most: usize) -> Self {
+        let added = then.run().steps().skip(from.steps().len());
+        let threads = then.blocked.threads().take(most);
+        Self {
+            trace: added.map(|step| StepRecord::new(then.names, step)).collect(),
+            threads: threads.map(|thread| ThreadRecord::new(then, thread, None)).collect(),
+        }
+    }
 }
 
 pub(super) type Keeps<'a> = &'a dyn Fn(Thread<'_>, Part) -> bool;
@@ -136,7 +171,9 @@ impl<'r> ThreadRecord<'r> {
     pub fn new(blocking: &'r Blocking<'r>, thread: Thread<'r>, keeps: Option<Keeps<'_>>) -> Self {
         let (run, names) = (blocking.run(), blocking.names);
         let blocked = blocking.blocked.contains(thread);
-        let awaited = blocked.then(|| blocking.blocked.waits_for(thread)).flatten();
+        let wait = if blocked { blocking.blocked.wait(thread) } else { Default::default() };
+        let round = blocked.then(|| blocking.blocked.round(thread)).flatten();
+        let place = |thread: Thread<'r>| Place::new((thread.node(), names.thread(thread)));
         let printer = || live(run, thread).limit(PROCESS);
         let offers = thread.offers().take(OFFERS).map(|offer| OfferRecord {
             at: position(offer.prefix).to_string(),
@@ -145,13 +182,15 @@ impl<'r> ThreadRecord<'r> {
             unanswered: blocked.then(|| Unanswered::new(blocking, thread, offer)),
         });
         Self {
-            place: Place::new((thread.node(), names.thread(thread))),
+            place: place(thread),
             process: printer().to_string(),
             sliced: keeps.map(|keeps| printer().slice(move |part| keeps(thread, part)).to_string()),
             server: thread.is_server(),
             blocked,
             idle: blocking.blocked.may_wait(thread),
-            waits_for: awaited.map(|partner| Place::of_partner(blocking, partner)),
+            waits_for: wait.on.map(|partner| Place::of_partner(blocking, partner)),
+            through: wait.through.into_iter().map(place).collect(),
+            round: round.map(|round| RoundRecord::new(names, round)),
             offers: offers.collect(),
         }
     }

@@ -105,6 +105,7 @@ fn whole(page: &mut Page, run: &Run) {
         page.heading(&format!("Steps: {}", number(count)));
         steps::table(page, &blocking, run.steps().map(|step| step.id()), count, None);
     }
+    threads::way_on(page, &blocking, None);
 }
 
 fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
@@ -128,4 +129,5 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
         number(all - kept)
     ));
     steps::table(page, &blocking, slice.steps(), kept, Some(slice));
+    threads::way_on(page, &blocking, Some(slice));
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use pi_machine::{Outcome, Slice, Thread};
 
 use super::layout::Page;
+use super::steps;
 use crate::blocking::Blocking;
 use crate::notation::{action, live, position};
 use crate::style::Tone;
@@ -25,13 +26,18 @@ fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
     slice.keeps_in(thread, thread.node().id())
 }
 
+/// Whether a slice is for something else than the threads that are blocked for good.
+fn is_aside(blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) -> bool {
+    blocking.run().outcome() != Outcome::Stuck
+        && slice.is_some_and(|slice| !blocking.threads().any(|thread| is_kept(thread, slice)))
+}
+
 /// The threads that are blocked for good. A slice for something else only names them.
 pub(super) fn blocked(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) {
     if blocking.count() == 0 {
         return;
     }
-    let is_aside = |slice| !blocking.threads().any(|thread| is_kept(thread, slice));
-    if blocking.run().outcome() != Outcome::Stuck && slice.is_some_and(is_aside) {
+    if is_aside(blocking, slice) {
         return page.sentence(0, Tone::Plain, &blocking.roll());
     }
     page.heading(&format!("Threads blocked for good: {}", number(blocking.count())));
@@ -47,10 +53,35 @@ pub(super) fn blocked(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&S
     let rest = blocking.threads().filter(|thread| !is_first(thread));
     let shown = shown(blocking.threads().filter(is_first).chain(rest), blocking.count(), BLOCKED);
     list(page, blocking.names, &shown, blocking.count(), slice, |page, thread| {
-        for reason in blocking.reasons(thread) {
-            page.sentence(if reason.is_detail { 8 } else { 6 }, Tone::Aside, &reason.text);
+        if blocking.later().is_none() {
+            reasons(page, blocking, thread);
         }
     });
+}
+
+fn reasons(page: &mut Page, blocking: &Blocking<'_>, thread: Thread<'_>) {
+    for reason in blocking.reasons(thread) {
+        page.sentence(if reason.is_detail { 8 } else { 6 }, Tone::Aside, &reason.text);
+    }
+}
+
+/// The steps after the run's own in which those that the blocked threads wait for come to rest, and
+/// the blocked threads as they are then.
+pub(super) fn way_on(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) {
+    let Some(later) = (!is_aside(blocking, slice)).then(|| blocking.later()).flatten() else {
+        return;
+    };
+    let names = ThreadNames::new(later);
+    let (then, added) = (Blocking::new(&names), later.steps().skip(blocking.run().steps().len()));
+    let count = added.len();
+    page.heading(&format!(
+        "One way on, to where those waited for come to rest: {}",
+        counted(count, "step")
+    ));
+    steps::table(page, &then, added.map(|step| step.id()), count, None);
+    page.heading(&format!("Threads blocked for good by then: {}", number(then.count())));
+    let shown = shown(then.threads(), then.count(), BLOCKED);
+    list(page, &names, &shown, then.count(), None, |page, thread| reasons(page, &then, thread));
 }
 
 /// The threads that are not known to be blocked for good, but for replications. A slice has

@@ -36,6 +36,9 @@ pub fn run(run: &Run, args: &Running) -> Vec<String> {
         }
         _ => {}
     }
+    if run.threads().len() <= waiting::THREADS {
+        hints.extend(waiting::states(&run.blocked()));
+    }
     hints
 }
 

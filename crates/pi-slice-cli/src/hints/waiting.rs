@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 
 use pi_machine::model::{Model, Node, Referent, Term};
-use pi_machine::{Run, World};
+use pi_machine::{Blocked, Run, Thread, World};
 
 use super::hint;
 
 /// The most places that a hint offers to mark.
 const MARKS: usize = 3;
+/// The most threads that are looked at for one. A run with more gets none.
+pub const THREADS: usize = 100;
 
 /// For a model that never gets stuck.
 pub fn never_stuck(model: &Model, world: World) -> Option<String> {
@@ -45,8 +47,10 @@ pub fn found(run: &Run) -> Option<String> {
              --blocked lets servers wait, and searches for a thread that should not.",
         ));
     }
-    // Nobody means threads to wait for one another.
-    if blocked.threads().any(|thread| blocked.waits_for(thread).is_some()) {
+    if let Some(hint) = states(&blocked) {
+        return Some(hint);
+    }
+    if !blocked.threads().all(|thread| may_be_meant(&blocked, thread)) {
         return None;
     }
     let prefixes = blocked.threads().filter_map(|t| t.offers().find(|offer| !offer.replicated));
@@ -55,6 +59,26 @@ pub fn found(run: &Run) -> Option<String> {
     let flags: Vec<_> = places.iter().map(|place| format!("--idle {place}")).collect();
     (flags.len() <= MARKS).then(|| {
         hint(format!("if waiting there for ever is intended, mark it: {}", flags.join(" ")))
+    })
+}
+
+/// Nobody means a thread to wait for another that is blocked, or for a partner that owes an answer.
+fn may_be_meant(blocked: &Blocked<'_>, thread: Thread<'_>) -> bool {
+    blocked.wait(thread).on.is_none() && !blocked.round(thread).is_some_and(|round| round.is_owed)
+}
+
+/// For threads that are blocked at the top of a recursion, as a switch is in its second state.
+pub fn states(blocked: &Blocked<'_>) -> Option<String> {
+    let threads = blocked.threads().take(THREADS).filter(|&thread| may_be_meant(blocked, thread));
+    let names: BTreeSet<_> =
+        threads.filter_map(|thread| Some(blocked.state(thread)?.name())).collect();
+    let flags: Vec<_> = names.iter().take(MARKS).map(|name| format!("--idle {name}")).collect();
+    (!flags.is_empty()).then(|| {
+        hint(format!(
+            "a thread waits at the top of a recursion that was not taken as a server. \
+             If waiting there for ever is intended, mark it: {}",
+            flags.join(" ")
+        ))
     })
 }
 

@@ -10,7 +10,7 @@ const ECHO: &str = "Echo(c) = c(r).'r.Echo(c)\nnew c. (Echo(c) | new r. c<r>.r |
 
 /// The report on one line, so that it does not matter where a sentence wraps.
 #[track_caller]
-fn says(desk: &Desk, line: &str, status: i32, sentences: &[&str]) -> String {
+pub fn says(desk: &Desk, line: &str, status: i32, sentences: &[&str]) -> String {
     let ran = desk.run(line);
     let report = ran.out.split_whitespace().collect::<Vec<_>>().join(" ");
     assert_eq!(ran.status, status, "{line}: {ran:?}");

@@ -1,6 +1,7 @@
 //! `pislice`, run as a user runs it.
 
 mod answers;
+mod blame;
 mod blocked;
 mod debug;
 mod docs;
