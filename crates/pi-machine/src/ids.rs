@@ -23,7 +23,7 @@ macro_rules! index {
 pub(crate) use index;
 
 index! {
-    /// A name in one run. [`Run::label`](crate::Run::label) says which.
+    /// A name or other value in one run. [`Run::label`](crate::Run::label) says which.
     pub Name;
     /// A step of a run. It prints as its number.
     pub StepId;
@@ -34,6 +34,14 @@ index! {
 impl Name {
     /// What a hole passes.
     pub(crate) const ERASED: Name = Name(0);
+
+    /// The numbers from here on stand for integers, derived names and the like: see `exec::values`.
+    pub(crate) const PLAIN_LIMIT: u32 = 1 << 31;
+
+    #[inline]
+    pub(crate) fn is_plain(self) -> bool {
+        self.0 < Name::PLAIN_LIMIT
+    }
 
     pub(crate) fn global(id: GlobalId) -> Name {
         Name(id.0 + 1)

@@ -8,6 +8,7 @@ mod causal;
 mod components;
 mod error;
 mod exec;
+mod fault;
 mod find;
 mod future;
 mod graph;
@@ -24,7 +25,8 @@ pub use blocked::{Blocked, NearMiss, Partner, Round, Wait, Withdrawal, Withdrawa
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
-pub use error::{Error, FileError, FollowError, MAX_THREADS};
+pub use error::{Error, FileError, FollowError, MAX_ROUNDS, MAX_THREADS};
+pub use fault::{Fault, FaultValue};
 pub use find::{Finding, Goal, Limit, Progress, Query, Search};
 pub use future::flow::{has_free_channel, two_way_channels};
 pub use future::servers::servers;

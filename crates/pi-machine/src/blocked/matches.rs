@@ -12,8 +12,8 @@ use crate::future::{Future, Key, Prospect};
 use crate::ids::{Name, Site, StepId, UnfoldingId, next, nth};
 use crate::record::groups::{BySite, children, consumers};
 use crate::record::log::Entry;
-use crate::record::replay::Sent;
 use crate::record::run::Run;
+use crate::record::sent::Root;
 use crate::slicing::unfoldings::Unfoldings;
 
 /// A wanted key that a prefix under a failed match would have answered.
@@ -90,7 +90,9 @@ impl<'a> Matches<'a> {
         let log = &self.run.log;
         self.tables.get_or_insert_with(|| {
             let made = (0..log.names.len() as u32).map(Name).filter_map(|name| {
-                let Sent::Restricted(unfolding, binder) = log.describe(name) else { return None };
+                let Root::Restricted(unfolding, binder) = log.describe(name).root else {
+                    return None;
+                };
                 Some(((unfolding, binder), Some(name)))
             });
             let (consumers, children) = (consumers(log), children(&log.gates));

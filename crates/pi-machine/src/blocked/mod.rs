@@ -112,7 +112,8 @@ impl<'r> Blocked<'r> {
             rounds: OnceLock::new(),
         };
         let mut members = FixedBitSet::with_capacity(run.threads.len());
-        if Blocked::can_analyse(run) {
+        // A fault ends the run, so what its threads would go on to do cannot be told.
+        if Blocked::can_analyse(run) && run.outcome != Outcome::Failed {
             members.extend((0..run.threads.len()).filter(|&place| blocked.can_block(place)));
         }
         if !members.is_clear() {

@@ -73,7 +73,7 @@ impl Index {
             for ability in table.outlook(outlook(place)).abilities() {
                 holders[table.ability(ability).key.index()].push(Holder { place, ability });
             }
-            let ports = run.engine.ports.of(thread.node).ports.map(PortId);
+            let ports = run.engine.ports_of(thread).ports.map(PortId);
             let open = run.engine.open_ports(thread);
             let closed = ports.merge_join_by(open, Ord::cmp).filter_map(|port| port.just_left());
             for port in closed.map(|id| run.engine.ports.port(id)) {

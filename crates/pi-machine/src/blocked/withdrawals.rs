@@ -20,8 +20,9 @@ use crate::future::act::{Act, Acts};
 use crate::future::{Future, Key};
 use crate::ids::{Name, Site, StepId};
 use crate::record::log::Entry;
-use crate::record::replay::{Replay, Sent};
+use crate::record::replay::Replay;
 use crate::record::run::Run;
+use crate::record::sent::Sent;
 use crate::slicing::unfoldings::Unfoldings;
 use crate::view::Offer;
 

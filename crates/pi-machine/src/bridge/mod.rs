@@ -19,8 +19,9 @@ use crate::error::{Error, Fault};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Site, StepId};
-use crate::record::replay::{Replay, Sent};
+use crate::record::replay::Replay;
 use crate::record::run::{Run, World};
+use crate::record::sent::Root;
 use constructors::{Constructor, Constructors};
 
 /// A run of a core model and the same steps as a trace of the paper's calculus. It needs the
@@ -128,12 +129,12 @@ impl Bridge {
             steps.push(consumed);
         }
 
-        let code = Arc::new(Code::new(model));
+        let code = Arc::new(Code::new(model)?);
         let mut replay = Replay::new(&code, World::Open, constructors.gates.clone())?;
         for (number, sides) in (0..).zip(steps) {
             let input = sides.receiver.filter(|_| sides.sender.is_none());
             let arity = input.and_then(|site| code.op(site.node).subject()).map_or(0, |(_, n)| n);
-            replay.step(sides, &vec![Sent::Own(number); arity as usize])?;
+            replay.step(sides, &vec![Root::Own(number).into(); arity as usize])?;
         }
         Ok(Bridge { run: replay.finish(None, |outcome| outcome)?, trace, constructors, states })
     }

@@ -69,11 +69,12 @@ impl Run {
                 matches!(self.origin(name), Origin::Restricted(_) | Origin::Environment)
             })
             .collect();
-        let used = self.used_names();
-        let same_leaks =
-            names.iter().filter(|(name, _)| used[name.index()]).all(|&(ours, theirs)| {
-                self.leak(ours).map(|step| steps[step.index()]) == other.leak(theirs)
-            });
+        let same_leaks = self.log.entries().all(|step| {
+            let theirs = || other.log.entry(steps[step.id.index()]).used();
+            let leaks = step.used().iter().map(|&name| self.leak(name));
+            let leaks = leaks.map(|leak| leak.map(|step| steps[step.index()]));
+            step.used().is_empty() || leaks.eq(theirs().iter().map(|&name| other.leak(name)))
+        });
         Verdict::Equivalent(Correspondence { steps, names, same_leaks })
     }
 }

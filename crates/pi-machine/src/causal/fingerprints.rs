@@ -77,7 +77,7 @@ impl<'r> Remainder<'r> {
             .collect();
         // These are told apart already, and would only spread one difference to every copy.
         let is_fixed = |name: Name| {
-            matches!(origin(name.0), Origin::Free(_) | Origin::Erased)
+            matches!(origin(name.0), Origin::Free(_) | Origin::Global(_) | Origin::Erased)
                 || paired_name(name.0).is_some()
         };
         let mut copies = vec![None; log.gates.len()];
@@ -86,15 +86,17 @@ impl<'r> Remainder<'r> {
             let of_step = |step: &Entry, names: &[u64]| {
                 let sides = step.sides.map(|site| (site.node, of_copy(self.copy(site.unfolding))));
                 let start = hash((sides.sender, sides.receiver));
-                step.passed.iter().fold(start, |so_far, name| hash((so_far, names[name.index()])))
+                step.passed.iter().fold(start, |so_far, &name| {
+                    let shape = (!name.is_plain()).then(|| log.names.shape(name));
+                    hash((so_far, names[log.names.root(name).index()], shape))
+                })
             };
 
             let before = names.clone();
             for step in &self.steps {
                 let own = of_step(step, &before);
-                for (i, name) in
-                    step.passed.iter().enumerate().filter(|(_, name)| !is_fixed(**name))
-                {
+                let roots = step.passed.iter().map(|&name| log.names.root(name));
+                for (i, name) in roots.enumerate().filter(|&(_, name)| !is_fixed(name)) {
                     names[name.index()] = names[name.index()].wrapping_add(hash((own, i)));
                 }
             }
@@ -137,10 +139,10 @@ impl<'r> Remainder<'r> {
     pub fn public_names(&self) -> impl Iterator<Item = (Name, UnfoldingId)> {
         let names = &self.log.names;
         self.steps.iter().flat_map(move |step| {
-            let is_fresh = |name| !matches!(names.origin(name), Origin::Free(_));
+            let is_fresh = move |name| names.ordinal(name).is_some();
             let public =
                 step.passed.iter().filter(move |&&name| names.is_known(name) && is_fresh(name));
-            public.flat_map(move |&name| {
+            public.map(|&name| names.root(name)).flat_map(move |name| {
                 step.sides.iter().map(move |site| (name, self.copy(site.unfolding)))
             })
         })

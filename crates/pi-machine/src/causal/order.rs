@@ -4,7 +4,6 @@
 //! after those that released its prefixes, and after the first leak of each private name that the
 //! environment uses in it.
 
-use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
@@ -38,13 +37,6 @@ pub(super) fn guards(code: &Code) -> Vec<Option<NodeId>> {
 }
 
 impl Run {
-    /// The names that the environment has to know at some step.
-    pub(super) fn used_names(&self) -> FixedBitSet {
-        let mut used = FixedBitSet::with_capacity(self.log.names.len());
-        self.log.entries().flat_map(|step| step.used()).for_each(|name| used.insert(name.index()));
-        used
-    }
-
     /// Works out the causal order, in time linear in the run.
     pub fn causes(&self) -> Causes<'_> {
         let (guards, log) = (guards(self.code()), &self.log);

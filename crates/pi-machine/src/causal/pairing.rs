@@ -186,8 +186,9 @@ impl<'r> Pairing<'r> {
                 .zip(b.sides.iter())
                 .all(|(a, b)| self.pair_unfoldings(a.unfolding, b.unfolding))
             && a.passed.iter().zip(b.passed).all(|(&a, &b)| {
-                self.ours.names.origin(a) == self.theirs.names.origin(b)
-                    && self.names.pair(a.0, b.0)
+                let (ours, theirs) = (&self.ours.names, &self.theirs.names);
+                ours.shape(a) == theirs.shape(b)
+                    && self.names.pair(ours.root(a).0, theirs.root(b).0)
             })
             && self.steps.pair(ours.0, theirs.0)
     }

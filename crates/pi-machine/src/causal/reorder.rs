@@ -1,5 +1,7 @@
 //! A random interleaving of the same steps.
 
+use itertools::Itertools;
+
 use crate::error::Error;
 use crate::exec::random::Random;
 use crate::ids::StepId;
@@ -10,7 +12,7 @@ impl Run {
     /// A random causally equivalent run, in time linear in this one. It has the same slices.
     ///
     /// Of the steps that let out a name that the environment goes on to use, the first stays first:
-    /// it is the one that a slice keeps.
+    /// it is the one that a slice keeps. The step that leads to a fault stays last.
     ///
     /// # Errors
     /// [`Error::TooManyThreads`], if the new order has more alive at once than the limit.
@@ -28,16 +30,26 @@ impl Run {
     }
 
     fn random_order(&self, random: &mut Random) -> Vec<StepId> {
-        let (used, mut ready) = (self.used_names(), Vec::new());
-        self.causes().interleaving(
+        let (names, mut ready) = (&self.log.names, Vec::new());
+        let used = self.log.entries().flat_map(|step| step.used());
+        let leaks = used.filter_map(|&name| Some((names.root(name), names.leak(name)?)));
+        let leaks = leaks.unique().into_group_map();
+        let mut order = self.causes().interleaving(
             |step| {
-                let again = step.let_out().iter().filter(|name| used[name.index()]);
-                again.filter_map(|&name| self.leak(name)).filter(move |&first| first != step.id)
+                let again = step.let_out().iter().filter_map(|&name| leaks.get(&names.root(name)));
+                again.flatten().copied().filter(move |&first| first < step.id)
             },
             |released| {
                 ready.extend_from_slice(released);
                 (!ready.is_empty()).then(|| ready.swap_remove(random.below(ready.len())))
             },
-        )
+        );
+        if let Some(last) =
+            self.log.step_ids().next_back().filter(|_| self.engine.failure.is_some())
+        {
+            order.retain(|&step| step != last);
+            order.push(last);
+        }
+        order
     }
 }

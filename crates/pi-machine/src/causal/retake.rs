@@ -8,8 +8,9 @@ use crate::exec::code::Op;
 use crate::ids::{Site, StepId, UnfoldingId};
 use crate::record::groups::consumers;
 use crate::record::log::Log;
-use crate::record::replay::{Replay, Sent};
+use crate::record::replay::Replay;
 use crate::record::run::Run;
+use crate::record::sent::{Root, Sent};
 
 pub(crate) struct Retake<'r> {
     run: &'r Run,
@@ -52,9 +53,11 @@ impl<'r> Retake<'r> {
     /// Takes a step of the old run, and returns which of the new one it is.
     pub fn take(&mut self, step: StepId) -> Result<StepId, Error> {
         let (log, sides) = (&self.run.log, self.run.log.sides(step).map(|site| self.site(site)));
-        let sent = log.sent(step).map(|name| match name {
-            Sent::Restricted(unfolding, binder) => Sent::Restricted(self.number(unfolding), binder),
-            other => other,
+        let sent = log.sent(step).map(|sent| match sent.root {
+            Root::Restricted(unfolding, binder) => {
+                Sent { root: Root::Restricted(self.number(unfolding), binder), ..sent }
+            }
+            Root::Free(_) | Root::Own(_) | Root::Computed(_) => sent,
         });
         let (taken, sent) = (self.replay.table.log.next_step(), Vec::from_iter(sent));
         self.replay.step(sides, &sent).map(|()| taken)

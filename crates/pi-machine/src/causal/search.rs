@@ -308,11 +308,11 @@ impl<'a, 'r> Search<'a, 'r> {
         if let Some(Parting::First { step, instead }) = guess.parting {
             // Which copies a step is in rests on guesses, so one that differs in no more says nothing.
             let prefixes = ours.sides(step).map(|site| site.node);
-            let origins = || ours.entry(step).passed.iter().map(|&name| ours.names.origin(name));
+            let origins = || ours.entry(step).passed.iter().map(|&name| ours.names.shape(name));
             let differs = |&other: &StepId| {
                 let passed = theirs.entry(other).passed.iter();
                 theirs.sides(other).map(|site| site.node) != prefixes
-                    || !passed.map(|&name| theirs.names.origin(name)).eq(origins())
+                    || !passed.map(|&name| theirs.names.shape(name)).eq(origins())
             };
             return Parting::First { step, instead: instead.filter(differs) };
         }

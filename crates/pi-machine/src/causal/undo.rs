@@ -13,13 +13,13 @@ use crate::record::run::Run;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need {
     Step(StepId),
-    /// Any step that lets this name out.
+    /// Any step that lets out this name, or one derived from it.
     Leak(Name),
 }
 
 /// The steps that can be taken without one, in an order in which they can.
 pub(crate) fn without(run: &Run, undone: StepId) -> Vec<StepId> {
-    let causes = run.causes();
+    let (causes, values) = (run.causes(), &run.code().values);
     let (mut order, mut leaked) = (Vec::new(), FxHashSet::<Name>::default());
     let [mut kept, mut gone] = [(); 2].map(|()| FixedBitSet::with_capacity(run.log.len()));
     // A step that lacks a leak waits, since a later step may bring it. So do those that need it.
@@ -33,8 +33,9 @@ pub(crate) fn without(run: &Run, undone: StepId) -> Vec<StepId> {
             continue;
         }
         let unreleased = causes.releasers(step.id).find(|cause| !kept[cause.index()]);
-        let is_unknown = |name: &&Name| run.leak(**name).is_some() && !leaked.contains(*name);
-        let unknown = step.used().iter().find(is_unknown).copied();
+        let is_out = |name| values.ancestors(name).any(|name| leaked.contains(&name));
+        let is_unknown = |&name: &Name| run.leak(name).is_some() && !is_out(name);
+        let unknown = step.used().iter().copied().find(is_unknown).map(|name| values.root(name));
         if let Some(need) = unreleased.map(Need::Step).or(unknown.map(Need::Leak)) {
             waiting.entry(need).or_default().push(step.id);
             continue;
@@ -42,8 +43,11 @@ pub(crate) fn without(run: &Run, undone: StepId) -> Vec<StepId> {
         kept.insert(step.id.index());
         order.push(step.id);
         leaked.extend(step.let_out());
-        if !waiting.is_empty() {
-            let met = step.let_out().iter().copied().map(Need::Leak).chain([Need::Step(step.id)]);
+        // No step can come after a fault.
+        let fails = run.engine.failure.is_some() && step.id.number() == run.log.len();
+        if !waiting.is_empty() && !fails {
+            let leaks = step.let_out().iter().map(|&name| Need::Leak(values.root(name)));
+            let met = leaks.chain([Need::Step(step.id)]);
             woken.extend(met.filter_map(|need| waiting.remove(&need)).flatten().map(Reverse));
         }
     }

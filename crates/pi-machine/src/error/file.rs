@@ -3,7 +3,7 @@
 use pi_syntax::model::Diagnostics;
 
 /// The latest format of run files.
-pub(crate) const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 3;
 
 /// Why a run file cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -17,6 +17,9 @@ use crate::ids::StepId;
 /// The most threads that a run may hold at once.
 pub const MAX_THREADS: usize = 10_000_000;
 
+/// The most times that loops may go round, when a thread comes to them, without reaching a prefix.
+pub const MAX_ROUNDS: usize = 1_000_000;
+
 /// Why the machine refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -41,8 +44,36 @@ pub enum Error {
         /// A call on the cycle.
         call: Position,
     },
+    /// A recursion that values decide went round [`MAX_ROUNDS`] times without coming to a prefix.
+    #[error(
+        "the loop at {call} has gone round a million times without a step: \
+         check the test that should end it, or put `tau.` before the call"
+    )]
+    EndlessLoop {
+        /// A call on the cycle.
+        call: Position,
+    },
+    /// The model computed with a name that the environment chose.
+    #[error(
+        "the expression at {expression} cannot compute with the name that the environment sent \
+         to the input at {input}: give that input a range, as in `(x in 0..3)`, or close the run"
+    )]
+    NoRange {
+        /// The input that received the name.
+        input: Position,
+        /// The expression that it came to.
+        expression: Position,
+    },
+    /// The model has a construct of a later `pi-syntax`, which this release cannot run.
+    #[error("this release of the machine cannot run the construct at {at}")]
+    UnknownConstruct {
+        /// Where it is.
+        at: Position,
+    },
     /// The run has more steps, unfoldings or names than 32 bits can number.
-    #[error("the run is past the limit of four thousand million steps, calls or names")]
+    #[error(
+        "the run is past the limit of four thousand million steps or calls, or half as many names"
+    )]
     TooLong,
     /// The system refused the memory for the run's steps, threads or names.
     #[error("the system has no more memory for the run {}", when(*.step))]
@@ -96,6 +127,8 @@ pub(crate) enum Fault {
     Threads,
     Offers,
     Recursion(Position),
+    Loop(Position),
+    NoRange { input: Position, expression: Position },
     Length,
     Memory,
     Sides,
@@ -105,6 +138,8 @@ pub(crate) enum Fault {
     Channels,
     Unknown,
     Closed,
+    Range,
+    Ended,
 }
 
 impl Fault {
@@ -113,6 +148,8 @@ impl Fault {
             Fault::Threads => return Error::TooManyThreads { step },
             Fault::Offers => return Error::TooManyOffers { step },
             Fault::Recursion(call) => return Error::TooManyRounds { call },
+            Fault::Loop(call) => return Error::EndlessLoop { call },
+            Fault::NoRange { input, expression } => return Error::NoRange { input, expression },
             Fault::Length => return Error::TooLong,
             Fault::Memory => return Error::OutOfMemory { step },
             Fault::Sides => "its sides are not an output and an input of as many names",
@@ -122,6 +159,8 @@ impl Fault {
             Fault::Channels => "its prefixes are not on one channel",
             Fault::Unknown => "the environment does not know a name that it uses",
             Fault::Closed => "the environment takes no part in a closed run",
+            Fault::Range => "the environment sends a value that the input's range does not allow",
+            Fault::Ended => "the run has ended in a fault",
         };
         Error::Impossible { step: step.unwrap_or(StepId(0)), reason }
     }

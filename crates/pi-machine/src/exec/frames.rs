@@ -1,6 +1,11 @@
 //! Environments: one counted frame an unfolding, shared by its threads and reused once free.
 
+use std::sync::Arc;
+
+use pi_syntax::model::UseId;
+
 use super::code::{Code, Operand, Var};
+use super::values::Wrong;
 use crate::error::{Fault, next_id, reserve};
 use crate::ids::{Name, UnfoldingId, index};
 
@@ -20,15 +25,16 @@ const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Frames {
+    code: Arc<Code>,
     words: Vec<u32>,
     /// The first free frame of each size.
     free: Vec<u32>,
 }
 
 impl Frames {
-    pub fn new(code: &Code) -> Frames {
+    pub fn new(code: &Arc<Code>) -> Frames {
         let largest = code.bodies().iter().map(|body| body.slots).max().unwrap_or(0);
-        Frames { words: Vec::new(), free: vec![NONE; largest as usize + 1] }
+        Frames { code: Arc::clone(code), words: Vec::new(), free: vec![NONE; largest as usize + 1] }
     }
 
     /// A frame with one reference. Its slots hold rubbish: each is written before it is in scope.
@@ -121,12 +127,25 @@ impl Frames {
         }
     }
 
+    /// The value of an operand that a live thread holds, and that is therefore no fault.
     #[inline]
     pub fn get(&self, frame: FrameId, operand: Operand) -> Name {
         match operand {
             Operand::Name(name) => name,
             Operand::Var(var) => self.var(frame, var),
+            Operand::Computed(name) => self.checked(frame, name),
         }
+    }
+
+    #[cold]
+    fn checked(&self, frame: FrameId, name: UseId) -> Name {
+        self.compute(frame, Operand::Computed(name)).unwrap_or(Name::ERASED)
+    }
+
+    /// The value of any operand.
+    pub fn compute(&self, frame: FrameId, operand: Operand) -> Result<Name, Wrong> {
+        let Operand::Computed(name) = operand else { return Ok(self.get(frame, operand)) };
+        self.code.evaluate(name, |var, _| self.var(frame, var))
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, Op, Operand};
+use super::code::{Code, Op};
 use super::engine::{Closure, Engine};
 use super::ports::{Direction, GateId, PortId, Ports, Symbol};
 use super::random::Random;
@@ -90,7 +90,7 @@ fn by_channel(engine: &Engine, thread: Closure) -> Vec<[Vec<PortId>; 4]> {
         let channel = match port.channel {
             Symbol::Outer(operand) => match engine.frames.get(thread.frame, operand) {
                 Name::ERASED => continue,
-                name => Symbol::Outer(Operand::Name(name)),
+                name => Symbol::name(name),
             },
             local => local,
         };

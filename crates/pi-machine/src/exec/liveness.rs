@@ -1,8 +1,11 @@
 //! Which variables and free names a process can still use.
 
-use pi_syntax::model::{BinderId, GlobalId, Model, Node, NodeId, Referent, Term, Use};
+use pi_syntax::model::{BinderId, DefinitionId, GlobalId, Model, NodeId, Referent, Use, UseId};
 
-/// A use is dead if it only passes a name to a parameter that has no live use.
+use super::code::{Code, Op, Operand};
+
+/// A use is dead if it only passes a name to a parameter that has no live use. An expression is
+/// always live, since it can be a fault.
 #[derive(Debug)]
 pub(crate) struct Liveness {
     uses: Vec<bool>,
@@ -11,7 +14,8 @@ pub(crate) struct Liveness {
 }
 
 impl Liveness {
-    pub fn new(model: &Model) -> Liveness {
+    pub fn new(code: &Code) -> Liveness {
+        let model = &code.model;
         let mut live = Liveness {
             uses: vec![false; model.uses().len()],
             binders: vec![false; model.binders().len()],
@@ -19,19 +23,26 @@ impl Liveness {
         };
         let mut arguments = vec![Vec::new(); model.binders().len()];
         let mut work = Vec::new();
-        for node in model.nodes() {
-            if let Term::Call(definition, passed) = node.term() {
-                live.calls[definition.id().index()].push(node.id());
-                for (parameter, argument) in definition.parameters().zip(passed) {
-                    arguments[parameter.id().index()].push(argument.id());
+        for node in model.nodes().map(|node| node.id()) {
+            let names = code.op(node).occurrences().all();
+            let Op::Call { body, .. } = code.op(node) else {
+                work.extend(names);
+                continue;
+            };
+            live.calls[body.index()].push(node);
+            let callee = model.definition(DefinitionId(body.0));
+            for (parameter, name) in callee.into_iter().flat_map(|it| it.parameters()).zip(names) {
+                match code.operand(name) {
+                    Operand::Computed(_) => work.push(name),
+                    Operand::Name(_) | Operand::Var(_) => {
+                        arguments[parameter.id().index()].push(name)
+                    }
                 }
-            } else {
-                work.extend(uses(node).map(Use::id));
             }
         }
         while let Some(name) = work.pop() {
             live.uses[name.index()] = true;
-            if let Some(Referent::Bound(binder)) = model.use_of(name).map(Use::referent) {
+            for binder in variables(model, name) {
                 live.binders[binder.index()] = true;
                 work.append(&mut arguments[binder.index()]);
             }
@@ -44,19 +55,15 @@ impl Liveness {
     }
 
     /// The live variables that a process takes from outside it, in ascending order.
-    pub fn free(&self, root: Node) -> Vec<BinderId> {
-        let model = root.model();
+    pub fn free(&self, code: &Code, root: NodeId) -> Vec<BinderId> {
+        let model = &code.model;
         let outside = |&binder: &BinderId| {
-            model.binder(binder).and_then(|b| b.node()).is_none_or(|node| node.id() < root.id())
+            model.binder(binder).and_then(|b| b.node()).is_none_or(|node| node.id() < root)
         };
-        let mut free: Vec<_> = (root.id().0..root.end().0)
-            .filter_map(|id| model.node(NodeId(id)))
-            .flat_map(uses)
-            .filter(|name| self.uses[name.id().index()])
-            .filter_map(|name| match name.referent() {
-                Referent::Bound(binder) => Some(binder),
-                _ => None,
-            })
+        let mut free: Vec<_> = (root.0..code.end(root).0)
+            .flat_map(|node| code.op(NodeId(node)).occurrences().all())
+            .filter(|name| self.uses[name.index()])
+            .flat_map(|name| variables(model, name))
             .filter(outside)
             .collect();
         free.sort_unstable();
@@ -69,7 +76,7 @@ impl Liveness {
         let mut mentions = vec![false; model.nodes().len()];
         let mut work: Vec<_> = model
             .uses()
-            .filter(|name| name.referent() == Referent::Global(global))
+            .filter(|name| name.referents().any(|referent| referent == Referent::Global(global)))
             .filter(|name| self.uses[name.id().index()])
             .map(Use::node)
             .collect();
@@ -88,14 +95,11 @@ impl Liveness {
     }
 }
 
-/// The names that occur in a node itself, left to right.
-pub(crate) fn uses(node: Node<'_>) -> impl Iterator<Item = Use<'_>> {
-    let (first, second, rest) = match node.term() {
-        Term::Input(channel, ..) => (Some(channel), None, None),
-        Term::Output(channel, payloads, _) => (Some(channel), None, Some(payloads)),
-        Term::Match(left, _, right, _) => (Some(left), Some(right), None),
-        Term::Call(_, arguments) => (None, None, Some(arguments)),
-        _ => (None, None, None),
-    };
-    first.into_iter().chain(second).chain(rest.into_iter().flatten())
+/// The variables in a name or an expression, left to right, with repeats.
+pub(crate) fn variables(model: &Model, name: UseId) -> impl Iterator<Item = BinderId> {
+    let referents = model.use_of(name).into_iter().flat_map(Use::referents);
+    referents.filter_map(|referent| match referent {
+        Referent::Bound(binder) => Some(binder),
+        Referent::Hole | Referent::Global(_) => None,
+    })
 }

@@ -13,7 +13,11 @@
 //! | handle | the number of a live thread | `pool` |
 //! | redex | a possible step: a handle and a port for each side | `pool` |
 //! | meeting | two ports of one thread that can take a step together | `inner` |
+//! | failure | the record of a fault, which ends the run | `engine` |
 //! | host | whoever drives the engine, and numbers its unfoldings and names | `engine` |
+//!
+//! In a model with expressions or tests, a thread's values decide what it offers. Its ports are then
+//! worked out when it is born, and threads whose values decide alike share one list.
 //!
 //! # One step
 //!
@@ -39,4 +43,5 @@ pub mod pool;
 pub mod ports;
 pub mod random;
 mod slab;
+pub mod values;
 pub mod watch;

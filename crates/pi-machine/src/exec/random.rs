@@ -1,6 +1,8 @@
 //! The seeded generator. Its stream and the way it is cut to a range are fixed, so that a seed
 //! gives the same run on every platform.
 
+use std::ops::RangeInclusive;
+
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -19,6 +21,12 @@ impl Random {
             return 0;
         }
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize
+    }
+
+    /// A number in a range, which must not be empty.
+    pub fn within(&mut self, range: RangeInclusive<i64>) -> i64 {
+        let count = u128::from(range.end().abs_diff(*range.start())) + 1;
+        range.start().wrapping_add(((u128::from(self.0.next_u64()) * count) >> 64) as i64)
     }
 
     #[inline]

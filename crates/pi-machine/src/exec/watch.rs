@@ -1,7 +1,9 @@
-//! The channel that a run or a search looks out for.
+//! The channel that a run or a search looks out for. It stands for the names derived from it, too.
 
-use pi_syntax::model::{BinderId, GlobalId, Model, Term};
+use pi_syntax::model::{BinderId, GlobalId, Term};
 
+use super::code::Code;
+use super::values::{Path, Values};
 use crate::error::Error;
 use crate::ids::Name;
 
@@ -9,35 +11,46 @@ use crate::ids::Name;
 pub(crate) enum Watch {
     #[default]
     Nothing,
-    Global(Name),
+    Global(Name, Path),
     /// Every name that one of these restrictions makes, in ascending order.
-    Restricted(Vec<BinderId>),
+    Restricted(Vec<BinderId>, Path),
 }
 
 impl Watch {
-    /// The free name with this spelling, or else the restricted ones.
-    pub fn new(model: &Model, channel: Option<&str>) -> Result<Watch, Error> {
+    /// The free name with this spelling, or else the restricted ones. A path may follow: `eat[0]`.
+    pub fn new(code: &Code, channel: Option<&str>) -> Result<Watch, Error> {
         let Some(channel) = channel else { return Ok(Watch::Nothing) };
-        if let Some(id) = model.globals().position(|name| name == channel) {
-            return Ok(Watch::Global(Name::global(GlobalId(id as u32))));
+        let unknown = || Error::UnknownChannel(channel.to_owned());
+        let (root, path) = Values::divide(channel);
+        let path = code.values.read_path(path).ok_or_else(unknown)?;
+        if let Some(id) = code.model.globals().position(|name| name == root) {
+            return Ok(Watch::Global(Name::global(GlobalId(id as u32)), path));
         }
-        let binders: Vec<_> = model
-            .binders()
-            .filter(|binder| binder.name() == channel)
+        let binders: Vec<_> = (code.model.binders())
+            .filter(|binder| binder.name() == root)
             .filter(|binder| matches!(binder.node().map(|node| node.term()), Some(Term::New(..))))
             .map(|binder| binder.id())
             .collect();
-        if binders.is_empty() {
-            return Err(Error::UnknownChannel(channel.to_owned()));
-        }
-        Ok(Watch::Restricted(binders))
+        if binders.is_empty() { Err(unknown()) } else { Ok(Watch::Restricted(binders, path)) }
     }
 
-    pub fn is_global(&self, name: Name) -> bool {
-        matches!(self, Watch::Global(watched) if *watched == name)
+    /// Whether a free name is the watched root.
+    pub fn is_global(&self, root: Name) -> bool {
+        matches!(self, Watch::Global(watched, _) if *watched == root)
     }
 
+    /// Whether a restriction makes watched roots.
     pub fn is_binder(&self, binder: BinderId) -> bool {
-        matches!(self, Watch::Restricted(binders) if binders.binary_search(&binder).is_ok())
+        matches!(self, Watch::Restricted(binders, _) if binders.binary_search(&binder).is_ok())
+    }
+
+    /// Whether a name is watched, given a way to tell whether its root is.
+    #[inline]
+    pub fn covers(&self, values: &Values, name: Name, is_root: impl FnOnce(Name) -> bool) -> bool {
+        let (Watch::Global(_, watched) | Watch::Restricted(_, watched)) = self else {
+            return false;
+        };
+        let (root, path) = values.split(name);
+        is_root(root) && values.beginnings(path).any(|path| path == *watched)
     }
 }

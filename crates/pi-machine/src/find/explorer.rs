@@ -201,7 +201,7 @@ impl<'c> Explorer<'c> {
                 EitherOrBoth::Left((_, handle)) => drop(self.pool.remove(handle)),
                 EitherOrBoth::Right(copy) => {
                     let thread = self.thread(copy.0)?;
-                    self.truncated |= self.engine.ports.of(thread.node).truncated;
+                    self.truncated |= self.engine.ports_of(thread).truncated;
                     let handle = self.pool.insert(self.code, &self.engine, thread, &is_public)?;
                     self.occupants.resize(self.occupants.len().max(handle.index() + 1), copy);
                     self.occupants[handle.index()] = copy;

@@ -159,13 +159,13 @@ impl Query {
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Search, Error> {
         let mut budget = Budget::new(self.max_time, &mut report);
-        let code = Arc::new(Code::new(model.into()).strict(self.strict));
+        let code = Arc::new(Code::new(model.into())?.strict(self.strict));
         let (sought, channel) = match &self.goal {
             Goal::Stuck => (Outcome::Stuck, None),
             Goal::Emits(channel) => (Outcome::Reached, Some(channel.as_str())),
             Goal::Blocked => (Outcome::Blocked, None),
         };
-        let watch = Watch::new(&code.model, channel)?;
+        let watch = Watch::new(&code, channel)?;
         let random = RandomRuns::new(&code, self.world, watch.clone(), sought);
         let space = Space::new(&code, self.world, watch, self.reduction);
         let mut space = space.map_err(|fault| fault.at(None))?;

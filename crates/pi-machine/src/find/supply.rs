@@ -82,8 +82,8 @@ impl<'c> Supply<'c> {
     pub fn watched_for_good(&self) -> Option<Vec<Name>> {
         let binders = match &self.watch {
             Watch::Nothing => return None,
-            Watch::Global(name) => return Some(vec![*name]),
-            Watch::Restricted(binders) => binders.len(),
+            Watch::Global(name, _) => return Some(vec![*name]),
+            Watch::Restricted(binders, _) => binders.len(),
         };
         let is_constant = |&&name: &&Name| self.naming.mobile(name).is_none();
         let made = self.made.iter().filter(is_constant).filter(|&&name| self.is_watched(name));

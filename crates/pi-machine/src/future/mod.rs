@@ -90,6 +90,9 @@ pub(crate) struct Future {
 
 impl Future {
     pub fn new(code: &Arc<Code>, world: World) -> Result<Future, TooLarge> {
+        if code.model.has_values() {
+            return Err(TooLarge);
+        }
         let summaries = Summaries::new(code, world)?;
         Ok(Future { code: Arc::clone(code), summaries, permanence: Permanence::new(code) })
     }
@@ -103,7 +106,7 @@ impl Future {
     ) -> Result<(), TooLarge> {
         let code = &*self.code;
         let value = |operand| engine.frames.get(thread.frame, operand);
-        if engine.ports.of(thread.node).truncated {
+        if engine.ports_of(thread).truncated {
             let held = |binder| Some(value(Operand::Var(code.var(thread.node, binder))));
             instantiate(&mut self.summaries, Piece::Whole(thread.node), held, &mut visit)?;
         }

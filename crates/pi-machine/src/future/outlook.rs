@@ -143,7 +143,7 @@ impl Outlooks {
         is_public: impl Fn(Name) -> bool,
     ) -> Result<OutlookId, TooLarge> {
         let code = Arc::clone(&self.future.code);
-        let set = engine.ports.of(thread.node);
+        let set = engine.ports_of(thread);
         let start = self.abilities.len() as u32;
         let mut moves_alone =
             set.truncated || set.inner && meetings(&code, engine, thread, None).next().is_some();

@@ -26,7 +26,9 @@ impl Permanence {
         let forks = spread(code, |op| match op {
             Op::Par | Op::Replicate { .. } => Rule::Always,
             Op::Call { body, .. } if code.body(body).recursive => Rule::Always,
-            Op::Sum | Op::New { .. } | Op::Match { .. } | Op::Call { .. } => Rule::Any,
+            Op::Sum | Op::New { .. } | Op::Match { .. } | Op::Decide { .. } | Op::Call { .. } => {
+                Rule::Any
+            }
             Op::Stop | Op::Input { .. } | Op::Output { .. } | Op::Tau => Rule::Never,
         });
         let mut returning = FixedBitSet::with_capacity(forks.len());

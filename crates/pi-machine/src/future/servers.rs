@@ -6,7 +6,7 @@ use pi_syntax::model::{Definition, Model, Node, NodeId, Referent, Term};
 
 use super::spread::spread_by_votes;
 use crate::components::{callees, components};
-use crate::exec::code::{Code, Op};
+use crate::exec::code::{Code, Op, Otherwise};
 use crate::ids::next;
 
 /// The definitions that count as servers when the question is whether a thread is blocked for
@@ -35,7 +35,7 @@ pub fn servers(model: &Model) -> Vec<Definition<'_>> {
     if entries(model).next().is_none() {
         return Vec::new();
     }
-    homes(model, &server_inputs(&Code::new(model.clone().into())))
+    Code::new(model.clone().into()).map_or(Vec::new(), |code| homes(model, &server_inputs(&code)))
 }
 
 /// The definitions that some inputs are in.
@@ -64,7 +64,7 @@ pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
 
 /// The processes that are not endless.
 fn may_end(code: &Code) -> FixedBitSet {
-    let is_match = |node| matches!(code.op(node), Op::Match { .. });
+    let is_match = |node| code.op(node).can_shut();
     let above = |node| code.parent(node).map(|parent| code.op(parent));
     // A `|` is endless while its endless operands have two votes: one process, or two matches.
     let votes = |node| if matches!(above(node), Some(Op::Par)) && !is_match(node) { 2 } else { 1 };
@@ -72,11 +72,11 @@ fn may_end(code: &Code) -> FixedBitSet {
         Op::Stop | Op::Replicate { .. } => 0,
         Op::Par => code.children(node).map(votes).sum::<usize>().saturating_sub(1),
         // Matches in a row are one test, and the first of them answers for it.
-        Op::Match { .. } => {
-            usize::from(matches!(above(node), Some(Op::Sum | Op::Par | Op::Match { .. })))
-        }
+        Op::Match { .. } | Op::Decide { otherwise: Otherwise::Nothing, .. } => usize::from(
+            above(node).is_some_and(|op| matches!(op, Op::Sum | Op::Par) || op.can_shut()),
+        ),
         Op::Input { .. } | Op::Output { .. } | Op::Tau | Op::New { .. } => 1,
-        Op::Sum | Op::Call { .. } => 1,
+        Op::Sum | Op::Call { .. } | Op::Decide { .. } => 1,
     };
     spread_by_votes(code, needed, votes)
 }

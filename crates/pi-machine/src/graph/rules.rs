@@ -3,15 +3,15 @@
 //! This is the reference. The sweeps of `slicing` follow these edges without listing them, and the
 //! law `machine-sweeps` checks that both give just what the edges reach. Change a rule here first.
 
-use pi_syntax::model::{Referent, Term, UseId};
+use pi_syntax::model::UseId;
 use rustc_hash::FxHashMap;
 
 use super::{Graph, Point};
 use crate::exec::code::Op;
-use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, nth};
-use crate::record::groups::{BySite, consumers};
+use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
 use crate::record::run::{Demand, Run};
 use crate::slicing::Dependence;
+use crate::slicing::origins::Origins;
 use crate::slicing::unfoldings::Unfoldings;
 
 pub(super) struct Rules<'g> {
@@ -19,7 +19,7 @@ pub(super) struct Rules<'g> {
     pub unfoldings: Unfoldings,
     demands: &'g [Demand],
     causal: bool,
-    consumers: BySite<StepId>,
+    origins: Origins<'g>,
     /// Where each prefix was consumed, in the order of the run, and then where it is still offered.
     used: Vec<Vec<UnfoldingId>>,
     /// How many of those at the end are offers.
@@ -43,7 +43,7 @@ impl<'g> Rules<'g> {
             }
         }
         let (demands, causal) = (&graph.demands[..], dependence == Dependence::Causal);
-        Rules { run, unfoldings, demands, causal, consumers: consumers(&run.log), used, offered }
+        Rules { run, unfoldings, demands, causal, origins: Origins::new(run), used, offered }
     }
 
     /// Appends what a point needs.
@@ -70,11 +70,11 @@ impl<'g> Rules<'g> {
                 needs.push(Point::Source(part));
                 match part {
                     Part::Node(node) => self.of_node(Site { node, unfolding }, needs),
-                    // A name that is passed on needs the node that passes it, and where it came from.
+                    // What is passed on needs the node that passes it, and where its variables came from.
                     Part::Use(name) => {
                         let owner = self.run.code().owner(part);
                         needs.extend(owner.map(|node| node_at(Site { node, unfolding })));
-                        needs.extend(self.origin(unfolding, name));
+                        needs.extend(self.origins(unfolding, name));
                     }
                 }
             }
@@ -107,7 +107,7 @@ impl<'g> Rules<'g> {
         }
         // A use by the environment needs the first leak, and its payload.
         for &name in self.run.log.entry(step).used() {
-            let Some(leak) = self.run.leak(name) else { continue };
+            let Some((name, leak)) = self.run.log.names.first_leak(name) else { continue };
             let index = self.run.log.entry(leak).payloads().iter().position(|&sent| sent == name);
             needs.push(Point::Step(leak));
             needs.extend(index.and_then(|i| self.run.log.payload(leak, i)).map(Point::Instance));
@@ -129,39 +129,16 @@ impl<'g> Rules<'g> {
         }
         // A continuation needs the step that consumed its prefix.
         let prefix = parent.filter(|parent| code.op(parent.node).is_prefix());
-        needs.extend(prefix.and_then(|prefix| self.consumer(prefix)).map(Point::Step));
-        // A prefix needs the origin of its channel, and a match those of both its names.
-        let tested = match code.op(site.node) {
-            Op::Match { left, .. } => [Some(left), Some(nth(left, 1))],
-            op => [op.subject().map(|(channel, _)| channel), None],
-        };
-        needs.extend(tested.into_iter().filter_map(|name| self.origin(site.unfolding, name?)));
+        needs.extend(prefix.and_then(|prefix| self.origins.consumer(prefix)).map(Point::Step));
+        // A prefix needs the origins in its channel, and a match or a test those in what it compares.
+        let tested = code.op(site.node).occurrences().tested();
+        needs.extend(tested.flat_map(|name| self.origins(site.unfolding, name)));
     }
 
-    fn consumer(&self, prefix: Site) -> Option<StepId> {
-        self.consumers.get(prefix).next()
-    }
-
-    /// The sender's payload for a received name, and the call's argument for a parameter.
-    fn origin(&self, unfolding: UnfoldingId, name: UseId) -> Option<Point> {
-        let (code, model) = (self.run.code(), self.run.model());
-        let name = model.use_of(name)?;
-        let Referent::Bound(binder) = name.referent() else { return None };
-        let var = code.var(name.node().id(), binder);
-        let unfolding = self.unfoldings.outer(self.run, unfolding, var.up);
-        let origin = match model.binder(binder)?.node() {
-            None => {
-                let call = self.unfoldings.gate(self.run, unfolding);
-                let (first, _) = code.op(call.node).passed()?;
-                Instance { unfolding: call.unfolding, part: Part::Use(nth(first, var.slot)) }
-            }
-            Some(input) => {
-                let Term::Input(_, mut received, _) = input.term() else { return None };
-                let step = self.consumer(Site { node: input.id(), unfolding })?;
-                self.run.log.payload(step, binder.index() - received.next()?.id().index())?
-            }
-        };
-        Some(Point::Instance(origin))
+    /// The sender's payload for each received name, and the call's argument for each parameter.
+    fn origins(&self, unfolding: UnfoldingId, name: UseId) -> impl Iterator<Item = Point> {
+        let sources = self.origins.of_use(&self.unfoldings, unfolding, name);
+        sources.filter_map(|source| source.giver).map(Point::Instance)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Takes the steps that a user names, and says how to name the possible ones.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use pi_syntax::model::UseId;
 
 use super::written::{Direction, Location, NEW, TAU, Written, respelled, words};
-use super::{Machine, Move};
+use super::{Machine, Move, plain_message};
 use crate::error::{Error, FollowError, Problem};
 use crate::exec::engine::ToSend;
 use crate::exec::pool::{Handle, Redex};
@@ -25,18 +25,21 @@ const TRIED: usize = 2_000_000;
 enum Value<'m> {
     Made(Name),
     /// The step itself will make it.
-    Unmade(&'m str),
+    Unmade(Label<'m>),
 }
 
 impl Machine {
-    /// Takes the steps in `steps`, which spaces separate, and stops early at [`Options::until`].
+    /// Takes the steps in `steps`, which spaces separate, and stops early at [`Options::until`]
+    /// or a fault.
     ///
     /// A step is `CHANNEL[<NAMES>][@LINE]` or `tau[@LINE]`, where `LINE` is that of either prefix.
     /// To tell steps further apart, a place can be `@LINE:COL` or `@env`, there can be two, and
     /// `/N` picks the Nth that fits. `x#2` is the second name spelled `x`. The environment sends a
     /// new name for `new`, and only new names if `<NAMES>` is left out. It numbers them `env#1`,
     /// `env#2` and so on, and the next can be written so too: `d<new,env#1>` sends one name twice.
-    /// `a!` is an output to the environment, and `a?` an input from it.
+    /// `a!` is an output to the environment, and `a?` an input from it. A derived name is written
+    /// as reports show it, as in `fork[2]:lock`. To an input with a range the environment sends a
+    /// number in it, by default the least.
     ///
     /// # Errors
     /// [`Error::Follow`], after taking the steps before the faulty one; otherwise as [`Machine::run`].
@@ -45,7 +48,7 @@ impl Machine {
     pub fn follow(&mut self, steps: &str) -> Result<Outcome, Error> {
         self.check()?;
         for word in words(steps) {
-            if self.reached.is_some() {
+            if self.has_ended() {
                 break;
             }
             self.sendable.update_index(&self.run.log);
@@ -61,8 +64,8 @@ impl Machine {
             let sent = step.sent.iter().map(|&choice| match choice {
                 ToSend::Known(name) => self.label(Value::Made(name)),
                 ToSend::Fresh(i) => Label {
-                    spelling: ENVIRONMENT,
                     ordinal: Some(self.run.log.names.invented() + 1 + i),
+                    ..Label::plain(ENVIRONMENT)
                 },
             });
             self.spell(step.redex, sent)
@@ -128,19 +131,19 @@ impl Machine {
     }
 
     fn is_called(&self, value: Value, label: Label) -> bool {
-        match value {
-            Value::Unmade(spelling) => spelling == label.spelling,
-            Value::Made(name) => {
-                self.label(value).spelling == label.spelling
-                    && label.ordinal.is_none_or(|n| self.run.log.names.ordinal(name) == Some(n))
-            }
-        }
+        let is_numbered = |n| match value {
+            Value::Unmade(_) => true,
+            Value::Made(name) => self.run.log.names.ordinal(name) == Some(n),
+        };
+        let own = self.label(value);
+        (own.spelling, own.path) == (label.spelling, label.path)
+            && label.ordinal.is_none_or(is_numbered)
     }
 
     fn label<'a>(&'a self, value: Value<'a>) -> Label<'a> {
         match value {
             Value::Made(name) => self.run.log.names.label(&self.code, name),
-            Value::Unmade(spelling) => Label { spelling, ordinal: None },
+            Value::Unmade(label) => label,
         }
     }
 
@@ -156,13 +159,16 @@ impl Machine {
     }
 
     fn value(&self, (handle, port): (Handle, PortId), name: UseId) -> Value<'_> {
-        let (thread, ports) = (self.pool.thread(handle), &self.run.engine.ports);
-        match ports.resolve(thread.node, ports.port(port).gate, name) {
-            Symbol::Outer(operand) => {
-                Value::Made(self.run.engine.frames.get(thread.frame, operand))
+        let (code, engine) = (&self.code, &self.run.engine);
+        let thread = engine.held(self.pool.thread(handle));
+        match engine.ports.resolve(thread, engine.ports.port(port).gate, name, 0) {
+            Ok(Symbol::Local(_, id, path)) => {
+                let spelling = code.model.binder(id).map_or("", |binder| binder.name());
+                Value::Unmade(Label { spelling, ordinal: None, path: code.values.path_text(path) })
             }
-            Symbol::Local(_, id) => {
-                Value::Unmade(self.code.model.binder(id).map_or("", |b| b.name()))
+            // A live thread offers nothing that is a fault.
+            symbol => {
+                Value::Made(symbol.ok().and_then(|it| thread.value(it)).unwrap_or(Name::ERASED))
             }
         }
     }
@@ -177,18 +183,24 @@ impl Machine {
 
     /// What the environment is to send, if it can.
     fn message(&self, written: &Written, redex: Redex) -> Option<Vec<ToSend>> {
-        let arity = redex.arity_sent(&self.run.engine);
-        let (Some(labels), None) = (&written.names, redex.sides.sender) else {
-            return Some((0..arity).map(ToSend::Fresh).collect());
+        let input = redex.open_input(&self.run.engine);
+        let (Some(labels), Some(input)) = (&written.names, input) else {
+            return Some(plain_message(&self.code, input));
         };
-        if labels.len() != arity as usize || self.skipped_number(labels).is_some() {
+        let ranges = self.code.ranges(input).collect_vec();
+        if labels.len() != ranges.len() || self.skipped_number(labels).is_some() {
             return None;
         }
-        let choice = |(&label, fresh): (&Label, Option<u32>)| match fresh {
-            Some(i) => Some(ToSend::Fresh(i)),
-            None => self.sendable.find(&self.run.log, label).map(ToSend::Known),
-        };
-        labels.iter().zip(self.fresh(labels)).map(choice).collect()
+        let each = izip!(labels, self.fresh(labels), ranges);
+        let choices = each.map(|(&label, fresh, range)| match (range, fresh) {
+            (Some(range), _) => {
+                let number = label.to_string().parse().ok().filter(|n| range.contains(n))?;
+                Some(ToSend::Known(self.code.values.of_integer(number)))
+            }
+            (None, Some(i)) => Some(ToSend::Fresh(i)),
+            (None, None) => self.sendable.find(&self.run.log, label).map(ToSend::Known),
+        });
+        choices.collect()
     }
 
     /// Which of the message's new names each label is, from 0, if it is one. Reports show a new
@@ -213,7 +225,7 @@ impl Machine {
     fn spell<'a>(&'a self, redex: Redex, sent: impl Iterator<Item = Label<'a>>) -> String {
         let mut labels = self.values(redex).map(|value| self.label(value));
         let channel = labels.next().unwrap_or(TAU);
-        let alike = |name| self.label(Value::Made(name)).spelling == channel.spelling;
+        let alike = |name| self.is_called(Value::Made(name), Label { ordinal: None, ..channel });
         let rivals = self.redexes(alike).take(COMPARED + 1).collect_vec();
         let rivals = (rivals.len() <= COMPARED).then_some(&rivals[..]);
         let names: Vec<_> = labels.chain(sent).collect();
@@ -250,8 +262,16 @@ impl Machine {
         let more = steps.len() > LISTED;
         steps.truncate(LISTED);
         steps.sort_by_key(|&redex| self.prefixes(redex).iter().sorted().collect_vec());
-        let sent = |i| typed.and_then(|names| names.get(i as usize)).copied().unwrap_or(NEW);
-        let spell = |redex| self.spell(redex, (0..redex.arity_sent(&self.run.engine)).map(sent));
+        let sent =
+            |(i, choice): (usize, ToSend)| match (typed.and_then(|names| names.get(i)), choice) {
+                (Some(&typed), _) => typed,
+                (None, ToSend::Known(number)) => self.label(Value::Made(number)),
+                (None, ToSend::Fresh(_)) => NEW,
+            };
+        let spell = |redex: Redex| {
+            let message = plain_message(&self.code, redex.open_input(&self.run.engine));
+            self.spell(redex, message.into_iter().enumerate().map(sent))
+        };
         let possible = steps.into_iter().map(spell).collect();
         FollowError {
             step: self.run.log.next_step(),

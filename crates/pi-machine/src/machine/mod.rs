@@ -7,6 +7,7 @@
 //! and back, and `undo` takes steps back.
 
 mod follow;
+mod messages;
 mod moves;
 mod resume;
 mod sendable;
@@ -17,8 +18,8 @@ use std::sync::Arc;
 
 use pi_syntax::model::Model;
 
+pub(crate) use messages::{messages, messages_to, plain_message};
 pub use moves::Move;
-pub(crate) use moves::messages;
 pub use undo::Undone;
 
 use self::moves::Family;
@@ -56,7 +57,7 @@ impl Options {
     }
 
     /// Stops after the model's first output on this free name or, if there is none so spelled, on
-    /// a restricted one. The environment never sends that name.
+    /// a restricted one, or on a name derived from it. The environment never sends that name.
     #[must_use]
     pub fn until(self, channel: impl Into<String>) -> Options {
         Options { until: Some(channel.into()), ..self }
@@ -108,8 +109,8 @@ impl Machine {
     /// [`Error::UnknownChannel`] for [`Options::until`], [`Error::TooManyThreads`],
     /// [`Error::TooManyOffers`], [`Error::TooManyRounds`] or [`Error::OutOfMemory`].
     pub fn new(model: impl Into<Arc<Model>>, options: &Options) -> Result<Machine, Error> {
-        let code = Arc::new(Code::new(model.into()));
-        let watch = Watch::new(&code.model, options.until.as_deref())?;
+        let code = Arc::new(Code::new(model.into())?);
+        let watch = Watch::new(&code, options.until.as_deref())?;
         Machine::start(Engine::new(&code), code, options.world, watch, options.seed)
     }
 
@@ -155,15 +156,14 @@ impl Machine {
     /// [`Error::UnknownChannel`], which changes nothing, or the limit that an earlier step went over.
     pub fn until(&mut self, channel: Option<&str>) -> Result<(), Error> {
         self.refresh()?;
-        self.watch = Watch::new(&self.code.model, channel)?;
+        self.watch = Watch::new(&self.code, channel)?;
         self.reached = None;
         self.list_sendable();
         Ok(())
     }
 
     fn list_sendable(&mut self) {
-        let names = &self.run.log.names;
-        let known = (0..names.len() as u32).map(Name).filter(|&name| names.is_known(name));
+        let known = self.run.log.names.sendable();
         self.sendable = known.filter(|&name| !self.is_watched(name)).collect();
     }
 
@@ -176,7 +176,11 @@ impl Machine {
     /// this says cheaply when that is worth measuring again.
     pub fn size(&self) -> usize {
         let log = &self.run.log;
-        log.len() + log.gates.len() + log.names.len() + self.pool.offer_count()
+        log.len()
+            + log.gates.len()
+            + log.names.len()
+            + self.pool.offer_count()
+            + self.code.values.size()
     }
 
     /// How many threads there are now.
@@ -189,18 +193,24 @@ impl Machine {
         self.reached.map_or_else(|| Outcome::of(&self.pool, &self.run.engine), |_| Outcome::Reached)
     }
 
+    /// Whether it has reached its channel or a fault, and so takes no step.
+    #[inline]
+    fn has_ended(&self) -> bool {
+        self.reached.is_some() || self.run.engine.failure.is_some()
+    }
+
     /// Takes up to `steps` more random steps. Each of [`Machine::moves`] has a chance, and the run
     /// does not depend on how it is divided among calls.
     ///
     /// # Errors
     /// [`Error::TooManyThreads`], [`Error::TooManyOffers`], [`Error::TooManyRounds`],
-    /// [`Error::TooLong`] or [`Error::OutOfMemory`], which every later call repeats until
+    /// [`Error::EndlessLoop`], [`Error::NoRange`], [`Error::TooLong`] or [`Error::OutOfMemory`], which every later call repeats until
     /// [`Machine::recover`].
     pub fn run(&mut self, steps: usize) -> Result<Outcome, Error> {
         self.check()?;
         let mut sent = Vec::new();
         for _ in 0..steps {
-            if self.reached.is_some() {
+            if self.has_ended() {
                 break;
             }
             let Some(redex) = self.pool.pick(&self.code, &self.run.engine, &mut self.random) else {
@@ -211,11 +221,8 @@ impl Machine {
                 let step = self.run.log.next_step();
                 self.try_fire(redex, &[], step).map_err(|fault| self.fail(fault, step))?;
             } else {
-                self.sendable.choose(
-                    redex.arity_sent(&self.run.engine),
-                    &mut self.random,
-                    &mut sent,
-                );
+                let input = redex.open_input(&self.run.engine);
+                self.sendable.choose(&self.code, input, &mut self.random, &mut sent);
                 self.fire(redex, &sent)?;
             }
         }
@@ -240,7 +247,7 @@ impl Machine {
 
     #[inline(always)]
     fn try_fire(&mut self, redex: Redex, sent: &[ToSend], step: StepId) -> Result<(), Fault> {
-        debug_assert!(self.reached.is_none() && self.failure.is_none());
+        debug_assert!(!self.has_ended() && self.failure.is_none());
         let Machine { code, run: Run { engine, log, .. }, pool, .. } = self;
         let spent = redex.spent(code, pool);
         engine.room = MAX_THREADS - pool.len() + spent.count();
@@ -252,7 +259,9 @@ impl Machine {
             #[inline(always)]
             |handle| engine.frames.release(pool.remove(handle).frame),
         );
-        if sides.sender.is_some() && channel.is_some_and(|name| self.is_watched(name)) {
+        if self.run.engine.failure.is_some() {
+            self.run.fault().map_or(Ok(()), |fault| fault.check_chosen())?;
+        } else if sides.sender.is_some() && channel.is_some_and(|name| self.is_watched(name)) {
             self.reached = Some(step);
         }
         self.settle()
@@ -260,20 +269,17 @@ impl Machine {
 
     #[inline]
     fn is_watched(&self, name: Name) -> bool {
-        match &self.watch {
-            Watch::Nothing => false,
-            watch => match self.run.log.names.origin(name) {
-                Origin::Restricted(binder) => watch.is_binder(binder),
-                _ => watch.is_global(name),
-            },
-        }
+        self.watch.covers(&self.code.values, name, |root| match self.run.log.names.origin(root) {
+            Origin::Restricted(binder) => self.watch.is_binder(binder),
+            _ => self.watch.is_global(root),
+        })
     }
 
     /// Tells the pool what a step changed.
     #[inline(always)]
     fn settle(&mut self) -> Result<(), Fault> {
         while let Some(name) = self.run.log.names.learned.pop() {
-            self.pool.publish(name);
+            self.pool.publish(&self.code, name);
             if !self.is_watched(name) {
                 self.sendable.push(name);
             }

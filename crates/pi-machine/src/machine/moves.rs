@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use pi_syntax::model::NodeId;
 
-use super::Machine;
+use super::{Machine, messages_to};
 use crate::error::Error;
 use crate::exec::engine::{Sides, ToSend};
 use crate::exec::pool::Redex;
@@ -50,32 +50,16 @@ impl Move {
     }
 }
 
-/// Every message of `arity` names, up to the naming of the new ones. New names come first, and free
-/// ones last, so that the first run found rests on as few coincidences as may be.
-pub(crate) fn messages(known: &[Name], arity: usize) -> impl Iterator<Item = Vec<ToSend>> {
-    let then_new = move |mut digits: Vec<usize>| {
-        let unused = digits.iter().fold(known.len(), |unused, &digit| unused.max(digit + 1));
-        digits.extend((unused..).take(arity - digits.len()));
-        digits
-    };
-    let next = move |digits: &Vec<usize>| {
-        let last = digits.iter().rposition(|&digit| digit > 0)?;
-        Some(then_new([&digits[..last], &[digits[last] - 1]].concat()))
-    };
-    std::iter::successors(Some(then_new(Vec::new())), next)
-        .map(|digits| digits.into_iter().map(|digit| ToSend::nth(known, digit)).collect())
-}
-
 impl Machine {
     /// Every possible step, lazily. A replication offers each kind of step once: from one new copy,
-    /// or between two. There are none once the run has reached its channel. For the one exception,
+    /// or between two. There are none once the run has reached its channel or a fault. For the one exception,
     /// see [`Machine::is_truncated`].
     pub fn moves(&self) -> impl Iterator<Item = Move> {
         self.moves_with(usize::MAX)
     }
 
-    /// Those of [`Machine::moves`] in which the environment sends only new names, all different.
-    /// So an input has one move from the environment, however many names that knows.
+    /// Those of [`Machine::moves`] in which the environment sends only new names, all different,
+    /// and the least number of a range. So an input has one move from the environment, however many names that knows.
     pub fn plain_moves(&self) -> impl Iterator<Item = Move> {
         self.moves_with(1)
     }
@@ -85,8 +69,8 @@ impl Machine {
             let (family, after, prefixes) = (self.family, self.steps(), self.prefixes(redex));
             let id = |(handle, _)| ThreadId(self.run.engine.site(self.pool.thread(handle)));
             let threads = redex.sides.map(id);
-            let messages =
-                messages(self.sendable.names(), redex.arity_sent(&self.run.engine) as usize);
+            let input = redex.open_input(&self.run.engine);
+            let messages = messages_to(&self.code, input, self.sendable.names());
             messages.take(messages_each).map(move |sent| Move {
                 family,
                 after,
@@ -101,7 +85,7 @@ impl Machine {
     /// Whether some possible steps are not on offer. In `P = tau + ('b | P)`, each round of the
     /// recursion has a `tau` that leaves another state, and only the first few rounds are offered.
     pub fn is_truncated(&self) -> bool {
-        self.pool.threads().any(|(_, thread)| self.run.engine.ports.of(thread.node).truncated)
+        self.pool.threads().any(|(_, thread)| self.run.engine.ports_of(thread).truncated)
     }
 
     /// Takes one of [`Machine::moves`], of this machine or of a clone in the same state.
@@ -132,7 +116,7 @@ impl Machine {
         &'a self,
         wanted: impl Fn(Name) -> bool + 'a,
     ) -> impl Iterator<Item = Redex> + 'a {
-        let running = self.reached.is_none() && self.failure.is_none();
+        let running = !self.has_ended() && self.failure.is_none();
         running
             .then(|| self.pool.redexes(&self.code, &self.run.engine, wanted))
             .into_iter()
@@ -141,18 +125,5 @@ impl Machine {
 
     pub(super) fn prefixes(&self, redex: Redex) -> Sides<NodeId> {
         redex.sides.map(|(_, port)| self.run.engine.ports.port(port).prefix)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn messages_of_new_names_are_counted_by_the_bell_numbers() {
-        let counts: Vec<_> = (0..6).map(|arity| messages(&[], arity).count()).collect();
-        assert_eq!(counts, [1, 1, 2, 5, 15, 52]);
-        // Both known, 2 × 2; one known, 2 × 2; neither, 2.
-        assert_eq!(messages(&[Name(1), Name(2)], 2).count(), 10);
     }
 }

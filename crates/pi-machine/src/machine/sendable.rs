@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
+use crate::exec::code::Code;
 use crate::exec::engine::ToSend;
 use crate::exec::random::Random;
 use crate::ids::Name;
@@ -14,9 +16,9 @@ use crate::record::names::Label;
 pub(super) struct Sendable {
     /// A seed picks among them by this order.
     names: Vec<Name>,
-    /// The first `indexed` of them by spelling and ordinal, so that finding a typed name does not
+    /// The first `indexed` of them by [`key`] and ordinal, so that finding a typed name does not
     /// get slower as the run goes on. Random steps leave it behind.
-    index: FxHashMap<Box<str>, BTreeMap<Option<u32>, Name>>,
+    index: FxHashMap<String, BTreeMap<Option<u32>, Name>>,
     indexed: usize,
 }
 
@@ -38,10 +40,20 @@ impl Sendable {
 
     /// A random message, in which about one name in four is new.
     #[inline]
-    pub fn choose(&self, arity: u32, random: &mut Random, sent: &mut Vec<ToSend>) {
+    pub fn choose(
+        &self,
+        code: &Code,
+        input: Option<NodeId>,
+        random: &mut Random,
+        sent: &mut Vec<ToSend>,
+    ) {
         sent.clear();
         let (known, mut fresh) = (self.names.len(), 0);
-        for _ in 0..arity {
+        for range in input.into_iter().flat_map(|input| code.ranges(input)) {
+            if let Some(range) = range {
+                sent.push(ToSend::Known(code.values.of_integer(random.within(range))));
+                continue;
+            }
             let choice = if known + fresh == 0 || random.below(4) == 0 {
                 fresh += 1;
                 known + fresh - 1
@@ -54,20 +66,20 @@ impl Sendable {
 
     pub fn update_index(&mut self, log: &Log) {
         for &name in &self.names[self.indexed..] {
-            let spelling = log.names.label(&log.code, name).spelling;
-            self.index.entry(spelling.into()).or_default().insert(log.names.ordinal(name), name);
+            let key = key(log.names.label(&log.code, name));
+            self.index.entry(key).or_default().insert(log.names.ordinal(name), name);
         }
         self.indexed = self.names.len();
     }
 
     /// A bare spelling means the free name that has it, or else the latest name that does.
     pub fn find(&self, log: &Log, label: Label) -> Option<Name> {
-        let indexed = self.index.get(label.spelling).and_then(|names| {
+        let indexed = self.index.get(&key(label)).and_then(|names| {
             let latest = names.values().next_back().filter(|_| label.ordinal.is_none());
             names.get(&label.ordinal).or(latest)
         });
         let later = self.names[self.indexed..].iter().filter(|&&name| {
-            log.names.label(&log.code, name).spelling == label.spelling
+            key(log.names.label(&log.code, name)) == key(label)
                 && (label.ordinal.is_none() || label.ordinal == log.names.ordinal(name))
         });
         later
@@ -75,4 +87,9 @@ impl Sendable {
             .copied()
             .max_by_key(|&name| log.names.ordinal(name).unwrap_or(u32::MAX))
     }
+}
+
+/// A label without its ordinal.
+fn key(label: Label) -> String {
+    [label.spelling, label.path].concat()
 }

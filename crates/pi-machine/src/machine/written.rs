@@ -6,11 +6,12 @@ use std::fmt;
 use itertools::Itertools;
 use pi_syntax::model::{Model, Position, Term};
 
+use crate::exec::values::Values;
 use crate::record::names::{ENVIRONMENT, Label};
 
 /// Asks the environment for a new name.
-pub(super) const NEW: Label = Label { spelling: "new", ordinal: None };
-pub(super) const TAU: Label = Label { spelling: "tau", ordinal: None };
+pub(super) const NEW: Label = Label::plain("new");
+pub(super) const TAU: Label = Label::plain("tau");
 
 /// Where one side of a step is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +79,7 @@ pub(super) fn respelled<'t>(model: &Model, word: &'t str) -> Cow<'t, str> {
     if word.is_ascii() {
         return word.into();
     }
-    let is_between = |c: char| c.is_whitespace() || "<>⟨⟩,@/#!?".contains(c);
+    let is_between = |c: char| c.is_whitespace() || "<>⟨⟩,@/#!?[]:".contains(c);
     let has = |name| model.globals().chain(model.binders().map(|b| b.name())).any(|n| n == name);
     let piece = |piece: &'t str| {
         let name = piece.trim_end_matches(is_between);
@@ -121,12 +122,14 @@ impl<'t> Written<'t> {
 }
 
 fn label(text: &str) -> Option<Label<'_>> {
-    let (spelling, ordinal) = match text.trim().split_once('#') {
+    let (root, path) = Values::divide(text.trim());
+    let (spelling, ordinal) = match root.split_once('#') {
         Some((spelling, ordinal)) => (spelling, Some(ordinal.parse().ok()?)),
-        None => (text.trim(), None),
+        None => (root, None),
     };
     let stray = |c: char| c.is_control() || c.is_ascii_punctuation() && !matches!(c, '_' | '\'');
-    (!spelling.is_empty() && !spelling.contains(stray)).then_some(Label { spelling, ordinal })
+    let is_name = !spelling.is_empty() && !spelling.contains(stray);
+    (is_name || spelling.parse::<i64>().is_ok()).then_some(Label { spelling, ordinal, path })
 }
 
 impl fmt::Display for Written<'_> {

@@ -21,7 +21,7 @@ impl Run {
             return Ok(self);
         }
         let model = self.model().clone().with_idle(prefixes).map_err(|_| Error::NoSuchPart)?;
-        let code = Arc::new(Code::new(Arc::new(model)));
+        let code = Arc::new(Code::new(Arc::new(model))?);
         let mut replay = Replay::new(&code, self.world, self.log.gates.clone())?;
         self.log.step_ids().try_for_each(|step| replay.repeat(&self.log, step))?;
         let mut sought = self.sought;

@@ -70,7 +70,7 @@ impl<'l> Entry<'l> {
 
 impl Log {
     pub fn new(code: Arc<Code>, gates: Vec<Site>) -> Log {
-        let names = Names::new(&code.model);
+        let names = Names::new(&code);
         let (unopened, steps, passed, starts) = Default::default();
         Log { code, gates, unopened, names, steps, passed, starts }
     }

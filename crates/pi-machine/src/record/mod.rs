@@ -12,4 +12,5 @@ pub mod log;
 pub mod names;
 pub mod replay;
 pub mod run;
+pub mod sent;
 pub mod table;

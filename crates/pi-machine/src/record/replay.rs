@@ -1,45 +1,22 @@
 //! Takes given steps one by one, checking each. Loading, reordering and shrinking all end here.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use pi_syntax::model::{BinderId, GlobalId};
+use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::log::Log;
-use super::names::Origin;
 use super::run::{Demand, Outcome, Run, World};
+use super::sent::{Root, Sent};
 use super::table::Table;
 use crate::error::{Error, Fault, MAX_THREADS, reserve};
 use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper, ToSend};
 use crate::exec::frames::FrameId;
 use crate::exec::pool::Pool;
-use crate::ids::{Name, Site, StepId, UnfoldingId};
-
-/// A name that the environment sends, in terms that no interleaving changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Sent {
-    Free(GlobalId),
-    Restricted(UnfoldingId, BinderId),
-    /// One of its own, under any number that tells it from the others.
-    Own(u32),
-}
-
-impl Log {
-    /// What the environment sent in a step.
-    pub fn sent(&self, step: StepId) -> impl Iterator<Item = Sent> {
-        let names = if self.sides(step).sender.is_none() { self.entry(step).sent() } else { &[] };
-        names.iter().map(|&name| self.describe(name))
-    }
-
-    pub fn describe(&self, name: Name) -> Sent {
-        match self.names.origin(name) {
-            Origin::Free(id) => Sent::Free(id),
-            Origin::Restricted(binder) => Sent::Restricted(self.names.unfolding(name), binder),
-            _ => Sent::Own(self.names.ordinal(name).unwrap_or(0)),
-        }
-    }
-}
+use crate::exec::values::Path;
+use crate::ids::{Name, Site, StepId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Replay {
@@ -49,7 +26,8 @@ pub(crate) struct Replay {
     /// After a step, `born` still lists the threads that it made.
     pub engine: Engine,
     live: FxHashMap<Site, FrameId>,
-    known: FxHashMap<Sent, Name>,
+    /// The environment's own names, and the restricted ones of which it has learned something.
+    known: FxHashMap<Root, Name>,
     routes: [Route; 2],
 }
 
@@ -131,6 +109,9 @@ impl Replay {
     }
 
     fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Fault> {
+        if self.engine.failure.is_some() {
+            return Err(Fault::Ended);
+        }
         self.check_sides(sides, sent.len())?;
         let mut routes = std::mem::take(&mut self.routes);
         let mut locate = |side: Option<Site>, i: usize| {
@@ -144,7 +125,7 @@ impl Replay {
             side.take_if(|thread| matches!(self.code.op(thread.node), Op::Replicate { .. }));
         }
         let spent = spent.map(|thread| (self.engine.site(thread), thread.frame));
-        let choices = self.choices(sent)?;
+        let choices = self.choices(sides.receiver.map(|input| input.node), sent)?;
 
         self.engine.born.clear();
         self.engine.room = MAX_THREADS - self.live.len() + spent.count();
@@ -194,34 +175,49 @@ impl Replay {
         }
     }
 
-    fn choices(&self, sent: &[Sent]) -> Result<Vec<ToSend>, Fault> {
+    fn choices(&self, input: Option<NodeId>, sent: &[Sent]) -> Result<Vec<ToSend>, Fault> {
+        let (values, names) = (&self.code.values, &self.table.log.names);
         let mut fresh = FxHashMap::default();
-        let choice = |&name: &Sent| match (name, self.known.get(&name)) {
-            (_, Some(&known)) => Ok(ToSend::Known(known)),
-            (Sent::Free(id), _) if self.code.model.global(id).is_some() => {
-                Ok(ToSend::Known(Name::global(id)))
+        let choice = |(&Sent { root, path }, range): (&Sent, Option<RangeInclusive<i64>>)| {
+            let name = match (root, self.known.get(&root)) {
+                (_, Some(&known)) => known,
+                (Root::Free(id), _) if self.code.model.global(id).is_some() => Name::global(id),
+                (Root::Computed(scalar), _) if range.is_some() => values.of_scalar(scalar),
+                (Root::Own(number), _) if range.is_none() && path == Path::EMPTY => {
+                    let unseen = fresh.len() as u32;
+                    return Ok(ToSend::Fresh(*fresh.entry(number).or_insert(unseen)));
+                }
+                _ => return Err(Fault::Unknown),
+            };
+            let name = values.join(name, path);
+            match range {
+                Some(range) if !values.integer(name).is_some_and(|n| range.contains(&n)) => {
+                    Err(Fault::Range)
+                }
+                _ => names.is_known(name).then_some(ToSend::Known(name)).ok_or(Fault::Unknown),
             }
-            (Sent::Own(number), _) => {
-                let unseen = fresh.len() as u32;
-                Ok(ToSend::Fresh(*fresh.entry(number).or_insert(unseen)))
-            }
-            _ => Err(Fault::Unknown),
         };
-        sent.iter().map(choice).collect()
+        let input = input.filter(|_| !sent.is_empty());
+        let ranges = input.into_iter().flat_map(|input| self.code.ranges(input));
+        sent.iter().zip(ranges).map(choice).collect()
     }
 
     fn learn(&mut self, sent: &[Sent]) {
         let log = &mut self.table.log;
-        self.known.extend(sent.iter().copied().zip(self.engine.message.iter().copied()));
+        for (sent, &name) in sent.iter().zip(&self.engine.message) {
+            if let Root::Own(_) = sent.root {
+                self.known.insert(sent.root, log.names.root(name));
+            }
+        }
         while let Some(name) = log.names.learned.pop() {
-            if let leaked @ Sent::Restricted(..) = log.describe(name) {
-                self.known.insert(leaked, name);
+            if let leaked @ Root::Restricted(..) = log.describe(name).root {
+                self.known.insert(leaked, log.names.root(name));
             }
         }
     }
 
-    /// The run so far. `outcome` may overrule what its final state shows, unless it is sought for
-    /// blocked threads.
+    /// The run so far. `outcome` may overrule what its final state shows, unless it ends in a
+    /// fault or is sought for blocked threads.
     pub fn finish(
         self,
         sought: Option<Demand>,
@@ -241,6 +237,7 @@ impl Replay {
                 .map_err(|fault| fault.at(last))?;
         }
         let outcome = match &sought {
+            _ if engine.failure.is_some() => Outcome::Failed,
             Some(demand) if !demand.blocked.is_empty() => Outcome::Blocked,
             _ => outcome(Outcome::of(&pool, &engine)),
         };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pi_syntax::model::Model;
+use pi_syntax::model::{Model, Scalar};
 
 use super::log::Log;
 use super::names::{Label, Names, Origin};
@@ -66,11 +66,15 @@ pub enum Outcome {
     Limit,
     /// It was found or shrunk for threads that are blocked for good, whether or not others could go on.
     Blocked,
+    /// It ended in a fault: see [`Run::fault`].
+    Failed,
 }
 
 impl Outcome {
     pub(crate) fn of(pool: &Pool, engine: &Engine) -> Outcome {
-        if pool.can_step() {
+        if engine.failure.is_some() {
+            Outcome::Failed
+        } else if pool.can_step() {
             Outcome::Limit
         } else if pool.is_waiting(engine) {
             Outcome::Stuck
@@ -88,6 +92,7 @@ impl fmt::Display for Outcome {
             Outcome::Reached => "reached",
             Outcome::Limit => "limit",
             Outcome::Blocked => "blocked",
+            Outcome::Failed => "failed",
         })
     }
 }
@@ -157,7 +162,22 @@ impl Run {
         self.log.names.origin(name)
     }
 
-    /// The step that first sent a private name to the environment, if one did.
+    /// The number or truth value that a value is, if it is one.
+    pub fn scalar(&self, value: Name) -> Option<Scalar> {
+        self.code().values.scalar(value)
+    }
+
+    /// What a name is derived from, if it is: `fork[2]` for `fork[2]:lock`, and `fork` for that.
+    pub fn base(&self, name: Name) -> Option<Name> {
+        self.code().values.ancestors(name).nth(1)
+    }
+
+    /// The values that a queue holds, oldest first, if this stands for them.
+    pub fn items(&self, value: Name) -> Option<Vec<Name>> {
+        self.code().values.items(value)
+    }
+
+    /// The step that first sent a private name, or one that it is derived from, to the environment.
     pub fn leak(&self, name: Name) -> Option<StepId> {
         self.log.names.leak(name)
     }

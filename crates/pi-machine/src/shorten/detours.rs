@@ -11,7 +11,7 @@ use crate::exec::engine::{Sides, ToSend};
 use crate::exec::pool::Redex;
 use crate::exec::random::Random;
 use crate::ids::Name;
-use crate::machine::messages;
+use crate::machine::{messages_to, plain_message};
 
 /// The most states of a local detour, in each pass over the script.
 const LOCAL_STATES: [usize; 4] = [4, 16, 64, 256];
@@ -78,13 +78,15 @@ impl Shortener<'_> {
                 if !redex.sides.iter().any(|(handle, _)| is_near(trial.serial(handle))) {
                     continue;
                 }
-                for sent in messages(&known, redex.arity_sent(&trial.engine) as usize) {
+                for sent in messages_to(&trial.log.code, redex.open_input(&trial.engine), &known) {
                     let mut next = trial.fork(&mut self.context)?;
                     next.take(redex, &sent, &mut self.context)?;
                     if !seen.insert(next.state) {
                         continue;
                     }
-                    visits.push(Visit { from, redex, sent });
+                    if next.engine.failure.is_none() {
+                        visits.push(Visit { from, redex, sent });
+                    }
                     if self.ends(shared, next, local.is_some())? {
                         return Ok(true);
                     }
@@ -114,10 +116,11 @@ impl Shortener<'_> {
     fn run_on(&mut self, trial: &mut Trial) -> Result<(), Stopped> {
         let mut random = Random::new(0);
         while trial.len() + 1 < self.best.len()
+            && trial.engine.failure.is_none()
             && !trial.may_have_ended(&mut self.context)?
             && let Some(redex) = trial.pool.pick(&trial.log.code, &trial.engine, &mut random)
         {
-            let sent = Vec::from_iter((0..redex.arity_sent(&trial.engine)).map(ToSend::Fresh));
+            let sent = plain_message(&trial.log.code, redex.open_input(&trial.engine));
             trial.take(redex, &sent, &mut self.context)?;
         }
         Ok(())
@@ -128,7 +131,7 @@ impl Shortener<'_> {
         let sendable = |&name: &Name| {
             world.shares(&log.names, name) && self.context.ending.may_send(log, name)
         };
-        Ok((0..log.names.len() as u32).map(Name).filter(sendable).collect())
+        Ok(log.names.sendable().filter(sendable).collect())
     }
 }
 

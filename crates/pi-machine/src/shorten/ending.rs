@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use pi_syntax::model::NodeId;
+use pi_syntax::model::{NodeId, UseId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::work::{Stopped, Work};
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::pool::Pool;
+use crate::exec::values::Path;
 use crate::ids::{Name, StepId};
 use crate::record::log::Log;
 use crate::record::names::Origin;
@@ -27,16 +28,29 @@ enum Standing {
 
 pub(super) struct Ending {
     /// The steps to take, numbered: a prefix, and the origins of the channel and the payloads.
-    steps: FxHashMap<(NodeId, Vec<Origin>), usize>,
+    steps: FxHashMap<(NodeId, Vec<Shape>), usize>,
     /// The prefixes of those, so that most steps are ruled out at a glance.
     prefixes: BTreeSet<NodeId>,
     /// The channels of the outputs among them.
-    channels: Vec<Origin>,
+    channels: Vec<Shape>,
     places: BTreeSet<NodeId>,
     standing: Standing,
     /// The places at which a thread must be blocked for good.
     blocked: BTreeSet<NodeId>,
+    /// The expression that must be a fault. Without one, there must be no fault.
+    fault: Option<UseId>,
     outcome: Outcome,
+}
+
+/// The origin of a value, and its path if it is a derived name.
+type Shape = (Origin, Path);
+
+fn shape(log: &Log, name: Name) -> Shape {
+    (log.names.origin(name), log.code.values.split(name).1)
+}
+
+fn fault(engine: &Engine) -> Option<UseId> {
+    engine.failure.as_ref().map(|failure| failure.expression)
 }
 
 /// The output or `tau` of a step, or its input if the environment sends.
@@ -44,8 +58,8 @@ fn prefix(log: &Log, step: StepId) -> Option<NodeId> {
     log.sides(step).iter().next().map(|site| site.node)
 }
 
-fn origins(log: &Log, step: StepId) -> Vec<Origin> {
-    log.entry(step).passed.iter().map(|&name| log.names.origin(name)).collect()
+fn origins(log: &Log, step: StepId) -> Vec<Shape> {
+    log.entry(step).passed.iter().map(|&name| shape(log, name)).collect()
 }
 
 /// Where a run is known to have threads that are blocked for good.
@@ -89,6 +103,10 @@ impl Ending {
         };
         let mut threads = run.threads.clone();
         let standing = match run.outcome {
+            Outcome::Failed if run.sought.is_none() => {
+                threads.clear();
+                Standing::Waiting
+            }
             Outcome::Stuck | Outcome::Finished if criterion.demand.steps.is_empty() => {
                 Standing::Halted
             }
@@ -108,6 +126,7 @@ impl Ending {
             places: standing.places(&run.engine, threads.into_iter()),
             standing,
             blocked,
+            fault: fault(&run.engine),
             outcome: run.outcome,
         };
         criterion.demand.steps.iter().for_each(|&step| ending.add_step(&run.log, step));
@@ -136,7 +155,8 @@ impl Ending {
 
     /// Whether it is just some steps, so that a trial can stop at the last of them.
     pub fn is_steps_alone(&self) -> bool {
-        self.places.is_empty() && self.blocked.is_empty() && self.standing == Standing::Remembered
+        let has_threads = !self.places.is_empty() || !self.blocked.is_empty();
+        !has_threads && self.fault.is_none() && self.standing == Standing::Remembered
     }
 
     pub fn is_halted(&self) -> bool {
@@ -146,12 +166,16 @@ impl Ending {
     /// As under [`Options::until`](crate::Options::until), the environment must not hand the model
     /// the channel of the output that is sought.
     pub fn may_send(&self, log: &Log, name: Name) -> bool {
-        let origin = log.names.origin(name);
-        origin == Origin::Environment || !self.channels.contains(&origin)
+        let shape = shape(log, name);
+        shape.0 == Origin::Environment || !self.channels.contains(&shape)
     }
 
     /// Whether threads are at its places, and those that must be blocked cannot move just now.
+    /// There must be the same fault, too, or none.
     pub fn has_places(&self, engine: &Engine, pool: &Pool) -> bool {
+        if fault(engine) != self.fault {
+            return false;
+        }
         if !self.blocked.is_empty() {
             let still = pool.threads().filter(|&(handle, _)| !pool.can_move(handle));
             let places = Standing::Waiting.places(engine, still.map(|(_, thread)| thread));

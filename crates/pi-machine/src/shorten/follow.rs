@@ -1,5 +1,6 @@
 //! Takes those of a script's steps that a trial can, with stand-ins for the threads that it lacks.
 
+use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::Context;
@@ -7,7 +8,6 @@ use super::looks::{Likeness, Look};
 use super::record::choice;
 use super::trial::{Line, Script, Serial, Trial};
 use super::work::Stopped;
-use crate::exec::code::Operand;
 use crate::exec::engine::Sides;
 use crate::exec::pool::{Handle, Redex};
 use crate::exec::ports::{Direction, PortId, Symbol};
@@ -113,7 +113,7 @@ impl<'s> Follower<'s> {
     fn candidates(
         &self,
         trial: &Trial,
-        (serial, port): (Serial, u32),
+        ((serial, nth), prefix): ((Serial, u32), NodeId),
     ) -> impl Iterator<Item = (Handle, PortId)> + Clone {
         let wanted = self.script.threads[serial.index()];
         let alike = std::iter::once(wanted.look(self.likeness))
@@ -122,7 +122,10 @@ impl<'s> Follower<'s> {
         self.twins[serial.index()].into_iter().chain(alike).filter_map(move |serial| {
             let thread = trial.threads[serial.index()];
             let handle = thread.handle.filter(|_| thread.node == wanted.node)?;
-            Some((handle, PortId(trial.engine.ports.of(thread.node).ports.start + port)))
+            // Other values may give it other ports, so that the prefix is at another place or none.
+            let ports = trial.engine.ports_of(trial.pool.thread(handle)).ports;
+            let mut ports = ports.clone().nth(nth as usize).into_iter().chain(ports).map(PortId);
+            Some((handle, ports.find(|&port| trial.engine.ports.port(port).prefix == prefix)?))
         })
     }
 
@@ -130,19 +133,18 @@ impl<'s> Follower<'s> {
         let redex = |sender, receiver| Redex { sides: Sides { sender, receiver }, split: None };
         let allowed = |redex: &Redex| trial.allows(*redex);
         let candidates = |side| self.candidates(trial, side);
-        match (line.sides.sender, line.sides.receiver) {
-            (Some(sender), Some(receiver)) if sender.0 == receiver.0 => {
+        let sides = line.sides.zip(line.prefixes);
+        match (sides.sender, sides.receiver) {
+            (Some(sender @ ((one, _), _)), Some(receiver @ ((other, _), _))) if one == other => {
                 let ports = &trial.engine.ports;
-                let within = |(handle, port): (Handle, PortId)| Redex {
+                let within = |((handle, port), to): ((Handle, PortId), _)| Redex {
                     split: line
                         .split
                         .and_then(|below| ports.gates(ports.port(port).gate).nth(below as usize)),
-                    ..redex(
-                        Some((handle, port)),
-                        Some((handle, PortId(port.0 - sender.1 + receiver.1))),
-                    )
+                    ..redex(Some((handle, port)), Some(to))
                 };
-                candidates(sender).map(within).find(allowed)
+                let both = candidates(sender).zip(candidates(receiver));
+                both.filter(|(from, to)| from.0 == to.0).map(within).find(allowed)
             }
             (Some(sender), Some(receiver)) => candidates(sender)
                 .flat_map(|sender| candidates(receiver).map(move |receiver| (sender, receiver)))
@@ -166,13 +168,17 @@ impl<'s> Follower<'s> {
             trial.take(redex, &[], context)?;
         } else {
             let (entry, mut fresh) = (self.script.run.log.entry(StepId(step as u32)), Vec::new());
+            let (log, values) = (&self.script.run.log, &self.script.run.code().values);
             let sent = entry.sent().iter().map(|&name| {
-                let shared = (name.index() < self.shared_names).then_some(name);
-                let ours = self.names.get(&name).copied().or(shared);
+                let (root, path) = values.split(name);
+                let shared = (root.index() < self.shared_names || !root.is_plain()).then_some(root);
+                let ours = self.names.get(&root).copied().or(shared);
+                let ours = ours.map(|root| values.join(root, path));
                 choice(ours.filter(|&ours| trial.log.names.is_known(ours)), name, &mut fresh)
             });
             trial.take(redex, &Vec::from_iter(sent), context)?;
             let pairs = entry.payloads().iter().copied().zip(trial.engine.message.iter().copied());
+            let pairs = pairs.map(|(theirs, ours)| (log.names.root(theirs), log.names.root(ours)));
             self.names.extend(pairs.filter(|(name, _)| name.index() >= self.shared_names));
         }
         let born = (first_born as u32..trial.threads.len() as u32).map(Serial);
@@ -202,7 +208,7 @@ impl Trial {
                 1 => self.world.shares(&self.log.names, name),
                 _ => name != Name::ERASED,
             };
-            usable.then_some(Symbol::Outer(Operand::Name(name)))
+            usable.then_some(Symbol::name(name))
         };
         match redex.sides.map(channel) {
             Sides { sender: Some(sender), receiver: Some(receiver) } => {

@@ -13,6 +13,7 @@ use super::work::{Stopped, Work};
 use crate::exec::code::{Code, Var};
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::ports::{Direction, Symbol};
+use crate::exec::values::Values;
 use crate::ids::Name;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -61,7 +62,7 @@ impl Looks {
         &mut self,
         (code, engine): (&Code, &Engine),
         thread: Closure,
-        name: impl Fn(Name) -> Look,
+        name: impl Fn(Name) -> Look + Copy,
         work: &mut Work,
     ) -> Result<Look, Stopped> {
         let mut nodes = 0;
@@ -70,17 +71,36 @@ impl Looks {
             code.live_variables(thread.node)
         });
         work.spend((nodes + variables.len()) / 16)?;
-        let names = variables.iter().map(|&var| name(engine.frames.var(thread.frame, var)));
+        let values = variables.iter().map(|&var| engine.frames.var(thread.frame, var));
+        let names = values.map(|value| of_value(&code.values, value, name));
         Ok(names.fold(Look::of(thread.node), Look::and))
     }
 }
 
+/// The look of any value, given those of plain names.
+#[inline]
+pub(super) fn of_value(values: &Values, value: Name, plain: impl Fn(Name) -> Look + Copy) -> Look {
+    if value.is_plain() {
+        return plain(value);
+    }
+    match values.split(value) {
+        (root, path) if root.is_plain() => plain(root).and(path),
+        // Looking at every item would take time in the length of the queue. Its count is a variable.
+        _ if values.is_items(value) => Look::default(),
+        _ => Look::of(value),
+    }
+}
+
 /// The look of a thread under [`Likeness::Channels`], unless it offers none.
-pub(super) fn by_channels(engine: &Engine, thread: Closure, names: &[Look]) -> Option<Look> {
+pub(super) fn by_channels(
+    engine: &Engine,
+    thread: Closure,
+    name: impl Fn(Name) -> Look,
+) -> Option<Look> {
     let ports = engine.open_ports(thread).map(|port| engine.ports.port(port));
     let channels = ports.filter_map(|port| match port.channel {
         Symbol::Outer(channel) if port.direction != Direction::Silent => {
-            Some(names[engine.frames.get(thread.frame, channel).index()])
+            Some(name(engine.frames.get(thread.frame, channel)))
         }
         _ => None,
     });

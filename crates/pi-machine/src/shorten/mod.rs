@@ -47,6 +47,7 @@ impl Run {
     /// | remembers steps or threads (see [`Run::sought`]) | steps at the same prefixes, with names of the same origins, and threads at the same prefixes |
     /// | is stuck, or finished | that outcome, with threads waiting at just the same prefixes |
     /// | is [`Outcome::Blocked`](crate::Outcome::Blocked), or could go on but has [blocked](Run::blocked) threads | that outcome, with threads blocked for good at each of the same prefixes |
+    /// | ends in a fault | a fault at the same expression |
     /// | is none of these | threads waiting at each of the same prefixes |
     ///
     /// How many threads wait at a prefix does not count. The result is not always the shortest, and a

@@ -77,7 +77,7 @@ pub(super) fn choice(known: Option<Name>, name: Name, fresh: &mut Vec<Name>) -> 
 /// The port that a route leads to.
 fn port(trial: &Trial, handle: Handle, route: &Route) -> Option<PortId> {
     let ports = &trial.engine.ports;
-    ports.of(trial.pool.thread(handle).node).ports.map(PortId).find(|&id| {
+    trial.engine.ports_of(trial.pool.thread(handle)).ports.map(PortId).find(|&id| {
         let gates = ports.gates(ports.port(id).gate).map(|gate| ports.gate(gate).node);
         ports.port(id).prefix == route.prefix && gates.eq(route.gates.iter().map(|gate| gate.0))
     })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pi_syntax::model::NodeId;
 
 use super::Context;
-use super::looks::{Likeness, Look, by_channels};
+use super::looks::{Likeness, Look, by_channels, of_value};
 use super::work::Stopped;
 use crate::error::MAX_THREADS;
 use crate::exec::engine::{Engine, Sides, Stepper, ToSend};
@@ -43,6 +43,8 @@ impl Born {
 pub(super) struct Line {
     /// Each thread, and which of its ports it used, from 0.
     pub sides: Sides<(Serial, u32)>,
+    /// The prefixes at those ports.
+    pub prefixes: Sides<NodeId>,
     /// [`Redex::split`], as a count of the gates below it on the way to the sender.
     pub split: Option<u32>,
     /// The first thread that it made.
@@ -182,8 +184,12 @@ impl Trial {
         });
         Line {
             sides: redex.sides.map(|(handle, port)| {
-                (self.serial(handle), port.0 - ports.of(self.pool.thread(handle).node).ports.start)
+                (
+                    self.serial(handle),
+                    port.0 - self.engine.ports_of(self.pool.thread(handle)).ports.start,
+                )
             }),
+            prefixes: redex.sides.map(|(_, port)| ports.port(port).prefix),
             split: split.map(|below| below as u32),
             first_born: self.threads.len() as u32,
             before: self.state,
@@ -194,7 +200,7 @@ impl Trial {
     fn settle(&mut self, Context { looks, work, .. }: &mut Context) -> Result<(), Stopped> {
         let Trial { world, log, engine, pool, names, .. } = self;
         while let Some(name) = log.names.learned.pop() {
-            pool.publish(name);
+            pool.publish(&log.code, name);
             if name.index() < self.constants {
                 self.state = self.state.with(names[name.index()]);
             }
@@ -209,11 +215,14 @@ impl Trial {
 
             let by_names =
                 looks.by_names((&log.code, engine), thread, |n| names[n.index()], work)?;
-            let by_channels = by_channels(engine, thread, names).unwrap_or(by_names);
+            let by_channels = by_channels(engine, thread, |n| {
+                of_value(&log.code.values, n, |n| names[n.index()])
+            })
+            .unwrap_or(by_names);
             let (node, handle) = (thread.node, Some(handle));
             self.threads.push(Born { node, handle, by_names, by_channels });
             self.state = self.state.with(by_names);
-            ports += engine.ports.of(node).ports.len();
+            ports += engine.ports_of(thread).ports.len();
         }
         engine.born.clear();
         engine.end_step();
@@ -222,7 +231,9 @@ impl Trial {
 
     /// Whether more steps would be impossible or of no use.
     pub fn is_over(&self, context: &Context) -> bool {
-        !self.pool.can_step() || self.missing == 0 && context.ending.is_steps_alone()
+        self.engine.failure.is_some()
+            || !self.pool.can_step()
+            || self.missing == 0 && context.ending.is_steps_alone()
     }
 
     /// False if it plainly does not have the ending.

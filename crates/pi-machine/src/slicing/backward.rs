@@ -7,8 +7,8 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use pi_syntax::model::UseId;
+use rustc_hash::FxHashSet;
 
 use super::Dependence;
 use super::criterion::Criterion;
@@ -17,14 +17,14 @@ use super::needs::{Needs, NodeNeeds, Variable};
 use super::parts::Parts;
 use super::slice::Slice;
 use crate::exec::code::Op;
-use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
+use crate::ids::{Instance, Name, Part, Site, UnfoldingId, next, nth};
 use crate::record::log::Entry;
 
 impl<'r> Criterion<'r> {
     /// Slices backward, in time linear in the run.
     pub fn slice(&self, dependence: Dependence) -> Slice<'r> {
         let (run, log) = (self.run, &self.run.log);
-        let needs = Arc::new(Needs::new(run.code()));
+        let needs = Arc::new(Needs::new(run));
         let slice = Slice {
             run,
             needs: Arc::clone(&needs),
@@ -38,7 +38,7 @@ impl<'r> Criterion<'r> {
         let mut sweep = Sweep {
             needs: &needs,
             slice,
-            used: FixedBitSet::with_capacity(log.names.len()),
+            used: FxHashSet::default(),
             whole_calls: vec![false; run.model().nodes().len()],
         };
         self.demand.instances.iter().for_each(|&instance| sweep.keep(instance));
@@ -58,8 +58,9 @@ impl<'r> Criterion<'r> {
 struct Sweep<'a, 'r> {
     needs: &'a Needs,
     slice: Slice<'r>,
-    /// The names that the environment has to know in the kept steps that the sweep has passed.
-    used: FixedBitSet,
+    /// The private names that the environment needs in the kept steps that the sweep has passed,
+    /// as they were first let out.
+    used: FxHashSet<Name>,
     /// The calls all of whose arguments are known to be among the slice's `parts`.
     whole_calls: Vec<bool>,
 }
@@ -95,6 +96,7 @@ impl Sweep<'_, '_> {
     #[inline]
     fn unstep(&mut self, step: Entry) {
         let causal = self.slice.dependence == Dependence::Causal;
+        let names = &self.slice.run.log.names;
         let mut kept = self.slice.steps[step.id.index()];
         let continued = |site: Site| {
             self.slice.marks.contains(site.unfolding, self.needs.node(next(site.node)).bit)
@@ -111,10 +113,7 @@ impl Sweep<'_, '_> {
                         self.slice.marks.contains(unfolding, self.needs.node(node).bit.name(i))
                     }
                     // A use by the environment needs the first leak, and its payload.
-                    None if self.used[name.index()]
-                        && self.slice.run.leak(name) == Some(step.id) =>
-                    {
-                        self.used.remove(name.index());
+                    None if names.leak(name) == Some(step.id) && self.used.remove(&name) => {
                         kept = true;
                         true
                     }
@@ -129,7 +128,8 @@ impl Sweep<'_, '_> {
         if kept {
             self.slice.steps.insert(step.id.index());
             if causal {
-                step.used().iter().for_each(|name| self.used.insert(name.index()));
+                let leaks = step.used().iter().filter_map(|&name| names.first_leak(name));
+                leaks.for_each(|(name, _)| _ = self.used.insert(name));
             }
         }
         // A step needs every prefix that it consumed, and a continuation or a payload its own.
@@ -209,13 +209,25 @@ impl Sweep<'_, '_> {
         any
     }
 
-    /// A payload or an argument needs the origin of its name. The caller keeps its node.
+    /// A payload or an argument needs the origin of each of its variables. The caller keeps its node.
     #[inline(always)]
     fn mark_use(&mut self, unfolding: UnfoldingId, name: UseId) {
-        let needs = self.needs.name(name);
+        let (table, needs) = (self.needs, self.needs.name(name));
         self.slice.parts.insert_if(true, name);
         self.slice.marks.insert(unfolding, needs.bit);
-        needs.variable.into_iter().for_each(|variable| self.want(unfolding, variable));
+        table.variables(needs).for_each(|variable| self.want(unfolding, variable));
+        if needs.is_front {
+            self.keep_push(unfolding);
+        }
+    }
+
+    /// The oldest value of a queue needs the argument that put it there.
+    #[inline(never)]
+    fn keep_push(&mut self, queue: UnfoldingId) {
+        if let Some(Instance { unfolding, part: Part::Use(push) }) = self.needs.fronts.get(queue) {
+            self.mark_use(unfolding, push);
+            self.keep_released(Site { node: self.needs.name(push).node, unfolding });
+        }
     }
 
     #[inline(always)]

@@ -2,9 +2,11 @@
 
 use pi_syntax::model::Pattern;
 
+use super::origins::Origins;
 use super::pattern;
 use super::unfoldings::{Unfoldings, replications};
 use crate::error::Error;
+use crate::exec::engine::Failure;
 use crate::ids::{Instance, Part, StepId};
 use crate::record::run::{Demand, Run};
 use crate::view::Thread;
@@ -41,12 +43,16 @@ impl<'r> Criterion<'r> {
         Criterion { run, unfoldings: Unfoldings::new(run), demand: Demand::default() }
     }
 
-    /// What the run remembers (see [`Run::sought`]), or else the prefixes that its remaining threads
-    /// wait on. An idle thread does not wait, and nor does a prefix under a replication.
+    /// What the run remembers (see [`Run::sought`]), or else its fault with the values in it, or
+    /// else the prefixes that its remaining threads wait on. An idle thread does not wait, and nor does a prefix under a replication.
     pub fn outcome(run: &'r Run) -> Criterion<'r> {
         let mut criterion = Criterion::new(run);
         if let Some(demand) = &run.sought {
             criterion.demand.add(demand);
+            return criterion;
+        }
+        if let Some(failure) = &run.engine.failure {
+            criterion.keep_failure(failure);
             return criterion;
         }
         for thread in run.threads().filter(|thread| !thread.is_idle()) {
@@ -55,6 +61,21 @@ impl<'r> Criterion<'r> {
             }
         }
         criterion
+    }
+
+    fn keep_failure(&mut self, failure: &Failure) {
+        let (run, part) = (self.run, Part::Use(failure.expression));
+        let site = self.unfoldings.of_failure(run, failure);
+        let instances = &mut self.demand.instances;
+        instances.push(site.into());
+        // A test or a channel is no part of its own, so its values are asked for by their origins.
+        if run.code().owner(part).is_some() {
+            instances.push(Instance { unfolding: site.unfolding, part });
+        } else {
+            let origins = Origins::new(run);
+            let sources = origins.of_use(&self.unfoldings, site.unfolding, failure.expression);
+            instances.extend(sources.filter_map(|source| source.giver));
+        }
     }
 
     /// Whether it keeps nothing.

@@ -6,13 +6,14 @@
 
 use fixedbitset::FixedBitSet;
 use pi_syntax::model::{NodeId, UseId};
+use rustc_hash::FxHashSet;
 
 use super::Dependence;
 use super::marks::Marks;
 use super::needs::{Needs, Variable};
 use super::parts::Parts;
 use super::unfoldings::Unfoldings;
-use crate::ids::{Instance, Part, Site, UnfoldingId, next, nth};
+use crate::ids::{Instance, Name, Part, Site, UnfoldingId, next, nth};
 use crate::record::log::Entry;
 use crate::record::run::Run;
 
@@ -28,7 +29,7 @@ pub(super) struct Losses {
     /// The nodes that were found kept one by one. Without it, deep code would take quadratic time.
     kept: Marks,
     /// The private names whose first leak is lost.
-    unknown: FixedBitSet,
+    unknown: FxHashSet<Name>,
     /// The unfoldings that wait for the one above them to be entered.
     to_enter: Vec<UnfoldingId>,
     /// The nodes that wait for their parent to be decided.
@@ -51,7 +52,7 @@ impl Losses {
             entered,
             lost: Marks::new(count),
             kept: Marks::new(count),
-            unknown: FixedBitSet::with_capacity(run.log.names.len()),
+            unknown: FxHashSet::default(),
             to_enter: Vec::new(),
             to_decide: Vec::new(),
         }
@@ -82,7 +83,9 @@ impl Sweep<'_> {
             |site| self.loses_prefix(site, parts),
         );
         let mut lost = sides.sender == Some(true) || sides.receiver == Some(true);
-        lost = lost || causal && step.used().iter().any(|name| self.losses.unknown[name.index()]);
+        let names = &self.run.log.names;
+        let mut leaks = step.used().iter().filter_map(|&name| names.first_leak(name));
+        lost = lost || causal && leaks.any(|(name, _)| self.losses.unknown.contains(&name));
 
         if let Some((sender, unsent)) = step.sides.sender.zip(sides.sender) {
             // Of two payloads that let one name out, the first counts: so it is set last.
@@ -94,8 +97,9 @@ impl Sweep<'_> {
                     Some(Site { node, unfolding }) if erased => {
                         self.losses.lost.insert(unfolding, self.needs.node(node).bit.name(i));
                     }
-                    None if self.run.leak(name) == Some(step.id) => {
-                        self.losses.unknown.set(name.index(), lost || erased)
+                    None if names.leak(name) == Some(step.id) => {
+                        self.losses.unknown.remove(&name);
+                        self.losses.unknown.extend((lost || erased).then_some(name));
                     }
                     _ => {}
                 }
@@ -235,8 +239,21 @@ impl Sweep<'_> {
     /// For a payload or an argument whose node is kept.
     #[inline(always)]
     fn loses_name(&self, unfolding: UnfoldingId, name: UseId) -> bool {
+        let needs = self.needs.name(name);
         self.losses.erased.uses[name.index()]
-            || self.needs.name(name).variable.is_some_and(|it| self.loses_variable(unfolding, it))
+            || self.needs.variables(needs).any(|it| self.loses_variable(unfolding, it))
+            || needs.is_front && self.loses_push(unfolding)
+    }
+
+    /// Whether the argument that gave a queue its oldest value is lost. The queue's own unfolding
+    /// comes of that argument's call, so the call is kept.
+    #[inline(never)]
+    fn loses_push(&self, queue: UnfoldingId) -> bool {
+        let Some(Instance { unfolding, part: Part::Use(push) }) = self.needs.fronts.get(queue)
+        else {
+            return false;
+        };
+        self.loses_name(unfolding, push)
     }
 
     #[inline(always)]

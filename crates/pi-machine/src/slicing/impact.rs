@@ -44,7 +44,7 @@ impl Run {
             self.code().owner(part).ok_or(Error::NoSuchPart)?;
             parts.insert_if(true, part);
         }
-        let (needs, mut losses) = (Needs::new(self.code()), Losses::new(self, parts, dependence));
+        let (needs, mut losses) = (Needs::new(self), Losses::new(self, parts, dependence));
         let mut sweep = Sweep { run: self, needs: &needs, losses: &mut losses };
         let mut lost_steps = FixedBitSet::with_capacity(self.log.len());
         let mut lost_parts = Parts::new(self.model());

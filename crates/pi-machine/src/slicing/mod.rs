@@ -9,6 +9,7 @@
 //! | --- | --- |
 //! | `criterion`, `pattern` | what to explain |
 //! | `unfoldings` | the run's unfoldings, and those that a look into a final thread adds |
+//! | `origins` | where the value of a variable, or of a queue's oldest item, came from |
 //! | `marks`, `parts` | a set of instances, and a set of the model's parts |
 //! | `needs` | the rules as a table for each node and name, and the masks that speed the sweeps up |
 //! | `backward`, `slice` | the sweep that marks what is kept, and its result |
@@ -20,6 +21,7 @@ mod forward;
 mod impact;
 mod marks;
 mod needs;
+pub(crate) mod origins;
 mod parts;
 mod pattern;
 mod slice;

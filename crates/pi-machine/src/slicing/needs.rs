@@ -7,12 +7,16 @@
 //! and so are all the arguments of a call. Where there is no mask the sweeps follow the needs one by
 //! one, with the same result. `docs/performance.md` says what each kind of mask saves.
 
-use pi_syntax::model::{NodeId, Referent, Use, UseId};
+use std::ops::Range;
+
+use pi_syntax::model::{BinderId, NodeId, Use, UseId};
 
 use super::Dependence;
 use super::marks::{Bit, Mask, Storage};
-use crate::exec::code::{BodyId, Code, Op, Operand};
+use super::origins::{Fronts, is_front, needed_variables};
+use crate::exec::code::{BodyId, Code, Occurrences, Op};
 use crate::ids::nth;
+use crate::record::run::Run;
 
 /// The parameter or received name that a use refers to, `up` replications further out. Its origin
 /// is the call's argument or the sender's payload. Free and restricted names have none.
@@ -27,7 +31,8 @@ pub(super) struct NodeNeeds {
     pub bit: Bit,
     /// How far back its parent is: 0 for the root of a body, which needs its call or replication.
     to_parent: u32,
-    /// How many of the names just before `first` it tests: its channel, or both sides of its match.
+    /// How many of the names just before `first` it tests: its channel, its test, or both sides of
+    /// its match.
     tests: u8,
     /// Its payloads or arguments: the first, and how many.
     pub first: UseId,
@@ -62,24 +67,31 @@ impl NodeNeeds {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct UseNeeds {
     pub bit: Bit,
     pub node: NodeId,
-    pub variable: Option<Variable>,
+    /// Its places in [`Needs::variables`].
+    variables: Range<u32>,
+    /// Whether it is the oldest value of a queue, whose origin is in [`Needs::fronts`].
+    pub is_front: bool,
 }
 
 #[derive(Debug)]
 pub(super) struct Needs {
     nodes: Vec<NodeNeeds>,
     uses: Vec<UseNeeds>,
+    variables: Vec<Variable>,
+    pub fronts: Fronts,
 }
 
 impl Needs {
-    pub fn new(code: &Code) -> Needs {
-        let layout = Layout::new(code);
-        let uses = code.model.uses().map(|name| layout.name(name)).collect();
-        let mut needs = Needs { nodes: Vec::with_capacity(code.model.nodes().len()), uses };
+    pub fn new(run: &Run) -> Needs {
+        let code = run.code();
+        let (layout, mut variables) = (Layout::new(code), Vec::new());
+        let uses = code.model.uses().map(|name| layout.name(name, &mut variables)).collect();
+        let nodes = Vec::with_capacity(code.model.nodes().len());
+        let mut needs = Needs { nodes, uses, variables, fronts: Fronts::new(run) };
         for node in code.model.nodes().map(|node| node.id()) {
             needs.nodes.push(needs.of_node(code, node, layout.bit(node)));
         }
@@ -96,6 +108,12 @@ impl Needs {
         &self.uses[name.index()]
     }
 
+    /// The variables of a use that have an origin.
+    #[inline]
+    pub fn variables(&self, name: &UseNeeds) -> impl Iterator<Item = Variable> {
+        self.variables[name.variables.start as usize..name.variables.end as usize].iter().copied()
+    }
+
     /// Where the names came from that a node tests. Only `causal` needs those.
     #[inline]
     pub fn tested(
@@ -104,27 +122,25 @@ impl Needs {
         dependence: Dependence,
     ) -> impl Iterator<Item = Variable> {
         let count = if dependence == Dependence::Causal { usize::from(node.tests) } else { 0 };
-        self.uses[node.first.index() - count..][..count].iter().filter_map(|name| name.variable)
+        self.uses[node.first.index() - count..][..count]
+            .iter()
+            .flat_map(|name| self.variables(name))
     }
 
     /// For the next node. Those before it, and so its parent, are in the table.
     fn of_node(&self, code: &Code, node: NodeId, bit: Bit) -> NodeNeeds {
-        let (first, passes, tests) = match code.op(node) {
-            Op::Input { channel, .. } => (nth(channel, 1), 0, 1),
-            Op::Output { channel, arity } => (nth(channel, 1), arity, 1),
-            Op::Match { left, .. } => (nth(left, 2), 0, 2),
-            Op::Call { first, arity, .. } => (first, arity, 0),
-            _ => (UseId(0), 0, 0),
-        };
+        let Occurrences { first, tested, passed: passes } = code.op(node).occurrences();
+        let first = nth(first, tested);
         let parent = code.parent(node);
         let continues = parent.is_some_and(|parent| code.op(parent).is_prefix());
         let above = parent.filter(|_| !continues).map(|parent| self.node(parent));
         let mut passed = (0..passes).map(|i| self.name(nth(first, i)));
-        let passed = passed.try_fold(0, |all, x| Some(all | mask_with(x.bit, x.variable)?.get()));
+        let passed =
+            passed.try_fold(0, |all, x| Some(all | mask_with(x.bit, self.variables(x))?.get()));
         let mut needs = NodeNeeds {
             bit,
             to_parent: parent.map_or(0, |parent| node.0 - parent.0),
-            tests,
+            tests: tested as u8,
             first,
             passes,
             continues,
@@ -178,27 +194,26 @@ impl Layout<'_> {
         self.bit_in(self.code.body_of(node), self.indices[node.index()])
     }
 
-    fn variable(&self, name: Use) -> Option<Variable> {
-        let code = self.code;
-        let (Operand::Var(var), Referent::Bound(id)) = (code.operand(name.id()), name.referent())
-        else {
-            return None;
-        };
-        let bit = match code.model.binder(id)?.node() {
-            None => self.bit_in(code.home(id).0, var.slot),
-            Some(node) => match code.op(node.id()) {
-                Op::Input { slot, .. } => self.bit(node.id()).name(var.slot - slot),
-                _ => return None,
-            },
+    fn variable(&self, at: NodeId, binder: BinderId) -> Option<Variable> {
+        let (code, var) = (self.code, self.code.var(at, binder));
+        let bit = match code.model.binder(binder)?.node() {
+            None => self.bit_in(code.home(binder).0, var.slot),
+            Some(node) => {
+                let Op::Input { slot, .. } = code.op(node.id()) else { return None };
+                self.bit(node.id()).name(var.slot - slot)
+            }
         };
         Some(Variable { up: var.up, bit })
     }
 
-    fn name(&self, name: Use) -> UseNeeds {
-        let node = name.node().id();
-        // A channel or a side of a match is no part of its own, and its bit is never read.
+    /// Adds the use's variables to a list.
+    fn name(&self, name: Use, all: &mut Vec<Variable>) -> UseNeeds {
+        let (model, node, start) = (name.model(), name.node().id(), all.len() as u32);
+        all.extend(needed_variables(model, name.id()).filter_map(|id| self.variable(node, id)));
+        // A channel, a test or a side of a match is no part of its own, and its bit is never read.
         let index =
             self.code.op(node).passed().map_or(0, |(first, _)| name.id().0.saturating_sub(first.0));
-        UseNeeds { bit: self.bit(node).name(index), node, variable: self.variable(name) }
+        let (bit, is_front) = (self.bit(node).name(index), is_front(model, name.id()));
+        UseNeeds { bit, node, variables: start..all.len() as u32, is_front }
     }
 }

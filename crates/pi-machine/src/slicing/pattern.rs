@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::unfoldings::Unfoldings;
 use crate::exec::ports::GateId;
+use crate::exec::values::Values;
 use crate::ids::{Instance, Part, Site, UnfoldingId};
 use crate::record::names::Label;
 use crate::record::run::Run;
@@ -114,6 +115,9 @@ impl<'r> Matcher<'_, 'r> {
             (Term::Match(x, wanted, y, _), Term::Match(a, test, b, _)) => {
                 wanted == test && self.name(x, a) && self.name(y, b)
             }
+            (Term::Guard(x, _), Term::Guard(a, _))
+            | (Term::If(x, ..), Term::If(a, ..))
+            | (Term::Assert(x, ..), Term::Assert(a, ..)) => self.name(x, a),
             (Term::New(ys, _), Term::New(bs, _)) => self.bind(ys, bs),
             (Term::Replicate(_), Term::Replicate(_)) => {
                 unfolding = self.unfoldings.enter(Site { node: node.id(), unfolding });
@@ -145,7 +149,7 @@ impl<'r> Matcher<'_, 'r> {
     fn pass(&mut self, wanted: Uses, found: Uses, unfolding: UnfoldingId) -> bool {
         wanted.zip_longest(found).all(|pair| {
             let EitherOrBoth::Both(y, b) = pair else { return false };
-            if y.referent() != Referent::Hole {
+            if y.referent() != Referent::Hole || y.expression().is_some() {
                 self.kept.push(Instance { unfolding, part: Part::Use(b.id()) });
             }
             self.name(y, b)
@@ -154,13 +158,14 @@ impl<'r> Matcher<'_, 'r> {
 
     fn name(&self, wanted: Use, found: Use) -> bool {
         match wanted.referent() {
-            Referent::Hole => true,
+            Referent::Hole if wanted.expression().is_none() => true,
             Referent::Bound(id) => {
                 self.binders.get(&id).is_some_and(|&id| found.referent() == Referent::Bound(id))
             }
-            Referent::Global(_) => {
+            // An expression is matched by its text, as a free name is.
+            Referent::Global(_) | Referent::Hole => {
                 self.held(found).is_some_and(|label| is_called(label, wanted.name()))
-                    || self.reading != Reading::Exact && found.name() == wanted.name()
+                    || self.reading != Reading::Exact && unspaced(found).eq(unspaced(wanted))
             }
         }
     }
@@ -172,30 +177,30 @@ impl<'r> Matcher<'_, 'r> {
             None => thread.name(name),
             Some(last) => {
                 // The use may lie under replications beyond the offer, which its symbol knows nothing of.
-                let ports = &run.engine.ports;
-                let body = run.code().op(ports.gate(last).node).unfolds()?;
+                let body = run.code().op(run.engine.ports.gate(last).node).unfolds()?;
                 let beyond = run.code().body(run.code().body_of(name.node().id())).depth
                     - run.code().body(body).depth;
-                thread.symbol(ports.resolve_beyond(
-                    thread.closure.node,
-                    self.gate,
-                    name.id(),
-                    beyond as u16,
-                ))
+                thread.resolve(self.gate, name, beyond as u16)
             }
         };
         value.map(|value| run.label(value))
     }
 }
 
+fn unspaced<'m>(name: Use<'m>) -> impl Iterator<Item = &'m u8> {
+    name.name().as_bytes().iter().filter(|byte| !byte.is_ascii_whitespace())
+}
+
 /// `x` stands for every name so spelled, and `x#2` for the second.
 fn is_called(label: Label, wanted: &str) -> bool {
-    match wanted.split_once('#') {
+    let (root, path) = Values::divide(wanted);
+    let is_root = match root.split_once('#') {
         Some((spelling, nth)) => {
             label.spelling == spelling && label.ordinal.unwrap_or(1) == nth.parse().unwrap_or(0)
         }
-        None => label.spelling == wanted,
-    }
+        None => label.spelling == root,
+    };
+    is_root && label.path == path
 }
 
 /// The operands of `+` or `|`, with those of a last operand of the same kind.

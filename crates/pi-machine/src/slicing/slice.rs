@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use pi_syntax::model::{NodeId, Referent, Term};
+use pi_syntax::model::{NodeId, Referent, Term, Use};
 use rustc_hash::FxHashSet;
 
 use super::Dependence;
@@ -61,7 +61,8 @@ impl<'r> Slice<'r> {
                 model.node(id).is_some_and(|n| nodes[id.index()] && !matches!(n.term(), Term::Hole))
             }
             Part::Use(id) => {
-                model.use_of(id).is_some_and(|x| uses[id.index()] && x.referent() != Referent::Hole)
+                let is_hole = |x: Use| x.referent() == Referent::Hole && x.expression().is_none();
+                model.use_of(id).is_some_and(|x| uses[id.index()] && !is_hole(x))
             }
         }
     }

@@ -6,6 +6,7 @@ use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use crate::exec::code::Code;
+use crate::exec::engine::Failure;
 use crate::exec::ports::Port;
 use crate::ids::{Site, UnfoldingId};
 use crate::record::run::Run;
@@ -72,6 +73,13 @@ impl Unfoldings {
     pub fn through(&mut self, ThreadId(thread): ThreadId, gates: &[NodeId]) -> UnfoldingId {
         let enter = |unfolding, &node| self.enter(Site { node, unfolding });
         gates.iter().rev().fold(thread.unfolding, enter)
+    }
+
+    /// The node whose expression is a fault.
+    pub fn of_failure(&mut self, run: &Run, failure: &Failure) -> Site {
+        let unfolding = self.through(ThreadId(failure.thread), &failure.gates);
+        let owner = run.model().use_of(failure.expression).map(|name| name.node().id());
+        Site { node: owner.unwrap_or(failure.thread.node), unfolding }
     }
 
     /// The prefix that a final thread offers at a port.

@@ -35,15 +35,22 @@ impl Run {
     pub fn holders(&self, name: Name) -> impl Iterator<Item = Thread<'_>> {
         let (code, liveness) = (self.code(), self.code().liveness());
         let mentions = match self.origin(name) {
-            Origin::Free(id) => liveness.mentions(self.model(), id),
+            Origin::Free(id) | Origin::Global(id) => liveness.mentions(self.model(), id),
             _ => Vec::new(),
+        };
+        // Whoever holds a name holds those derived from it, and a queue holds its items.
+        let values = &code.values;
+        let ancestors = Vec::from_iter(values.ancestors(name));
+        let gives = move |held: Name| {
+            let items = values.items(held).unwrap_or_default();
+            ancestors.iter().any(|name| *name == held || items.contains(name))
         };
         let mut free = FxHashMap::default();
         self.threads().filter(move |thread| {
             let Closure { node, frame } = thread.closure;
             let variables = free.entry(node).or_insert_with(|| code.live_variables(node));
             mentions.get(node.index()) == Some(&true)
-                || variables.iter().any(|&var| self.engine.frames.var(frame, var) == name)
+                || variables.iter().any(|&var| gives(self.engine.frames.var(frame, var)))
         })
     }
 }

@@ -5,7 +5,8 @@ use std::fmt;
 use pi_syntax::model::{Binder, Node, Referent, Use};
 
 use crate::exec::engine::{Closure, Engine};
-use crate::exec::ports::{Direction, Port, Symbol};
+use crate::exec::liveness::variables;
+use crate::exec::ports::{Direction, GateId, Port, Symbol};
 use crate::ids::{Name, Site};
 use crate::record::replay::Replay;
 use crate::record::run::Run;
@@ -54,10 +55,13 @@ impl<'r> Thread<'r> {
 
     /// What a name under the thread stands for, unless the thread has yet to make it.
     pub(crate) fn symbol(self, symbol: Symbol) -> Option<Name> {
-        match symbol {
-            Symbol::Outer(operand) => Some(self.engine().frames.get(self.closure.frame, operand)),
-            Symbol::Local(..) => None,
-        }
+        self.engine().held(self.closure).value(symbol)
+    }
+
+    /// Likewise for a use after a gate, and under so many more replications.
+    pub(crate) fn resolve(self, gate: Option<GateId>, name: Use, beyond: u16) -> Option<Name> {
+        let engine = self.engine();
+        self.symbol(engine.ports.resolve(engine.held(self.closure), gate, name.id(), beyond).ok()?)
     }
 
     /// Which thread it is.
@@ -82,17 +86,25 @@ impl<'r> Thread<'r> {
         in_scope.then(|| frames.var(self.closure.frame, code.var(node.id(), binder.id())))
     }
 
-    /// What a name under [`Thread::node`] stands for: none if the thread itself binds it.
+    /// What a name or an expression under [`Thread::node`] stands for: none if the thread itself
+    /// binds a variable in it, or if it would be a fault.
     pub fn name(self, name: Use) -> Option<Name> {
-        match name.referent() {
-            _ if name.model() != self.run.model() => None,
-            Referent::Hole => Some(Name::ERASED),
-            Referent::Global(id) => Some(Name::global(id)),
-            Referent::Bound(id) => self.value(self.run.model().binder(id)?),
+        let model = self.run.model();
+        let value = |id| self.value(model.binder(id)?);
+        match (name.expression(), name.referent()) {
+            _ if name.model() != model => None,
+            (Some(expression), _) => {
+                variables(model, name.id()).try_for_each(|id| value(id).map(drop))?;
+                let value = |id| value(id).unwrap_or(Name::ERASED);
+                self.run.code().values.evaluate(expression, &value).ok()
+            }
+            (None, Referent::Hole) => Some(Name::ERASED),
+            (None, Referent::Global(id)) => Some(Name::global(id)),
+            (None, Referent::Bound(id)) => value(id),
         }
     }
 
-    /// The prefixes that it waits on, left to right, without those that a match shuts off.
+    /// The prefixes that it waits on, left to right, without those that a match or a test shuts off.
     pub fn offers(self) -> impl Iterator<Item = Offer<'r>> {
         self.ports().map(move |port| Offer {
             prefix: self.run.code().node(port.prefix),

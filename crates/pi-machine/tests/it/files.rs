@@ -82,7 +82,7 @@ fn line_ends_and_a_byte_order_mark_make_no_difference() {
 #[test]
 fn a_damaged_file_says_how() {
     assert_eq!(refusal("a | 'a"), FileError::NotARun.into());
-    assert_eq!(refusal("pislice run 3\nanything"), FileError::Newer(3).into());
+    assert_eq!(refusal("pislice run 4\nanything"), FileError::Newer(4).into());
     assert_eq!(refusal(&VERSION_1.replace("open", "closed")), FileError::Checksum.into());
     for end in "pislice run ".len()..VERSION_1.len() - 1 {
         if let Some(text) = VERSION_1.get(..end) {

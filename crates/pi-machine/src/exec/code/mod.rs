@@ -1,14 +1,20 @@
 //! A model compiled to flat tables: one operation a node, one frame slot a binder.
 
+mod compile;
+mod op;
 mod recursion;
 
-use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use pi_syntax::model::{BinderId, Model, Node, NodeId, Position, Referent, Term, Test, UseId};
+use itertools::Itertools;
+use pi_syntax::model::{BinderId, Binders, Model, Node, NodeId, Position, Term, UseId};
 
-use super::liveness::Liveness;
-use crate::ids::{Name, Part, index, next, nth};
+pub(crate) use op::{Occurrences, Op, Operand, Otherwise, Var};
+
+use super::liveness::{Liveness, variables};
+use super::values::{Values, Wrong};
+use crate::ids::{Name, Part, index, next};
 
 index! {
     /// A body. Definitions come first, under their own numbers.
@@ -27,99 +33,10 @@ pub(crate) struct Body {
     pub slots: u32,
     /// Whether it can call itself without passing a prefix. Such a call unfolds on demand.
     pub recursive: bool,
+    /// Whether it can call itself so, but only if values decide. Such a call unfolds at once.
+    pub loops: bool,
     /// How many leaves a call is sure to unfold to, saturating.
     pub weight: u32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Op {
-    Stop,
-    Input {
-        channel: UseId,
-        slot: u32,
-        arity: u32,
-    },
-    Output {
-        channel: UseId,
-        arity: u32,
-    },
-    Tau,
-    Match {
-        left: UseId,
-        test: Test,
-    },
-    New {
-        first: BinderId,
-        slot: u32,
-        count: u32,
-    },
-    Replicate {
-        body: BodyId,
-    },
-    Sum,
-    Par,
-    /// With `tail`, it can take over the caller's frame, where that many arguments are in place.
-    Call {
-        body: BodyId,
-        first: UseId,
-        arity: u32,
-        tail: Option<u8>,
-    },
-}
-
-impl Op {
-    pub fn is_prefix(self) -> bool {
-        matches!(self, Op::Input { .. } | Op::Output { .. } | Op::Tau)
-    }
-
-    /// Whether a process that starts so is one thread as it stands.
-    #[inline]
-    pub fn is_thread(self) -> bool {
-        self.is_prefix() || matches!(self, Op::Sum)
-    }
-
-    /// The channel and arity of an input or output.
-    #[inline]
-    pub fn subject(self) -> Option<(UseId, u32)> {
-        match self {
-            Op::Input { channel, arity, .. } | Op::Output { channel, arity } => {
-                Some((channel, arity))
-            }
-            _ => None,
-        }
-    }
-
-    /// The first payload of an output or argument of a call, and how many there are.
-    #[inline]
-    pub fn passed(self) -> Option<(UseId, u32)> {
-        match self {
-            Op::Output { channel, arity } => Some((nth(channel, 1), arity)),
-            Op::Call { first, arity, .. } => Some((first, arity)),
-            _ => None,
-        }
-    }
-
-    /// The body that a call or a replication unfolds.
-    #[inline]
-    pub fn unfolds(self) -> Option<BodyId> {
-        match self {
-            Op::Call { body, .. } | Op::Replicate { body } => Some(body),
-            _ => None,
-        }
-    }
-}
-
-/// A slot of the frame `up` replications further out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Var {
-    pub up: u16,
-    pub slot: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Operand {
-    Name(Name),
-    Var(Var),
 }
 
 #[derive(Debug)]
@@ -128,130 +45,23 @@ pub(crate) struct Code {
     pub main: BodyId,
     /// No definition is taken as a server.
     pub strict: bool,
+    pub values: Arc<Values>,
+    /// Whether it has an expression or a test, and so can come to a fault.
+    pub computes: bool,
     bodies: Vec<Body>,
     ops: Vec<Op>,
     ends: Vec<NodeId>,
     body_of: Vec<BodyId>,
     operands: Vec<Operand>,
     homes: Vec<(BodyId, u32)>,
+    /// If it computes: for each node, the slot in which a thread there notes which ports it has.
+    port_slots: Vec<u32>,
     liveness: OnceLock<Liveness>,
 }
 
 impl Code {
-    pub fn new(model: Arc<Model>) -> Code {
-        let main = BodyId(model.definitions().len() as u32);
-        let mut code = Code {
-            main,
-            strict: false,
-            bodies: Vec::new(),
-            ops: Vec::with_capacity(model.nodes().len()),
-            ends: model.nodes().map(Node::end).collect(),
-            body_of: Vec::with_capacity(model.nodes().len()),
-            operands: Vec::new(),
-            homes: vec![(main, 0); model.binders().len()],
-            liveness: OnceLock::new(),
-            model: Arc::clone(&model),
-        };
-        for definition in model.definitions() {
-            let body = code.add_body(definition.body().id(), None);
-            code.bind(body, definition.parameters());
-        }
-        code.add_body(model.main().id(), None);
-        for node in model.nodes() {
-            code.compile(node);
-        }
-        code.operands =
-            model.uses().map(|name| code.operand_at(name.node().id(), name.referent())).collect();
-        for (body, (recursive, weight)) in recursion::analyse(&code).into_iter().enumerate() {
-            code.bodies[body].recursive = recursive;
-            code.bodies[body].weight = weight;
-        }
-        for node in model.nodes().map(Node::id) {
-            let placed = code.placed_arguments(node);
-            if let Op::Call { tail, .. } = &mut code.ops[node.index()] {
-                *tail = placed;
-            }
-        }
-        code
-    }
-
     pub fn strict(self, strict: bool) -> Code {
         Code { strict, ..self }
-    }
-
-    fn add_body(&mut self, root: NodeId, outer: Option<BodyId>) -> BodyId {
-        let depth = outer.map_or(0, |outer| self.body(outer).depth + 1);
-        self.bodies.push(Body { root, outer, depth, slots: 0, recursive: false, weight: 0 });
-        BodyId(self.bodies.len() as u32 - 1)
-    }
-
-    /// Gives the binders the next slots of the body, and returns the first.
-    fn bind(&mut self, body: BodyId, binders: pi_syntax::model::Binders) -> u32 {
-        let slots = &mut self.bodies[body.index()].slots;
-        let first = *slots;
-        for binder in binders {
-            self.homes[binder.id().index()] = (body, *slots);
-            *slots += 1;
-        }
-        first
-    }
-
-    fn compile(&mut self, node: Node) {
-        let body = match node.parent() {
-            Some(parent) => self.op(parent.id()).unfolds().unwrap_or(self.body_of(parent.id())),
-            None => node.definition().map_or(self.main, |d| BodyId(d.id().0)),
-        };
-        let op = match node.term() {
-            Term::Input(channel, binders, _) => {
-                let arity = binders.len() as u32;
-                Op::Input { channel: channel.id(), slot: self.bind(body, binders), arity }
-            }
-            Term::Output(channel, payloads, _) => {
-                Op::Output { channel: channel.id(), arity: payloads.len() as u32 }
-            }
-            Term::Tau(_) => Op::Tau,
-            Term::Match(left, test, ..) => Op::Match { left: left.id(), test },
-            Term::New(binders, _) => {
-                let first = binders.clone().next().map_or(BinderId(0), |binder| binder.id());
-                Op::New { first, count: binders.len() as u32, slot: self.bind(body, binders) }
-            }
-            Term::Replicate(copy) => Op::Replicate { body: self.add_body(copy.id(), Some(body)) },
-            Term::Sum(_) => Op::Sum,
-            Term::Par(_) => Op::Par,
-            Term::Call(definition, mut arguments) => Op::Call {
-                tail: None,
-                body: BodyId(definition.id().0),
-                arity: arguments.len() as u32,
-                first: arguments.next().map_or(UseId(0), |argument| argument.id()),
-            },
-            _ => Op::Stop,
-        };
-        self.ops.push(op);
-        self.body_of.push(body);
-    }
-
-    /// For a call of one thread that can fill its slots in the caller's frame, how many are filled.
-    fn placed_arguments(&self, call: NodeId) -> Option<u8> {
-        let Op::Call { body, first, arity, .. } = self.op(call) else { return None };
-        let slots = self.operands(first, arity).iter().zip(0..).map(|(operand, i)| match operand {
-            Operand::Var(var) => Some(var.slot.cmp(&i)),
-            Operand::Name(_) => None,
-        });
-        // Filling the slots from the left must not overwrite one that is still to be read.
-        let safe = slots.clone().all(|slot| slot != Some(Ordering::Less));
-        let (caller, callee) = (self.body(self.body_of(call)), self.body(body));
-        let simple =
-            caller.outer.is_none() && !callee.recursive && self.op(callee.root).is_thread();
-        let placed = slots.take(u8::MAX.into()).take_while(|&slot| slot == Some(Ordering::Equal));
-        (safe && simple).then(|| placed.count() as u8)
-    }
-
-    fn operand_at(&self, node: NodeId, referent: Referent) -> Operand {
-        match referent {
-            Referent::Hole => Operand::Name(Name::ERASED),
-            Referent::Global(id) => Operand::Name(Name::global(id)),
-            Referent::Bound(binder) => Operand::Var(self.var(node, binder)),
-        }
     }
 
     /// Where a binder's value is, seen from a node in its scope.
@@ -265,6 +75,47 @@ impl Code {
     /// The body whose frame holds a binder, and its slot there.
     pub fn home(&self, binder: BinderId) -> (BodyId, u32) {
         self.homes[binder.index()]
+    }
+
+    #[inline]
+    pub fn port_slot(&self, node: NodeId) -> Var {
+        Var { up: 0, slot: self.port_slots[node.index()] }
+    }
+
+    /// The value of a use that is an expression, given those of its variables.
+    pub fn evaluate(
+        &self,
+        name: UseId,
+        variable: impl Fn(Var, BinderId) -> Name,
+    ) -> Result<Name, Wrong> {
+        let found = self.model.use_of(name).and_then(|it| Some((it.node().id(), it.expression()?)));
+        let Some((node, expression)) = found else { return Ok(Name::ERASED) };
+        self.values.evaluate(expression, &|binder| variable(self.var(node, binder), binder))
+    }
+
+    /// The variables of a use that have a value, each once.
+    pub fn values_in(
+        &self,
+        name: UseId,
+        value: impl Fn(BinderId) -> Option<Name>,
+    ) -> Vec<(BinderId, Name)> {
+        let variables = variables(&self.model, name).unique();
+        variables.filter_map(|binder| Some((binder, value(binder)?))).collect()
+    }
+
+    /// The child that a test with this value goes on to, if any.
+    pub fn branch(
+        &self,
+        node: NodeId,
+        value: Name,
+        otherwise: Otherwise,
+    ) -> Result<Option<NodeId>, Wrong> {
+        match (self.values.decide(value)?, otherwise) {
+            (Some(true), _) => Ok(Some(next(node))),
+            (None, _) | (Some(false), Otherwise::Nothing) => Ok(None),
+            (Some(false), Otherwise::SecondChild) => Ok(Some(self.end(next(node)))),
+            (Some(false), Otherwise::Fault) => Err(Wrong::Assertion),
+        }
     }
 
     #[inline]
@@ -343,20 +194,29 @@ impl Code {
 
     /// The variables that a thread at this node can still use.
     pub fn live_variables(&self, node: NodeId) -> Vec<Var> {
-        let free = self.liveness().free(self.node(node));
+        let free = self.liveness().free(self, node);
         free.into_iter().map(|binder| self.var(node, binder)).collect()
+    }
+
+    /// The variables that an input binds.
+    fn received(&self, input: NodeId) -> Option<Binders<'_>> {
+        let Term::Input(_, binders, _) = self.node(input).term() else { return None };
+        Some(binders)
     }
 
     /// For each name that an input receives, whether it is ever used.
     pub fn live_binders(&self, input: NodeId) -> impl Iterator<Item = bool> {
-        let binders = match self.node(input).term() {
-            Term::Input(_, binders, _) => Some(binders),
-            _ => None,
-        };
-        binders.into_iter().flatten().map(|binder| self.liveness().is_live(binder.id()))
+        let binders = self.received(input).into_iter().flatten();
+        binders.map(|binder| self.liveness().is_live(binder.id()))
+    }
+
+    /// For each value that an input receives, the numbers that the environment may send, if the
+    /// input says so.
+    pub fn ranges(&self, input: NodeId) -> impl Iterator<Item = Option<RangeInclusive<i64>>> {
+        self.received(input).into_iter().flatten().map(|binder| binder.range())
     }
 
     pub fn liveness(&self) -> &Liveness {
-        self.liveness.get_or_init(|| Liveness::new(&self.model))
+        self.liveness.get_or_init(|| Liveness::new(self))
     }
 }

@@ -1,5 +1,6 @@
 //! One step: open the threads down to their prefixes, pass the names, unfold the continuations.
 
+mod failure;
 mod open;
 mod spawn;
 
@@ -7,11 +8,12 @@ use std::sync::Arc;
 
 use pi_syntax::model::{BinderId, NodeId, UseId};
 
+pub(crate) use failure::Failure;
 pub(crate) use open::{Inner, Route};
 
 use super::code::Code;
 use super::frames::{FrameId, Frames};
-use super::ports::{ConditionId, PortId, Ports, passes};
+use super::ports::{ConditionId, Held, PortId, PortSet, Ports, Stop};
 use crate::error::{Fault, MAX_THREADS};
 use crate::ids::{Name, Site, UnfoldingId};
 
@@ -99,6 +101,8 @@ pub(crate) struct Engine {
     pub message: Vec<Name>,
     /// How many more threads there is room for.
     pub room: usize,
+    /// The fault that the step came to.
+    pub failure: Option<Box<Failure>>,
     /// Frames made in this step, held until it ends.
     made: Vec<FrameId>,
     /// Operands of `|` still to spawn: the next, and the end of their list.
@@ -121,6 +125,7 @@ impl Engine {
             born: Vec::new(),
             message: Vec::new(),
             room: MAX_THREADS,
+            failure: None,
             made: Vec::new(),
             pending: Vec::new(),
             routes: None,
@@ -143,10 +148,21 @@ impl Engine {
         code.op(prefix.node).subject().map(|(channel, _)| self.value(code, prefix.frame, channel))
     }
 
+    /// What a thread offers, once it is born or prepared.
+    #[inline(always)]
+    pub fn ports_of(&self, thread: Closure) -> PortSet {
+        self.ports.of(self.held(thread))
+    }
+
+    #[inline(always)]
+    pub fn held(&self, thread: Closure) -> Held<'_> {
+        Held { root: thread.node, frames: &self.frames, frame: thread.frame }
+    }
+
     /// The ports of a thread that its matches let through.
     #[inline]
     pub fn open_ports(&self, thread: Closure) -> impl Iterator<Item = PortId> {
-        let set = self.ports.of(thread.node);
+        let set = self.ports_of(thread);
         let first = set.conditions.start;
         let open =
             if set.conditions.is_empty() { Vec::new() } else { self.open_conditions(thread) };
@@ -158,9 +174,25 @@ impl Engine {
         })
     }
 
+    /// Works out the ports of a thread, and returns whether it has any. One that comes to a fault
+    /// has none. Whoever fills a frame other than by a step calls this before looking at its thread.
     #[inline(never)]
-    fn has_port(&mut self, thread: Closure) -> Result<bool, Fault> {
-        self.ports.prepare(thread.node)?;
+    pub fn prepare(&mut self, code: &Code, thread: Closure) -> Result<bool, Fault> {
+        if code.op(thread.node).is_prefix() {
+            return Ok(self.check(code, thread));
+        }
+        let held = Held { root: thread.node, frames: &self.frames, frame: thread.frame };
+        let set = match self.ports.find(held) {
+            Ok(set) => set,
+            Err(Stop::Refused(fault)) => return Err(fault),
+            Err(Stop::Failed { gates, expression, wrong, values }) => {
+                self.note(Failure { thread: self.site(thread), gates, expression, wrong, values });
+                return Ok(false);
+            }
+        };
+        if code.computes {
+            self.frames.set(thread.frame, code.port_slot(thread.node), Name(set));
+        }
         Ok(self.open_ports(thread).next().is_some())
     }
 
@@ -176,16 +208,12 @@ impl Engine {
     }
 
     fn open_conditions(&self, thread: Closure) -> Vec<bool> {
-        let conditions = self.ports.of(thread.node).conditions.clone();
+        let conditions = self.ports_of(thread).conditions.clone();
         let mut open = Vec::with_capacity(conditions.len());
         for condition in
             conditions.clone().map(|condition| self.ports.condition(ConditionId(condition)))
         {
-            let left = self.frames.get(thread.frame, condition.left);
-            let holds = match condition.right {
-                Some(right) => passes(left, condition.test, self.frames.get(thread.frame, right)),
-                None => left != Name::ERASED,
-            };
+            let holds = condition.holds(self.held(thread));
             open.push(
                 holds && condition.above.is_none_or(|g| open[(g.0 - conditions.start) as usize]),
             );
@@ -199,6 +227,7 @@ impl Engine {
         self.born.clear();
         self.pending.clear();
         self.made.clear();
+        self.failure = None;
     }
 
     /// Lets go of the frames that the step made, freeing those that no thread holds.

@@ -151,6 +151,10 @@ impl<H: Host> Stepper<'_, H> {
                 }
                 Op::Match { left, test } if self.holds(at, left, test) => at.at(next(at.node)),
                 Op::Match { .. } => return Err(Fault::Mismatch),
+                Op::Decide { test, otherwise } => {
+                    let child = self.engine.decide(code, at, test, otherwise);
+                    child.filter(|child| under(child.node) == [true; 2]).ok_or(Fault::Mismatch)?
+                }
                 Op::New { first, slot, count } => self.restrict(at, first, slot, count)?,
                 // P | !P ──a──▸ R gives !P ──a──▸ R
                 Op::Replicate { body } => {

@@ -3,7 +3,7 @@
 use pi_syntax::model::{BinderId, Test, UseId};
 
 use super::{Closure, Host, Sides, Stepper, ToSend};
-use crate::error::{Fault, MAX_THREADS, push};
+use crate::error::{Fault, MAX_ROUNDS, MAX_THREADS, push};
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
 use crate::exec::ports::passes;
@@ -107,24 +107,33 @@ impl<H: Host> Stepper<'_, H> {
 
     /// Unfolds a process to its threads.
     pub(super) fn spawn(&mut self, mut at: Closure) -> Result<(), Fault> {
-        let code = self.code;
+        let (code, mut rounds) = (self.code, 0);
         loop {
-            match code.op(at.node) {
+            let below = match code.op(at.node) {
                 Op::Call { body, first, arity, .. } if !code.body(body).recursive => {
-                    at = self.call(at, body, first, arity, None)?;
-                    continue;
+                    let is_sound = !code.computes || self.check_call(at, body, &mut rounds)?;
+                    if is_sound { Some(self.call(at, body, first, arity, None)?) } else { None }
                 }
-                Op::New { first, slot, count } => {
-                    at = self.restrict(at, first, slot, count)?;
-                    continue;
+                Op::New { first, slot, count } => Some(self.restrict(at, first, slot, count)?),
+                Op::Match { left, test } => {
+                    self.holds(at, left, test).then(|| at.at(next(at.node)))
                 }
-                Op::Match { left, test } if self.holds(at, left, test) => {
-                    at = at.at(next(at.node));
-                    continue;
+                Op::Decide { test, otherwise } => self.engine.decide(code, at, test, otherwise),
+                Op::Par => {
+                    self.engine.pending.push((at.at(next(at.node)), code.end(at.node)));
+                    None
                 }
-                Op::Par => self.engine.pending.push((at.at(next(at.node)), code.end(at.node))),
-                Op::Stop | Op::Match { .. } => {}
-                _ => self.bear(at)?,
+                Op::Stop => None,
+                Op::Input { .. }
+                | Op::Output { .. }
+                | Op::Tau
+                | Op::Sum
+                | Op::Replicate { .. }
+                | Op::Call { .. } => self.bear(at).map(|()| None)?,
+            };
+            if let Some(below) = below {
+                at = below;
+                continue;
             }
             let Some((operand, end)) = self.engine.pending.pop() else { return Ok(()) };
             at = operand;
@@ -134,11 +143,22 @@ impl<H: Host> Stepper<'_, H> {
         }
     }
 
+    /// Whether the arguments of a call all have values. It counts the rounds of loops, too.
+    #[inline(never)]
+    fn check_call(&mut self, at: Closure, body: BodyId, rounds: &mut usize) -> Result<bool, Fault> {
+        *rounds += usize::from(self.code.body(body).loops);
+        if *rounds > MAX_ROUNDS {
+            return Err(Fault::Loop(self.code.position(at.node)));
+        }
+        Ok(self.engine.check(self.code, at))
+    }
+
     /// Makes a thread, unless it offers nothing and so is as good as `0`.
     #[inline(always)]
     pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
         let engine = &mut *self.engine;
-        if !engine.ports.of(thread.node).plain && !engine.has_port(thread)? {
+        let is_plain = !self.code.computes && engine.ports_of(thread).plain;
+        if !is_plain && !engine.prepare(self.code, thread)? {
             return Ok(());
         }
         if engine.born.len() >= engine.room {

@@ -3,6 +3,9 @@
 
 mod redex;
 
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
 pub(crate) use redex::Redex;
 
 use super::code::Code;
@@ -99,8 +102,9 @@ pub(crate) struct Pool {
     len: usize,
     offers: Slab<Offer>,
     queues: Slab<Queue>,
-    /// The first queue of each name.
+    /// The first queue of each plain name, and of each other value that is in use as a channel.
     first_queue: Vec<u32>,
+    first_of_value: FxHashMap<Name, u32>,
     /// The queues of the channels on which a step is possible.
     ready: Vec<u32>,
 }
@@ -108,7 +112,8 @@ pub(crate) struct Pool {
 impl Default for Pool {
     fn default() -> Pool {
         let queues = Slab::of(Queue { place: NONE, ..Queue::default() });
-        Pool { len: 0, offers: Slab::default(), queues, first_queue: Vec::new(), ready: Vec::new() }
+        let (offers, first_queue, first_of_value, ready) = Default::default();
+        Pool { len: 0, offers, queues, first_queue, first_of_value, ready }
     }
 }
 
@@ -168,7 +173,7 @@ impl Pool {
         thread: Closure,
         is_public: impl Fn(Name) -> bool,
     ) -> Result<Handle, Fault> {
-        let set = engine.ports.of(thread.node);
+        let set = engine.ports_of(thread);
         if self.offers.len() + set.ports.len() > MAX_OFFERS {
             return Err(Fault::Offers);
         }
@@ -200,7 +205,7 @@ impl Pool {
         for port in engine.open_ports(thread) {
             self.offer_port(engine, thread, handle, port, is_public)?;
         }
-        let set = engine.ports.of(thread.node);
+        let set = engine.ports_of(thread);
         if set.inner {
             check_room(set.ports.len())?;
             if meetings(code, engine, thread, None).next().is_some() {
@@ -259,7 +264,7 @@ impl Pool {
         arity: u32,
         is_public: impl Fn(Name) -> bool,
     ) -> Result<u32, Fault> {
-        let mut id = self.first_queue.get(channel.index()).copied().unwrap_or(NONE);
+        let mut id = self.first(channel);
         while id != NONE {
             if self.queues[id].arity == arity {
                 return Ok(id);
@@ -269,15 +274,32 @@ impl Pool {
         self.add_queue(channel, arity, is_public(channel))
     }
 
+    #[inline(always)]
+    fn first(&self, channel: Name) -> u32 {
+        let of_value = || self.first_of_value.get(&channel);
+        self.first_queue.get(channel.index()).or_else(of_value).copied().unwrap_or(NONE)
+    }
+
+    fn set_first(&mut self, channel: Name, id: u32) {
+        match self.first_queue.get_mut(channel.index()) {
+            Some(first) => *first = id,
+            None if id == NONE => drop(self.first_of_value.remove(&channel)),
+            None => drop(self.first_of_value.insert(channel, id)),
+        }
+    }
+
     #[inline(never)]
     fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> Result<u32, Fault> {
-        let missing = (channel.index() + 1).saturating_sub(self.first_queue.len());
-        reserve(&mut self.first_queue, missing)?;
-        self.first_queue.extend(std::iter::repeat_n(NONE, missing));
+        if channel.is_plain() {
+            let missing = (channel.index() + 1).saturating_sub(self.first_queue.len());
+            reserve(&mut self.first_queue, missing)?;
+            self.first_queue.extend(std::iter::repeat_n(NONE, missing));
+        }
         let id = self.queues.take()?;
         let idle = self.queues.len() - self.ready.len();
         reserve(&mut self.ready, idle)?;
-        let next = std::mem::replace(&mut self.first_queue[channel.index()], id);
+        let next = self.first(channel);
+        self.set_first(channel, id);
         let queue = &mut self.queues[id];
         (queue.channel, queue.arity, queue.next) = (channel.0, arity, next);
         (queue.latest, queue.place, queue.public) = (NONE, NONE, public);
@@ -339,17 +361,28 @@ impl Pool {
     fn drop_queue(&mut self, id: u32) {
         let Queue { channel, next, .. } = self.queues[id];
         self.queues.free(id);
-        let mut link = &mut self.first_queue[channel as usize];
-        while *link != id {
-            let earlier = *link;
-            link = &mut self.queues[earlier].next;
+        let mut earlier = self.first(Name(channel));
+        if earlier == id {
+            return self.set_first(Name(channel), next);
         }
-        *link = next;
+        while self.queues[earlier].next != id {
+            earlier = self.queues[earlier].next;
+        }
+        self.queues[earlier].next = next;
     }
 
-    /// Lets the environment take part on a channel that it has just learned.
-    pub fn publish(&mut self, channel: Name) {
-        let mut id = self.first_queue.get(channel.index()).copied().unwrap_or(NONE);
+    /// Lets the environment take part on a name that it has just learned, and on those derived from it.
+    pub fn publish(&mut self, code: &Code, name: Name) {
+        let channels = self.first_of_value.keys().copied();
+        let derived =
+            channels.filter(|&channel| code.values.ancestors(channel).any(|it| it == name));
+        // A seed must give one run, whatever numbers the table of values has handed out.
+        let derived = derived.sorted_by_key(|&channel| self.first(channel));
+        derived.chain([name]).for_each(|channel| self.open(channel));
+    }
+
+    fn open(&mut self, channel: Name) {
+        let mut id = self.first(channel);
         while id != NONE {
             let queue = &mut self.queues[id];
             queue.public = true;

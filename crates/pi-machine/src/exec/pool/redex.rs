@@ -1,5 +1,7 @@
 //! The steps that a pool can take.
 
+use pi_syntax::model::NodeId;
+
 use super::{Handle, INNER, Pool, Queued};
 use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Engine, Inner, Sides};
@@ -33,6 +35,13 @@ impl Redex {
         };
         let receiver = spent(self.sides.receiver).filter(|_| self.inner().is_none());
         Sides { sender: spent(self.sides.sender), receiver }
+    }
+
+    /// The input of the step, if the environment sends to it.
+    #[inline]
+    pub fn open_input(&self, engine: &Engine) -> Option<NodeId> {
+        let (_, port) = self.sides.receiver.filter(|_| self.sides.sender.is_none())?;
+        Some(engine.ports.port(port).prefix)
     }
 
     /// How many names the environment sends in the step.

@@ -1,15 +1,19 @@
 //! The ports of a thread: the prefixes that it offers, and the way down to each.
 
 mod rounds;
+mod symbols;
 mod walk;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use pi_syntax::model::{BinderId, NodeId, Referent, Test, UseId};
+use pi_syntax::model::{NodeId, Test, UseId};
+use rustc_hash::FxHashMap;
 
-use super::code::{Code, Op, Operand, Var};
-use crate::error::Fault;
+pub(crate) use symbols::{Held, Symbol};
+pub(crate) use walk::Stop;
+
+use super::code::{Code, Op, Operand};
 use crate::ids::{Name, index};
 
 index! {
@@ -17,15 +21,6 @@ index! {
     pub(crate) GateId;
     pub(crate) ConditionId;
     pub(crate) ComponentId;
-}
-
-/// A name under a thread that is not open yet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Symbol {
-    /// One that the thread's frame gives.
-    Outer(Operand),
-    /// One that a restriction will make on the way down, after this gate.
-    Local(Option<GateId>, BinderId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +44,7 @@ pub(crate) struct Port {
     component: Option<ComponentId>,
     /// The first replication on the way whose copies share the channel.
     pub shared_by: Option<GateId>,
-    /// Only choices and matches are on the way, so opening the thread makes nothing.
+    /// Only choices, matches and tests are on the way, so opening the thread makes nothing.
     pub direct: bool,
     pub replicated: bool,
     /// It repeats a port of the previous round of a recursion, and is there only so that the two
@@ -64,7 +59,10 @@ impl Port {
         let (direction, channel, arity) = match code.op(prefix) {
             Op::Input { channel, arity, .. } => (Direction::Receive, resolve(channel), arity),
             Op::Output { channel, arity } => (Direction::Send, resolve(channel), arity),
-            _ => (Direction::Silent, Symbol::Outer(Operand::Name(Name::ERASED)), 0),
+            op => {
+                debug_assert!(matches!(op, Op::Tau), "only a prefix has a port");
+                (Direction::Silent, Symbol::name(Name::ERASED), 0)
+            }
         };
         Port {
             prefix,
@@ -109,7 +107,18 @@ pub(crate) struct Condition {
     pub right: Option<Operand>,
 }
 
-/// What the threads at one code position offer.
+impl Condition {
+    #[inline]
+    pub fn holds(&self, thread: Held) -> bool {
+        let value = |operand| thread.frames.get(thread.frame, operand);
+        match self.right {
+            Some(right) => passes(value(self.left), self.test, value(right)),
+            None => value(self.left) != Name::ERASED,
+        }
+    }
+}
+
+/// What the threads at one code position offer, if their values decide alike.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PortSet {
     pub ports: Range<u32>,
@@ -139,6 +148,8 @@ pub(crate) struct Ports {
     code: Arc<Code>,
     /// For each position, its place among the `sets`. The first stands for one not yet known.
     places: Vec<u32>,
+    /// Likewise in code that computes, where a set also depends on all that the values decided.
+    decided: FxHashMap<(NodeId, Vec<Symbol>), u32>,
     sets: Vec<PortSet>,
     ports: Vec<Port>,
     gates: Vec<Gate>,
@@ -158,6 +169,7 @@ impl Ports {
         Ports {
             code: Arc::clone(code),
             places: vec![0; code.model.nodes().len()],
+            decided: FxHashMap::default(),
             sets: vec![PortSet::default()],
             ports: Vec::new(),
             gates: Vec::new(),
@@ -172,23 +184,57 @@ impl Ports {
         self.places.len() + self.ports.len() + self.gates.len() + self.arguments.len()
     }
 
-    pub fn prepare(&mut self, node: NodeId) -> Result<(), Fault> {
-        if self.places[node.index()] == 0 && !self.code.op(node).is_prefix() {
-            let set = walk::port_set(&Arc::clone(&self.code), self, node)?;
-            self.places[node.index()] = self.sets.len() as u32;
-            self.sets.push(set);
+    /// The place of a thread's set among the `sets`, which a walk finds if it has to.
+    pub fn find(&mut self, thread: Held) -> Result<u32, Stop> {
+        let (code, root) = (Arc::clone(&self.code), thread.root);
+        if self.places[root.index()] != 0 {
+            return Ok(self.places[root.index()]);
         }
-        Ok(())
+        let before = self.lengths();
+        let (set, decisions) =
+            walk::port_set(&code, self, thread).inspect_err(|_| self.truncate(before))?;
+        let unseen = self.sets.len() as u32;
+        let place = if code.computes {
+            *self.decided.entry((root, decisions)).or_insert(unseen)
+        } else {
+            self.places[root.index()] = unseen;
+            unseen
+        };
+        if place == unseen {
+            self.sets.push(set);
+        } else {
+            self.truncate(before);
+        }
+        Ok(place)
     }
 
-    /// The set at a position, which may have no ports until it is prepared.
+    fn lengths(&self) -> [usize; 5] {
+        let Ports { ports, gates, conditions, components, arguments, .. } = self;
+        [ports.len(), gates.len(), conditions.len(), components.len(), arguments.len()]
+    }
+
+    /// Forgets what a walk added.
+    fn truncate(&mut self, [ports, gates, conditions, components, arguments]: [usize; 5]) {
+        self.ports.truncate(ports);
+        self.gates.truncate(gates);
+        self.conditions.truncate(conditions);
+        self.components.truncate(components);
+        self.arguments.truncate(arguments);
+    }
+
+    /// The set of a thread, which may have no ports until it is found.
     #[inline(always)]
-    pub fn of(&self, node: NodeId) -> PortSet {
+    pub(super) fn of(&self, thread: Held) -> PortSet {
+        let node = thread.root;
         if self.code.op(node).is_prefix() {
             let PortId(port) = PortId::lone(node);
             return PortSet { ports: port..port + 1, plain: true, ..PortSet::default() };
         }
-        self.sets[self.places[node.index()] as usize].clone()
+        let place = match self.places[node.index()] {
+            0 if self.code.computes => thread.frames.var(thread.frame, self.code.port_slot(node)).0,
+            place => place,
+        };
+        self.sets[place as usize].clone()
     }
 
     #[inline(always)]
@@ -222,52 +268,5 @@ impl Ports {
     pub fn components(&self, port: PortId) -> impl Iterator<Item = &Component> {
         let get = |id: Option<ComponentId>| id.map(|id| &self.components[id.index()]);
         std::iter::successors(get(self.port(port).component), move |component| get(component.above))
-    }
-
-    /// What a name stands for, where it occurs after `gate` under a thread at `root`.
-    pub fn resolve(&self, root: NodeId, gate: Option<GateId>, name: UseId) -> Symbol {
-        self.resolve_beyond(root, gate, name, 0)
-    }
-
-    /// Likewise for a name under `beyond` more replications, which are no gates.
-    pub fn resolve_beyond(
-        &self,
-        root: NodeId,
-        gate: Option<GateId>,
-        name: UseId,
-        beyond: u16,
-    ) -> Symbol {
-        let code = &self.code;
-        let referent = code.model.use_of(name).map(|name| name.referent());
-        let (Operand::Var(var), Some(Referent::Bound(binder))) = (code.operand(name), referent)
-        else {
-            return Symbol::Outer(code.operand(name));
-        };
-        let Some(up) = var.up.checked_sub(beyond) else { return Symbol::Local(gate, binder) };
-        self.resolve_variable(root, gate, Var { up, ..var }, binder)
-    }
-
-    /// Likewise for the variable that holds a binder there.
-    pub fn resolve_variable(
-        &self,
-        root: NodeId,
-        mut gate: Option<GateId>,
-        Var { mut up, slot }: Var,
-        binder: BinderId,
-    ) -> Symbol {
-        let code = &self.code;
-        while let (Some(copy), 1..) = (gate, up) {
-            (gate, up) = (self.gate(copy).above, up - 1);
-        }
-        match gate.map(|gate| self.gate(gate)) {
-            Some(call) if matches!(code.op(call.node), Op::Call { arity, .. } if slot < arity) => {
-                self.arguments[(call.arguments + slot) as usize]
-            }
-            Some(_) => Symbol::Local(gate, binder),
-            None => match code.model.binder(binder).and_then(|binder| binder.node()) {
-                Some(node) if node.id() >= root => Symbol::Local(None, binder),
-                _ => Symbol::Outer(Operand::Var(Var { up, slot })),
-            },
-        }
     }
 }

@@ -1,15 +1,20 @@
 //! Finds a thread's ports by walking its unguarded code with symbols for names.
+//!
+//! In code that does not compute, one walk serves every thread at a position, and leaves its matches
+//! as conditions. In code that does, each thread is walked with its own values. What those decide
+//! is noted, so that threads which decide alike can share their ports.
 
-use pi_syntax::model::{NodeId, Test, UseId};
+use pi_syntax::model::{BinderId, NodeId, Test, UseId};
 
 use super::rounds::{Context, Round, Rounds};
 use super::{
-    Component, ComponentId, Condition, ConditionId, Direction, Gate, GateId, Port, PortSet, Ports,
-    Symbol,
+    Component, ComponentId, Condition, ConditionId, Direction, Gate, GateId, Held, Port, PortSet,
+    Ports, Symbol,
 };
-use crate::error::{Fault, MAX_THREADS, reserve};
-use crate::exec::code::{BodyId, Code, Op};
-use crate::ids::{next, nth};
+use crate::error::{Fault, MAX_ROUNDS, MAX_THREADS, reserve};
+use crate::exec::code::{BodyId, Code, Op, Operand, Otherwise};
+use crate::exec::values::{Kind, Wrong};
+use crate::ids::{Name, next, nth};
 
 /// The most nodes and arguments that the walk of one thread may take.
 const MAX_WORK: usize = 4 * MAX_THREADS;
@@ -17,6 +22,24 @@ const MAX_WORK: usize = 4 * MAX_THREADS;
 /// The most gates and arguments of all sets together. Replications nested to the limit need fifty
 /// million, since each has the way through all those under it.
 const MAX_GATES: usize = 1 << 26;
+
+/// Why a walk gives no ports.
+pub(crate) enum Stop {
+    Refused(Fault),
+    /// It came to a fault, after these gates, which are given last first.
+    Failed {
+        gates: Vec<NodeId>,
+        expression: UseId,
+        wrong: Wrong,
+        values: Vec<(BinderId, Name)>,
+    },
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Stop {
+        Stop::Refused(fault)
+    }
+}
 
 /// What lies on the way from the thread to a node.
 #[derive(Clone, Copy, Default)]
@@ -52,7 +75,13 @@ enum Task {
 struct Walk<'a> {
     code: &'a Code,
     table: &'a mut Ports,
-    root: NodeId,
+    thread: Held<'a>,
+    first_port: usize,
+    first_gate: u32,
+    /// All that the thread's values have decided, in order.
+    decisions: Vec<Symbol>,
+    /// How many times loops have gone round.
+    loops: usize,
     tasks: Vec<Task>,
     /// The replications on the way here, and stale ones after them.
     replications: Vec<GateId>,
@@ -61,19 +90,28 @@ struct Walk<'a> {
     forks: bool,
 }
 
-pub(super) fn port_set(code: &Code, table: &mut Ports, root: NodeId) -> Result<PortSet, Fault> {
+/// The ports of a thread, and what its values decided.
+pub(super) fn port_set(
+    code: &Code,
+    table: &mut Ports,
+    thread: Held,
+) -> Result<(PortSet, Vec<Symbol>), Stop> {
     let (first_port, first_condition) = (table.ports.len(), table.conditions.len());
     let mut walk = Walk {
         code,
+        first_gate: table.gates.len() as u32,
         table,
-        root,
+        thread,
+        first_port,
+        decisions: Vec::new(),
+        loops: 0,
         tasks: Vec::new(),
         replications: Vec::new(),
         rounds: Rounds::new(code),
         work: 0,
         forks: false,
     };
-    walk.visit(root, Way::default())?;
+    walk.visit(thread.root, Way::default())?;
     while let Some(task) = walk.tasks.pop() {
         match task {
             Task::Visit { node, end, mut way, first } => {
@@ -89,15 +127,16 @@ pub(super) fn port_set(code: &Code, table: &mut Ports, root: NodeId) -> Result<P
             Task::Return(body) => walk.rounds.leave(body),
         }
     }
-    let Walk { table, forks, rounds: Rounds { truncated, .. }, .. } = walk;
+    let Walk { table, forks, decisions, rounds: Rounds { truncated, .. }, .. } = walk;
     let has = |direction| table.ports[first_port..].iter().any(|port| port.direction == direction);
-    Ok(PortSet {
+    let set = PortSet {
         ports: first_port as u32..table.ports.len() as u32,
         conditions: first_condition as u32..table.conditions.len() as u32,
         plain: table.ports.len() > first_port && table.conditions.len() == first_condition,
         inner: forks && has(Direction::Send) && has(Direction::Receive),
         truncated,
-    })
+    };
+    Ok((set, decisions))
 }
 
 impl Walk<'_> {
@@ -120,31 +159,31 @@ impl Walk<'_> {
         }
     }
 
-    fn visit(&mut self, node: NodeId, mut way: Way) -> Result<(), Fault> {
+    fn visit(&mut self, node: NodeId, mut way: Way) -> Result<(), Stop> {
         self.work += 1;
         if self.work > MAX_WORK
-            || self.table.ports.len() > MAX_THREADS
+            || self.table.ports.len()
+                > MAX_THREADS + if self.code.computes { self.first_port } else { 0 }
             || self.table.gates.len() + self.table.arguments.len() >= MAX_GATES
         {
-            return Err(Fault::Threads);
+            return Err(Fault::Threads.into());
         }
         // A node adds one entry at most to each, and so does entering the next.
         let Ports { ports, gates, conditions, components, .. } = &mut *self.table;
         reserve(ports, 1).and(reserve(gates, 1))?;
         reserve(conditions, 1).and(reserve(components, 1))?;
         let op = self.code.op(node);
-        way.indirect |= !op.is_prefix() && !matches!(op, Op::Sum | Op::Match { .. });
+        way.indirect |=
+            !op.is_prefix() && !matches!(op, Op::Sum | Op::Match { .. } | Op::Decide { .. });
         match op {
             Op::Stop => return Ok(()),
-            Op::Input { .. } | Op::Output { .. } | Op::Tau => {
-                self.port(node, way);
-                return Ok(());
-            }
+            Op::Input { .. } | Op::Output { .. } | Op::Tau => return self.port(node, way),
             Op::Call { body, first, arity, .. } => return self.call(node, body, first, arity, way),
-            Op::Match { left, test } => match self.condition(left, test, way) {
+            Op::Match { left, test } => match self.condition(left, test, way)? {
                 Some(past) => way = past,
                 None => return Ok(()),
             },
+            Op::Decide { test, otherwise } => return self.decide(node, test, otherwise, way),
             Op::New { .. } => {}
             Op::Sum => way.choices += 1,
             Op::Par => way.forks += 1,
@@ -163,14 +202,77 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn resolve(&self, way: Way, name: UseId) -> Symbol {
-        self.table.resolve(self.root, way.gate, name)
+    fn symbol(&self, way: Way, name: UseId) -> Result<Symbol, Stop> {
+        let symbol = self.table.resolve(self.thread, way.gate, name, 0);
+        symbol.map_err(|wrong| self.failure(way, name, wrong))
     }
 
-    fn port(&mut self, prefix: NodeId, way: Way) {
-        let port = Port::at(self.code, prefix, |name| self.resolve(way, name));
+    /// A symbol to keep in the table.
+    fn resolve(&mut self, way: Way, name: UseId) -> Result<Symbol, Stop> {
+        let (symbol, operand) = (self.symbol(way, name)?, self.code.operand(name));
+        if !matches!(operand, Operand::Computed(_)) {
+            return Ok(symbol);
+        }
+        // The thread's own frame can evaluate it again, so all objects of a kind share their ports.
+        if !way.indirect {
+            return Ok(Symbol::Outer(operand));
+        }
+        self.decisions.push(match symbol {
+            Symbol::Local(gate, binder, path) => {
+                Symbol::Local(gate.map(|gate| GateId(gate.0 - self.first_gate)), binder, path)
+            }
+            Symbol::Outer(_) => symbol,
+        });
+        Ok(symbol)
+    }
+
+    #[cold]
+    fn failure(&self, way: Way, expression: UseId, wrong: Wrong) -> Stop {
+        let Walk { code, table, thread, .. } = self;
+        let node = code.model.use_of(expression).map_or(thread.root, |name| name.node().id());
+        let values = code.values_in(expression, |binder| {
+            thread.value(table.resolve_variable(
+                thread.root,
+                way.gate,
+                code.var(node, binder),
+                binder,
+            ))
+        });
+        let gates = table.gates(way.gate).map(|gate| table.gate(gate).node).collect();
+        Stop::Failed { gates, expression, wrong, values }
+    }
+
+    /// Notes which way the thread's values took the walk: to which child, counting from 1, if any.
+    fn note(&mut self, child: u32) {
+        self.decisions.push(Symbol::name(Name(child)));
+    }
+
+    fn decide(
+        &mut self,
+        node: NodeId,
+        test: UseId,
+        otherwise: Otherwise,
+        way: Way,
+    ) -> Result<(), Stop> {
+        let value = self.thread.value(self.symbol(way, test)?);
+        let value = value.ok_or(Wrong::Kind { wanted: Kind::Truth, found: Name::ERASED });
+        let child = value.and_then(|value| self.code.branch(node, value, otherwise));
+        let child = child.map_err(|wrong| self.failure(way, test, wrong))?;
+        self.note(child.map_or(0, |child| 1 + u32::from(child != next(node))));
+        let visit = |node| Task::Visit { node, end: self.code.end(node), way, first: None };
+        self.tasks.extend(child.map(visit));
+        Ok(())
+    }
+
+    fn port(&mut self, prefix: NodeId, way: Way) -> Result<(), Stop> {
+        let names = self.code.op(prefix).occurrences();
+        let channel = names.tested().next().map(|name| self.resolve(way, name)).transpose()?;
+        if self.code.computes {
+            names.all().skip(1).try_for_each(|payload| self.symbol(way, payload).map(drop))?;
+        }
+        let port = Port::at(self.code, prefix, |_| channel.unwrap_or(Symbol::name(Name::ERASED)));
         // Separate copies share only the names made above their replication.
-        let made_after = if let Symbol::Local(gate, _) = port.channel { gate } else { None };
+        let made_after = if let Symbol::Local(gate, ..) = port.channel { gate } else { None };
         let replications = &self.replications[..way.replications];
         let unshared = replications.partition_point(|&gate| Some(gate) <= made_after);
         self.table.ports.push(Port {
@@ -183,6 +285,7 @@ impl Walk<'_> {
             repeat: way.repeat,
             ..port
         });
+        Ok(())
     }
 
     fn gate(&mut self, node: NodeId, way: Way, arguments: usize) -> Option<GateId> {
@@ -191,16 +294,24 @@ impl Walk<'_> {
     }
 
     /// The way past a match, unless no frame can pass it.
-    fn condition(&mut self, left: UseId, test: Test, way: Way) -> Option<Way> {
-        let (left, right) = match (self.resolve(way, left), self.resolve(way, nth(left, 1))) {
+    fn condition(&mut self, left: UseId, test: Test, way: Way) -> Result<Option<Way>, Stop> {
+        let (left, right) = match (self.symbol(way, left)?, self.symbol(way, nth(left, 1))?) {
             (Symbol::Outer(left), Symbol::Outer(right)) => (left, Some(right)),
             (Symbol::Outer(outer), _) | (_, Symbol::Outer(outer)) if test == Test::Different => {
                 (outer, None)
             }
-            (left, right) => return ((left == right) == (test == Test::Equal)).then_some(way),
+            (left, right) => return Ok(((left == right) == (test == Test::Equal)).then_some(way)),
         };
-        self.table.conditions.push(Condition { above: way.condition, left, test, right });
-        Some(Way { condition: Some(ConditionId(self.table.conditions.len() as u32 - 1)), ..way })
+        let condition = Condition { above: way.condition, left, test, right };
+        // What a false match shuts off must not be evaluated, since it may be a fault.
+        if self.code.computes {
+            let holds = condition.holds(self.thread);
+            self.note(holds.into());
+            return Ok(holds.then_some(way));
+        }
+        self.table.conditions.push(condition);
+        let condition = Some(ConditionId(self.table.conditions.len() as u32 - 1));
+        Ok(Some(Way { condition, ..way }))
     }
 
     fn call(
@@ -210,15 +321,19 @@ impl Walk<'_> {
         first: UseId,
         arity: u32,
         mut way: Way,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Stop> {
         let callee = self.code.body(body);
         if callee.weight as usize > MAX_THREADS {
-            return Err(Fault::Threads);
+            return Err(Fault::Threads.into());
+        }
+        self.loops += usize::from(callee.loops);
+        if self.loops > MAX_ROUNDS {
+            return Err(Fault::Loop(self.code.position(gate)).into());
         }
         let arguments = self.table.arguments.len();
         reserve(&mut self.table.arguments, arity as usize)?;
         for i in 0..arity {
-            let argument = self.resolve(way, nth(first, i));
+            let argument = self.resolve(way, nth(first, i))?;
             self.table.arguments.push(argument);
         }
         self.work += arity as usize;
@@ -232,7 +347,7 @@ impl Walk<'_> {
                     self.table.arguments.truncate(arguments);
                     return Ok(());
                 }
-                Round::TooMany => return Err(Fault::Recursion(self.code.position(gate))),
+                Round::TooMany => return Err(Fault::Recursion(self.code.position(gate)).into()),
             }
             self.tasks.push(Task::Return(body));
         }

@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use pi_syntax::model::{BinderId, GlobalId, Grammar, Model, NodeId, UseId};
+use pi_syntax::model::{BinderId, GlobalId, Grammar, Model, NodeId, Scalar, UseId};
 
 use super::MAGIC;
 use crate::error::{Error, FileError, VERSION, push};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
+use crate::exec::values::Values;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
 use crate::record::log::exists;
-use crate::record::replay::{Replay, Sent};
+use crate::record::replay::Replay;
 use crate::record::run::{Demand, Outcome, Run, World};
+use crate::record::sent::{Root, Sent};
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
 
@@ -35,7 +37,7 @@ impl Run {
             line.one_of([("reached yes", true), ("reached no", false)])
         })?;
         let model = reader.model()?;
-        let code = Arc::new(Code::new(Arc::new(reader.marks(model)?)));
+        let code = Arc::new(Code::new(Arc::new(reader.marks(model)?))?);
         let gates = reader.gates(&code)?;
         let given = gates.len();
         let mut replay = Replay::new(&code, world, gates)?;
@@ -103,8 +105,18 @@ impl<'b> Reader<'b> {
     fn model(&mut self) -> Result<Model, FileError> {
         let mut grammar = Grammar::First;
         if self.version >= 2 && self.rest.starts_with(b"grammar") {
-            grammar =
-                self.line("`grammar 2`", |line| line.after("grammar 2").map(|_| Grammar::Second))?;
+            let known = [("grammar 2", Grammar::Second), ("grammar 3", Grammar::Third)];
+            let version = self.version;
+            grammar = self.line("`grammar` and one that this format version has", |line| {
+                line.one_of(known).filter(|&grammar| grammar == Grammar::Second || version >= 3)
+            })?;
+        }
+        let mut settings = Vec::new();
+        while self.version >= 3 && self.rest.starts_with(b"set ") {
+            settings.push(self.line("`set`, a constant, `=` and its value", |line| {
+                let (name, value) = line.after("set ")?.word()?.split_once('=')?;
+                Some((name.to_owned(), value.to_owned()))
+            })?);
         }
         let mut text = String::new();
         for _ in 0..self.line("`model` and a count", |line| line.after("model ")?.number())? {
@@ -114,7 +126,7 @@ impl<'b> Reader<'b> {
             text.push('\n');
         }
         text.pop();
-        Ok(Model::parse_in(&text, grammar)?)
+        Ok(Model::parse_with(&text, grammar, &settings)?)
     }
 
     fn marks(&mut self, model: Model) -> Result<Model, FileError> {
@@ -147,7 +159,7 @@ impl<'b> Reader<'b> {
     }
 
     fn steps(&mut self, replay: &mut Replay, given: usize) -> Result<(), Error> {
-        let (mut previous, mut sent) = (0u32, Vec::new());
+        let (mut previous, mut sent, version) = (0u32, Vec::new(), self.version);
         for _ in 0..self.line("`steps` and a count", |line| line.after("steps ")?.number())? {
             let log = &replay.table.log;
             let sides = self.line("a step between two nodes of the model", |line| {
@@ -164,7 +176,7 @@ impl<'b> Reader<'b> {
                 let sides = Sides { sender: side(line)?, receiver: side(line.after(" ")?)? };
                 sent.clear();
                 while line.after(" ").is_some() {
-                    sent.push(line.sent()?);
+                    sent.push(line.sent(&log.code.values, version)?);
                 }
                 Some(sides)
             })?;
@@ -224,7 +236,7 @@ fn checksum(bytes: &[u8]) -> u32 {
 /// What is left of a line.
 struct Line<'b>(&'b [u8]);
 
-impl Line<'_> {
+impl<'b> Line<'b> {
     #[inline]
     fn after(&mut self, word: &str) -> Option<&mut Self> {
         self.0 = self.0.strip_prefix(word.as_bytes())?;
@@ -249,14 +261,21 @@ impl Line<'_> {
         Some((self.number()?, self.after(":")?.number()?))
     }
 
-    fn sent(&mut self) -> Option<Sent> {
-        match self.0.split_off_first()? {
-            b'f' => self.number().map(GlobalId).map(Sent::Free),
-            b'r' => {
-                self.pair().map(|(u, binder)| Sent::Restricted(UnfoldingId(u), BinderId(binder)))
-            }
-            b'e' => self.number().map(Sent::Own),
-            _ => None,
-        }
+    /// All that comes before the next space.
+    fn word(&mut self) -> Option<&'b str> {
+        let length = self.0.iter().take_while(|&&byte| byte != b' ').count();
+        str::from_utf8(self.0.split_off(..length)?).ok()
+    }
+
+    fn sent(&mut self, values: &Values, version: u32) -> Option<Sent> {
+        let root = match self.0.split_off_first()? {
+            b'f' => Root::Free(GlobalId(self.number()?)),
+            b'r' => self.pair().map(|(u, id)| Root::Restricted(UnfoldingId(u), BinderId(id)))?,
+            b'e' => Root::Own(self.number()?),
+            b'n' if version >= 3 => Root::Computed(Scalar::Integer(self.word()?.parse().ok()?)),
+            _ => return None,
+        };
+        let path = if version >= 3 { self.word()? } else { "" };
+        Some(Sent { root, path: values.read_path(path)? })
     }
 }

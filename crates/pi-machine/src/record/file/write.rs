@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use pi_syntax::model::Grammar;
+use pi_syntax::model::{Grammar, Model};
 
 use super::MAGIC;
 use crate::ids::{Part, UnfoldingId};
-use crate::record::replay::Sent;
 use crate::record::run::{Outcome, Run, World};
+use crate::record::sent::Root;
 
 const BLOCK: usize = 1 << 16;
 
@@ -41,6 +41,18 @@ impl<W: Write> Lines<W> {
         if self.block.len() < BLOCK { Ok(()) } else { self.flush() }
     }
 
+    /// How the model's text is to be read.
+    fn reading(&mut self, model: &Model) -> io::Result<()> {
+        if model.grammar() != Grammar::First {
+            self.text(if model.has_values() { "grammar 3" } else { "grammar 2" }).end()?;
+        }
+        let is_set = |name: &str| model.settings().iter().any(|(set, _)| set == name);
+        for (name, value) in model.constants().filter(|(name, _)| is_set(name)) {
+            self.text("set ").text(name).text("=").text(&value.to_string()).end()?;
+        }
+        Ok(())
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.sum.update(&self.block);
         self.out.write_all(&self.block)?;
@@ -63,9 +75,7 @@ impl Run {
             .text(if self.outcome == Outcome::Reached { "reached yes" } else { "reached no" })
             .end()?;
 
-        if self.model().grammar() != Grammar::First {
-            lines.text("grammar 2").end()?;
-        }
+        lines.reading(self.model())?;
         let text = self.model().text().split('\n');
         lines.text("model ").number(text.clone().count()).end()?;
         for line in text {
@@ -94,6 +104,9 @@ impl Run {
     /// The lowest format version that holds the run, so that earlier releases open all they can.
     fn version(&self) -> u32 {
         let model = self.model();
+        if model.has_values() {
+            return 3;
+        }
         let marked = model.nodes().any(|node| model.is_idle(node.id()));
         let new_syntax = model.grammar() != Grammar::First;
         if marked || new_syntax || self.outcome == Outcome::Blocked { 2 } else { 1 }
@@ -114,13 +127,16 @@ impl Run {
                 previous = site.unfolding;
             }
             for &name in entry.sent() {
-                match self.log.describe(name) {
-                    Sent::Free(id) => lines.text(" f").number(id.0),
-                    Sent::Restricted(unfolding, binder) => {
+                let sent = self.log.describe(name);
+                match sent.root {
+                    Root::Free(id) => lines.text(" f").number(id.0),
+                    Root::Restricted(unfolding, binder) => {
                         lines.text(" r").pair(unfolding.0, binder.0)
                     }
-                    Sent::Own(number) => lines.text(" e").number(number),
-                };
+                    Root::Own(number) => lines.text(" e").number(number),
+                    Root::Computed(scalar) => lines.text(" n").text(&scalar.to_string()),
+                }
+                .text(self.code().values.path_text(sent.path));
             }
             lines.end()?;
         }
