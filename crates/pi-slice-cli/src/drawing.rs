@@ -1,7 +1,7 @@
 //! The formats of a slice that are not reports.
 
-use pi_machine::Slice;
-use pi_report::Figure;
+use pi_machine::{Run, Slice};
+use pi_report::{Figure, FigureError};
 
 use crate::args::SliceFormat;
 use crate::failure::Result;
@@ -10,14 +10,22 @@ use crate::terminal::during;
 
 /// The sliced model or the figure: none for a format that is a report.
 pub fn draw(format: SliceFormat, slice: &Slice<'_>, figure: &Figure<'_>) -> Result<Option<String>> {
-    if matches!(format, SliceFormat::Html | SliceFormat::Dot) {
-        memory::room_to_draw(slice.run())?;
+    match format {
+        SliceFormat::Model => Ok(Some(pi_report::sliced_model(slice))),
+        _ => self::figure(format, slice.run(), figure),
     }
+}
+
+/// None for a format that is no figure. A figure takes the slices that it needs.
+pub fn figure(format: SliceFormat, run: &Run, figure: &Figure<'_>) -> Result<Option<String>> {
+    let large = |draw: &dyn Fn() -> Result<String, FigureError>| -> Result<String> {
+        memory::room_to_draw(run)?;
+        Ok(during("drawing", draw)?)
+    };
     Ok(Some(match format {
-        SliceFormat::Text | SliceFormat::Json => return Ok(None),
-        SliceFormat::Model => pi_report::sliced_model(slice),
-        SliceFormat::Html => during("drawing", || figure.html())?,
-        SliceFormat::Dot => during("drawing", || figure.dot())?,
+        SliceFormat::Text | SliceFormat::Json | SliceFormat::Model => return Ok(None),
+        SliceFormat::Html => large(&|| figure.html())?,
+        SliceFormat::Dot => large(&|| figure.dot())?,
         SliceFormat::Latex => figure.latex()?,
     }))
 }

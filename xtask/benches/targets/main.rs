@@ -4,6 +4,7 @@ mod commands;
 mod debugger;
 mod families;
 mod machine;
+mod page;
 mod plot;
 mod search;
 mod spec;
@@ -40,6 +41,7 @@ fn main() -> Result<()> {
 
     // First, while this process is small: a child's peak memory starts from its parent's.
     tables::programs(&commands::measure(pislice.as_ref(), scale)?, scale);
+    page::print(pislice.as_ref(), scale)?;
     debugger::print(pislice.as_ref(), scale)?;
     search::print(pislice.as_ref(), scale)?;
     let mut stopwatch = Stopwatch::new(scale)?;

@@ -3,8 +3,11 @@
 use super::rules::Rules;
 use super::summary::summarise;
 use super::{Graph, Point, Vertex};
-use crate::ids::{Site, next};
-use crate::slicing::{Criterion, Dependence};
+use crate::ids::{Instance, Site, next};
+use crate::slicing::{Criterion, Dependence, Slice};
+
+/// The most steps to summarise, which takes a few seconds: some ten times as long as running them.
+const SUMMARISED: usize = 1 << 20;
 
 /// What each vertex of a [`Graph`] needs, under one dependence.
 ///
@@ -37,21 +40,45 @@ impl Graph<'_> {
     /// The edges, such that one vertex reaches another exactly when it does in the whole run.
     ///
     /// It takes time linear in the run, and gives at most `limit` edges and a few for each vertex
-    /// that was asked for. Where that is too few, see [`Edges::cut`].
+    /// that was asked for. Where that is too few, see [`Edges::cut`]. A run of over a million steps,
+    /// and more steps than `limit`, is only looked at near the graph's steps, and is always cut.
     pub fn edges(&self, dependence: Dependence, limit: usize) -> Edges {
-        let rules = Rules::new(self, dependence);
-        if let Some(needs) = summarise(self, &rules, limit) {
-            return Edges { needs, cut: None };
-        }
-        let mut edges = self.nearest(&rules, limit);
+        let mut edges = self.paths(dependence, limit);
         if edges.cut.is_some() {
-            edges.needs[self.criterion().index()] = self.kept(dependence);
+            let criterion = Criterion { demand: self.demands[0].clone(), ..self.criterion.clone() };
+            edges.needs[self.criterion().index()] = self.kept(&criterion.slice(dependence));
         }
         edges
     }
 
+    /// As [`Graph::edges`], for a caller who has the slice of the graph's criterion already. It
+    /// gives the dependence, and saves a pass over the run where the edges are cut.
+    pub fn edges_given(&self, slice: &Slice<'_>, limit: usize) -> Edges {
+        if !std::ptr::eq(slice.run(), self.criterion.run) {
+            return self.edges(slice.dependence(), limit);
+        }
+        let mut edges = self.paths(slice.dependence(), limit);
+        if edges.cut.is_some() {
+            edges.needs[self.criterion().index()] = self.kept(slice);
+        }
+        edges
+    }
+
+    fn paths(&self, dependence: Dependence, limit: usize) -> Edges {
+        let steps = self.criterion.run.log.len();
+        let is_long = steps > SUMMARISED.max(limit);
+        // There is no room for edges that lead further back than this.
+        let first = if is_long { self.steps.start.saturating_sub(limit) } else { 0 };
+        let rules = Rules::new(self, dependence, first);
+        if !is_long && let Some(needs) = summarise(self, &rules, limit) {
+            return Edges { needs, cut: None };
+        }
+        self.nearest(&rules, limit, is_long)
+    }
+
     /// The whole graph, breadth first from the vertices that were asked for, until room runs out.
-    fn nearest(&self, rules: &Rules, limit: usize) -> Edges {
+    /// If `is_partial`, the rules may miss needs, so each vertex that has any needs the cut.
+    fn nearest(&self, rules: &Rules, limit: usize, is_partial: bool) -> Edges {
         let (mut points, mut vertices) = (self.points.clone(), self.vertices.clone());
         let cut = Vertex(points.len() as u32);
         // The cut has a place among the points, but is never looked at.
@@ -65,7 +92,9 @@ impl Graph<'_> {
             let mut queue = std::collections::VecDeque::from(queue);
             while let Some(vertex) = queue.pop_front() {
                 rules.needs(points[vertex], &mut needs);
-                let mut list = Vec::new();
+                let is_asked = vertex < cut.index();
+                let is_cut = is_partial && is_asked && !matches!(points[vertex], Point::Source(_));
+                let mut list = Vec::from_iter(is_cut.then_some(cut));
                 for need in needs.drain(..) {
                     match vertices.get(&need) {
                         Some(&known) => list.push(known),
@@ -93,18 +122,18 @@ impl Graph<'_> {
     }
 
     /// The vertices in the criterion's slice.
-    fn kept(&self, dependence: Dependence) -> Vec<Vertex> {
-        let criterion = Criterion { demand: self.demands[0].clone(), ..self.criterion.clone() };
-        let slice = criterion.slice(dependence);
+    fn kept(&self, slice: &Slice<'_>) -> Vec<Vertex> {
+        // The graph may have looked into more copies than the slice knows, which keeps none of them.
+        let has = |it: Instance| it.unfolding.index() < slice.unfoldings.len() && slice.has(it);
         let keeps = |point: &Point| match *point {
             Point::Source(part) => slice.keeps(part),
             Point::Step(step) => slice.keeps_step(step),
-            Point::Instance(instance) => slice.has(instance),
+            Point::Instance(instance) => has(instance),
             Point::Server(site) => {
                 let root = |unfolding| Site { node: next(site.node), unfolding }.into();
-                let untaken = criterion.unfoldings.remaining(site);
-                criterion.demand.instances.contains(&site.into())
-                    || untaken.is_some_and(|copy| slice.has(root(copy)))
+                let untaken = self.criterion.unfoldings.remaining(site);
+                self.demands[0].instances.contains(&site.into())
+                    || untaken.is_some_and(|copy| has(root(copy)))
             }
             Point::Demand(_) | Point::Used(_) => false,
         };

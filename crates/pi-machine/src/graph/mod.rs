@@ -9,7 +9,10 @@ mod rules;
 mod sets;
 mod summary;
 
-use pi_syntax::model::NodeId;
+use std::ops::Range;
+
+use itertools::Itertools;
+use pi_syntax::model::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
 pub use edges::Edges;
@@ -70,6 +73,8 @@ pub struct Graph<'r> {
     demands: Vec<Demand>,
     points: Vec<Point>,
     vertices: FxHashMap<Point, Vertex>,
+    /// The indices from the first of its steps to the last. With no steps, it is the run's end.
+    steps: Range<usize>,
     /// The copies of each replication that the graph's steps opened.
     copies: FxHashMap<Site, Vec<(StepId, UnfoldingId)>>,
 }
@@ -77,16 +82,20 @@ pub struct Graph<'r> {
 impl<'r> Criterion<'r> {
     /// A graph with a vertex for this criterion, and one for each of these steps that the run has.
     pub fn graph(&self, steps: impl IntoIterator<Item = StepId>) -> Graph<'r> {
+        let end = self.run.log.len();
+        let steps: Vec<_> = steps.into_iter().filter(|step| step.index() < end).collect();
+        let span = steps.iter().map(|step| step.index()).minmax().into_option();
         let mut graph = Graph {
             criterion: self.clone(),
             demands: Vec::new(),
             points: Vec::new(),
             vertices: FxHashMap::default(),
+            steps: span.map_or(end..end, |(first, last)| first..last + 1),
             copies: FxHashMap::default(),
         };
         let demand = std::mem::take(&mut graph.criterion.demand);
         graph.demand(demand);
-        for step in steps.into_iter().filter(|step| step.index() < self.run.log.len()) {
+        for step in steps {
             graph.add(Point::Step(step));
         }
         graph.find_copies();
@@ -110,13 +119,19 @@ impl Graph<'_> {
     /// A copy is opened by the first step that consumes a prefix in it.
     fn find_copies(&mut self) {
         let log = &self.criterion.run.log;
+        let is_replication =
+            |node: Node<'_>| matches!(log.code.op(node.id()), Op::Replicate { .. });
+        if !log.code.model.nodes().any(is_replication) {
+            return;
+        }
         let mut open = vec![false; log.gates.len()];
-        for step in log.step_ids() {
+        for step in log.step_ids().take(self.steps.end) {
             for Site { mut unfolding, .. } in log.sides(step).iter() {
                 while !std::mem::replace(&mut open[unfolding.index()], true)
                     && let Some(gate) = log.gates[unfolding.index()].get()
                 {
-                    if matches!(log.code.op(gate.node), Op::Replicate { .. })
+                    if self.steps.contains(&step.index())
+                        && matches!(log.code.op(gate.node), Op::Replicate { .. })
                         && self.step(step).is_some()
                     {
                         self.copies.entry(gate).or_default().push((step, unfolding));

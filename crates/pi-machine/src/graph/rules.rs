@@ -27,11 +27,12 @@ pub(super) struct Rules<'g> {
 }
 
 impl<'g> Rules<'g> {
-    pub fn new(graph: &'g Graph, dependence: Dependence) -> Rules<'g> {
+    /// Only the steps from `first` on are looked up, so a need that an earlier one gives is missed.
+    pub fn new(graph: &'g Graph, dependence: Dependence, first: usize) -> Rules<'g> {
         let run = graph.criterion.run;
         let mut unfoldings = graph.criterion.unfoldings.clone();
         let mut used = vec![Vec::new(); run.model().nodes().len()];
-        for site in run.log.consumed() {
+        for site in run.log.step_ids().skip(first).flat_map(|step| run.log.sides(step).iter()) {
             used[site.node.index()].push(site.unfolding);
         }
         let mut offered = FxHashMap::default();
@@ -43,7 +44,15 @@ impl<'g> Rules<'g> {
             }
         }
         let (demands, causal) = (&graph.demands[..], dependence == Dependence::Causal);
-        Rules { run, unfoldings, demands, causal, origins: Origins::new(run), used, offered }
+        Rules {
+            run,
+            unfoldings,
+            demands,
+            causal,
+            origins: Origins::since(run, first),
+            used,
+            offered,
+        }
     }
 
     /// Appends what a point needs.

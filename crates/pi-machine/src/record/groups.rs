@@ -60,8 +60,13 @@ impl<T: Copy + Ord> BySite<T> {
 
 /// Files each step under the prefixes that it consumed.
 pub(crate) fn consumers(log: &Log) -> BySite<StepId> {
+    consumers_from(log, 0)
+}
+
+/// Likewise, for the steps from the one at this index on.
+pub(crate) fn consumers_from(log: &Log, first: usize) -> BySite<StepId> {
     let sides = |step| log.sides(step).iter().map(move |site| (site, step));
-    BySite::new(log.gates.len(), || log.step_ids().flat_map(sides))
+    BySite::new(log.gates.len(), || log.step_ids().skip(first).flat_map(sides))
 }
 
 /// Files each unfolding but the main one under its gate.

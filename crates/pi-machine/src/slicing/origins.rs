@@ -7,7 +7,7 @@ use super::unfoldings::Unfoldings;
 use crate::exec::code::{Op, Operand};
 use crate::exec::liveness::variables;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId, nth};
-use crate::record::groups::{BySite, consumers};
+use crate::record::groups::{BySite, consumers_from};
 use crate::record::run::Run;
 
 /// The variables whose origins a use needs: all of them, but for the one that holds a queue's items.
@@ -105,7 +105,12 @@ pub(crate) struct Origins<'r> {
 
 impl<'r> Origins<'r> {
     pub fn new(run: &'r Run) -> Origins<'r> {
-        Origins { run, consumers: consumers(&run.log), fronts: Fronts::new(run) }
+        Origins::since(run, 0)
+    }
+
+    /// It knows only what the steps from the one at this index on passed.
+    pub fn since(run: &'r Run, first: usize) -> Origins<'r> {
+        Origins { run, consumers: consumers_from(&run.log, first), fronts: Fronts::new(run) }
     }
 
     /// The step that consumed a prefix.

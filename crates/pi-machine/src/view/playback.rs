@@ -64,6 +64,15 @@ impl<'r> Playback<'r> {
         self.holder(self.next_step()?.entry.sides.receiver)
     }
 
+    /// Goes on until it has taken so many steps, or all of them. It never goes back.
+    ///
+    /// # Errors
+    /// As [`Playback::advance`].
+    pub fn skip_to(&mut self, steps: usize) -> Result<(), Error> {
+        let mut ahead = self.run.log.step_ids().take(steps).skip(self.replay.table.log.len());
+        ahead.try_for_each(|step| self.replay.repeat(&self.run.log, step))
+    }
+
     /// Takes the next step and returns it, unless the run is over.
     ///
     /// # Errors

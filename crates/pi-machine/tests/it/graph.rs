@@ -139,6 +139,25 @@ fn a_longer_run_needs_no_more_edges() {
 }
 
 #[test]
+fn a_very_long_run_is_looked_at_only_near_its_window() {
+    let steps = (1 << 20) + 1;
+    let run = random("T = tau.T  new a. (T | a)", &Options::default(), steps);
+    let criterion = of_step(&run, steps - 1);
+    let mut graph = criterion.graph((steps - 2..=steps).map(step));
+    let main = graph.source(run.model().main().id()).unwrap();
+    let [first, second, last] = [2, 1, 0].map(|back| graph.step(step(steps - back)).unwrap());
+    let edges = graph.edges_given(&criterion.slice(Dependence::Causal), 1_000);
+    assert!(edges.vertices().len() < 1_000);
+    assert_eq!(
+        reach(&edges, graph.criterion()).intersection(&[main, first, second, last].into()).count(),
+        3
+    );
+    let reached = reach(&edges, second);
+    assert!(reached.contains(&first) && !reached.contains(&last));
+    assert!(reached.contains(&edges.cut().unwrap()), "it admits that `main` may be needed");
+}
+
+#[test]
 fn threads_on_the_way_are_overlaid_as_the_slice_does() {
     for text in MODELS {
         let run = random(text, &Options::default(), 30);

@@ -21,7 +21,10 @@ const REPORTING: Cost = Cost { node: 24, name: 0, thread: 16, step: 0 };
 const ANALYSING: Cost = Cost { node: 88, name: 0, thread: 216, step: 0 };
 const SLICING: Cost = Cost { node: 40, name: 32, thread: 16, step: 8 };
 /// On top of slicing, for a page or a graph, which take the run again.
-const DRAWING: Cost = Cost { node: 64, name: 32, thread: 128, step: 160 };
+const DRAWING: Cost = Cost { node: 64, name: 32, thread: 128, step: 96 };
+/// A page also sums up the dependences of a run of up to a million steps.
+const SUMMARY: usize = 128;
+const SUMMARISED: usize = 1 << 20;
 
 /// The bytes that reading takes for each word or sign of a text, for each byte of those, and for
 /// each byte of the file.
@@ -65,7 +68,8 @@ pub fn room_to_slice(name: &str, run: &Run) -> Result<()> {
 
 /// Likewise, to make a page or a graph of a slice.
 pub fn room_to_draw(run: &Run) -> Result<()> {
-    room_for("drawing the run", RESERVE + reporting(run) + DRAWING.of(run))
+    let summary = if run.steps().len() <= SUMMARISED { SUMMARY * run.steps().len() } else { 0 };
+    room_for("drawing the run", reporting(run) + DRAWING.of(run) + summary + RESERVE / 2)
 }
 
 /// Likewise, to parse a text. One that is translated is parsed twice, and both trees are held.

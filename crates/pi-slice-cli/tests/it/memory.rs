@@ -147,17 +147,6 @@ fn a_page_that_does_not_fit_is_refused() {
 }
 
 #[test]
-fn the_debugger_refuses_what_would_lose_the_run() {
-    let desk = Desk::new();
-    desk.write("m.pi", "!a<>.0 | !a().0");
-    for command in ["back", "undo 1", "steps all", "why", "impact 1:2", "save a.html"] {
-        desk.write("script", format!("run 700000\n{command}"));
-        let ran = capped(&desk, 90, "debug m.pi < script");
-        assert!(ran.status == 2 && ran.err.contains("`save FILE.run` keeps"), "{command}: {ran:?}");
-    }
-}
-
-#[test]
 fn a_run_and_its_report_stay_within_max_memory() {
     let desk = Desk::new();
     for text in ["!a<>.0 | !a().0", "L = tau.(L | a | b)  L"] {

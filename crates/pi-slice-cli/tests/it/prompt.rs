@@ -100,3 +100,17 @@ fn a_request_to_terminate_leaves_the_terminal_as_it_was() {
     terminal.0.exp_eof().unwrap();
     assert_eq!(desk.read("before"), desk.read("after"));
 }
+
+#[test]
+fn a_command_that_would_exhaust_the_memory_is_refused_and_the_run_is_kept() {
+    let desk = Desk::new();
+    desk.write("loop.pi", "!a<>.0 | !a().0");
+    let mut terminal = Terminal::open(&desk, "dumb", r#"ulimit -v 90000; "$0" debug loop.pi"#);
+    terminal.answer("debug> ", "run 700000\r");
+    for command in ["back", "undo 1", "steps all", "why", "impact 1:2", "save a.html"] {
+        terminal.answer("debug> ", format!("{command}\r"));
+        terminal.answer("`save FILE.run` keeps the run", "");
+    }
+    terminal.answer("debug> ", "save a.run\r");
+    terminal.answer("Wrote a.run", "quit\r");
+}

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use pi_machine::{Dependence, Edges, Graph, Thread, Vertex};
+use pi_machine::{Graph, Slice, Thread, Vertex};
 use pi_syntax::model::{Part, Term};
 use serde::Serialize;
 
@@ -134,7 +134,7 @@ impl<'a> Data<'a> {
         timeline: &'a Timeline<'a>,
         listing: &Listing<'_>,
         blocking: &Blocking<'_>,
-        kept: [usize; 2],
+        [causal, data]: &[Slice<'_>; 2],
         limit: usize,
     ) -> Self {
         let (run, before) = (blocking.run(), timeline.window.start);
@@ -149,8 +149,8 @@ impl<'a> Data<'a> {
             criterion: graph.criterion().index(),
             total: run.steps().len(),
             before,
-            causal: dependencies(&graph.edges(Dependence::Causal, limit), kept[0]),
-            data: dependencies(&graph.edges(Dependence::Data, limit), kept[1]),
+            causal: dependencies(&graph, causal, limit),
+            data: dependencies(&graph, data, limit),
             lines,
             parts,
             steps,
@@ -161,11 +161,12 @@ impl<'a> Data<'a> {
     }
 }
 
-fn dependencies(edges: &Edges, kept: usize) -> Dependencies {
+fn dependencies(graph: &Graph<'_>, slice: &Slice<'_>, limit: usize) -> Dependencies {
+    let edges = graph.edges_given(slice, limit);
     let needs = edges.vertices().map(|vertex| {
         edges.needs(vertex).iter().map(|need| vertex.index() as i64 - need.index() as i64).collect()
     });
-    Dependencies { needs: needs.collect(), cut: index(edges.cut()), kept }
+    Dependencies { needs: needs.collect(), cut: index(edges.cut()), kept: slice.step_count() }
 }
 
 fn source(graph: &mut Graph<'_>, listing: &Listing<'_>) -> (Vec<Line>, Vec<SourcePart>) {

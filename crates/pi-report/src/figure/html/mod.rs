@@ -59,23 +59,19 @@ struct Page<'a> {
 }
 
 pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
-    let slice = figure.slice();
-    let title = figure.title(&slice);
-    let kept = [Dependence::Causal, Dependence::Data].map(|dependence| {
-        match dependence == figure.dependence {
-            true => slice.step_count(),
-            false => figure.criterion.slice(dependence).step_count(),
-        }
-    });
+    let slices = [Dependence::Causal, Dependence::Data].map(|it| figure.criterion.slice(it));
+    let slice = &slices[usize::from(figure.dependence == Dependence::Data)];
+    let title = figure.title(slice);
     let (names, mut html) = (ThreadNames::new(slice.run()), String::new());
     let blocking = Blocking::new(&names);
     for budget in BUDGETS {
-        let timeline = Timeline::new(&slice, &names, budget.steps, budget.steps.min(100))?;
-        let listing = Listing::new(&slice, &timeline, budget.segments);
+        let timeline = Timeline::new(slice, &names, budget.steps, budget.steps.min(100))?;
+        let listing = Listing::new(slice, &timeline, budget.segments);
         let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
-        let mut data = Data::new(figure, graph, &timeline, &listing, &blocking, kept, budget.edges);
-        data.blocked = Explanation::new(&blocking, &slice, &timeline);
-        let notes = notes(&slice, &timeline, &listing);
+        let mut data =
+            Data::new(figure, graph, &timeline, &listing, &blocking, &slices, budget.edges);
+        data.blocked = Explanation::new(&blocking, slice, &timeline);
+        let notes = notes(slice, &timeline, &listing);
         let style = include_str!("page.css");
         html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();
         if html.len() <= MAX_BYTES {

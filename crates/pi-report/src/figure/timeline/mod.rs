@@ -94,9 +94,7 @@ impl<'r> Timeline<'r> {
 
 /// Stands before a step, counting from 0, and returns how many threads there are.
 fn seek(playback: &mut Playback<'_>, step: usize) -> Result<usize, Error> {
-    while playback.next_step().is_some_and(|next| next.id().number() <= step) {
-        playback.advance()?;
-    }
+    playback.skip_to(step)?;
     Ok(playback.threads().len())
 }
 
