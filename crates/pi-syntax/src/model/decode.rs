@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::diagnostic::locate;
 use super::parse::{comment, normalise, too_large};
-use super::{Diagnostic, Diagnostics, Model, Span};
+use super::{Diagnostic, Diagnostics, Grammar, Model, Span};
 
 const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 
@@ -36,8 +36,17 @@ impl Model {
     ///
     /// Those of [`Model::parse`], or that the bytes are not text or a name is in a legacy encoding.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Diagnostics> {
+        Self::from_bytes_with(bytes, &[])
+    }
+
+    /// Reads a file's bytes with some constants overridden, as [`Model::parse_with`] does a text.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Model::from_bytes`] and of [`Model::parse_with`].
+    pub fn from_bytes_with(bytes: &[u8], settings: &[(String, String)]) -> Result<Self, Diagnostics> {
         let (text, doubt) = decode(bytes, comment)?;
-        let mut model = Self::parse(&text)?;
+        let mut model = Self::parse_with(&text, Grammar::Third, settings)?;
         model.warnings.extend(doubt);
         locate(&mut model.warnings, &model.text, &model.lines);
         Ok(model)

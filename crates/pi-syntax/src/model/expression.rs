@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{LabelId, Referent};
+use super::{BinderId, LabelId, Referent};
 
 /// A value that is computed when a thread comes to it.
 ///
@@ -103,6 +103,33 @@ pub enum Undefined {
     WrongKind,
 }
 
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Precedence {
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Negation,
+    Atom,
+}
+
+impl Precedence {
+    pub fn tighter(self) -> Self {
+        match self {
+            Self::Or => Self::And,
+            Self::And => Self::Not,
+            Self::Not => Self::Comparison,
+            Self::Comparison => Self::Sum,
+            Self::Sum => Self::Product,
+            Self::Product => Self::Negation,
+            Self::Negation | Self::Atom => Self::Atom,
+        }
+    }
+}
+
 impl Expression {
     /// How deep an expression may nest.
     pub const MAX_DEPTH: usize = 200;
@@ -135,9 +162,43 @@ impl Expression {
             }
         })
     }
+
+    /// Its value, from those of its variables. Any other name is of the wrong kind.
+    pub(super) fn constant(
+        &self,
+        variable: &impl Fn(BinderId) -> Option<Scalar>,
+    ) -> Result<Scalar, Undefined> {
+        use Scalar::{Integer, Truth};
+        match self {
+            Self::Integer(number) => Ok(Integer(*number)),
+            Self::Truth(truth) => Ok(Truth(*truth)),
+            Self::Name(Referent::Bound(id)) => variable(*id).ok_or(Undefined::WrongKind),
+            Self::Unary(operator, operand) => operator.apply(operand.constant(variable)?),
+            Self::Binary(operator, left, right) => match (operator, left.constant(variable)?) {
+                (Binary::Or, left @ Truth(true)) | (Binary::And, left @ Truth(false)) => Ok(left),
+                (_, left) => match (operator, left, right.constant(variable)?) {
+                    (Binary::Or | Binary::And, Truth(_), right @ Truth(_)) => Ok(right),
+                    (_, Integer(left), Integer(right)) => operator.apply(left, right),
+                    (Binary::Equal, left, right) => Ok(Truth(left == right)),
+                    (Binary::Different, left, right) => Ok(Truth(left != right)),
+                    _ => Err(Undefined::WrongKind),
+                },
+            },
+            Self::Name(_) | Self::Index(..) | Self::Label(..) | Self::Items(_) => {
+                Err(Undefined::WrongKind)
+            }
+        }
+    }
 }
 
 impl Unary {
+    pub(super) fn precedence(self) -> Precedence {
+        match self {
+            Self::Not => Precedence::Not,
+            Self::Negate => Precedence::Negation,
+        }
+    }
+
     /// Its result.
     ///
     /// # Errors
@@ -164,6 +225,16 @@ impl Unary {
 }
 
 impl Binary {
+    pub(super) fn precedence(self) -> Precedence {
+        match self {
+            Self::Or => Precedence::Or,
+            Self::And => Precedence::And,
+            Self::Equal | Self::Different | Self::Less | Self::AtMost | Self::Greater | Self::AtLeast => Precedence::Comparison,
+            Self::Add | Self::Subtract => Precedence::Sum,
+            Self::Multiply | Self::Divide | Self::Remainder => Precedence::Product,
+        }
+    }
+
     /// Its result on two numbers.
     ///
     /// ```

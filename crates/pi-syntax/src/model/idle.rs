@@ -6,6 +6,7 @@
 use super::diagnostic::quoted;
 use super::parse::normalise;
 use super::spelling::nearest;
+use super::tree::Kind;
 use super::{Definition, Model, Node, NodeId, Part, Position, Span, Term};
 
 /// How many prefixes or calls an error lists.
@@ -83,12 +84,26 @@ impl Model {
 
     /// The prefixes that a place stands for: one or more, in source order. `LINE:COL` stands for
     /// the prefix that is written there, and a definition's name for the prefixes at its top,
-    /// those with no prefix above them.
+    /// those with no prefix or first part of a sequence before them. All [copies](Model::copies) count.
     ///
     /// # Errors
     ///
     /// If it stands for none.
     pub fn prefixes_at(&self, place: &str) -> Result<Vec<NodeId>, IdleError> {
+        let written = self.written().written_prefixes_at(place)?;
+        let is_copy = |id: &NodeId| match self.written_part(Part::Node(*id)) {
+            Some(Part::Node(original)) => written.binary_search(&original).is_ok(),
+            _ => false,
+        };
+        let copies: Vec<_> = self.nodes().map(Node::id).filter(is_copy).collect();
+        if copies.is_empty() {
+            let message = format!("{} is under a `par` or a `sum` with an empty range", quoted(place));
+            return Err(IdleError { message, help: None });
+        }
+        Ok(copies)
+    }
+
+    fn written_prefixes_at(&self, place: &str) -> Result<Vec<NodeId>, IdleError> {
         let place = normalise(place.trim());
         if let Some(definition) = self.definitions().find(|definition| definition.name() == place) {
             return top_prefixes(definition);
@@ -110,7 +125,7 @@ impl Model {
         {
             return top_prefixes(named);
         }
-        let node = self.part_at(position).and_then(|part| match part {
+        let node = self.written_part_at(position).and_then(|part| match part {
             Part::Node(id) => self.node(id),
             Part::Use(id) => Some(self.use_of(id)?.node()),
         });
@@ -172,6 +187,11 @@ fn top_prefixes(definition: Definition<'_>) -> Result<Vec<NodeId>, IdleError> {
     let (mut prefixes, mut callees) = (Vec::new(), Vec::new());
     let mut next = body.id();
     while let Some(node) = model.node(next).filter(|_| next < body.end()) {
+        let follows = |parent: Node<'_>| parent.kind() == Kind::Sequence && parent.end() == node.end();
+        if node.parent().is_some_and(follows) {
+            next = node.end();
+            continue;
+        }
         next = if node.is_prefix() { node.end() } else { NodeId(next.0 + 1) };
         prefixes.extend(node.is_prefix().then(|| node.id()));
         if let Term::Call(callee, _) = node.term() {

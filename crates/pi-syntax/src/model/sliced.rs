@@ -1,15 +1,17 @@
 //! A slice, shown in the author's own text.
 
-use super::parse::{comment, is_space};
+use super::library::OBJECTS;
+use super::tree::Kind;
+use super::parse::{comment, is_misread, is_space, words};
 use super::spelling::{continues_name, is_barred, is_marked, is_prime};
-use super::{Model, Node, NodeId, Position, Referent, Span, Term, Use, UseId};
+use super::{Model, Node, NodeId, Position, Referent, Scalar, Span, Term, Use, UseId};
 
 /// Something that a slice keeps or erases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Part {
     /// A process. Erasing it erases everything under it.
     Node(NodeId),
-    /// A payload or an argument. A channel, or a side of a match, goes with its process.
+    /// A payload or an argument. A channel, a test or a side of a match goes with its process.
     Use(UseId),
 }
 
@@ -26,13 +28,14 @@ impl From<UseId> for Part {
 }
 
 impl<'m> Node<'m> {
-    /// Its payloads or its arguments: the names that a slice can erase one by one.
+    /// Its payloads or its arguments: the names that a slice can erase one by one. The
+    /// [hidden](Use::is_written) ones are left out.
     pub fn passed(self) -> impl Iterator<Item = Use<'m>> {
         let names = match self.term() {
             Term::Output(_, names, _) | Term::Call(_, names) => Some(names),
             _ => None,
         };
-        names.into_iter().flatten()
+        names.into_iter().flatten().filter(|name| name.is_written())
     }
 
     /// Its span with what goes when it goes: its parentheses and its mark.
@@ -44,14 +47,18 @@ impl<'m> Node<'m> {
         Span { start: marks.written_at(self.id()).unwrap_or(self.span()).start, ..self.span() }
     }
 
+    fn is_unwritten_else(self) -> bool {
+        self.is_implicit() && self.parent().is_some_and(|parent| matches!(parent.kind(), Kind::If(_)))
+    }
+
     /// Whether it is the body of `new x (P)`, which has only its parentheses for a dot.
     fn lacks_dot(self) -> bool {
         let Some(Term::New(names, _)) = self.parent().map(Node::term) else {
             return false;
         };
         let after = names.last().map_or(0, |name| name.span().end) as usize;
-        let gap = &self.model().text[after..self.extent().start as usize];
-        pieces(gap).all(is_layout)
+        let gap = self.model().text.get(after..self.extent().start as usize);
+        gap.is_some_and(|gap| pieces(gap).all(is_layout))
     }
 }
 
@@ -59,11 +66,11 @@ fn is_layout(piece: &str) -> bool {
     piece.chars().all(is_space) || comment(piece).is_some()
 }
 
-/// Whole comments, and the characters between them.
+/// Whole comments and messages, and the characters between them.
 fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let first = text.chars().next()?;
-        let (piece, rest) = text.split_at(comment(text).unwrap_or(first.len_utf8()));
+        let (piece, rest) = text.split_at(comment(text).or_else(|| words(text)).unwrap_or(first.len_utf8()));
         text = rest;
         Some(piece)
     })
@@ -80,7 +87,10 @@ impl Model {
     /// Visits the kept nodes and the outermost erased parts.
     fn visit<'m>(&'m self, keeps: impl Fn(Part) -> bool, mut visit: impl FnMut(Visit<'m>)) {
         let mut next = NodeId(0);
-        while let Some(node) = self.node(next) {
+        // The definitions that stand in for built-in ones come last, and are not in the text.
+        let own = self.definitions.len() - self.forms.built_in;
+        let end = self.definitions.get(own).map_or(NodeId(u32::MAX), |stand_in| stand_in.body);
+        while let Some(node) = self.node(next).filter(|_| next < end) {
             if keeps(Part::Node(next)) {
                 visit(Visit::Kept(node));
                 for name in node.passed() {
@@ -95,8 +105,16 @@ impl Model {
     }
 
     /// The stretches of [`Model::text`] that a slice erases: disjoint and in order, each with its
-    /// parentheses and its mark. A `.0` that the text leaves out has an empty span.
+    /// parentheses and its mark. A `.0` that the text leaves out has an empty span. A piece of text
+    /// stays if any of its [copies](Model::copies) does.
     pub fn erased_spans(&self, keeps: impl Fn(Part) -> bool) -> Vec<Span> {
+        match &self.origins.written {
+            Some(written) => written.spans_without(&self.written_slice(keeps)),
+            None => self.spans_without(&keeps),
+        }
+    }
+
+    fn spans_without(&self, keeps: &dyn Fn(Part) -> bool) -> Vec<Span> {
         let mut spans = Vec::new();
         self.visit(keeps, |visit| match visit {
             Visit::Erased(node) => spans.push(node.extent()),
@@ -107,7 +125,8 @@ impl Model {
     }
 
     /// The text with `_` for each part that `keeps` refuses. It parses, and every comment and
-    /// every kept part stays on its line.
+    /// every kept part stays on its line. A piece of text stays if any of its
+    /// [copies](Model::copies) does, and a constant that was set has its new value.
     ///
     /// ```
     /// use pi_syntax::model::{Model, NodeId, Part};
@@ -118,9 +137,41 @@ impl Model {
     /// # Ok::<(), pi_syntax::model::Diagnostics>(())
     /// ```
     pub fn sliced_text(&self, keeps: impl Fn(Part) -> bool) -> String {
+        let Some(written) = &self.origins.written else { return self.text_without(&keeps) };
+        let keeps = self.written_slice(keeps);
+        let mut text = written.text_without(&keeps);
+        // What is left may not show that it has values, or that it uses built-in definitions.
+        let missing = if written.loses_built_ins(&keeps) {
+            "global _ = _\n"
+        } else if is_misread(&text) {
+            "global _\n"
+        } else {
+            return text;
+        };
+        text.extend(["\n", missing].into_iter().skip(usize::from(text.ends_with('\n'))));
+        text
+    }
+
+    /// Whether a slice of a written tree keeps a call of a built-in definition, but no declaration
+    /// of a built-in object.
+    fn loses_built_ins(&self, keeps: &dyn Fn(Part) -> bool) -> bool {
+        let (mut calls, mut declares) = (false, false);
+        self.visit(keeps, |visit| match visit {
+            Visit::Kept(node) => match (node.term(), node.initialises()) {
+                (Term::Call(callee, _), None) => calls |= callee.span() == Span::NOWHERE,
+                (Term::Call(callee, _), Some(_)) => declares |= OBJECTS.contains(&callee.name()) && callee.span() == Span::NOWHERE,
+                (_, name) => declares |= name.is_some(),
+            },
+            Visit::Erased(node) => declares |= node.initialises().is_some(),
+            Visit::Name(..) => {}
+        });
+        calls && !declares
+    }
+
+    fn text_without(&self, keeps: &dyn Fn(Part) -> bool) -> String {
         // `s'<x>` sends on `s'` only while something else shows that `s'` is a name.
         let mut shown = vec![false; self.globals.len()];
-        self.visit(&keeps, |visit| {
+        self.visit(keeps, |visit| {
             let names = match visit {
                 Visit::Name(name, true) => [Some(name), None],
                 Visit::Kept(node) => match node.term() {
@@ -130,8 +181,8 @@ impl Model {
                 },
                 _ => return,
             };
-            for name in names.into_iter().flatten() {
-                if let Referent::Global(id) = name.referent() {
+            for referent in names.into_iter().flatten().flat_map(Use::referents) {
+                if let Referent::Global(id) = referent {
                     shown[id.index()] = true;
                 }
             }
@@ -142,13 +193,25 @@ impl Model {
                 && is_marked(name.name())
                 && (written.map(|c| if is_prime(c) { '\'' } else { c })).eq(name.name().chars())
         };
-        let mut editor = Editor { text: &self.text, copied: 0, out: String::new() };
-        self.visit(&keeps, |visit| match visit {
+        let overridden = &self.forms.overridden[..];
+        let mut editor = Editor { text: &self.text, copied: 0, out: String::new(), overridden };
+        // The kept `else 0`s that the text leaves out, by where they would stand.
+        let mut unwritten_elses: Vec<u32> = Vec::new();
+        self.visit(keeps, |visit| match visit {
+            Visit::Erased(node) if node.is_unwritten_else() => {
+                // An `else` goes to the nearest `if`, so those inside this one need theirs first.
+                let at = node.span().start;
+                for _ in unwritten_elses.drain(..).filter(|&inner| inner == at) {
+                    editor.insert(at, " else 0");
+                }
+                editor.erase(node.span(), " else ");
+            }
+            Visit::Kept(node) if node.is_unwritten_else() => unwritten_elses.push(node.span().start),
             Visit::Erased(node) => {
                 let dot = node.is_implicit() || node.lacks_dot();
-                editor.erase(node.extent(), dot);
+                editor.erase(node.extent(), if dot { "." } else { "" });
             }
-            Visit::Name(name, false) => editor.erase(name.span(), false),
+            Visit::Name(name, false) => editor.erase(name.span(), ""),
             Visit::Name(_, true) => {}
             Visit::Kept(node) => match node.term() {
                 Term::Output(channel, ..)
@@ -161,6 +224,9 @@ impl Model {
                 // In the first grammar, `A = x!y` ends the definition at `x`.
                 Term::Replicate(_) if self.text[node.span().range()].starts_with('!') => {
                     editor.separate(node.span().start);
+                }
+                Term::Input(channel, ..) if node.is_like_an_assertion() && self.after(channel) == Some("(") => {
+                    editor.insert(channel.span().end, "?");
                 }
                 Term::Input(channel, ..) if in_doubt(channel) => {
                     editor.insert(channel.span().end, "()");
@@ -196,6 +262,8 @@ struct Editor<'t> {
     text: &'t str,
     copied: usize,
     out: String,
+    /// The constants that are still to be given their new values.
+    overridden: &'t [(Span, Scalar)],
 }
 
 fn joins(c: char) -> bool {
@@ -204,6 +272,12 @@ fn joins(c: char) -> bool {
 
 impl Editor<'_> {
     fn insert(&mut self, at: u32, text: &str) {
+        while let [(span, value), rest @ ..] = self.overridden
+            && span.start < at
+        {
+            self.overridden = rest;
+            self.replace(*span, &value.to_string());
+        }
         self.out.push_str(&self.text[self.copied..at as usize]);
         self.out.push_str(text);
         self.copied = at as usize;
@@ -217,10 +291,14 @@ impl Editor<'_> {
         }
     }
 
-    fn erase(&mut self, span: Span, dot: bool) {
-        self.insert(span.start, if dot { "." } else { "" });
+    fn erase(&mut self, span: Span, before: &str) {
+        self.insert(span.start, before);
+        self.replace(span, "_");
+    }
+
+    fn replace(&mut self, span: Span, word: &str) {
         self.separate(span.start);
-        self.out.push('_');
+        self.out.push_str(word);
         // The blanks before a comment stay, and so does the indentation of the last line.
         let (mut blanks, mut indentation) = (String::new(), None);
         for piece in pieces(&self.text[span.range()]) {
@@ -240,7 +318,7 @@ impl Editor<'_> {
         let rest = &self.text[self.copied..];
         if self.out.ends_with('\n') && !rest.is_empty() && !rest.starts_with('\n') {
             self.out.extend(indentation);
-        } else if self.out.ends_with('_') && rest.starts_with(|c| joins(c) || c == '(') {
+        } else if self.out.ends_with(word) && rest.starts_with(|c| joins(c) || c == '(') {
             self.out.push(' ');
         }
     }
@@ -249,8 +327,12 @@ impl Editor<'_> {
 impl Model {
     /// The smallest part that has a character at this position. A channel stands for its prefix,
     /// an operator or a parenthesis for all that it joins, and a definition's name for its body.
-    /// There is none in a blank or a comment.
+    /// There is none in a blank or a comment. Of several [copies](Model::copies) it is the first.
     pub fn part_at(&self, position: Position) -> Option<Part> {
+        self.first_copy(self.written().written_part_at(position)?)
+    }
+
+    pub(super) fn written_part_at(&self, position: Position) -> Option<Part> {
         let offset = self.offset(position)?;
         let mut end = 0;
         let piece = pieces(&self.text).find(|piece| {

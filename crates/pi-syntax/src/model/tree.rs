@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::idle::Marks;
 use super::lines::Lines;
 use super::values::Values;
+use super::written::{Forms, Origins};
 use super::{BinderId, DefinitionId, Diagnostic, GlobalId, Grammar, NodeId, Span, UseId};
 
 /// Which way a match goes.
@@ -28,6 +29,9 @@ pub enum Referent {
 }
 
 /// A model, with every name and call resolved.
+///
+/// Constants, `par`, `sum`, sequences and declarations are written out in the other forms, so
+/// several parts can come from one piece of text: see [`Model::copies`].
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(super) text: String,
@@ -46,6 +50,8 @@ pub struct Model {
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) grammar: Grammar,
     pub(super) values: Values,
+    pub(super) forms: Forms,
+    pub(super) origins: Origins,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,12 +86,9 @@ pub(super) enum Kind {
         left: UseId,
         test: Test,
     },
-    #[expect(dead_code)]
     Guard(UseId),
-    #[expect(dead_code)]
     If(UseId),
     /// With the number of its message.
-    #[expect(dead_code)]
     Assert(UseId, Option<u32>),
     New {
         first: BinderId,
@@ -99,6 +102,28 @@ pub(super) enum Kind {
         first: UseId,
         arity: u32,
     },
+    /// `(P).Q`, in a written tree only.
+    Sequence,
+    /// `par i in 0..N. P` or `sum i in 0..N. P`, in a written tree only.
+    Over(Chain, BinderId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Chain {
+    Par,
+    Sum,
+}
+
+/// What binds a name. An elaborated tree has only the first two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Binding {
+    /// An input, or a definition's list of parameters.
+    Variable,
+    Restricted,
+    /// `par` or `sum`.
+    Index,
+    Global,
+    Constant,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -115,6 +140,7 @@ pub(super) struct BinderData {
     pub node: Option<NodeId>,
     /// Whether a definition has the same name.
     pub hides: bool,
+    pub binding: Binding,
 }
 
 #[derive(Clone, Debug)]
@@ -311,6 +337,10 @@ impl<'m> Node<'m> {
         &self.model.nodes[self.id.index()]
     }
 
+    pub(super) fn kind(self) -> Kind {
+        self.data().kind
+    }
+
     /// Its outermost construct.
     pub fn term(self) -> Term<'m> {
         let model = self.model;
@@ -318,7 +348,8 @@ impl<'m> Node<'m> {
         let after = |id: UseId| UseId(id.0 + 1);
         let then = self.children().next;
         match self.data().kind {
-            Kind::Hole => Term::Hole,
+            // No term stands for the last two, which the API never shows.
+            Kind::Hole | Kind::Sequence | Kind::Over(..) => Term::Hole,
             Kind::Nil => Term::Nil,
             Kind::Input { channel, first, arity } => {
                 Term::Input(name(channel), Binders::new(model, first, arity), then)
@@ -365,7 +396,7 @@ impl<'m> Node<'m> {
         matches!(self.data().kind, Kind::Input { .. } | Kind::Output { .. } | Kind::Tau)
     }
 
-    /// Whether it is a `.0` that the text leaves out.
+    /// Whether the text leaves it out, as it does a last `.0`, an `else 0` and all that is built in.
     pub fn is_implicit(self) -> bool {
         self.span().range().is_empty()
     }
@@ -394,7 +425,7 @@ impl<'m> Use<'m> {
         }
     }
 
-    /// The prefix, match or call that it occurs in.
+    /// The prefix, test or call that it occurs in.
     pub fn node(self) -> Node<'m> {
         Node { model: self.model, id: self.model.uses[self.id.index()].node }
     }
@@ -404,6 +435,10 @@ impl<'m> Binder<'m> {
     /// How it is spelled.
     pub fn name(self) -> &'m str {
         &self.model.binders[self.id.index()].name
+    }
+
+    pub(super) fn binding(self) -> Binding {
+        self.model.binders[self.id.index()].binding
     }
 
     /// The input or restriction that binds it: none for a parameter.

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::written::DefinitionOrigin;
 use super::{
-    Binder, BinderId, Definition, DefinitionId, Expression, GlobalId, Grammar, LabelId, Model,
+    Binder, BinderId, Definition, Expression, GlobalId, Grammar, LabelId, Model,
     Node, Referent, Scalar, Term, Use,
 };
 
@@ -20,19 +21,6 @@ pub(super) struct Values {
     pub private: usize,
     pub constants: Vec<(Box<str>, Scalar)>,
     pub settings: Vec<(String, String)>,
-    /// By node.
-    pub nodes: Vec<NodeSource>,
-    /// By use.
-    pub hidden: Vec<bool>,
-    /// By definition.
-    pub roles: Vec<(Option<DefinitionId>, bool)>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct NodeSource {
-    pub object_code: bool,
-    pub built_in: bool,
-    pub declares: bool,
 }
 
 /// Where a definition comes from.
@@ -87,6 +75,12 @@ impl Model {
         self.values.constants.iter().map(|(name, value)| (&**name, *value))
     }
 
+    /// The value of a constant in a written tree, where the constants are bound after the globals.
+    pub(super) fn constant(&self, binder: BinderId) -> Option<Scalar> {
+        let at = binder.index().checked_sub(self.values.private)?;
+        self.values.constants.get(at).map(|&(_, value)| value)
+    }
+
     /// The constants that were overridden when it was read, each with the text of its value.
     pub fn settings(&self) -> &[(String, String)] {
         &self.values.settings
@@ -94,25 +88,21 @@ impl Model {
 }
 
 impl<'m> Node<'m> {
-    fn source(self) -> NodeSource {
-        self.model().values.nodes.get(self.id().index()).copied().unwrap_or_default()
-    }
-
     /// Whether only an object runs it. Every prefix of an object is idle.
     pub fn is_object_code(self) -> bool {
-        self.source().object_code
+        self.origin().object_code
     }
 
     /// Whether it is part of a built-in definition, and so stands nowhere in the text.
     pub fn is_built_in(self) -> bool {
-        self.source().built_in
+        self.origin().built_in
     }
 
     /// The kind of object, such as `Mutex`, if this is the call that a declaration stands for.
     /// The first argument is the object's name.
     pub fn object(self) -> Option<&'m str> {
         match self.term() {
-            Term::Call(kind, _) if self.source().declares => Some(kind.name()),
+            Term::Call(kind, _) if self.origin().declares => Some(kind.name()),
             _ => None,
         }
     }
@@ -135,9 +125,10 @@ impl<'m> Use<'m> {
         plain.into_iter().chain(expression.into_iter().flat_map(Expression::referents))
     }
 
-    /// False for a hidden argument, which carries a variable to the second part of a sequence.
+    /// False for a hidden argument: the name of an object that is being declared, or a variable on
+    /// its way to the second part of a sequence.
     pub fn is_written(self) -> bool {
-        self.model().values.hidden.get(self.id().index()) != Some(&true)
+        self.model().origins.uses.get(self.id().index()) != Some(&None)
     }
 }
 
@@ -153,13 +144,12 @@ impl Binder<'_> {
 impl<'m> Definition<'m> {
     /// Where it comes from.
     pub fn role(self) -> Role<'m> {
-        let model = self.model();
-        match model.values.roles.get(self.id().index()) {
-            None => Role::Written,
-            Some((of, true)) => Role::Continuation(of.and_then(|id| model.definition(id))),
-            Some((of, false)) => {
-                of.and_then(|id| model.definition(id)).map_or(Role::BuiltIn, Role::Copy)
-            }
+        let definition = |id| self.model().definition(id);
+        match self.model().origins.definitions.get(self.id().index()) {
+            None | Some(DefinitionOrigin::Written) => Role::Written,
+            Some(&DefinitionOrigin::Copy(of)) => definition(of).map_or(Role::Written, Role::Copy),
+            Some(&DefinitionOrigin::Continuation(of)) => Role::Continuation(of.and_then(definition)),
+            Some(DefinitionOrigin::BuiltIn) => Role::BuiltIn,
         }
     }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::{Context, arity};
 use crate::model::diagnostic::quoted;
-use crate::model::{
+use crate::model::tree::{Binding, Chain, Kind};
+use crate::model::{Expression, 
     Binder, Diagnostic, Diagnostics, Model, Node, NodeId, Referent, Span, Term, Use, UseId,
 };
 use crate::{Hint, LimitError, MAX_DEPTH, Name, Payload, Process};
@@ -39,7 +40,7 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// If the model has a definition, a match, `tau` or a prefix with several names, or if the
+    /// If the model has values, a definition, a match, `tau` or a prefix with several names, or if the
     /// term would be deeper than [`MAX_DEPTH`]. Also if a dummy could let `'x` meet `x(y)`, or `x<z>`
     /// meet `x`, which in the model never meet. That is judged by where names can flow, which prefixes
     /// can be reached and the handshakes between them. A model that keeps them apart in a subtler way
@@ -69,6 +70,33 @@ pub(super) fn slice(model: &Model, context: &Context) -> Result<Process, Diagnos
 
 fn refuse(model: &Model, span: Span, message: String) -> Diagnostics {
     Diagnostics::new(model.text.clone(), vec![Diagnostic::error(span, message)])
+}
+
+/// Where a written tree first has something that only the third grammar has, and what that is.
+fn first_form_with_values(model: &Model) -> Option<(Span, &'static str)> {
+    let nodes = model.nodes().filter_map(|node| {
+        let form = match node.kind() {
+            _ if node.initialises().is_some() => "objects",
+            Kind::Guard(_) => "tests",
+            Kind::If(_) => "`if`",
+            Kind::Assert(..) => "assertions",
+            Kind::Sequence => "sequences",
+            Kind::Over(Chain::Par, _) => "`par`",
+            Kind::Over(Chain::Sum, _) => "`sum`",
+            _ => return None,
+        };
+        Some((node.span(), form))
+    });
+    let binders = model.binders().filter_map(|binder| match binder.binding() {
+        Binding::Constant => Some((binder.span(), "constants")),
+        Binding::Global => Some((binder.span(), "`global`")),
+        _ => model.forms.bounds.contains_key(&binder.id()).then_some((binder.span(), "ranges")),
+    });
+    let uses = model.uses().filter_map(|name| match name.expression()? {
+        Expression::Index(..) | Expression::Label(..) => Some((name.span(), "derived names")),
+        _ => Some((name.span(), "expressions")),
+    });
+    nodes.chain(binders).chain(uses).min_by_key(|(span, _)| span.start)
 }
 
 fn is_dead(node: Node<'_>) -> bool {
@@ -115,6 +143,9 @@ struct Lowering<'m> {
 impl<'m> Lowering<'m> {
     fn new(model: &'m Model, free: Vec<u32>) -> Result<Self, Diagnostics> {
         let beyond = |span, what| refuse(model, span, format!("the core calculus has no {what}"));
+        if let Some((span, form)) = first_form_with_values(model.written()) {
+            return Err(beyond(span, form));
+        }
         if let Some(definition) = model.definitions().next() {
             return Err(beyond(definition.span(), "definitions"));
         }
@@ -128,8 +159,6 @@ impl<'m> Lowering<'m> {
                 (levels.map(|(name, level)| above_binder[name.id().index()] = level)).count() as u32
             };
             let binds = match node.term() {
-                Term::Guard(..) | Term::If(..) => return Err(beyond(node.span(), "tests")),
-                Term::Assert(..) => return Err(beyond(node.span(), "assertions")),
                 Term::Match(..) => return Err(beyond(node.span(), "matches")),
                 Term::Tau(_) => return Err(beyond(node.span(), "`tau`")),
                 Term::Input(_, mut names, _) if names.len() <= 1 => bind(&mut names).max(1),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Context;
 use crate::model::parse::empty;
 use crate::model::spelling::is_name;
-use crate::model::tree::{BinderData, Kind, NodeData, UseData};
+use crate::model::tree::{BinderData, Binding, Kind, NodeData, UseData};
 use crate::model::{BinderId, GlobalId, Model, NodeId, Referent, Span, UseId};
 use crate::{Form, Hint, Name, Process, recurse};
 
@@ -119,6 +119,7 @@ impl Raising<'_> {
     fn bind(&mut self, hint: &Hint) -> BinderId {
         let id = BinderId(self.model.binders.len() as u32);
         self.model.binders.push(BinderData {
+            binding: Binding::Variable,
             name: match hint {
                 Hint::Binder(name) if &**name == "_" => "_".into(),
                 Hint::Binder(name) => usable(name).into(),

@@ -1,6 +1,6 @@
 //! Looking at tokens, and saying what was expected instead.
 
-use super::lexer::{Tok, Token};
+use super::lexer::{Flag, Tok, Token};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
 use crate::model::{Diagnostic, Span};
@@ -18,7 +18,7 @@ impl List {
     }
 }
 
-fn closer(open: Tok) -> (Tok, &'static str) {
+pub(super) fn closer(open: Tok) -> (Tok, &'static str) {
     match open {
         Tok::OpenSquare => (Tok::CloseSquare, "`,` or `]`"),
         Tok::OpenAngle => (Tok::CloseAngle, "`,` or `>`"),
@@ -33,6 +33,26 @@ impl Parser<'_> {
 
     pub(super) fn peek(&self) -> Token {
         self.token(self.at)
+    }
+
+    pub(super) fn kind(&self, at: usize) -> Tok {
+        self.token(at).kind
+    }
+
+    /// Whether no blank stands between the token and the one before.
+    pub(super) fn touches(&self, at: usize) -> bool {
+        at > 0 && self.token(at - 1).span.end == self.token(at).span.start
+    }
+
+    pub(super) fn eat_word(&mut self, word: &str) -> bool {
+        self.is_word(self.at, word) && self.eat(Tok::Name)
+    }
+
+    pub(super) fn close_bracket(&mut self, open: Token, close: Tok, expected: &str) -> Parsed<()> {
+        match self.eat(close) {
+            true => Ok(()),
+            false => Err(self.unexpected(expected).note(open.span, "this bracket is still open").into()),
+        }
     }
 
     pub(super) fn eat(&mut self, kind: Tok) -> bool {
@@ -59,14 +79,19 @@ impl Parser<'_> {
         self.symbols.spelling(token.symbol)
     }
 
+    /// The spelling of a name, and `_` for any other token.
+    pub(super) fn word(&self, at: usize) -> &str {
+        self.spelling(self.token(at))
+    }
+
     pub(super) fn is_word(&self, at: usize, word: &str) -> bool {
-        self.spelling(self.token(at)) == word
+        self.word(at) == word
     }
 
     /// Whether a process can start at `at`.
     pub(super) fn process_at(&self, at: usize) -> bool {
         match self.token(at).kind {
-            Tok::Name => self.head_at(at).is_none(),
+            Tok::Name => self.head_at(at).is_none() && !self.token(at).has(Flag::Declares),
             Tok::Mark | Tok::Quote | Tok::Dollar | Tok::Bang | Tok::Star => true,
             kind => matches!(kind, Tok::Open | Tok::OpenSquare),
         }
@@ -116,17 +141,7 @@ impl Parser<'_> {
                 break closer(open.kind).1;
             }
         };
-        let error = self.unexpected(expected).note(open.span, "in this list of names");
-        Err(Box::new(match &self.text[self.peek().span.range()] {
-            "/" if open.kind == Tok::OpenSquare => {
-                error.help("`P[new/old]` is the relabelling of CCS: make `old` a parameter, or use `--from ccs`")
-            }
-            "+" | "-" | "*" | "/" | "%" => error.help(
-                "there is no arithmetic, and only names are passed: \
-                 give each value a name, or each state of a counter a definition",
-            ),
-            _ => error,
-        }))
+        Err(self.unexpected(expected).note(open.span, "in this list of names").into())
     }
 
     pub(super) fn unexpected(&self, expected: &str) -> Diagnostic {
@@ -151,6 +166,9 @@ impl Parser<'_> {
             Tok::OpenAngle if token.starts_line => {
                 error.help("a list of names starts on the same line as its channel")
             }
+            Tok::Minus => error.help("names are made of letters, digits and `_`, and an expression as a payload needs brackets, as in `x<n - 1>`"),
+            Tok::Words => error.help("only `assert` takes a message: a free name serves as a string"),
+            Tok::Dollar if written == "^" => error.help("there are no powers: write the number out"),
             Tok::Query => error.help("an input is `x?y` or `x(y)`, where `x` is not a process"),
             _ => error,
         }
@@ -170,9 +188,9 @@ fn stray(span: Span, written: &str) -> Diagnostic {
         '\u{1B}' => {
             error.help("this starts a terminal's colour code: copy the text without colours")
         }
-        '-' => error.help("names are made of letters, digits and `_`"),
+        '&' => error.help("the operators on tests are `and`, `or` and `not`"),
         '{' | '}' => error.help("processes are grouped with `(` and `)`"),
-        '"' | '“' | '”' => error.help("there are no strings: a free name serves as a constant"),
+        '"' | '“' | '”' => error.help("the message of an `assert` ends with `\"` on the same line"),
         '\u{FFFD}' => error.help("a character was lost when the file was converted: retype it"),
         _ => error,
     }

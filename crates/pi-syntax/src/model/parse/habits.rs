@@ -4,7 +4,7 @@
 //! Otherwise it is an error, in place of those that it caused.
 
 use super::Parser;
-use super::lexer::Tok;
+use super::lexer::{Flag, Tok};
 use crate::model::diagnostic::{MAX_REPORTED, quoted};
 use crate::model::{Diagnostic, Severity, Span};
 
@@ -59,6 +59,7 @@ impl Parser<'_> {
 
     fn habit_at(&self, at: usize) -> Option<Diagnostic> {
         match self.token(at).kind {
+            _ if self.token(at).has(Flag::Operand) => None,
             Tok::Name => self.keyword_at(at).or_else(|| self.conditional_at(at)),
             Tok::Equals => self.equals_def_at(at),
             Tok::Open => self.v_for_nu_at(at),
@@ -73,7 +74,7 @@ impl Parser<'_> {
     }
 
     /// Whether the token is the first of a definition or of the main process, by its looks.
-    fn starts_item(&self, at: usize) -> bool {
+    pub(super) fn starts_item(&self, at: usize) -> bool {
         use Tok::{Bang, Close, CloseAngle, CloseSquare, Name, Query, Semicolon};
         let ends_item = [Semicolon, Name, Close, CloseAngle, CloseSquare, Bang, Query];
         at == 0 || ends_item.contains(&self.token(at - 1).kind)
@@ -96,18 +97,18 @@ impl Parser<'_> {
         })
     }
 
-    /// `if x = y then P`
+    /// `if x = y then`, in a text that parses without values, and so keeps that meaning.
     fn conditional_at(&self, at: usize) -> Option<Diagnostic> {
         let kind = |at| self.token(at).kind;
         let left = at + 1 + usize::from(kind(at + 1) == Tok::Open);
         let right = left + 2 + usize::from(kind(left + 2) == Tok::Equals);
         let then = right + 1 + usize::from(kind(right + 1) == Tok::Close);
-        let found = self.is_word(at, "if")
+        let found = !self.reads_values() && self.is_word(at, "if")
             && matches!(kind(left + 1), Tok::Equals | Tok::NotEquals)
             && self.is_word(then, "then");
         found.then(|| {
-            Diagnostic::warning(self.through(at, then), "there is no `if`: a test is a match")
-                .help("write `[x = y]P`, or with an `else`, `[x = y]P + [x != y]Q`")
+            let message = "this is no conditional: `if` and `then` are read as inputs";
+            Diagnostic::warning(self.through(at, then), message).help("write `if e then P else Q`")
         })
     }
 

@@ -2,17 +2,17 @@
 
 use super::cursor::List;
 use super::habits::SECOND_MAIN;
-use super::lexer::{Symbol, Tok};
+use super::lexer::{Flag, Symbol, Tok};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
-use crate::model::tree::{DefinitionData, Kind};
+use crate::model::tree::{Binding, DefinitionData, Kind};
 use crate::model::{BinderId, DefinitionId, Diagnostic, Model, NodeId, Span};
 
 impl Parser<'_> {
     /// The parameters and the body's first token, if a definition starts at `at`.
     pub(super) fn head_at(&self, at: usize) -> Option<(List, usize)> {
         let in_match = at > 0 && self.token(at - 1).kind == Tok::OpenSquare;
-        if self.token(at).kind != Tok::Name || in_match {
+        if self.token(at).kind != Tok::Name || in_match || self.token(at).has(Flag::Operand) {
             return None;
         }
         let (parameters, after) = match self.bracket_after(at) {
@@ -23,7 +23,7 @@ impl Parser<'_> {
             .then_some((parameters, after + 1))
     }
 
-    fn declare(&mut self, symbol: Symbol, span: Span, arity: u32) {
+    pub(super) fn declare(&mut self, symbol: Symbol, span: Span, arity: u32) {
         let id = DefinitionId(self.model.definitions.len() as u32);
         self.scope.entry(symbol).definition = Some(id);
         self.model.definitions.push(DefinitionData {
@@ -44,6 +44,8 @@ impl Parser<'_> {
                 self.declare(token.symbol, token.span, parameters.count);
             }
         }
+        self.declare_names();
+        self.declare_built_ins();
         let mut main = None;
         let mut skipped = false;
         while self.peek().kind != Tok::End && !self.has_failed_enough() {
@@ -51,6 +53,7 @@ impl Parser<'_> {
             let item = match self.head_at(start) {
                 Some((parameters, body)) => self.definition(parameters, body),
                 None if self.eat(Tok::Semicolon) => Ok(()),
+                None if self.peek().has(Flag::Declares) => self.declaration(),
                 None => self.main(&mut main),
             };
             self.scope.leave();
@@ -58,19 +61,32 @@ impl Parser<'_> {
                 self.fail(*error);
                 skipped = true;
                 self.at = self.at.max(start + 1);
-                while self.peek().kind != Tok::End && self.head_at(self.at).is_none() {
-                    self.at += 1;
-                }
+                self.skip_item();
             }
         }
-        if main.is_none() && !skipped {
+        if main.is_none() && !skipped && !self.is_library {
             self.fail(self.no_main());
+        }
+        self.add_stand_ins(self.model.definitions.len() - self.model.forms.built_in);
+    }
+
+    fn skip_item(&mut self) {
+        self.initialisers.clear();
+        while self.peek().kind != Tok::End
+            && self.head_at(self.at).is_none()
+            && !self.peek().has(Flag::Declares)
+        {
+            self.at += 1;
+            // It may be a product, and must not be reported as a comment in the style of CCS.
+            if self.kind(self.at) == Tok::Star && !self.peek().starts_line {
+                self.set_operands(self.at..self.at + 1);
+            }
         }
     }
 
     fn no_main(&self) -> Diagnostic {
         let end = self.peek().span;
-        let Some(last) = self.model.definitions.last() else {
+        let Some(last) = self.model.definitions.iter().rev().nth(self.model.forms.built_in) else {
             return Diagnostic::error(end, "the model is empty: it has no main process")
                 .help("write a process, such as `a<b> | a(x).0`");
         };
@@ -88,7 +104,7 @@ impl Parser<'_> {
             let message = format!("{} is reserved, and cannot be defined", quoted(name));
             return Err(Diagnostic::error(token.span, message).into());
         }
-        let (first, body) = (self.bind_list(parameters, None), self.next_node());
+        let (first, body) = (self.bind_list(parameters.tokens(), None), self.next_node());
         if let Some(id) = self.scope.get(token.symbol).definition {
             let definition = &mut self.model.definitions[id.index()];
             if definition.span == token.span {
@@ -120,10 +136,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn pattern(&mut self, host: &Model) {
-        let nowhere = Span::NOWHERE;
-        for definition in host.definitions() {
+        for definition in host.written().definitions() {
             if let Some(symbol) = self.symbols.get(definition.name()) {
-                self.declare(symbol, nowhere, definition.parameters().len() as u32);
+                self.declare(symbol, Span::NOWHERE, definition.parameters().len() as u32);
             }
         }
         // A pattern names the model's private channels too, which it sees as free.
@@ -136,10 +151,16 @@ impl Parser<'_> {
         if let Err(error) = whole {
             return self.fail(*error);
         }
-        for index in 0..self.model.definitions.len() {
+        self.add_stand_ins(0);
+    }
+
+    /// Gives a hole for a body to the definitions from this one on, which are written elsewhere.
+    fn add_stand_ins(&mut self, from: usize) {
+        let nowhere = Span::NOWHERE;
+        for index in from..self.model.definitions.len() {
             let first = self.next_binder();
             for _ in 0..self.model.definitions[index].arity {
-                self.bind(Symbol::HOLE, nowhere, None);
+                self.bind(Symbol::HOLE, nowhere, None, Binding::Variable);
             }
             let body = self.add(Kind::Hole, nowhere, None);
             let definition = &mut self.model.definitions[index];

@@ -75,6 +75,19 @@ pub(super) enum Tok {
     CloseSquare,
     OpenAngle,
     CloseAngle,
+    Minus,
+    Slash,
+    Percent,
+    Colon,
+    DoubleEquals,
+    AtMost,
+    AtLeast,
+    /// `..`
+    UpTo,
+    /// `..=`
+    Through,
+    /// Text in double quotes, on one line.
+    Words,
     UnclosedComment,
     Stray,
     End,
@@ -86,12 +99,33 @@ pub(super) struct Token {
     pub span: Span,
     pub symbol: Symbol,
     pub starts_line: bool,
-    /// Set by the parser: a `|` chain, or a `+` chain, starts here.
-    pub starts_par: bool,
-    pub starts_sum: bool,
+    flags: u8,
+}
+
+/// What the parser has found out about a token.
+#[derive(Clone, Copy)]
+pub(super) enum Flag {
+    /// A `|` chain starts here.
+    Par,
+    /// A `+` chain starts here.
+    Sum,
+    /// The first part of a sequence starts here.
+    Sequence,
+    /// It is the `const` or `global` of a declaration.
+    Declares,
+    /// It is inside an expression or a declaration, and so starts no definition.
+    Operand,
 }
 
 impl Token {
+    pub fn has(self, flag: Flag) -> bool {
+        self.flags & (1 << flag as u8) != 0
+    }
+
+    pub fn set(&mut self, flag: Flag) {
+        self.flags |= 1 << flag as u8;
+    }
+
     /// Whether it is spelled with a character that the first grammar does not have.
     pub fn needs_second_grammar(self, text: &str) -> bool {
         text[self.span.range()].starts_with(['?', '*', '^', '‖', '∥'])
@@ -105,6 +139,13 @@ pub(in crate::model) fn comment(rest: &str) -> Option<usize> {
     } else {
         Some(rest.strip_prefix("/*")?.find("*/")? + 4)
     }
+}
+
+/// The length of the quoted words that `rest` starts with, if they end on their line.
+pub(in crate::model) fn words(rest: &str) -> Option<usize> {
+    let inner = rest.strip_prefix(['"', '“'])?;
+    let end = inner.find(|c: char| matches!(c, '"' | '“' | '”') || c.is_control())?;
+    Some(rest.len() - inner[end..].strip_prefix(['"', '”'])?.len())
 }
 
 pub(in crate::model) fn is_space(c: char) -> bool {
@@ -139,6 +180,18 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
         ':' if rest.starts_with(":=") => return (Tok::ColonEquals, 2),
         '/' if rest.starts_with("/*") => return (Tok::UnclosedComment, rest.len()),
         '@' => return (Tok::Mark, rest.len() - rest[1..].trim_start_matches(continues_name).len()),
+        '.' if rest.starts_with("..=") => return (Tok::Through, 3),
+        '.' if rest.starts_with("..") => return (Tok::UpTo, 2),
+        '=' if rest.starts_with("==") => return (Tok::DoubleEquals, 2),
+        '<' if rest.starts_with("<=") => return (Tok::AtMost, 2),
+        '>' if rest.starts_with(">=") => return (Tok::AtLeast, 2),
+        '"' | '“' => return words(rest).map_or((Tok::Stray, first.len_utf8()), |it| (Tok::Words, it)),
+        '-' | '−' => Tok::Minus,
+        '/' => Tok::Slash,
+        '%' => Tok::Percent,
+        ':' => Tok::Colon,
+        '≤' => Tok::AtMost,
+        '≥' => Tok::AtLeast,
         '□' => Tok::Name,
         '$' | '^' => Tok::Dollar,
         '.' => Tok::Dot,
@@ -205,8 +258,7 @@ pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Token>, Symbols<'_>) {
                 span,
                 symbol,
                 starts_line: std::mem::take(&mut starts_line),
-                starts_par: false,
-                starts_sum: false,
+                flags: 0,
             },
         );
         if kind == Tok::End {

@@ -26,6 +26,8 @@ impl Parser<'_> {
             Kind::Call { .. } => ("a call", "mark the prefixes in the definition"),
             Kind::New { .. } => ("a restriction", ON_EACH_PREFIX),
             Kind::Match { .. } => ("a match", ON_EACH_PREFIX),
+            Kind::Guard(_) | Kind::If(_) | Kind::Assert(..) => ("a test", ON_EACH_PREFIX),
+            Kind::Over(..) => ("`par` or `sum`", ON_EACH_PREFIX),
             _ => ("a process that does nothing", "leave it out: only a prefix waits"),
         };
         Err(misplaced(mark, what, help))

@@ -3,28 +3,42 @@
 //! It reads the tokens twice. The first pass finds the errors, where each `|` or `+` chain starts
 //! and which primed or barred names are names in their own right. The second can then write the
 //! nodes straight out in preorder.
+//!
+//! A text is read without values if it can be, so that what once parsed keeps its meaning. Only
+//! otherwise is it read with them, and then elaborated.
 
+mod control;
 mod cursor;
+mod declarations;
+mod expression;
 mod habits;
 mod items;
 mod lexer;
+mod lists;
 mod mark;
+mod outline;
 mod postfix;
 mod prefix;
 mod process;
 mod restriction;
 mod scope;
 
+use std::collections::HashMap;
+
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use self::lexer::{Symbols, Token};
-pub(super) use self::lexer::{comment, is_space};
+use self::lexer::{Symbol, Symbols, Tok, Token};
+use self::outline::Outline;
+pub(super) use self::lexer::{comment, is_space, words};
 use self::scope::Scope;
-use super::diagnostic::{MAX_REPORTED, locate};
+use super::diagnostic::{MAX_REPORTED, locate, quoted};
+use super::elaborate::elaborate;
+use super::spelling::nearest;
+use super::written::{Forms, Origins};
 use super::idle::Marks;
 use super::lines::Lines;
 use super::values::Values;
-use super::{Diagnostic, Diagnostics, Grammar, Model, Node, NodeId, lint};
+use super::{BinderId, Diagnostic, Diagnostics, Grammar, LabelId, Model, Node, NodeId, lint};
 
 /// A syntax error, after which the parser skips to the next definition.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -42,6 +56,17 @@ struct Parser<'t> {
     grammar: Grammar,
     /// Whether some definition is written with Stargazer's `:=`.
     stargazer: bool,
+    /// Whether the text is that of the built-in definitions.
+    is_library: bool,
+    settings: &'t [(String, String)],
+    outline: Outline,
+    labels: HashMap<Symbol, LabelId>,
+    /// The initialisers of the `new` that is being read: the name and the first token of each.
+    initialisers: Vec<(BinderId, usize)>,
+    /// Whether the first pass found `assert` in use as a name.
+    assert_is_name: bool,
+    /// Whether `assert(x)` was read as an input, although `x` has a value.
+    has_bare_assertion: bool,
     model: Model,
     errors: Vec<Diagnostic>,
 }
@@ -70,10 +95,91 @@ pub(super) fn empty() -> Model {
         warnings: Vec::new(),
         grammar: Grammar::First,
         values: Values::default(),
+        forms: Forms::default(),
+        origins: Origins::default(),
     }
 }
 
-impl Parser<'_> {
+impl<'t> Parser<'t> {
+    fn new(text: &'t str, grammar: Grammar, host: Option<&'t Model>) -> Self {
+        let (tokens, symbols) = lexer::tokens(text, host.is_some());
+        Self {
+            text,
+            scope: Scope::new(symbols.len()),
+            stargazer: (tokens.iter()).any(|token| token.kind == Tok::ColonEquals),
+            tokens,
+            symbols,
+            at: 0,
+            host,
+            grammar,
+            is_library: false,
+            settings: &[],
+            outline: Outline::default(),
+            labels: HashMap::new(),
+            initialisers: Vec::new(),
+            assert_is_name: false,
+            has_bare_assertion: false,
+            model: empty(),
+            errors: Vec::new(),
+        }
+    }
+
+    /// Makes both passes, and says whether the text is free of errors.
+    fn read(&mut self) -> bool {
+        if self.reads_values() {
+            self.find_outline();
+        }
+        for _pass in 0..2 {
+            self.at = 0;
+            self.model = empty();
+            self.scope.restart();
+            self.labels.clear();
+            match self.host {
+                Some(host) => self.pattern(host),
+                None => self.items(),
+            }
+            if !self.errors.is_empty() {
+                return false;
+            }
+            self.assert_is_name =
+                self.symbols.get("assert").is_some() && control::assert_is_name(&self.model);
+        }
+        self.model.forms.assert_is_name = self.assert_is_name;
+        if self.reads_values() || self.tokens.iter().any(|token| token.needs_second_grammar(self.text)) {
+            self.model.grammar = self.grammar;
+        }
+        true
+    }
+
+    fn tables(mut self) -> Result<Model, Vec<Diagnostic>> {
+        if !self.read() {
+            return Err(self.explained_errors());
+        }
+        self.warn_of_habits();
+        Ok(self.model)
+    }
+
+    /// The tables of a text that the second grammar reads as its author can have meant it.
+    fn without_values(text: &'t str) -> Option<Model> {
+        let mut parser = Self::new(text, Grammar::Second, None);
+        if !parser.read() || (parser.has_bare_assertion && !parser.assert_is_name) {
+            return None;
+        }
+        // `const N = 3` would be a main process and then a definition.
+        let main = parser.model.main().span();
+        let at = parser.tokens.partition_point(|token| token.span.start < main.start);
+        let declares = ["const", "global"].iter().any(|word| parser.declaration_at(at, word));
+        if declares && parser.kind(at + 2) == Tok::Equals {
+            return None;
+        }
+        parser.warn_of_habits();
+        Some(parser.model)
+    }
+
+    fn reads_values(&self) -> bool {
+        self.grammar == Grammar::Third
+    }
+
     fn warn(&mut self, warning: Diagnostic) {
         if self.model.warnings.len() < MAX_REPORTED {
             self.model.warnings.push(warning);
@@ -107,16 +213,39 @@ pub(super) fn too_large() -> Diagnostics {
     Diagnostics::whole("the model is larger than the limit of 16 MiB", None)
 }
 
-fn read(text: &str, grammar: Grammar, host: Option<&Model>) -> Result<Model, Diagnostics> {
+/// The written tree of the built-in definitions.
+pub(super) fn library(text: &str) -> Model {
+    let parser = Parser { is_library: true, ..Parser::new(text, Grammar::Third, None) };
+    parser.tables().unwrap_or_else(|_| empty())
+}
+
+/// Whether a text that is meant to have values would be taken for one that has none, and so
+/// change its meaning, as `a.c[0]` would.
+pub(super) fn is_misread(text: &str) -> bool {
+    let tree = |model: &Model| model.nodes.iter().map(|node| node.kind).collect::<Vec<_>>();
+    Parser::without_values(text).is_some_and(|without| {
+        Parser::new(text, Grammar::Third, None).tables().is_ok_and(|with| tree(&with) != tree(&without))
+    })
+}
+
+fn read(
+    text: &str,
+    grammar: Grammar,
+    settings: &[(String, String)],
+    host: Option<&Model>,
+) -> Result<Model, Diagnostics> {
     // Normalising shrinks a text to a third at most, so a longer one need not be looked at.
     let text = (text.len() / 3 <= Model::MAX_BYTES).then(|| normalise(text));
     let Some(text) = text.filter(|text| text.len() <= Model::MAX_BYTES) else {
         return Err(too_large());
     };
-    let mut model = match tables(&text, grammar, host) {
+    let plain = (grammar == Grammar::Third && host.is_none()).then(|| Parser::without_values(&text));
+    let tables = || Parser { settings, ..Parser::new(&text, grammar, host) }.tables();
+    let mut model = match plain.flatten().map_or_else(tables, Ok) {
         Ok(model) => model,
         Err(errors) => return Err(Diagnostics::new(text, errors)),
     };
+    check_settings(&model, settings)?;
     model.nodes.shrink_to_fit();
     model.uses.shrink_to_fit();
     model.binders.shrink_to_fit();
@@ -125,41 +254,25 @@ fn read(text: &str, grammar: Grammar, host: Option<&Model>) -> Result<Model, Dia
     model.parentheses.sort_by_key(|&(node, _)| node);
     let warnings = lint::warnings(&model);
     model.warnings.extend(warnings);
+    if model.has_values() && host.is_none() {
+        model = elaborate(model)?;
+    }
     locate(&mut model.warnings, &model.text, &model.lines);
     Ok(model)
 }
 
-fn tables(text: &str, grammar: Grammar, host: Option<&Model>) -> Result<Model, Vec<Diagnostic>> {
-    let (tokens, symbols) = lexer::tokens(text, host.is_some());
-    let mut parser = Parser {
-        text,
-        scope: Scope::new(symbols.len()),
-        stargazer: (tokens.iter()).any(|token| token.kind == lexer::Tok::ColonEquals),
-        tokens,
-        symbols,
-        at: 0,
-        host,
-        grammar,
-        model: empty(),
-        errors: Vec::new(),
+fn check_settings(model: &Model, settings: &[(String, String)]) -> Result<(), Diagnostics> {
+    let constants = || model.constants().map(|(name, _)| name);
+    let Some((name, _)) = settings.iter().find(|(set, _)| constants().all(|name| name != set)) else {
+        return Ok(());
     };
-    for _pass in 0..2 {
-        parser.at = 0;
-        parser.model = empty();
-        parser.scope.restart();
-        match host {
-            Some(host) => parser.pattern(host),
-            None => parser.items(),
-        }
-        if !parser.errors.is_empty() {
-            return Err(parser.explained_errors());
-        }
-    }
-    if parser.tokens.iter().any(|token| token.needs_second_grammar(text)) {
-        parser.needs_second_grammar();
-    }
-    parser.warn_of_habits();
-    Ok(parser.model)
+    let listed: Vec<_> = constants().take(MAX_REPORTED).map(quoted).collect();
+    let help = match nearest(name, constants()) {
+        _ if listed.is_empty() => "it has none: a constant is declared as in `const N = 3`".to_owned(),
+        Some(near) if name.len() > 2 => format!("did you mean {}?", quoted(near)),
+        _ => format!("it has {}", listed.join(", ")),
+    };
+    Err(Diagnostics::whole(format!("the model has no constant {} to set", quoted(name)), Some(&help)))
 }
 
 impl Model {
@@ -177,7 +290,7 @@ impl Model {
     ///
     /// The errors in the text, or that it is past [`Model::MAX_BYTES`] or [`Model::MAX_NESTING`].
     pub fn parse(text: &str) -> Result<Self, Diagnostics> {
-        Self::parse_in(text, Grammar::Second)
+        Self::parse_in(text, Grammar::Third)
     }
 
     /// Reads a text that was stored with its [`Model::grammar`], with the meaning that it had then.
@@ -186,7 +299,7 @@ impl Model {
     ///
     /// Those of [`Model::parse`].
     pub fn parse_in(text: &str, grammar: Grammar) -> Result<Self, Diagnostics> {
-        read(text, grammar, None)
+        read(text, grammar, &[], None)
     }
 
     /// Reads a text with some of its constants overridden, each by a name and a value.
@@ -199,12 +312,7 @@ impl Model {
         grammar: Grammar,
         settings: &[(String, String)],
     ) -> Result<Self, Diagnostics> {
-        match settings.first() {
-            Some((name, _)) => {
-                Err(Diagnostics::whole(format!("there is no constant `{name}`"), None))
-            }
-            None => read(text, grammar, None),
-        }
+        read(text, grammar, settings, None)
     }
 
     /// The earliest grammar in which [`Model::text`] means this model.
@@ -224,7 +332,8 @@ impl Model {
     ///
     /// The errors in `text`, with spans in [`Diagnostics::text`].
     pub fn pattern(&self, text: &str) -> Result<Pattern, Diagnostics> {
-        read(text, Grammar::Second, Some(self)).map(Pattern)
+        let grammar = if self.has_values() { Grammar::Third } else { Grammar::Second };
+        read(text, grammar, &[], Some(self)).map(Pattern)
     }
 }
 

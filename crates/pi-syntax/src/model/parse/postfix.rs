@@ -3,7 +3,9 @@
 use super::cursor::List;
 use super::lexer::{Tok, Token};
 use super::{Parsed, Parser};
-use crate::model::Grammar;
+use super::lists::Passed;
+use crate::model::diagnostic::quoted;
+use crate::model::{Diagnostic, Grammar, Scalar, UseId};
 use crate::model::tree::Kind;
 
 impl Parser<'_> {
@@ -17,22 +19,45 @@ impl Parser<'_> {
     }
 
     /// The rest of a prefix on `channel`, from its `!` or `?`.
-    pub(super) fn directed(&mut self, channel: Token) -> Parsed<Kind> {
+    pub(super) fn directed(&mut self, channel: UseId) -> Parsed<Kind> {
         self.needs_second_grammar();
         let sends = self.peek().kind == Tok::Bang;
         self.at += 1;
+        let ends_arm = self.reads_values() && self.is_else() && !self.touches(self.at);
         let names = match self.bracket_after(self.at - 1) {
-            Some(Tok::Open) => self.list()?,
-            Some(Tok::OpenAngle) if sends => self.list()?,
-            _ if !self.process_on_line_at(self.at) => List::default(),
+            Some(Tok::Open | Tok::OpenAngle) if sends => {
+                return self.passed().map(|payloads| self.output_of(channel, payloads));
+            }
+            Some(Tok::Open) => return self.received(channel),
+            _ if ends_arm || !self.process_on_line_at(self.at) => List::default(),
             _ => {
                 self.expect(Tok::Name, "a name, a list of names or `.`")?;
                 List { first: self.at - 1, count: 1 }
             }
         };
-        Ok(match sends {
-            true => self.output_of(channel.symbol, channel.span, names),
-            false => self.input_of(channel, names),
-        })
+        if !sends {
+            return Ok(self.input_of(channel, names));
+        }
+        if names.count == 1 {
+            self.warn_of_sum();
+        }
+        Ok(self.output_of(channel, Passed::Names(names)))
+    }
+
+    /// `x!n+1`, whose payload was the last token read.
+    fn warn_of_sum(&mut self) {
+        let operand = self.at + 1;
+        let is_number = self.is_fixed(operand)
+            || matches!(Scalar::spelled(self.word(operand)), Some(Scalar::Integer(1..)));
+        let is_alone = self.bracket_after(operand).is_none()
+            && !matches!(self.kind(operand + 1), Tok::Bang | Tok::Query);
+        if self.kind(self.at) == Tok::Plus && is_number && is_alone {
+            let (payload, operand) = (self.word(self.at - 1), self.word(operand));
+            let message =
+                format!("this `+` is a choice between the output and an input on {}", quoted(operand));
+            let meant = quoted(&format!("x!({payload} + {operand})"));
+            let help = format!("an expression as a payload needs brackets, as in {meant}");
+            self.warn(Diagnostic::warning(self.peek().span, message).help(help));
+        }
     }
 }

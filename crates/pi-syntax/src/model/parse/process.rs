@@ -1,6 +1,6 @@
 //! How processes nest: chains, parentheses and continuations.
 
-use super::lexer::Tok;
+use super::lexer::{Flag, Tok};
 use super::{Parsed, Parser, push};
 use crate::model::tree::{Kind, NodeData};
 use crate::model::{Diagnostic, Model, NodeId, Span};
@@ -23,6 +23,8 @@ struct Stack {
     open: Vec<NodeId>,
     /// How many of those are not chains.
     guards: usize,
+    /// Those that are an `if` whose `else` has been read.
+    in_else: Vec<NodeId>,
 }
 
 impl Parser<'_> {
@@ -40,13 +42,23 @@ impl Parser<'_> {
     }
 
     /// Closes the nodes of the group down to the chain that `operator` continues.
-    fn close(&mut self, stack: &mut Stack, group: &Group, operator: Tok) {
+    /// If it comes to an `if` that the next token is the `else` of, it reads that and says so.
+    fn close(&mut self, stack: &mut Stack, group: &Group, operator: Tok) -> bool {
         while let Some(&id) = stack.open[group.base..].last() {
             let kind = self.model.nodes[id.index()].kind;
             match (kind, operator) {
                 (Kind::Par, Tok::Bar | Tok::Plus) | (Kind::Sum, Tok::Plus) => break,
                 (Kind::Input { arity, .. }, _) => self.scope.unbind(arity as usize, false),
                 (Kind::New { count, .. }, _) => self.scope.unbind(count as usize, true),
+                (Kind::Over(..), _) => self.scope.unbind(1, false),
+                (Kind::If(_), _) if stack.in_else.pop_if(|last| *last == id).is_none() => {
+                    if self.is_else() {
+                        self.at += 1;
+                        stack.in_else.push(id);
+                        return true;
+                    }
+                    self.add(Kind::Nil, self.since(self.end()), Some(id));
+                }
                 _ => {}
             }
             let ends = (self.end(), self.next_node());
@@ -55,6 +67,7 @@ impl Parser<'_> {
             stack.guards -= usize::from(!matches!(kind, Kind::Par | Kind::Sum));
             stack.open.pop();
         }
+        false
     }
 
     fn group(&self, stack: &Stack) -> Group {
@@ -72,12 +85,16 @@ impl Parser<'_> {
         let mut group = self.group(&stack);
         let mut outer = Vec::new();
         loop {
-            let token = self.peek();
-            if token.starts_par {
+            // The first token of the call or the parentheses that were read last.
+            let (mut start, token) = (self.at, self.peek());
+            if token.has(Flag::Par) {
                 self.open(Kind::Par, token.span, &mut stack);
             }
-            if token.starts_sum {
+            if token.has(Flag::Sum) {
                 self.open(Kind::Sum, token.span, &mut stack);
+            }
+            if token.has(Flag::Sequence) {
+                self.open(Kind::Sequence, token.span, &mut stack);
             }
             let mut complete = false;
             if token.kind == Tok::Open && !self.restriction_in_parentheses() {
@@ -93,15 +110,22 @@ impl Parser<'_> {
             }
             while complete {
                 let operator = self.peek().kind;
-                self.close(&mut stack, &group, operator);
-                if self.eat(Tok::Bar) {
-                    self.tokens[group.start].starts_par = true;
+                if operator == Tok::Dot && self.reads_values() {
+                    self.refuse_in_pattern("a sequence", "end the pattern before this `.`")?;
+                    self.tokens[start].set(Flag::Sequence);
+                    self.at += 1;
+                    complete = false;
+                } else if self.close(&mut stack, &group, operator) {
+                    complete = false;
+                } else if self.eat(Tok::Bar) {
+                    self.tokens[group.start].set(Flag::Par);
                     group.operand = self.at;
                     complete = false;
                 } else if self.eat(Tok::Plus) {
-                    self.tokens[group.operand].starts_sum = true;
+                    self.tokens[group.operand].set(Flag::Sum);
                     complete = false;
                 } else if let Some(enclosing) = outer.pop() {
+                    start = group.start - 1;
                     self.close_parenthesis(&std::mem::replace(&mut group, enclosing))?;
                 } else {
                     return self.end_of_process();
@@ -118,7 +142,7 @@ impl Parser<'_> {
                 self.add(kind, span, stack.open.last().copied());
                 Ok(true)
             }
-            Kind::Input { .. } | Kind::Output { .. } | Kind::Tau => {
+            Kind::Input { .. } | Kind::Output { .. } | Kind::Tau | Kind::Assert(..) => {
                 self.open(kind, span, stack);
                 let left_out = !self.eat(Tok::Dot);
                 if left_out {
@@ -128,6 +152,12 @@ impl Parser<'_> {
             }
             _ => {
                 self.open(kind, span, stack);
+                let after = self.at;
+                    for (binder, start) in std::mem::take(&mut self.initialisers) {
+                        self.at = start;
+                        self.initialiser(binder, stack.open.last().copied())?;
+                }
+                self.at = after;
                 Ok(false)
             }
         }
@@ -153,8 +183,11 @@ impl Parser<'_> {
     fn end_of_process(&self) -> Parsed<()> {
         let token = self.peek();
         let error = match token.kind {
-            Tok::Dot => Diagnostic::error(token.span, "only a prefix can be followed by `.`")
-                .help("processes do not run in sequence: put what comes next after each prefix"),
+            Tok::Dot => Diagnostic::error(token.span, "only a prefix can be followed by `.`"),
+            Tok::Name if self.reads_values() && self.is_else() && self.process_on_line_at(self.at + 1) => {
+                Diagnostic::error(token.span, "this `else` belongs to no `if`")
+                    .help("an arm ends at the first `|` or `+`: put it in parentheses")
+            }
             Tok::Close => Diagnostic::error(token.span, "this `)` closes nothing"),
             _ => return Ok(()),
         };

@@ -3,7 +3,7 @@
 use super::lexer::{Tok, Token};
 use super::{Parsed, Parser};
 use crate::model::spelling::{is_capitalised, starts_name};
-use crate::model::tree::Kind;
+use crate::model::tree::{Binding, Kind};
 
 impl Parser<'_> {
     /// The `x` of `νx`, which is one token because `ν` is a letter.
@@ -22,7 +22,7 @@ impl Parser<'_> {
         if matches!(self.spelling(token), "new" | "ν") {
             return next != Tok::OpenAngle && (next != Tok::Open || meaning.binder.is_none());
         }
-        if self.after_nu(token).is_none() || meaning.binder.is_some() {
+        if self.after_nu(token).is_none() || meaning.binder.is_some() || next == Tok::Colon {
             return false;
         }
         meaning.definition.is_none()
@@ -88,7 +88,7 @@ impl Parser<'_> {
         if self.is_word(self.at, "in") {
             self.needs_second_grammar();
             self.at += 1;
-        } else if self.peek().kind != Tok::Open {
+        } else if self.peek().kind != Tok::Open || !self.initialisers.is_empty() {
             self.expect(Tok::Dot, "`,` or `.` after a restricted name")?;
         }
         Ok(kind)
@@ -114,10 +114,15 @@ impl Parser<'_> {
             if let Some(name) = attached.take() {
                 let symbol = self.symbols.intern(name.into());
                 let start = keyword.span.start + 'ν'.len_utf8() as u32;
-                self.bind(symbol, self.since(start), node);
+                self.bind(symbol, self.since(start), node, Binding::Restricted);
             } else {
                 let name = self.expect(Tok::Name, "a name to restrict")?;
-                self.bind(name.symbol, name.span, node);
+                let binder = self.bind(name.symbol, name.span, node, Binding::Restricted);
+                // An initialiser can use any name of the list, so it is read once all are bound.
+                if self.reads_values() && let (_, end) = self.initialiser_at(self.at) && end > self.at {
+                    self.initialisers.push((binder, self.at));
+                    self.at = end;
+                }
             }
             if commas_optional && self.can_be_listed_without_comma(self.at) {
                 self.needs_second_grammar();

@@ -1,10 +1,9 @@
 //! What each spelling means at the point that the parser has reached.
 
-use super::cursor::List;
 use super::lexer::Symbol;
 use super::{Parser, push};
 use crate::model::diagnostic::quoted;
-use crate::model::tree::{BinderData, UseData};
+use crate::model::tree::{BinderData, Binding, UseData};
 use crate::model::{BinderId, DefinitionId, Diagnostic, GlobalId, NodeId, Referent, Span, UseId};
 
 #[derive(Clone, Copy, Default)]
@@ -24,14 +23,17 @@ pub(super) struct Scope {
     bound: Vec<(Symbol, Option<BinderId>)>,
     /// The same for lapsed restrictions.
     lapsed: Vec<(Symbol, Option<BinderId>)>,
+    /// How many of the binders are in scope at the top level.
+    settled: usize,
 }
 
 impl Scope {
     pub fn new(symbols: usize) -> Self {
-        Self { meanings: vec![Meaning::default(); symbols], bound: Vec::new(), lapsed: Vec::new() }
+        Self { meanings: vec![Meaning::default(); symbols], bound: Vec::new(), lapsed: Vec::new(), settled: 0 }
     }
 
     pub fn restart(&mut self) {
+        self.settled = 0;
         self.leave();
         for meaning in &mut self.meanings {
             *meaning = Meaning { free: meaning.free, ..Meaning::default() };
@@ -73,9 +75,19 @@ impl Scope {
         }
     }
 
+    /// The spellings that are bound, innermost first.
+    pub fn bound(&self) -> impl Iterator<Item = Symbol> {
+        self.bound.iter().rev().map(|&(symbol, _)| symbol)
+    }
+
+    /// Keeps what is bound now in scope for the whole text.
+    pub fn settle(&mut self) {
+        self.settled = self.bound.len();
+    }
+
     /// Returns to the top level.
     pub fn leave(&mut self) {
-        self.unbind(self.bound.len(), false);
+        self.unbind(self.bound.len() - self.settled, false);
         self.forget(0);
     }
 }
@@ -93,19 +105,21 @@ impl Parser<'_> {
         BinderId(self.model.binders.len() as u32)
     }
 
-    pub(super) fn bind(&mut self, symbol: Symbol, span: Span, node: Option<NodeId>) {
+    pub(super) fn bind(&mut self, symbol: Symbol, span: Span, node: Option<NodeId>, binding: Binding) -> BinderId {
         let id = self.next_binder();
         let name = self.symbols.spelling(symbol).into();
         let hides = self.scope.get(symbol).definition.is_some();
-        push(&mut self.model.binders, BinderData { name, span, node, hides });
+        self.model.forms.hides_definition |= hides;
+        push(&mut self.model.binders, BinderData { name, span, node, hides, binding });
         let hidden = self.scope.entry(symbol).binder.replace(id);
         self.scope.bound.push((symbol, hidden));
+        id
     }
 
     /// Binds parameters or received names, which must differ.
-    pub(super) fn bind_list(&mut self, list: List, node: Option<NodeId>) -> BinderId {
+    pub(super) fn bind_list(&mut self, names: impl Iterator<Item = usize>, node: Option<NodeId>) -> BinderId {
         let first = self.next_binder();
-        for at in list.tokens() {
+        for at in names {
             let token = self.token(at);
             if let Some(twin) = self.scope.get(token.symbol).binder
                 && twin >= first
@@ -116,7 +130,7 @@ impl Parser<'_> {
                     .note(self.model.binders[twin.index()].span, "first bound here");
                 self.fail(error);
             }
-            self.bind(token.symbol, token.span, node);
+            self.bind(token.symbol, token.span, node, Binding::Variable);
         }
         first
     }
@@ -130,16 +144,7 @@ impl Parser<'_> {
         id
     }
 
-    pub(super) fn mention_list(&mut self, list: List) -> UseId {
-        let first = self.next_use();
-        for at in list.tokens() {
-            let token = self.token(at);
-            self.mention(token.symbol, token.span);
-        }
-        first
-    }
-
-    fn resolve(&mut self, symbol: Symbol, span: Span) -> Referent {
+    pub(super) fn resolve(&mut self, symbol: Symbol, span: Span) -> Referent {
         if symbol == Symbol::HOLE {
             return Referent::Hole;
         }
