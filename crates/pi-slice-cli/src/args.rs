@@ -279,6 +279,14 @@ pub struct Importing {
     /// Run this definition as the main process
     #[arg(long, value_name = "NAME", value_hint = ValueHint::Other)]
     pub main: Option<String>,
+    /// Give a constant of the model another value. Can be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting, value_hint = ValueHint::Other)]
+    pub set: Vec<(String, String)>,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("give a name and a value, as in N=5")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 #[derive(Clone, Copy, ValueEnum)]

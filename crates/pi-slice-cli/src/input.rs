@@ -6,7 +6,7 @@ use std::path::Path;
 
 use pi_import::{Import, Notation, Reader};
 use pi_machine::Run;
-use pi_machine::model::{IdleError, Model, NodeId};
+use pi_machine::model::{Diagnostics, Grammar, IdleError, Model, NodeId};
 use pi_report::{printable, render_diagnostics};
 
 use crate::args::{self, Importing, Reading};
@@ -59,6 +59,9 @@ fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
         if reading.importing.from.is_some() || reading.importing.main.is_some() {
             return Err(Failure::about(name, "--from and --main cannot change a saved run"));
         }
+        if !reading.importing.set.is_empty() {
+            return Err(Failure::about(name, "--set cannot change a saved run"));
+        }
         let run = load(name, bytes)?;
         return Ok(Content::Run(Box::new(marked(run, &reading.idle)?)));
     }
@@ -106,7 +109,13 @@ fn announce(name: &str, import: &Import) {
 fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Model> {
     let is_own = importing.from.is_none() && importing.main.is_none() && name.ends_with(".pi");
     memory::room_to_read(name, bytes, !is_own)?;
-    match terminal::during("reading the model", || reader(name, importing).read(bytes)) {
+    let read = terminal::during("reading the model", || reader(name, importing).read(bytes));
+    if !importing.set.is_empty() {
+        let text = read.as_ref().map_or_else(Diagnostics::text, |import| import.model.text());
+        let model = Model::parse_with(text, Grammar::Third, &importing.set);
+        return model.map_err(|errors| Failure::Source(name.to_owned(), errors));
+    }
+    match read {
         Ok(import) => {
             announce(name, &import);
             Ok(import.model)

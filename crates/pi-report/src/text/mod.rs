@@ -9,6 +9,7 @@ mod source;
 mod steps;
 mod threads;
 
+use pi_machine::model::{GlobalId, Node, Role};
 use pi_machine::{Outcome, Run, Slice};
 use pi_syntax::model::{Diagnostics, Model};
 
@@ -77,14 +78,22 @@ fn verdict(parsed: Result<&Model, &Diagnostics>) -> String {
         0 => String::new(),
         count => format!(", with {}", counted(count, "warning")),
     };
-    let prefixes = counted(model.nodes().filter(|node| node.is_prefix()).count(), "prefix");
-    format!("ok{warnings}. {}, {prefixes}.", counted(model.definitions().len(), "definition"))
+    let is_written =
+        |node: &Node| !node.is_built_in() && model.original(node.id().into()) == node.id().into();
+    let prefixes = model.nodes().filter(|node| node.is_prefix()).filter(is_written).count();
+    let definitions = model.definitions().filter(|it| matches!(it.role(), Role::Written)).count();
+    format!(
+        "ok{warnings}. {}, {}.",
+        counted(definitions, "definition"),
+        counted(prefixes, "prefix")
+    )
 }
 
 fn free_names(page: &mut Page, model: &Model) {
-    let count = model.globals().len();
+    let free = || (0..).zip(model.globals()).filter(|&(id, _)| !model.is_private(GlobalId(id)));
+    let count = free().count();
     if count > 0 {
-        let names = listed(model.globals().map(|name| clip(name, 40)), 20, count);
+        let names = listed(free().map(|(_, name)| clip(name, 40)), 20, count);
         page.sentence(
             0,
             Tone::Plain,

@@ -44,7 +44,10 @@ impl Model {
     /// # Errors
     ///
     /// Those of [`Model::from_bytes`] and of [`Model::parse_with`].
-    pub fn from_bytes_with(bytes: &[u8], settings: &[(String, String)]) -> Result<Self, Diagnostics> {
+    pub fn from_bytes_with(
+        bytes: &[u8],
+        settings: &[(String, String)],
+    ) -> Result<Self, Diagnostics> {
         let (text, doubt) = decode(bytes, comment)?;
         let mut model = Self::parse_with(&text, Grammar::Third, settings)?;
         model.warnings.extend(doubt);

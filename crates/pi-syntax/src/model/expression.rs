@@ -229,7 +229,12 @@ impl Binary {
         match self {
             Self::Or => Precedence::Or,
             Self::And => Precedence::And,
-            Self::Equal | Self::Different | Self::Less | Self::AtMost | Self::Greater | Self::AtLeast => Precedence::Comparison,
+            Self::Equal
+            | Self::Different
+            | Self::Less
+            | Self::AtMost
+            | Self::Greater
+            | Self::AtLeast => Precedence::Comparison,
             Self::Add | Self::Subtract => Precedence::Sum,
             Self::Multiply | Self::Divide | Self::Remainder => Precedence::Product,
         }

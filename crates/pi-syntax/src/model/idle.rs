@@ -97,7 +97,8 @@ impl Model {
         };
         let copies: Vec<_> = self.nodes().map(Node::id).filter(is_copy).collect();
         if copies.is_empty() {
-            let message = format!("{} is under a `par` or a `sum` with an empty range", quoted(place));
+            let message =
+                format!("{} is under a `par` or a `sum` with an empty range", quoted(place));
             return Err(IdleError { message, help: None });
         }
         Ok(copies)
@@ -187,7 +188,8 @@ fn top_prefixes(definition: Definition<'_>) -> Result<Vec<NodeId>, IdleError> {
     let (mut prefixes, mut callees) = (Vec::new(), Vec::new());
     let mut next = body.id();
     while let Some(node) = model.node(next).filter(|_| next < body.end()) {
-        let follows = |parent: Node<'_>| parent.kind() == Kind::Sequence && parent.end() == node.end();
+        let follows =
+            |parent: Node<'_>| parent.kind() == Kind::Sequence && parent.end() == node.end();
         if node.parent().is_some_and(follows) {
             next = node.end();
             continue;

@@ -1,9 +1,9 @@
 //! A slice, shown in the author's own text.
 
 use super::library::OBJECTS;
-use super::tree::Kind;
 use super::parse::{comment, is_misread, is_space, words};
 use super::spelling::{continues_name, is_barred, is_marked, is_prime};
+use super::tree::Kind;
 use super::{Model, Node, NodeId, Position, Referent, Scalar, Span, Term, Use, UseId};
 
 /// Something that a slice keeps or erases.
@@ -48,7 +48,8 @@ impl<'m> Node<'m> {
     }
 
     fn is_unwritten_else(self) -> bool {
-        self.is_implicit() && self.parent().is_some_and(|parent| matches!(parent.kind(), Kind::If(_)))
+        self.is_implicit()
+            && self.parent().is_some_and(|parent| matches!(parent.kind(), Kind::If(_)))
     }
 
     /// Whether it is the body of `new x (P)`, which has only its parentheses for a dot.
@@ -70,7 +71,8 @@ fn is_layout(piece: &str) -> bool {
 fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let first = text.chars().next()?;
-        let (piece, rest) = text.split_at(comment(text).or_else(|| words(text)).unwrap_or(first.len_utf8()));
+        let (piece, rest) =
+            text.split_at(comment(text).or_else(|| words(text)).unwrap_or(first.len_utf8()));
         text = rest;
         Some(piece)
     })
@@ -159,7 +161,9 @@ impl Model {
         self.visit(keeps, |visit| match visit {
             Visit::Kept(node) => match (node.term(), node.initialises()) {
                 (Term::Call(callee, _), None) => calls |= callee.span() == Span::NOWHERE,
-                (Term::Call(callee, _), Some(_)) => declares |= OBJECTS.contains(&callee.name()) && callee.span() == Span::NOWHERE,
+                (Term::Call(callee, _), Some(_)) => {
+                    declares |= OBJECTS.contains(&callee.name()) && callee.span() == Span::NOWHERE
+                }
                 (_, name) => declares |= name.is_some(),
             },
             Visit::Erased(node) => declares |= node.initialises().is_some(),
@@ -206,7 +210,9 @@ impl Model {
                 }
                 editor.erase(node.span(), " else ");
             }
-            Visit::Kept(node) if node.is_unwritten_else() => unwritten_elses.push(node.span().start),
+            Visit::Kept(node) if node.is_unwritten_else() => {
+                unwritten_elses.push(node.span().start)
+            }
             Visit::Erased(node) => {
                 let dot = node.is_implicit() || node.lacks_dot();
                 editor.erase(node.extent(), if dot { "." } else { "" });
@@ -225,7 +231,9 @@ impl Model {
                 Term::Replicate(_) if self.text[node.span().range()].starts_with('!') => {
                     editor.separate(node.span().start);
                 }
-                Term::Input(channel, ..) if node.is_like_an_assertion() && self.after(channel) == Some("(") => {
+                Term::Input(channel, ..)
+                    if node.is_like_an_assertion() && self.after(channel) == Some("(") =>
+                {
                     editor.insert(channel.span().end, "?");
                 }
                 Term::Input(channel, ..) if in_doubt(channel) => {

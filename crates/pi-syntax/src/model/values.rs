@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::written::DefinitionOrigin;
 use super::{
-    Binder, BinderId, Definition, Expression, GlobalId, Grammar, LabelId, Model,
-    Node, Referent, Scalar, Term, Use,
+    Binder, BinderId, Definition, Expression, GlobalId, Grammar, LabelId, Model, Node, Referent,
+    Scalar, Term, Use,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -148,7 +148,9 @@ impl<'m> Definition<'m> {
         match self.model().origins.definitions.get(self.id().index()) {
             None | Some(DefinitionOrigin::Written) => Role::Written,
             Some(&DefinitionOrigin::Copy(of)) => definition(of).map_or(Role::Written, Role::Copy),
-            Some(&DefinitionOrigin::Continuation(of)) => Role::Continuation(of.and_then(definition)),
+            Some(&DefinitionOrigin::Continuation(of)) => {
+                Role::Continuation(of.and_then(definition))
+            }
             Some(DefinitionOrigin::BuiltIn) => Role::BuiltIn,
         }
     }

@@ -91,7 +91,9 @@ impl Model {
         }
         let (node, written) = match part {
             Part::Node(id) => (self.node(id)?, self.node(id)?.origin().written.map(Part::Node)),
-            Part::Use(id) => (self.use_of(id)?.node(), self.origins.uses[id.index()].map(Part::Use)),
+            Part::Use(id) => {
+                (self.use_of(id)?.node(), self.origins.uses[id.index()].map(Part::Use))
+            }
         };
         written.filter(|_| !node.is_built_in())
     }

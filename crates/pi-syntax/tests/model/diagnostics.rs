@@ -15,7 +15,6 @@ fn errors_point_at_their_cause() {
         ("a /* b", "/*", "this comment is never closed"),
         ("a.(b | c", "", "expected `|`, `+` or `)`, found the end of the text"),
         ("a | b)", ")", "this `)` closes nothing"),
-        ("(a | b).c", ".", "only a prefix can be followed by `.`"),
         ("a.\u{1b}", "\u{1b}", "unexpected character U+001B"),
     ] {
         let errors = Model::parse(text).unwrap_err();

@@ -119,10 +119,10 @@ fn a_foreign_construct_is_named_with_the_way_to_write_it() {
         ("a.(v x, y)x<y>", "(v x, y)", "`new x. P`"),
         ("A =def a.A\nA", "=def", "`Name = P`"),
         ("def A(x) = x\ndef B = 0\nA(a)", "def", "`Name(a, b) = P`"),
-        ("a(x).if x = y then b else c", "if x = y then", "`[x = y]P`"),
-        ("if (x == y) then b", "if (x == y) then", "`[x = y]P`"),
-        ("d<n+1>", "+", "no arithmetic"),
-        ("A(n) = A(n-1); A(a)", "-", "no arithmetic"),
+        ("a(x).if x = y b", "b", "`if e then P else Q`"),
+        ("a(x).if x = 1 && x = 2 then b", "&", "`and`"),
+        ("d<n+1>", "n", "`const`"),
+        ("a(n).d!n-1", "-", "`x<n - 1>`"),
         ("a.STOP", "STOP", "`0`"),
     ] {
         let errors = Model::parse(text).unwrap_err();

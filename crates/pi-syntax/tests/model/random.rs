@@ -1,6 +1,6 @@
 //! Properties of random texts in every dialect, with names chosen to be awkward.
 
-use pi_syntax::model::{Model, Part, Term};
+use pi_syntax::model::{Grammar, Model, Part, Term};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::model;
@@ -81,7 +81,7 @@ fn models(shape: &str, forms: &[&str], mut check: impl FnMut(&Model, &mut Gen)) 
     let mut g = Gen::from_size_and_seed(10, 1);
     let mut parsed = 0;
     for _ in 0..10_000 {
-        if let Ok(model) = Model::parse(&fill(&mut g, shape, forms, 4)) {
+        if let Ok(model) = Model::parse_in(&fill(&mut g, shape, forms, 4), Grammar::Second) {
             parsed += 1;
             check(&model, &mut g);
         }

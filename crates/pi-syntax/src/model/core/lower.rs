@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::{Context, arity};
 use crate::model::diagnostic::quoted;
 use crate::model::tree::{Binding, Chain, Kind};
-use crate::model::{Expression, 
-    Binder, Diagnostic, Diagnostics, Model, Node, NodeId, Referent, Span, Term, Use, UseId,
+use crate::model::{
+    Binder, Diagnostic, Diagnostics, Expression, Model, Node, NodeId, Referent, Span, Term, Use,
+    UseId,
 };
 use crate::{Hint, LimitError, MAX_DEPTH, Name, Payload, Process};
 

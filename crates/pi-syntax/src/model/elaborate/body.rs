@@ -6,7 +6,7 @@ use super::names::{Slot, length, placed};
 use super::{Built, Elaborator, Then, is_built_in, too_large};
 use crate::model::tree::{Chain, Kind, NodeData};
 use crate::model::written::NodeOrigin;
-use crate::model::{Binders, BinderId, Expression, Node, NodeId, Referent, Span, Term, Uses};
+use crate::model::{BinderId, Binders, Expression, Node, NodeId, Referent, Span, Term, Uses};
 
 enum Task<'w> {
     /// Copy a written process.
@@ -93,7 +93,13 @@ impl<'w> Elaborator<'w> {
     }
 
     /// Adds a node. Its children are what the tasks that are queued next add.
-    fn open(&mut self, kind: Kind, span: Span, origin: NodeOrigin, stack: &mut Stack<'w>) -> Built<()> {
+    fn open(
+        &mut self,
+        kind: Kind,
+        span: Span,
+        origin: NodeOrigin,
+        stack: &mut Stack<'w>,
+    ) -> Built<()> {
         self.budget.spend(1, self.cause)?;
         let id = self.next_node();
         let parent = stack.open.last().copied().unwrap_or(id);
@@ -108,9 +114,17 @@ impl<'w> Elaborator<'w> {
     }
 
     /// Adds a node that is a copy of a written one.
-    fn copy(&mut self, kind: Kind, of: Node<'w>, then: Option<&Then>, stack: &mut Stack<'w>) -> Built<()> {
+    fn copy(
+        &mut self,
+        kind: Kind,
+        of: Node<'w>,
+        then: Option<&Then>,
+        stack: &mut Stack<'w>,
+    ) -> Built<()> {
         let declares = match (kind, of.term()) {
-            (Kind::Call { .. }, Term::Call(callee, _)) => of.initialises().is_some() || Self::is_object(callee),
+            (Kind::Call { .. }, Term::Call(callee, _)) => {
+                of.initialises().is_some() || Self::is_object(callee)
+            }
             _ => false,
         };
         let origin = NodeOrigin {
@@ -243,19 +257,36 @@ impl<'w> Elaborator<'w> {
     fn indices(&self, binder: BinderId) -> Built<Option<(RangeInclusive<i64>, Span)>> {
         let bounds = self.written.forms.bounds.get(&binder);
         match bounds.map(|&bounds| self.range(bounds)).transpose()? {
-            Some((indices, span)) if length(&indices) > self.budget.0 && length(&indices) > 1 << 16 => Err(too_large(span)),
+            Some((indices, span))
+                if length(&indices) > self.budget.0 && length(&indices) > 1 << 16 =>
+            {
+                Err(too_large(span))
+            }
             indices => Ok(indices),
         }
     }
 
-    fn repeat(&mut self, node: Node<'w>, (indices, span): (RangeInclusive<i64>, Span), then: Option<Then>, stack: &mut Stack<'w>) {
+    fn repeat(
+        &mut self,
+        node: Node<'w>,
+        (indices, span): (RangeInclusive<i64>, Span),
+        then: Option<Then>,
+        stack: &mut Stack<'w>,
+    ) {
         if !std::mem::replace(&mut stack.repeating, true) {
             stack.tasks.push(Task::Blame(std::mem::replace(&mut self.cause, span)));
         }
         stack.tasks.push(Task::Each(node, indices, then));
     }
 
-    fn over(&mut self, node: Node<'w>, chain: Chain, index: BinderId, then: Option<Then>, stack: &mut Stack<'w>) -> Built<()> {
+    fn over(
+        &mut self,
+        node: Node<'w>,
+        chain: Chain,
+        index: BinderId,
+        then: Option<Then>,
+        stack: &mut Stack<'w>,
+    ) -> Built<()> {
         let Some(indices) = self.indices(index)? else { return Ok(()) };
         // Each operand of a `sum` carries on, but a `par` does so at once.
         let (kind, each, after) = match chain {

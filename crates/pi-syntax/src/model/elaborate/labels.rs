@@ -1,2 +1,4 @@
 use crate::model::{Diagnostics, Model};
-pub(super) fn check(model: Model) -> Result<Model, Diagnostics> { Ok(model) }
+pub(super) fn check(model: Model) -> Result<Model, Diagnostics> {
+    Ok(model)
+}

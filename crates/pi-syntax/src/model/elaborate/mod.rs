@@ -166,7 +166,12 @@ impl<'w> Elaborator<'w> {
     }
 
     /// The copy of a definition that goes on to `then`.
-    fn callee(&mut self, definition: Definition<'w>, then: Option<&Then>, object_code: bool) -> DefinitionId {
+    fn callee(
+        &mut self,
+        definition: Definition<'w>,
+        then: Option<&Then>,
+        object_code: bool,
+    ) -> DefinitionId {
         let definition = self.resolved(definition);
         let origin = if is_built_in(definition.model()) {
             DefinitionOrigin::BuiltIn
@@ -255,8 +260,13 @@ impl<'w> Elaborator<'w> {
         }
         let then = job.then.map(|Then { continuation, arguments }| {
             let hidden = arguments.iter().map(|carried| {
-                let (id, carried) = (self.next_binder(), self.model.binders[carried.index()].clone());
-                self.model.binders.push(BinderData { node: None, binding: Binding::Variable, ..carried });
+                let (id, carried) =
+                    (self.next_binder(), self.model.binders[carried.index()].clone());
+                self.model.binders.push(BinderData {
+                    node: None,
+                    binding: Binding::Variable,
+                    ..carried
+                });
                 id
             });
             Then { continuation, arguments: hidden.collect() }

@@ -46,7 +46,9 @@ impl Names<'_> {
             tree.binders().map(|binder| slot(binder.id())).collect()
         };
         model.values.private = written.values.private;
-        model.globals.extend(written.binders().take(written.values.private).map(|it| it.name().into()));
+        model
+            .globals
+            .extend(written.binders().take(written.values.private).map(|it| it.name().into()));
         Self {
             slots: [slots(written), slots(library())],
             free: HashMap::new(),
@@ -64,7 +66,12 @@ impl Names<'_> {
     }
 
     /// The value of a written expression, if it has constants and, if allowed, indices alone.
-    fn value(&self, tree: &Model, expression: &Expression, indices: bool) -> Result<Scalar, crate::model::Undefined> {
+    fn value(
+        &self,
+        tree: &Model,
+        expression: &Expression,
+        indices: bool,
+    ) -> Result<Scalar, crate::model::Undefined> {
         expression.constant(&|binder| match self.slot(tree, binder) {
             Slot::Constant(value) => Some(value),
             Slot::Index(value) => indices.then_some(Scalar::Integer(value)),
@@ -97,7 +104,12 @@ impl<'w> Elaborator<'w> {
     }
 
     /// Makes a copy of a written binder, which its uses will then stand for.
-    pub(super) fn bind(&mut self, tree: &Model, binder: BinderId, node: Option<NodeId>) -> Built<()> {
+    pub(super) fn bind(
+        &mut self,
+        tree: &Model,
+        binder: BinderId,
+        node: Option<NodeId>,
+    ) -> Built<()> {
         let (id, written) = (self.next_binder(), &tree.binders[binder.index()]);
         self.budget.spend(1 + written.name.len() / 64, self.cause)?;
         let span = placed(tree, written.span);
@@ -110,8 +122,11 @@ impl<'w> Elaborator<'w> {
         {
             let (range, span) = self.range(bounds)?;
             if length(&range) > MAX_RANGE {
-                let error = Diagnostic::error(span, "this range has more than the limit of 65,536 numbers");
-                return Err(error.help("a search tries each of them: a few usually show the fault").into());
+                let error =
+                    Diagnostic::error(span, "this range has more than the limit of 65,536 numbers");
+                return Err(error
+                    .help("a search tries each of them: a few usually show the fault")
+                    .into());
             }
             self.model.values.ranges.push((id, range));
         }
@@ -126,7 +141,9 @@ impl<'w> Elaborator<'w> {
             spans[at] = bound.span();
             match bound.expression().map(|it| self.names.value(self.written, it, true)) {
                 Some(Ok(Scalar::Integer(number))) => numbers[at] = number,
-                Some(Err(why)) => return Err(Diagnostic::error(bound.span(), why.to_string()).into()),
+                Some(Err(why)) => {
+                    return Err(Diagnostic::error(bound.span(), why.to_string()).into());
+                }
                 // The parser has seen to it that a bound is an expression, and a number.
                 Some(Ok(Scalar::Truth(_))) | None => {}
             }
@@ -160,10 +177,16 @@ impl<'w> Elaborator<'w> {
         let plain = Expression::Name(name.referent());
         let written = name.expression().unwrap_or(&plain);
         let expression = self.expression(tree, written)?;
-        if !matches!(name.node().kind(), crate::model::tree::Kind::If(_) | crate::model::tree::Kind::Guard(_) | crate::model::tree::Kind::Assert(..)) {
+        if !matches!(
+            name.node().kind(),
+            crate::model::tree::Kind::If(_)
+                | crate::model::tree::Kind::Guard(_)
+                | crate::model::tree::Kind::Assert(..)
+        ) {
             self.make_known(tree, written, false);
         }
-        let text = || name.computed().map_or_else(|| name.name().into(), |(_, text)| Arc::clone(text));
+        let text =
+            || name.computed().map_or_else(|| name.name().into(), |(_, text)| Arc::clone(text));
         let id = self.add_use(expression, text, placed(tree, name.span()), Some(name.id()));
         if !is_built_in(tree) {
             self.model.origins.first_uses[name.id().index()].get_or_insert(id);
@@ -199,7 +222,11 @@ impl<'w> Elaborator<'w> {
         }
     }
 
-    pub(super) fn expression(&mut self, tree: &'w Model, written: &Expression) -> Built<Expression> {
+    pub(super) fn expression(
+        &mut self,
+        tree: &'w Model,
+        written: &Expression,
+    ) -> Built<Expression> {
         self.budget.spend(1, self.cause)?;
         let mut copy = |operand: &Expression| self.expression(tree, operand).map(Box::new);
         Ok(match written {
@@ -242,7 +269,9 @@ impl<'w> Elaborator<'w> {
                 });
                 Expression::Label(base, *label)
             }
-            Expression::Items(Items::Push(items, value)) => Expression::Items(Items::Push(copy(items)?, copy(value)?)),
+            Expression::Items(Items::Push(items, value)) => {
+                Expression::Items(Items::Push(copy(items)?, copy(value)?))
+            }
             Expression::Items(Items::Front(items)) => Expression::Items(Items::Front(copy(items)?)),
             Expression::Items(Items::Rest(items)) => Expression::Items(Items::Rest(copy(items)?)),
         })

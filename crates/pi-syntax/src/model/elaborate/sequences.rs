@@ -52,7 +52,9 @@ fn returns(model: &Model) -> Vec<bool> {
         }
         match (node.parent(), node.definition()) {
             (Some(parent), _) if parent.kind() == Kind::Sequence => {
-                found.extend(parent.children().all(|part| returns[part.id().index()]).then_some(parent));
+                found.extend(
+                    parent.children().all(|part| returns[part.id().index()]).then_some(parent),
+                );
             }
             (Some(parent), _) => found.extend(carries(node, parent).then_some(parent)),
             (None, Some(definition)) => found.append(&mut calls[definition.id().index()]),
@@ -63,7 +65,10 @@ fn returns(model: &Model) -> Vec<bool> {
 }
 
 /// Goes from the last sequence to the first, so that each can use what is known of those inside it.
-fn free(model: &Model, budget: &mut Budget) -> Result<HashMap<NodeId, Vec<BinderId>>, Box<Diagnostic>> {
+fn free(
+    model: &Model,
+    budget: &mut Budget,
+) -> Result<HashMap<NodeId, Vec<BinderId>>, Box<Diagnostic>> {
     let mut free: HashMap<NodeId, Vec<BinderId>> = HashMap::new();
     let sequences = model.nodes().rev().filter(|node| node.kind() == Kind::Sequence);
     for second in sequences.filter_map(|sequence| sequence.children().nth(1)) {
@@ -117,8 +122,12 @@ fn refuse_stacks(model: &Model) -> Result<(), Box<Diagnostic>> {
     for node in model.nodes() {
         let here = match node.parent().map(|parent| (parent, standing[parent.id().index()])) {
             None => Standing::Last,
-            Some((parent, above)) if above == Standing::Apart || !carries(node, parent) => Standing::Apart,
-            Some((parent, _)) if parent.kind() == Kind::Sequence && node.end() < parent.end() => Standing::Early,
+            Some((parent, above)) if above == Standing::Apart || !carries(node, parent) => {
+                Standing::Apart
+            }
+            Some((parent, _)) if parent.kind() == Kind::Sequence && node.end() < parent.end() => {
+                Standing::Early
+            }
             Some((_, above)) => above,
         };
         standing[node.id().index()] = here;

@@ -173,7 +173,9 @@ impl Parser<'_> {
             let name = quoted(self.spelling(token));
             let message = format!("{name} is not defined, so this is an input on a channel {name}");
             let warning = Diagnostic::warning(token.span, message);
-            self.warn(self.suggest(warning.help("define it, or give the channel a small letter"), token));
+            self.warn(
+                self.suggest(warning.help("define it, or give the channel a small letter"), token),
+            );
         }
     }
 }
@@ -186,7 +188,8 @@ pub(super) fn assert_is_name(model: &Model) -> bool {
                 Term::Output(channel, ..) => Some(channel),
                 _ => None,
             };
-            (node.passed().chain(sent))
-                .any(|name| matches!(name.referent(), Referent::Global(_)) && name.name() == "assert")
+            (node.passed().chain(sent)).any(|name| {
+                matches!(name.referent(), Referent::Global(_)) && name.name() == "assert"
+            })
         })
 }

@@ -51,7 +51,9 @@ impl Parser<'_> {
     pub(super) fn close_bracket(&mut self, open: Token, close: Tok, expected: &str) -> Parsed<()> {
         match self.eat(close) {
             true => Ok(()),
-            false => Err(self.unexpected(expected).note(open.span, "this bracket is still open").into()),
+            false => {
+                Err(self.unexpected(expected).note(open.span, "this bracket is still open").into())
+            }
         }
     }
 
@@ -190,7 +192,9 @@ fn stray(span: Span, written: &str) -> Diagnostic {
         }
         '&' => error.help("the operators on tests are `and`, `or` and `not`"),
         '{' | '}' => error.help("processes are grouped with `(` and `)`"),
-        '"' | '“' | '”' => error.help("the message of an `assert` ends with `\"` on the same line"),
+        '"' | '“' | '”' => {
+            error.help("the message of an `assert` ends with `\"` on the same line")
+        }
         '\u{FFFD}' => error.help("a character was lost when the file was converted: retype it"),
         _ => error,
     }

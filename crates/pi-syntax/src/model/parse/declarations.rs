@@ -56,7 +56,8 @@ impl Parser<'_> {
         let binder = meaning.binder.map(|id| self.model.binders[id.index()].span);
         let definition = meaning.definition.map(|id| self.model.definitions[id.index()].span);
         if let Some(other) = binder.or(definition).filter(|_| name.symbol != Symbol::HOLE) {
-            let error = Diagnostic::error(name.span, format!("{} is declared twice", quoted(spelling)));
+            let error =
+                Diagnostic::error(name.span, format!("{} is declared twice", quoted(spelling)));
             self.fail(error.note(other, "it is also declared here"));
         } else if Scalar::spelled(spelling).is_some() {
             let message = format!("{} is a value, and cannot be declared", quoted(spelling));
@@ -92,7 +93,9 @@ impl Parser<'_> {
             return match operand.expression.constant(&|id| self.model.constant(id)) {
                 // A value of the wrong kind has been reported where it stands.
                 Err(_) if self.errors.len() > errors => Ok(Scalar::Integer(1)),
-                value => value.map_err(|why| Diagnostic::error(operand.span, why.to_string()).into()),
+                value => {
+                    value.map_err(|why| Diagnostic::error(operand.span, why.to_string()).into())
+                }
             };
         };
         let text = text.trim();
@@ -103,7 +106,9 @@ impl Parser<'_> {
                 other => other.described(),
             };
             let message = format!("{} cannot be set to {}", quoted(name), quoted(text));
-            return Err(Diagnostic::error(constant.span, message).help(format!("give {wanted}")).into());
+            return Err(Diagnostic::error(constant.span, message)
+                .help(format!("give {wanted}"))
+                .into());
         };
         let setting = (name.to_owned(), value.to_string());
         self.model.values.settings.push(setting);
@@ -120,9 +125,12 @@ impl Parser<'_> {
         let word = &self.text[span.range()];
         if word.bytes().all(|byte| byte.is_ascii_digit()) {
             let message = format!("{} is not a number that fits in 64 bits", quoted(word));
-            return Err(Diagnostic::error(span, message).help("write it with no leading zero").into());
+            return Err(Diagnostic::error(span, message)
+                .help("write it with no leading zero")
+                .into());
         }
-        let error = Diagnostic::error(span, format!("{rule}, but {} is not a constant", quoted(word)));
+        let error =
+            Diagnostic::error(span, format!("{rule}, but {} is not a constant", quoted(word)));
         let is_bound = self.symbols.get(word).is_some_and(|it| self.scope.get(it).binder.is_some());
         let constants = self.model.values.constants.iter().map(|(name, _)| &**name);
         Err(Box::new(match nearest(word, constants).filter(|_| !is_bound && word.len() > 2) {
@@ -133,7 +141,8 @@ impl Parser<'_> {
 
     /// Goes past a declaration. Only the initialisers are still to be read.
     pub(super) fn declaration(&mut self) -> Parsed<()> {
-        if let Ok(at) = self.outline.constants.binary_search_by_key(&self.at, |tokens| tokens.start) {
+        if let Ok(at) = self.outline.constants.binary_search_by_key(&self.at, |tokens| tokens.start)
+        {
             self.at = self.outline.constants[at].end;
             // What is wrong after a comma has been reported.
             while self.kind(self.at) == Tok::Comma || self.kind(self.at - 1) == Tok::Comma {
@@ -180,7 +189,13 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn object(&mut self, name: Token, kind: Token, definition: DefinitionId, global: bool) -> Parsed<Kind> {
+    fn object(
+        &mut self,
+        name: Token,
+        kind: Token,
+        definition: DefinitionId,
+        global: bool,
+    ) -> Parsed<Kind> {
         let arguments = match self.bracket_after(self.at - 1) {
             Some(Tok::Open) => self.operands()?,
             _ => Vec::new(),
@@ -194,8 +209,11 @@ impl Parser<'_> {
             // Under a test, a constant may be there for the case that the test rules out.
             let room = count.expression.constant(&|id| self.model.constant(id).filter(|_| global));
             if self.spelling(kind) == "Queue" && matches!(room, Ok(Scalar::Integer(..=0))) {
-                let error = Diagnostic::error(count.span, "a queue needs room for at least one value");
-                self.fail(error.help("a channel with no buffer is a plain name: `c<v>` and `c(v)`"));
+                let error =
+                    Diagnostic::error(count.span, "a queue needs room for at least one value");
+                self.fail(
+                    error.help("a channel with no buffer is a plain name: `c<v>` and `c(v)`"),
+                );
             }
         }
         let arguments = Passed::Operands(arguments);
@@ -211,7 +229,9 @@ impl Parser<'_> {
         let defined = self.model.definitions.iter().map(|definition| &*definition.name);
         let help = match nearest(word, OBJECTS.into_iter().chain(defined)) {
             _ if Scalar::spelled(word).is_some() => {
-                format!("a shared variable is `Var({word})`, and a constant is declared with `const`")
+                format!(
+                    "a shared variable is `Var({word})`, and a constant is declared with `const`"
+                )
             }
             Some(near) => format!("did you mean {}?", quoted(near)),
             None => format!("give a definition, or one of {}", OBJECTS.map(quoted).join(", ")),

@@ -83,7 +83,11 @@ impl Parser<'_> {
                 Tok::Minus => self.scope.get(self.token(at).symbol).binder.is_none(),
                 kind => kind == Tok::Open,
             };
-        if is_not { Some(Unary::Not) } else { (self.kind(at) == Tok::Minus).then_some(Unary::Negate) }
+        if is_not {
+            Some(Unary::Not)
+        } else {
+            (self.kind(at) == Tok::Minus).then_some(Unary::Negate)
+        }
     }
 
     pub(super) fn binary_at(&self, at: usize) -> Option<Binary> {
@@ -177,7 +181,9 @@ impl Parser<'_> {
     fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Parsed<Operand> {
         let (takes, gives) = match operator.precedence() {
             Precedence::Or | Precedence::And => (Sort::Truth, Sort::Truth),
-            _ if matches!(operator, Binary::Equal | Binary::Different) => (Sort::Unknown, Sort::Truth),
+            _ if matches!(operator, Binary::Equal | Binary::Different) => {
+                (Sort::Unknown, Sort::Truth)
+            }
             Precedence::Comparison => (Sort::Number, Sort::Truth),
             _ => (Sort::Number, Sort::Number),
         };
@@ -242,7 +248,9 @@ impl Parser<'_> {
                 Binding::Variable => (Sort::Unknown, true),
                 Binding::Restricted | Binding::Global => (Sort::Name, true),
                 Binding::Index => (Sort::Number, false),
-                Binding::Constant => (self.model.constant(id).map_or(Sort::Unknown, Sort::of), false),
+                Binding::Constant => {
+                    (self.model.constant(id).map_or(Sort::Unknown, Sort::of), false)
+                }
             },
         };
         let name = leaf(Expression::Name(referent), sort, span);
@@ -316,7 +324,9 @@ impl Parser<'_> {
         } else if is_free {
             match nearest(written, self.scope.bound().map(|name| self.symbols.spelling(name))) {
                 Some(near) => format!("nothing binds it: did you mean {}?", quoted(near)),
-                None => "nothing binds it: receive it, pass it in, or declare it with `const`".into(),
+                None => {
+                    "nothing binds it: receive it, pass it in, or declare it with `const`".into()
+                }
             }
         } else if (operand.sort, wanted) == (Sort::Number, Sort::Truth) {
             "compare it, as in `n != 0`".to_owned()
@@ -350,7 +360,8 @@ impl Parser<'_> {
     fn on_one_line(&self, span: Span) -> Arc<str> {
         let first = self.tokens.partition_point(|token| token.span.start < span.start);
         let mut text = String::new();
-        for at in (first..self.tokens.len()).take_while(|&at| self.token(at).span.start < span.end) {
+        for at in (first..self.tokens.len()).take_while(|&at| self.token(at).span.start < span.end)
+        {
             text.extend((at > first && !self.touches(at)).then_some(' '));
             text.push_str(&self.text[self.token(at).span.range()]);
         }

@@ -103,7 +103,8 @@ impl Parser<'_> {
         let left = at + 1 + usize::from(kind(at + 1) == Tok::Open);
         let right = left + 2 + usize::from(kind(left + 2) == Tok::Equals);
         let then = right + 1 + usize::from(kind(right + 1) == Tok::Close);
-        let found = !self.reads_values() && self.is_word(at, "if")
+        let found = !self.reads_values()
+            && self.is_word(at, "if")
             && matches!(kind(left + 1), Tok::Equals | Tok::NotEquals)
             && self.is_word(then, "then");
         found.then(|| {

@@ -185,7 +185,9 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
         '=' if rest.starts_with("==") => return (Tok::DoubleEquals, 2),
         '<' if rest.starts_with("<=") => return (Tok::AtMost, 2),
         '>' if rest.starts_with(">=") => return (Tok::AtLeast, 2),
-        '"' | '“' => return words(rest).map_or((Tok::Stray, first.len_utf8()), |it| (Tok::Words, it)),
+        '"' | '“' => {
+            return words(rest).map_or((Tok::Stray, first.len_utf8()), |it| (Tok::Words, it));
+        }
         '-' | '−' => Tok::Minus,
         '/' => Tok::Slash,
         '%' => Tok::Percent,
@@ -253,13 +255,7 @@ pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Token>, Symbols<'_>) {
         let span = Span { start: at as u32, end: (at + length) as u32 };
         super::push(
             &mut tokens,
-            Token {
-                kind,
-                span,
-                symbol,
-                starts_line: std::mem::take(&mut starts_line),
-                flags: 0,
-            },
+            Token { kind, span, symbol, starts_line: std::mem::take(&mut starts_line), flags: 0 },
         );
         if kind == Tok::End {
             return (tokens, symbols);

@@ -28,16 +28,16 @@ use std::collections::HashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use self::lexer::{Symbol, Symbols, Tok, Token};
-use self::outline::Outline;
 pub(super) use self::lexer::{comment, is_space, words};
+use self::outline::Outline;
 use self::scope::Scope;
 use super::diagnostic::{MAX_REPORTED, locate, quoted};
 use super::elaborate::elaborate;
-use super::spelling::nearest;
-use super::written::{Forms, Origins};
 use super::idle::Marks;
 use super::lines::Lines;
+use super::spelling::nearest;
 use super::values::Values;
+use super::written::{Forms, Origins};
 use super::{BinderId, Diagnostic, Diagnostics, Grammar, LabelId, Model, Node, NodeId, lint};
 
 /// A syntax error, after which the parser skips to the next definition.
@@ -145,7 +145,9 @@ impl<'t> Parser<'t> {
                 self.symbols.get("assert").is_some() && control::assert_is_name(&self.model);
         }
         self.model.forms.assert_is_name = self.assert_is_name;
-        if self.reads_values() || self.tokens.iter().any(|token| token.needs_second_grammar(self.text)) {
+        if self.reads_values()
+            || self.tokens.iter().any(|token| token.needs_second_grammar(self.text))
+        {
             self.model.grammar = self.grammar;
         }
         true
@@ -224,7 +226,9 @@ pub(super) fn library(text: &str) -> Model {
 pub(super) fn is_misread(text: &str) -> bool {
     let tree = |model: &Model| model.nodes.iter().map(|node| node.kind).collect::<Vec<_>>();
     Parser::without_values(text).is_some_and(|without| {
-        Parser::new(text, Grammar::Third, None).tables().is_ok_and(|with| tree(&with) != tree(&without))
+        Parser::new(text, Grammar::Third, None)
+            .tables()
+            .is_ok_and(|with| tree(&with) != tree(&without))
     })
 }
 
@@ -239,7 +243,8 @@ fn read(
     let Some(text) = text.filter(|text| text.len() <= Model::MAX_BYTES) else {
         return Err(too_large());
     };
-    let plain = (grammar == Grammar::Third && host.is_none()).then(|| Parser::without_values(&text));
+    let plain =
+        (grammar == Grammar::Third && host.is_none()).then(|| Parser::without_values(&text));
     let tables = || Parser { settings, ..Parser::new(&text, grammar, host) }.tables();
     let mut model = match plain.flatten().map_or_else(tables, Ok) {
         Ok(model) => model,
@@ -263,16 +268,22 @@ fn read(
 
 fn check_settings(model: &Model, settings: &[(String, String)]) -> Result<(), Diagnostics> {
     let constants = || model.constants().map(|(name, _)| name);
-    let Some((name, _)) = settings.iter().find(|(set, _)| constants().all(|name| name != set)) else {
+    let Some((name, _)) = settings.iter().find(|(set, _)| constants().all(|name| name != set))
+    else {
         return Ok(());
     };
     let listed: Vec<_> = constants().take(MAX_REPORTED).map(quoted).collect();
     let help = match nearest(name, constants()) {
-        _ if listed.is_empty() => "it has none: a constant is declared as in `const N = 3`".to_owned(),
+        _ if listed.is_empty() => {
+            "it has none: a constant is declared as in `const N = 3`".to_owned()
+        }
         Some(near) if name.len() > 2 => format!("did you mean {}?", quoted(near)),
         _ => format!("it has {}", listed.join(", ")),
     };
-    Err(Diagnostics::whole(format!("the model has no constant {} to set", quoted(name)), Some(&help)))
+    Err(Diagnostics::whole(
+        format!("the model has no constant {} to set", quoted(name)),
+        Some(&help),
+    ))
 }
 
 impl Model {

@@ -67,7 +67,8 @@ impl Parser<'_> {
 
     fn outline_constants(&mut self, keyword: usize) -> usize {
         let mut end = self.after_expression(keyword + 3);
-        while [end, end + 1, end + 2].map(|at| self.kind(at)) == [Tok::Comma, Tok::Name, Tok::Equals]
+        while [end, end + 1, end + 2].map(|at| self.kind(at))
+            == [Tok::Comma, Tok::Name, Tok::Equals]
         {
             end = self.after_expression(end + 3);
         }
@@ -106,7 +107,11 @@ impl Parser<'_> {
 
     /// The token after a name, and after its list if it has one that opens so.
     fn after_list(&self, name: usize, open: Tok) -> usize {
-        if self.bracket_after(name) == Some(open) { self.after_brackets(name + 1) } else { name + 1 }
+        if self.bracket_after(name) == Some(open) {
+            self.after_brackets(name + 1)
+        } else {
+            name + 1
+        }
     }
 
     /// The token after the bracket that closes this one, or the first that no expression has.
@@ -158,6 +163,7 @@ impl Parser<'_> {
 
     /// Whether the token can come after an expression, but not after a definition.
     fn ends_expression(&self, at: usize) -> bool {
-        matches!(self.kind(at), Tok::Close | Tok::CloseSquare | Tok::Comma) || self.is_word(at, "then")
+        matches!(self.kind(at), Tok::Close | Tok::CloseSquare | Tok::Comma)
+            || self.is_word(at, "then")
     }
 }

@@ -2,11 +2,11 @@
 
 use super::cursor::List;
 use super::lexer::{Tok, Token};
-use super::{Parsed, Parser};
 use super::lists::Passed;
+use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
-use crate::model::{Diagnostic, Grammar, Scalar, UseId};
 use crate::model::tree::Kind;
+use crate::model::{Diagnostic, Grammar, Scalar, UseId};
 
 impl Parser<'_> {
     /// Whether the next token is a `!` or `?` that makes `name`, just before it, a channel.
@@ -53,8 +53,10 @@ impl Parser<'_> {
             && !matches!(self.kind(operand + 1), Tok::Bang | Tok::Query);
         if self.kind(self.at) == Tok::Plus && is_number && is_alone {
             let (payload, operand) = (self.word(self.at - 1), self.word(operand));
-            let message =
-                format!("this `+` is a choice between the output and an input on {}", quoted(operand));
+            let message = format!(
+                "this `+` is a choice between the output and an input on {}",
+                quoted(operand)
+            );
             let meant = quoted(&format!("x!({payload} + {operand})"));
             let help = format!("an expression as a payload needs brackets, as in {meant}");
             self.warn(Diagnostic::warning(self.peek().span, message).help(help));

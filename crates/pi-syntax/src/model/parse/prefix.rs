@@ -35,9 +35,7 @@ impl Parser<'_> {
                 let channel = self.channel(name)?;
                 self.output(channel)
             }
-            Tok::Name if !self.process_at(self.at) => {
-                Err(self.unexpected("a process").into())
-            }
+            Tok::Name if !self.process_at(self.at) => Err(self.unexpected("a process").into()),
             _ if self.restriction_at(self.at) => self.restriction(),
             Tok::Name if self.reads_values() => match self.control()? {
                 Some(kind) => Ok(kind),
@@ -54,7 +52,8 @@ impl Parser<'_> {
         let meaning = self.scope.get(self.peek().symbol);
         let is_process = meaning.definition.is_some() || is_capitalised(self.word(self.at));
         let is_name = meaning.binder.is_some() || (self.host.is_some() && meaning.free);
-        self.kind(self.at + 1) == Tok::Colon || (self.index_at(self.at + 1) && (is_name || !is_process))
+        self.kind(self.at + 1) == Tok::Colon
+            || (self.index_at(self.at + 1) && (is_name || !is_process))
     }
 
     /// Records the name that was just read as a channel, with its indices and labels.
@@ -112,7 +111,9 @@ impl Parser<'_> {
         }
         let names = match bracket {
             Some(Tok::OpenAngle) => return self.angled(token),
-            Some(open) if self.reads_values() && (self.is_library || self.list_at(self.at).is_none()) => {
+            Some(open)
+                if self.reads_values() && (self.is_library || self.list_at(self.at).is_none()) =>
+            {
                 return self.with_values(token, open);
             }
             Some(_) => self.list()?,
@@ -167,11 +168,14 @@ impl Parser<'_> {
     fn with_values(&mut self, token: Token, open: Tok) -> Parsed<Kind> {
         let meaning = self.scope.get(token.symbol);
         let has_range = self.is_word(self.at + 2, "in");
-        if let Some(definition) = meaning.definition.filter(|_| !has_range || meaning.binder.is_none()) {
+        if let Some(definition) =
+            meaning.definition.filter(|_| !has_range || meaning.binder.is_none())
+        {
             let arguments = self.passed()?;
             return self.call(token, definition, arguments);
         }
-        let is_call = meaning.binder.is_none() && is_capitalised(self.spelling(token)) && !has_range;
+        let is_call =
+            meaning.binder.is_none() && is_capitalised(self.spelling(token)) && !has_range;
         if is_call || open == Tok::OpenSquare {
             self.passed()?;
             return self.undefined_in_squares(token);
@@ -270,14 +274,22 @@ impl Parser<'_> {
     }
 
     /// Checks the call that was just read. An initialiser passes one argument without writing it.
-    pub(super) fn check_arity(&mut self, name: Token, callee: DefinitionId, written: u32, unwritten: u32) {
+    pub(super) fn check_arity(
+        &mut self,
+        name: Token,
+        callee: DefinitionId,
+        written: u32,
+        unwritten: u32,
+    ) {
         let callee = &self.model.definitions[callee.index()];
         if callee.arity == written + unwritten {
             return;
         }
         let called = quoted(&callee.name);
         let message = match callee.arity.checked_sub(unwritten) {
-            Some(takes) => format!("{called} takes {}, but is given {written}", counted(takes, "argument")),
+            Some(takes) => {
+                format!("{called} takes {}, but is given {written}", counted(takes, "argument"))
+            }
             None => format!("{called} has no parameter for the object's own name"),
         };
         let mut error = Diagnostic::error(self.since(name.span.start), message);
@@ -287,7 +299,8 @@ impl Parser<'_> {
                 error = error.help("an object gets its own name as its first argument");
             }
         } else if self.host.is_none() && unwritten == 0 && OBJECTS.contains(&&*callee.name) {
-            error = error.help(format!("an object is declared, as in `new x = {}. P`", callee.name));
+            error =
+                error.help(format!("an object is declared, as in `new x = {}. P`", callee.name));
         }
         self.fail(error);
     }
@@ -305,7 +318,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn suggest(&self, diagnostic: Diagnostic, token: Token) -> Diagnostic {
-        if OBJECTS.into_iter().chain(OPERATIONS).any(|name| name == self.spelling(token)) && self.reads_values() {
+        if OBJECTS.into_iter().chain(OPERATIONS).any(|name| name == self.spelling(token))
+            && self.reads_values()
+        {
             return diagnostic.help("the built-in one is known only in a model that declares a built-in object, as in `global m = Mutex`");
         }
         let definitions = self.host.map_or(&self.model, Model::written).definitions.iter();

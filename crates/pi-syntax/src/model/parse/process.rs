@@ -153,9 +153,9 @@ impl Parser<'_> {
             _ => {
                 self.open(kind, span, stack);
                 let after = self.at;
-                    for (binder, start) in std::mem::take(&mut self.initialisers) {
-                        self.at = start;
-                        self.initialiser(binder, stack.open.last().copied())?;
+                for (binder, start) in std::mem::take(&mut self.initialisers) {
+                    self.at = start;
+                    self.initialiser(binder, stack.open.last().copied())?;
                 }
                 self.at = after;
                 Ok(false)
@@ -184,7 +184,11 @@ impl Parser<'_> {
         let token = self.peek();
         let error = match token.kind {
             Tok::Dot => Diagnostic::error(token.span, "only a prefix can be followed by `.`"),
-            Tok::Name if self.reads_values() && self.is_else() && self.process_on_line_at(self.at + 1) => {
+            Tok::Name
+                if self.reads_values()
+                    && self.is_else()
+                    && self.process_on_line_at(self.at + 1) =>
+            {
                 Diagnostic::error(token.span, "this `else` belongs to no `if`")
                     .help("an arm ends at the first `|` or `+`: put it in parentheses")
             }

@@ -119,7 +119,10 @@ impl Parser<'_> {
                 let name = self.expect(Tok::Name, "a name to restrict")?;
                 let binder = self.bind(name.symbol, name.span, node, Binding::Restricted);
                 // An initialiser can use any name of the list, so it is read once all are bound.
-                if self.reads_values() && let (_, end) = self.initialiser_at(self.at) && end > self.at {
+                if self.reads_values()
+                    && let (_, end) = self.initialiser_at(self.at)
+                    && end > self.at
+                {
                     self.initialisers.push((binder, self.at));
                     self.at = end;
                 }

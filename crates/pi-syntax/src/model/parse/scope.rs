@@ -29,7 +29,12 @@ pub(super) struct Scope {
 
 impl Scope {
     pub fn new(symbols: usize) -> Self {
-        Self { meanings: vec![Meaning::default(); symbols], bound: Vec::new(), lapsed: Vec::new(), settled: 0 }
+        Self {
+            meanings: vec![Meaning::default(); symbols],
+            bound: Vec::new(),
+            lapsed: Vec::new(),
+            settled: 0,
+        }
     }
 
     pub fn restart(&mut self) {
@@ -105,7 +110,13 @@ impl Parser<'_> {
         BinderId(self.model.binders.len() as u32)
     }
 
-    pub(super) fn bind(&mut self, symbol: Symbol, span: Span, node: Option<NodeId>, binding: Binding) -> BinderId {
+    pub(super) fn bind(
+        &mut self,
+        symbol: Symbol,
+        span: Span,
+        node: Option<NodeId>,
+        binding: Binding,
+    ) -> BinderId {
         let id = self.next_binder();
         let name = self.symbols.spelling(symbol).into();
         let hides = self.scope.get(symbol).definition.is_some();
@@ -117,7 +128,11 @@ impl Parser<'_> {
     }
 
     /// Binds parameters or received names, which must differ.
-    pub(super) fn bind_list(&mut self, names: impl Iterator<Item = usize>, node: Option<NodeId>) -> BinderId {
+    pub(super) fn bind_list(
+        &mut self,
+        names: impl Iterator<Item = usize>,
+        node: Option<NodeId>,
+    ) -> BinderId {
         let first = self.next_binder();
         for at in names {
             let token = self.token(at);

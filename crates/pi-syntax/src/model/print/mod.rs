@@ -114,7 +114,6 @@ impl<'m, 'a> Printer<'m, 'a> {
         }
         tokens
     }
-
 }
 
 impl Use<'_> {
@@ -183,11 +182,13 @@ impl fmt::Display for Model {
 fn declarations(model: &Model, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let constants = model.constants().map(|(name, value)| format!("{name} = {value}"));
     let initialisers = model.forms.initialisers.iter();
-    let objects: HashMap<_, _> = initialisers.filter_map(|(&at, &name)| Some((name, model.node(at)?))).collect();
-    let globals = model.binders().take(model.values.private).map(|name| match objects.get(&name.id()) {
-        Some(initialiser) => format!("{}{initialiser}", name.name()),
-        None => name.name().to_owned(),
-    });
+    let objects: HashMap<_, _> =
+        initialisers.filter_map(|(&at, &name)| Some((name, model.node(at)?))).collect();
+    let globals =
+        model.binders().take(model.values.private).map(|name| match objects.get(&name.id()) {
+            Some(initialiser) => format!("{}{initialiser}", name.name()),
+            None => name.name().to_owned(),
+        });
     for (keyword, list) in [("const", Vec::from_iter(constants)), ("global", globals.collect())] {
         if !list.is_empty() {
             writeln!(f, "{keyword} {};", list.join(", "))?;

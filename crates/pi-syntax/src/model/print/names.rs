@@ -6,7 +6,8 @@ use super::walk::{Spelled, Walk};
 use crate::model::expression::Precedence;
 use crate::model::tree::{Binding, Kind};
 use crate::model::{
-    Binary, Binder, BinderId, Binders, Definition, Expression, Items, Node, Part, Referent, Term, Unary, Use,
+    Binary, Binder, BinderId, Binders, Definition, Expression, Items, Node, Part, Referent, Term,
+    Unary, Use,
 };
 
 /// An expression that is being printed.
@@ -33,7 +34,9 @@ impl<'m> Walk<'m, '_, '_> {
         let binder = name.model().binder(id)?;
         let is_inside = self.is_under_root(name.node());
         match binder.node() {
-            Some(node) => (!is_inside || self.is_under_root(node)).then(|| (binder.name().into(), true)),
+            Some(node) => {
+                (!is_inside || self.is_under_root(node)).then(|| (binder.name().into(), true))
+            }
             None if is_inside => None,
             None => Some(self.carried.get(&id).cloned().unwrap_or((binder.name().into(), false))),
         }
@@ -69,11 +72,13 @@ impl<'m> Walk<'m, '_, '_> {
             let spelled = self.spelled(name);
             return self.token(spelled, part);
         };
-        let is_settled = |referent| matches!(referent, Referent::Bound(id) if self.settled(name, id).is_some());
+        let is_settled =
+            |referent| matches!(referent, Referent::Bound(id) if self.settled(name, id).is_some());
         match (!name.referents().any(is_settled)).then(|| self.asked(name)).flatten() {
             Some(value) => self.token((value.into(), false), part),
             None => {
-                let angled = matches!((name.node().kind(), part), (Kind::Output { .. }, Part::Use(_)));
+                let angled =
+                    matches!((name.node().kind(), part), (Kind::Output { .. }, Part::Use(_)));
                 self.whole(Shown { name, part, angled }, expression);
             }
         }
@@ -83,18 +88,20 @@ impl<'m> Walk<'m, '_, '_> {
     pub fn test(&mut self, test: Use<'m>) {
         let (node, part) = (test.node(), Part::Node(test.node().id()));
         let is_word = |operand: &Expression| match operand {
-            Expression::Name(Referent::Bound(id)) => {
-                !matches!(test.model().binders[id.index()].binding, Binding::Constant | Binding::Index)
-            }
+            Expression::Name(Referent::Bound(id)) => !matches!(
+                test.model().binders[id.index()].binding,
+                Binding::Constant | Binding::Index
+            ),
             Expression::Integer(number) => *number >= 0,
             other => matches!(other, Expression::Name(_) | Expression::Truth(_)),
         };
         // Without parentheses, these would be read as a match and as an input.
         let is_ambiguous = match (node.term(), test.expression()) {
             _ if test.model().origins.written.is_some() => false,
-            (Term::Guard(..), Some(Expression::Binary(Binary::Equal | Binary::Different, left, right))) => {
-                is_word(left) && is_word(right)
-            }
+            (
+                Term::Guard(..),
+                Some(Expression::Binary(Binary::Equal | Binary::Different, left, right)),
+            ) => is_word(left) && is_word(right),
             (Term::Assert(_, None, _), None) => {
                 test.referent() == Referent::Hole || test.model().forms.assert_is_name
             }
@@ -111,17 +118,27 @@ impl<'m> Walk<'m, '_, '_> {
     fn whole(&mut self, shown: Shown<'m>, expression: &Expression) {
         let written = shown.name.as_written();
         let plain = written.map(|name| Expression::Name(name.referent()));
-        self.expression(shown, (expression, written.and_then(Use::expression).or(plain.as_ref())), Precedence::Or);
+        self.expression(
+            shown,
+            (expression, written.and_then(Use::expression).or(plain.as_ref())),
+            Precedence::Or,
+        );
     }
 
     /// Prints it in parentheses if it is looser than `loosest`.
-    fn expression(&mut self, mut shown: Shown<'m>, (expression, written): Operand<'_>, loosest: Precedence) {
+    fn expression(
+        &mut self,
+        mut shown: Shown<'m>,
+        (expression, written): Operand<'_>,
+        loosest: Precedence,
+    ) {
         let precedence = match expression {
             Expression::Unary(operator, _) => operator.precedence(),
             Expression::Binary(operator, ..) => operator.precedence(),
             _ => Precedence::Atom,
         };
-        let is_bracketed = precedence < loosest || (shown.angled && precedence == Precedence::Comparison);
+        let is_bracketed =
+            precedence < loosest || (shown.angled && precedence == Precedence::Comparison);
         let (model, part) = (shown.name.model(), shown.part);
         let put = |walk: &mut Self, text: &'m str| walk.token((text.into(), false), part);
         if is_bracketed {
@@ -139,7 +156,8 @@ impl<'m> Walk<'m, '_, '_> {
             Expression::Integer(number) => self.constant(shown, written, number),
             Expression::Truth(truth) => self.constant(shown, written, truth),
             Expression::Unary(operator, only) => {
-                let is_numeral = constant_name(shown, written.and_then(|it| it.operands().next())).is_none();
+                let is_numeral =
+                    constant_name(shown, written.and_then(|it| it.operands().next())).is_none();
                 // `-1` is one number, and not the negation of another.
                 let (before, after) = match (operator, &**only) {
                     (Unary::Not, _) => ("not ", ""),
@@ -168,12 +186,15 @@ impl<'m> Walk<'m, '_, '_> {
                 put(self, model.label(*label).unwrap_or_default());
             }
             Expression::Items(items) => {
-                put(self, match items {
-                    Items::Empty => "none(",
-                    Items::Push(..) => "push(",
-                    Items::Front(_) => "front(",
-                    Items::Rest(_) => "rest(",
-                });
+                put(
+                    self,
+                    match items {
+                        Items::Empty => "none(",
+                        Items::Push(..) => "push(",
+                        Items::Front(_) => "front(",
+                        Items::Rest(_) => "rest(",
+                    },
+                );
                 operand(self, inside, Precedence::Or);
                 put(self, if matches!(items, Items::Push(..)) { ", " } else { "" });
                 operand(self, inside, Precedence::Or);
@@ -199,7 +220,8 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     fn constant(&mut self, shown: Shown<'m>, written: Option<&Expression>, value: &dyn ToString) {
-        let text = constant_name(shown, written).map_or_else(|| value.to_string().into(), Into::into);
+        let text =
+            constant_name(shown, written).map_or_else(|| value.to_string().into(), Into::into);
         self.token((text, false), shown.part);
     }
 
@@ -223,7 +245,12 @@ impl<'m> Walk<'m, '_, '_> {
         whole
     }
 
-    pub fn uses(&mut self, node: Node<'m>, ends: [&'m str; 2], names: impl Iterator<Item = Use<'m>>) -> ControlFlow<()> {
+    pub fn uses(
+        &mut self,
+        node: Node<'m>,
+        ends: [&'m str; 2],
+        names: impl Iterator<Item = Use<'m>>,
+    ) -> ControlFlow<()> {
         self.list(node, ends, names, |walk, name| {
             let part = Part::Use(name.id());
             match walk.keeps(part) {
@@ -239,10 +266,19 @@ impl<'m> Walk<'m, '_, '_> {
         let Term::Call(_, arguments) = node.term() else { return ControlFlow::Continue(()) };
         let shown = arguments.filter(|name| name.is_written() || node.object().is_some());
         let mut shown = shown.skip(usize::from(node.initialises().is_some())).peekable();
-        if shown.peek().is_some() { self.uses(node, ["(", ")"], shown) } else { ControlFlow::Continue(()) }
+        if shown.peek().is_some() {
+            self.uses(node, ["(", ")"], shown)
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
-    pub fn binders(&mut self, at: Node<'m>, ends: [&'m str; 2], names: Binders<'m>) -> ControlFlow<()> {
+    pub fn binders(
+        &mut self,
+        at: Node<'m>,
+        ends: [&'m str; 2],
+        names: Binders<'m>,
+    ) -> ControlFlow<()> {
         let mut initialisers = at.children().peekable();
         self.list(at, ends, names, |walk, name| {
             walk.binder(at, name);
@@ -277,7 +313,9 @@ impl<'m> Walk<'m, '_, '_> {
     fn bounds(&mut self, at: Node<'m>, name: BinderId, [open, close]: [&'m str; 2]) {
         let Some(bounds) = at.model().forms.bounds.get(&name) else { return };
         let between = if bounds.inclusive { "..=" } else { ".." };
-        for (before, bound) in [open, between].into_iter().zip(bounds.uses(at.model()).into_iter().flatten()) {
+        for (before, bound) in
+            [open, between].into_iter().zip(bounds.uses(at.model()).into_iter().flatten())
+        {
             self.put(before, at);
             self.value(bound, Part::Node(at.id()));
         }
@@ -291,4 +329,3 @@ fn constant_name<'m>(shown: Shown<'m>, written: Option<&Expression>) -> Option<&
     let binder = shown.name.as_written()?.model().binder(*id)?;
     (binder.binding() == Binding::Constant).then(|| binder.name())
 }
-

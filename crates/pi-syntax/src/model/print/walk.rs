@@ -11,8 +11,8 @@ use super::{Printer, Token};
 use crate::model::spelling::{is_barred, is_capitalised, is_marked};
 use crate::model::tree::{Chain, Kind};
 use crate::model::{
-    BinderId, Binders, Children, Definition, DefinitionId, Expression, Node, Part, Referent, Role, Term,
-    Test, Use, Uses,
+    BinderId, Binders, Children, Definition, DefinitionId, Expression, Node, Part, Referent, Role,
+    Term, Test, Use, Uses,
 };
 
 /// The loosest construct that may stand somewhere without parentheses.
@@ -65,7 +65,10 @@ pub(super) struct Walk<'m, 'a, 'w> {
 }
 
 /// Returns the new spellings that it used.
-pub(super) fn walk<'m>(printer: &Printer<'m, '_>, emit: &mut dyn FnMut(Token<'m>, bool)) -> HashSet<String> {
+pub(super) fn walk<'m>(
+    printer: &Printer<'m, '_>,
+    emit: &mut dyn FnMut(Token<'m>, bool),
+) -> HashSet<String> {
     let mut walk = Walk {
         printer,
         emit,
@@ -132,7 +135,8 @@ impl<'m> Walk<'m, '_, '_> {
         let Some(then) = call.origin().then.and_then(|then| call.model().definition(then)) else {
             return;
         };
-        for (parameter, argument) in then.parameters().zip(arguments.filter(|it| !it.is_written())) {
+        for (parameter, argument) in then.parameters().zip(arguments.filter(|it| !it.is_written()))
+        {
             let spelled = self.spelled(argument);
             self.carried.insert(parameter.id(), spelled);
         }
@@ -170,7 +174,13 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     /// `(first).second`. The first part stops short of the continuation `until`.
-    fn sequence(&mut self, node: Node<'m>, [first, second]: [Node<'m>; 2], until: Option<DefinitionId>, place: Place) {
+    fn sequence(
+        &mut self,
+        node: Node<'m>,
+        [first, second]: [Node<'m>; 2],
+        until: Option<DefinitionId>,
+        place: Place,
+    ) {
         self.pending.extend([Task::Print(second, place.last()), Task::Put(".", node)]);
         // `Name.P` is an input where a variable has the name of the definition.
         if !matches!(first.kind(), Kind::Call { .. }) || node.model().forms.hides_definition {
@@ -265,7 +275,8 @@ impl<'m> Walk<'m, '_, '_> {
             }
             (Term::New(names, _), _) => {
                 self.binders(node, ["new ", ". "], names)?;
-                self.pending.extend(node.children().last().map(|body| Task::Print(body, place.last())));
+                self.pending
+                    .extend(node.children().last().map(|body| Task::Print(body, place.last())));
             }
             (Term::Replicate(then), _) => {
                 self.put("!", node);
@@ -285,7 +296,9 @@ impl<'m> Walk<'m, '_, '_> {
     fn written_form(&mut self, node: Node<'m>, place: Place) {
         let mut parts = node.children();
         match (node.kind(), parts.next(), parts.next()) {
-            (Kind::Sequence, Some(first), Some(second)) => self.sequence(node, [first, second], None, place),
+            (Kind::Sequence, Some(first), Some(second)) => {
+                self.sequence(node, [first, second], None, place)
+            }
             (Kind::Over(chain, index), Some(body), _) => {
                 self.put(if chain == Chain::Par { "par " } else { "sum " }, node);
                 node.model().binder(index).into_iter().for_each(|index| self.binder(node, index));
@@ -296,11 +309,20 @@ impl<'m> Walk<'m, '_, '_> {
         }
     }
 
-    fn input(&mut self, channel: Use<'m>, names: Binders<'m>, then: Node<'m>, place: Place) -> ControlFlow<()> {
+    fn input(
+        &mut self,
+        channel: Use<'m>,
+        names: Binders<'m>,
+        then: Node<'m>,
+        place: Place,
+    ) -> ControlFlow<()> {
         let node = channel.node();
         let (bracketed, like_a_call) = match channel.expression() {
             // In a text with no other sign of values, `x[i]` would be read as an undefined call.
-            Some(name) => (false, matches!(name, Expression::Index(..)) && node.model().origins.written.is_none()),
+            Some(name) => (
+                false,
+                matches!(name, Expression::Index(..)) && node.model().origins.written.is_none(),
+            ),
             None => {
                 let (spelled, _) = self.spelled(channel);
                 (reads_otherwise(&spelled), is_capitalised(&spelled) || channel.is_also_defined())
