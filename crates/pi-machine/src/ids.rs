@@ -79,7 +79,7 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    /// Stands for a missing side in a stored step, which has no room for a tag.
+    /// Stands for the gate of the main process, in a table that has no room for a tag.
     pub const NONE: Site = Site { node: NodeId(u32::MAX), unfolding: UnfoldingId(u32::MAX) };
 
     #[inline]

@@ -267,8 +267,11 @@ impl Machine {
         self.settle()
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_watched(&self, name: Name) -> bool {
+        if matches!(self.watch, Watch::Nothing) {
+            return false;
+        }
         self.watch.covers(&self.code.values, name, |root| match self.run.log.names.origin(root) {
             Origin::Restricted(binder) => self.watch.is_binder(binder),
             _ => self.watch.is_global(root),

@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use pi_syntax::model::BinderId;
 
 use super::names::Names;
+use super::packed::PackedSites;
 use crate::error::{Fault, next_id, push};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Host, Sides, Stepper, ToSend};
@@ -24,7 +25,7 @@ pub(crate) struct Log {
     /// criterion can look into one.
     pub unopened: BTreeSet<(Site, UnfoldingId)>,
     pub names: Names,
-    steps: Vec<[Site; 2]>,
+    steps: PackedSites,
     /// The channel and then the payloads of each step but `tau`.
     passed: Vec<Name>,
     starts: Vec<usize>,
@@ -71,7 +72,8 @@ impl<'l> Entry<'l> {
 impl Log {
     pub fn new(code: Arc<Code>, gates: Vec<Site>) -> Log {
         let names = Names::new(&code);
-        let (unopened, steps, passed, starts) = Default::default();
+        let steps = PackedSites::new(code.model.nodes().len());
+        let (unopened, passed, starts) = Default::default();
         Log { code, gates, unopened, names, steps, passed, starts }
     }
 
@@ -105,8 +107,7 @@ impl Log {
 
     #[inline]
     pub fn sides(&self, step: StepId) -> Sides<Site> {
-        let [sender, receiver] = self.steps[step.index()];
-        Sides { sender: sender.get(), receiver: receiver.get() }
+        self.steps.get(step.index())
     }
 
     pub fn step_ids(&self) -> impl DoubleEndedIterator<Item = StepId> + use<> {
@@ -115,30 +116,32 @@ impl Log {
 
     /// The prefixes that the steps consumed, in order.
     pub fn consumed(&self) -> impl Iterator<Item = Site> {
-        self.steps.as_flattened().iter().filter_map(|side| side.get())
+        self.step_ids().flat_map(|step| self.sides(step).iter())
     }
 
     /// The `index`th payload of a step, if a thread sent one.
     pub fn payload(&self, step: StepId, index: usize) -> Option<Instance> {
-        let [sender, _] = self.steps.get(step.index())?;
-        let (first, arity) = self.code.op(sender.get()?.node).passed()?;
+        let sender = (step.index() < self.len()).then(|| self.sides(step).sender)??;
+        let (first, arity) = self.code.op(sender.node).passed()?;
         let part = || Part::Use(nth(first, index as u32));
         (index < arity as usize).then(|| Instance { unfolding: sender.unfolding, part: part() })
     }
 
     /// How many names a step passed, with its channel.
     #[inline]
-    fn width(&self, step: usize) -> usize {
-        let [sender, receiver] = self.steps[step];
-        let prefix = sender.get().unwrap_or(receiver);
-        self.code.op(prefix.node).subject().map_or(0, |(_, arity)| arity as usize + 1)
+    fn width(&self, sides: Sides<Site>) -> usize {
+        let subject =
+            sides.sender.or(sides.receiver).and_then(|at| self.code.op(at.node).subject());
+        subject.map_or(0, |(_, arity)| arity as usize + 1)
     }
 
     pub fn entry(&self, id: StepId) -> Entry<'_> {
         let block = id.index() / STRIDE;
-        let skipped: usize = (block * STRIDE..id.index()).map(|step| self.width(step)).sum();
-        let passed = &self.passed[self.starts[block] + skipped..][..self.width(id.index())];
-        Entry { id, sides: self.sides(id), passed }
+        let skipped: usize =
+            (block * STRIDE..id.index()).map(|step| self.width(self.steps.get(step))).sum();
+        let sides = self.sides(id);
+        let passed = &self.passed[self.starts[block] + skipped..][..self.width(sides)];
+        Entry { id, sides, passed }
     }
 
     pub fn entries(&self) -> Entries<'_> {
@@ -166,7 +169,7 @@ impl Log {
                 self.names.let_out(name, step);
             }
         }
-        push(&mut self.steps, [sides.sender, sides.receiver].map(|side| side.unwrap_or(Site::NONE)))
+        self.steps.push(sides)
     }
 }
 
@@ -191,8 +194,8 @@ impl<'l> Iterator for Entries<'l> {
     #[inline]
     fn next(&mut self) -> Option<Entry<'l>> {
         let id = StepId(self.steps.next()?);
-        let passed = self.passed.split_off(..self.log.width(id.index()))?;
-        Some(Entry { id, sides: self.log.sides(id), passed })
+        let sides = self.log.sides(id);
+        Some(Entry { id, sides, passed: self.passed.split_off(..self.log.width(sides))? })
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -204,8 +207,9 @@ impl DoubleEndedIterator for Entries<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
         let id = StepId(self.steps.next_back()?);
-        let passed = self.passed.split_off(self.passed.len() - self.log.width(id.index())..)?;
-        Some(Entry { id, sides: self.log.sides(id), passed })
+        let sides = self.log.sides(id);
+        let passed = self.passed.split_off(self.passed.len() - self.log.width(sides)..)?;
+        Some(Entry { id, sides, passed })
     }
 }
 

@@ -10,6 +10,7 @@ pub mod groups;
 mod idle;
 pub mod log;
 pub mod names;
+mod packed;
 pub mod replay;
 pub mod run;
 pub mod sent;

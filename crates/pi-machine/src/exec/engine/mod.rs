@@ -143,7 +143,7 @@ impl Engine {
     }
 
     /// The channel of an open prefix: none for `tau`.
-    #[inline]
+    #[inline(always)]
     pub fn channel(&self, code: &Code, prefix: Closure) -> Option<Name> {
         code.op(prefix.node).subject().map(|(channel, _)| self.value(code, prefix.frame, channel))
     }

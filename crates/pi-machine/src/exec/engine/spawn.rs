@@ -39,7 +39,10 @@ impl<H: Host> Stepper<'_, H> {
     ) -> Result<Option<Name>, Fault> {
         let (code, engine) = (self.code, &mut *self.engine);
         engine.message.clear();
-        let channel = prefixes.sender.or(prefixes.receiver).and_then(|at| engine.channel(code, at));
+        let channel = prefixes.sender.or(prefixes.receiver).and_then(
+            #[inline(always)]
+            |at| engine.channel(code, at),
+        );
         if let Some(sender) = prefixes.sender {
             if let Some((first, arity)) = code.op(sender.node).passed() {
                 for i in 0..arity {
