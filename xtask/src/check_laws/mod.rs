@@ -42,7 +42,7 @@ use self::report::Report;
 
 /// Every law, in the order of the table.
 fn laws() -> Vec<Law> {
-    [spec::laws(), machine::laws()].into_iter().flatten().collect()
+    [spec::laws(), machine::laws(), machine::laws_with_values()].into_iter().flatten().collect()
 }
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use pi_machine::{Criterion, Dependence, Finding, Machine, Outcome, Query, Run, V
 
 use super::reduction::search;
 use super::runs::{is_valid, loads_back};
-use super::scenario::{Protocol, Scenario};
+use super::scenario::Scenario;
 use super::states::States;
 use crate::check_laws::coverage::{Coverage, Kinds};
 
@@ -20,7 +20,7 @@ pub static ANSWERS: Kinds = Kinds {
     ],
 };
 
-pub fn decides(case: &Scenario<Protocol>, coverage: &mut Coverage) -> Result<()> {
+pub fn decides<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let query = Query::default().world(case.world).max_states(1_000);
     let found = search(case, &query.clone().blocked(), true)?.finding;
     if let Finding::Found(run) = &found {
@@ -64,7 +64,7 @@ fn stay_still(run: &Run) -> Result<bool> {
     Ok(states.fates[0].iter().any(|fate| fate.moves))
 }
 
-pub fn never_move(case: &Scenario<Protocol>, coverage: &mut Coverage) -> Result<()> {
+pub fn never_move<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let run = case.run()?;
     let others_move = stay_still(&run)?;
     if !run.blocked().is_empty() {
@@ -73,7 +73,7 @@ pub fn never_move(case: &Scenario<Protocol>, coverage: &mut Coverage) -> Result<
     Ok(())
 }
 
-pub fn reordering(case: &Scenario<Protocol>, coverage: &mut Coverage) -> Result<()> {
+pub fn reordering<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let run = case.run()?;
     let other = run.reorder(case.dice().seed())?;
     let Verdict::Equivalent(pairs) = run.equivalence(&other) else {

@@ -9,7 +9,7 @@ use pi_machine::{Correspondence, Dependence, Machine, Run, Step, StepId, Verdict
 use pi_syntax::model::Node;
 
 use super::kinds::leaked_names;
-use super::scenario::{Leaky, Scenario};
+use super::scenario::Scenario;
 use super::wanted::{Wanted, criterion, parts};
 use crate::check_laws::coverage::{Coverage, Kinds};
 use crate::check_laws::dice::Dice;
@@ -19,7 +19,7 @@ pub static LEAKS: Kinds = Kinds {
     names: &["closed", "using no leak", "the same first leaks", "other first leaks"],
 };
 
-pub fn same_slices(case: &Scenario<Leaky>, coverage: &mut Coverage) -> Result<()> {
+pub fn same_slices<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     for _ in 0..4 {
         let other = same_prefixes(case, &run, &mut dice)?;
@@ -39,7 +39,7 @@ pub fn same_slices(case: &Scenario<Leaky>, coverage: &mut Coverage) -> Result<()
 }
 
 /// A run that takes, in a random order, as many steps as it can between the same prefixes.
-fn same_prefixes(case: &Scenario<Leaky>, run: &Run, dice: &mut Dice) -> Result<Run> {
+fn same_prefixes<L>(case: &Scenario<L>, run: &Run, dice: &mut Dice) -> Result<Run> {
     let prefixes = |step: Step| [step.sender(), step.receiver()].map(|side| side.map(Node::id));
     let mut left = run.steps().map(prefixes).collect_vec();
     let mut machine = Machine::new(case.model.clone(), &case.options())?;

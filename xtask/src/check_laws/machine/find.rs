@@ -7,7 +7,7 @@ use pi_machine::{Finding, Limit, Machine, Outcome, Query};
 use pi_syntax::model::Model;
 
 use super::runs::{is_valid, loads_back};
-use super::scenario::{Scenario, Small};
+use super::scenario::Scenario;
 use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static SEARCHES: Kinds = Kinds {
@@ -65,7 +65,7 @@ pub fn channels(model: &Model) -> impl Iterator<Item = &str> {
     model.globals().chain(restricted.map(|binder| binder.name()))
 }
 
-pub fn agrees(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
+pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let (mut query, mut options) = (Query::default().world(case.world), case.options());
     let channel = dice.some(channels(&case.model), 1).pop().filter(|_| dice.one_in(2));

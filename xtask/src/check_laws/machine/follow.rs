@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use pi_machine::{Error, Machine};
 
-use super::scenario::{Scenario, Small};
+use super::scenario::Scenario;
 use super::shapes::{Shape, last_shape, successors};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
@@ -16,7 +16,7 @@ pub static TYPED: Kinds = Kinds {
 /// The most steps that an error lists.
 const LISTED: usize = 40;
 
-pub fn listed(case: &Scenario<Small>, coverage: &mut Coverage) -> Result<()> {
+pub fn listed<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let machine = case.machine(case.steps - case.steps.min(1))?;
     let Some(all) = refusal(&machine, "nowhere")? else { bail!("an impossible step was taken") };
     let typed = type_back(&machine, &all, coverage)?;

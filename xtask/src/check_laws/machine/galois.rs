@@ -8,12 +8,12 @@ use pi_machine::{Criterion, Dependence, Impact, Run};
 use pi_syntax::model::Part;
 
 use super::kinds;
-use super::scenario::{Scenario, Whole};
+use super::scenario::Scenario;
 use super::wanted::{self, Wanted, criterion, parts, parts_under};
 use crate::check_laws::coverage::Coverage;
 use crate::check_laws::dice::Dice;
 
-pub fn connection(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn connection<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     kinds::count(&run, coverage)?;
     for dependence in [Dependence::Data, Dependence::Causal] {

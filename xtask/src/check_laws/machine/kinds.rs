@@ -81,7 +81,7 @@ pub fn leaked_names(run: &Run, step: Step) -> impl Iterator<Item = pi_machine::N
     let outside = step.sender().is_none() || step.receiver().is_none();
     let sent = if step.sender().is_none() { step.payloads() } else { &[] };
     let used = step.channel().filter(|_| outside).into_iter().chain(sent.iter().copied());
-    used.filter(|&name| matches!(run.origin(name), Origin::Restricted(_)))
+    used.filter(|&name| matches!(run.origin(name), Origin::Restricted(_) | Origin::Global(_)))
 }
 
 fn surroundings(prefix: Node, count: &mut impl FnMut(bool, &'static str)) {

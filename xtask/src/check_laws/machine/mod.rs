@@ -10,6 +10,7 @@ mod galois;
 mod generate;
 mod kinds;
 pub mod leaks;
+mod places;
 mod programs;
 mod protocols;
 mod reduction;
@@ -21,8 +22,10 @@ mod shorten;
 mod states;
 mod sweeps;
 mod undo;
+mod values;
 mod wanted;
 
+use self::scenario::{Leaky, Linear, Protocol, Small, SmallValues, Values, Whole};
 use super::law::Law;
 
 pub fn laws() -> Vec<Law> {
@@ -35,49 +38,72 @@ pub fn laws() -> Vec<Law> {
             .central("a slice that keeps some of the steps"),
         Law::new("machine-equivalence", "section 3", 4_000, core::equivalence)
             .central("a run with another interleaving"),
-        Law::new("machine-galois", "Theorem 10", 12_000, galois::connection)
+        Law::new("machine-galois", "Theorem 10", 12_000, galois::connection::<Whole>)
             .central("a slice that keeps some of the steps")
             .covering(&kinds::STEPS),
-        Law::new("machine-sweeps", "not stated", 4_000, sweeps::follow_the_rules)
+        Law::new("machine-sweeps", "not stated", 4_000, sweeps::follow_the_rules::<Whole>)
             .central("a slice that keeps some of the steps"),
-        Law::new("slice-replays", "section 1", 8_000, programs::replays)
+        Law::new("slice-replays", "section 1", 8_000, programs::replays::<Whole>)
             .central("a slice that keeps some of the steps")
             .covering(&programs::TEXTS),
-        Law::new("slice-minimal", "section 1", 8_000, programs::minimal)
+        Law::new("slice-minimal", "section 1", 8_000, programs::minimal::<Linear>)
             .central("a slice that keeps a step"),
-        Law::new("reorder", "Theorem 16", 6_000, runs::reordering)
+        Law::new("reorder", "Theorem 16", 6_000, runs::reordering::<Whole>)
             .central("another order")
             .covering(&runs::RUNS),
-        Law::new("equivalent-runs", "Theorem 16", 6_000, equivalent::same_slices)
+        Law::new("equivalent-runs", "Theorem 16", 6_000, equivalent::same_slices::<Leaky>)
             .central("causal slices that keep different leaks")
             .covering(&equivalent::LEAKS),
-        Law::new("shrink", "not stated", 2_500, runs::shrinking)
+        Law::new("shrink", "not stated", 2_500, runs::shrinking::<Whole>)
             .central("a run that loses some of its steps"),
-        Law::new("shorten", "not stated", 2_000, shorten::ends_alike)
+        Law::new("shorten", "not stated", 2_000, shorten::ends_alike::<Whole>)
             .central("a run that gets shorter")
             .covering(&shorten::ENDINGS),
-        Law::new("undo", "not stated", 1_500, undo::undoing)
+        Law::new("undo", "not stated", 1_500, undo::undoing::<Whole>)
             .central("a later step goes with it, and another stays")
             .covering(&undo::UNDOS),
-        Law::new("find", "not stated", 2_500, find::agrees)
+        Law::new("find", "not stated", 2_500, find::agrees::<Small>)
             .central("both find none")
             .covering(&find::SEARCHES),
-        Law::new("find-reduced", "not stated", 4_000, reduction::agrees)
+        Law::new("find-reduced", "not stated", 4_000, reduction::agrees::<Protocol>)
             .central("a search that leaves out states")
             .covering(&reduction::VERDICTS),
-        Law::new("find-blocked", "not stated", 2_000, blocked::decides)
+        Law::new("find-blocked", "not stated", 2_000, blocked::decides::<Protocol>)
             .central("a blocked thread, though no run gets stuck")
             .covering(&blocked::ANSWERS),
-        Law::new("blocked-sure", "not stated", 1_500, blocked::never_move)
+        Law::new("blocked-sure", "not stated", 1_500, blocked::never_move::<Protocol>)
             .central("a blocked thread beside others that move"),
-        Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering)
+        Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering::<Protocol>)
             .central("another order, with a withdrawal"),
-        Law::new("follow", "not stated", 3_000, follow::listed)
+        Law::new("follow", "not stated", 3_000, follow::listed::<Small>)
             .central("a step that needs more than its names")
             .covering(&follow::TYPED),
-        Law::new("print-parse", "not stated", 2_000, runs::printing)
+        Law::new("print-parse", "not stated", 2_000, runs::printing::<Whole>)
             .central("a model with a definition"),
-        Law::new("save-load", "not stated", 2_000, runs::files)
+        Law::new("save-load", "not stated", 2_000, runs::files::<Whole>)
+            .central("a run with a communication"),
+    ]
+}
+
+/// The same laws on models with values. Each has a stream of cases of its own.
+pub fn laws_with_values() -> Vec<Law> {
+    vec![
+        Law::new("values-galois", "Theorem 10", 1_500, galois::connection::<Values>)
+            .central("a slice that keeps some of the steps"),
+        Law::new("values-sweeps", "not stated", 1_000, sweeps::follow_the_rules::<Values>)
+            .central("a slice that keeps some of the steps"),
+        Law::new("values-replays", "section 1", 2_000, programs::replays::<Values>)
+            .central("a slice that keeps some of the steps"),
+        Law::new("values-minimal", "section 1", 1_000, programs::minimal::<Values>)
+            .central("a slice that keeps a step"),
+        Law::new("values-reorder", "Theorem 16", 1_500, runs::reordering::<Values>)
+            .central("another order"),
+        Law::new("values-equivalent", "Theorem 16", 1_000, equivalent::same_slices::<SmallValues>),
+        Law::new("values-shrink", "not stated", 1_000, runs::shrinking::<Values>)
+            .central("a run that loses some of its steps"),
+        Law::new("values-print-parse", "not stated", 1_000, runs::printing::<Values>)
+            .central("a model with a definition"),
+        Law::new("values-save-load", "not stated", 1_000, runs::files::<Values>)
             .central("a run with a communication"),
     ]
 }

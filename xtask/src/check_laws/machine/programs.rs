@@ -9,7 +9,7 @@ use pi_syntax::model::{Node, Part, Term};
 
 use super::kinds::{keeps_some_steps, leaked_names};
 use super::rerun::{Rerun, Script};
-use super::scenario::{Linear, Scenario, Whole};
+use super::scenario::Scenario;
 use super::wanted::{self, Wanted, criterion, parts};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
@@ -33,7 +33,8 @@ fn script<'r>(
     let steps =
         kept.map(|step| (step, (0..step.payloads().len()).map(|i| needed(step, i)).collect()));
     let offers = wanted::offers(run, wanted).into_iter().map(|(_, offer)| offer);
-    Script { run, steps: steps.collect(), offers: offers.collect() }
+    let fault = run.fault().filter(|_| wanted.iter().any(|it| matches!(it, Wanted::Outcome)));
+    Script { run, steps: steps.collect(), offers: offers.collect(), fault }
 }
 
 /// Whether the criterion itself has the payloads of a step.
@@ -41,7 +42,7 @@ fn is_asked(wanted: &[Wanted], step: Step) -> bool {
     wanted.iter().any(|wanted| matches!(wanted, Wanted::Step(id) if *id == step.id()))
 }
 
-pub fn replays(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn replays<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let wanted = wanted::visible(&run, &mut dice);
     let slice = criterion(&run, &wanted)?.slice(Dependence::Causal);
@@ -52,7 +53,7 @@ pub fn replays(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     }
     let needed = |step: Step, i| is_asked(&wanted, step) || slice.keeps_payload(step.id(), i);
     let script = script(&slice, &wanted, needed);
-    match script.rerun(&slice.text())? {
+    match script.rerun(|part| slice.keeps(part))? {
         Rerun::Impossible => bail!(
             "for {wanted:?} of {:?}, the slice cannot take {:?}:\n{}",
             run.steps().collect_vec(),
@@ -71,22 +72,32 @@ pub fn replays(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-pub fn minimal(case: &Scenario<Linear>, coverage: &mut Coverage) -> Result<()> {
+pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let wanted = wanted::visible(&run, &mut dice);
     let slice = criterion(&run, &wanted)?.slice(Dependence::Causal);
     let script = script(&slice, &wanted, |step, _| is_asked(&wanted, step));
-    if !uses_each_node_once(&run, &wanted)? || asks_for_a_hole(&script) || leaks_twice(&script) {
+    let is_linear = match run.model().has_values() {
+        true => uses_each_prefix_once(&script),
+        false => uses_each_node_once(&run, &wanted)?,
+    };
+    if !is_linear || asks_for_a_hole(&script) || leaks_twice(&script) {
         return Ok(());
     }
     ensure!(
-        script.rerun(&slice.text())? == Rerun::Done,
+        script.rerun(|part| slice.keeps(part))? == Rerun::Done,
         "for {wanted:?} the slice does not replay"
     );
     let model = run.model();
-    for part in dice.some(parts(model).filter(|&part| slice.keeps(part)), 16) {
-        let text = model.sliced_text(|other| other != part && slice.keeps(other));
-        let rerun = script.rerun(&text)?;
+    let kept = parts(model).filter(|&part| slice.keeps(part)).map(|part| model.original(part));
+    for part in dice.some(kept.unique(), 16) {
+        let keeps = |other| model.original(other) != part && slice.keeps(other);
+        // A part of a built-in definition stands nowhere in the text.
+        let text = model.sliced_text(keeps);
+        if model.has_values() && text == slice.text() {
+            continue;
+        }
+        let rerun = script.rerun(keeps)?;
         ensure!(rerun != Rerun::Done, "for {wanted:?}, {} also replays as\n{text}", slice.text());
         if rerun == Rerun::GaveUp {
             coverage.gave_up();
@@ -103,6 +114,14 @@ pub fn minimal(case: &Scenario<Linear>, coverage: &mut Coverage) -> Result<()> {
         coverage.count(&TEXTS, kind);
     }
     Ok(())
+}
+
+/// Otherwise one copy of a written prefix might do for another.
+fn uses_each_prefix_once(script: &Script) -> bool {
+    let taken =
+        script.steps.iter().flat_map(|(step, _)| [step.sender(), step.receiver()]).flatten();
+    let prefixes = taken.chain(script.offers.iter().map(|offer| offer.prefix));
+    prefixes.filter(|prefix| !prefix.is_built_in()).map(|prefix| prefix.span().start).all_unique()
 }
 
 /// With one call to each definition, that is so if no replication is entered twice.
@@ -146,5 +165,7 @@ fn leaks_twice(script: &Script) -> bool {
     let steps = || script.steps.iter().map(|&(step, _)| step);
     let let_out = || steps().filter(|step| step.receiver().is_none()).flat_map(Step::payloads);
     let mut used = steps().flat_map(|step| leaked_names(script.run, step));
-    used.any(|name| let_out().filter(|&&other| other == name).count() > 1)
+    let gives =
+        |sent, name| std::iter::successors(Some(name), |&it| script.run.base(it)).contains(&sent);
+    used.any(|name| let_out().filter(|&&sent| gives(sent, name)).count() > 1)
 }

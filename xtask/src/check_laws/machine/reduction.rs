@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use pi_machine::{Finding, Limit, Query, Search};
 
 use super::find::channels;
-use super::scenario::{Protocol, Scenario};
+use super::scenario::Scenario;
 use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static VERDICTS: Kinds = Kinds {
@@ -22,7 +22,7 @@ pub static VERDICTS: Kinds = Kinds {
 
 const STATES: usize = 400;
 
-pub fn agrees(case: &Scenario<Protocol>, coverage: &mut Coverage) -> Result<()> {
+pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let query = Query::default().world(case.world).max_states(STATES);
     let mut dice = case.dice();
     let bad = channels(&case.model).find(|&name| name == "bad").filter(|_| !dice.one_in(3));

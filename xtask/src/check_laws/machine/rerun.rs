@@ -1,11 +1,12 @@
 //! Runs a text again, and searches its moves for given steps. It knows nothing of dependence.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
-use pi_machine::{Machine, Name, Offer, Options, Origin, Run, Step};
-use pi_syntax::model::{Model, Node, NodeId, Term};
+use anyhow::{Context, Result};
+use pi_machine::{Fault, Machine, Name, Offer, Options, Origin, Run, Step};
+use pi_syntax::model::{Model, Part};
+
+use super::places::Places;
 
 /// How many moves a search may try. Threads that look alike make it exponential.
 const BUDGET: usize = 4_000;
@@ -17,6 +18,8 @@ pub struct Script<'r> {
     pub steps: Vec<(Step<'r>, Vec<bool>)>,
     /// What must be on offer after them.
     pub offers: Vec<Offer<'r>>,
+    /// The fault that they must end in.
+    pub fault: Option<Fault<'r>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,21 +35,20 @@ type Pairs = Vec<(Name, Name)>;
 
 struct Search<'s, 'r> {
     script: &'s Script<'r>,
-    /// From the nodes of the new model to those of the script's.
-    nodes: HashMap<NodeId, NodeId>,
+    places: &'s Places,
     tried: usize,
     /// Some state on the way had more steps than the machine lists.
     truncated: bool,
 }
 
 impl Script<'_> {
-    /// `text` is that of the script's model, or of a slice of it.
-    pub fn rerun(&self, text: &str) -> Result<Rerun> {
-        let model = Arc::new(Model::parse(text).with_context(|| format!("in {text}"))?);
-        let mut search = Search { script: self, nodes: HashMap::new(), tried: 0, truncated: false };
-        for (new, old) in roots(&model).zip(roots(self.run.model())) {
-            search.pair_nodes(new, old)?;
-        }
+    /// Runs the text of a slice of the script's model.
+    pub fn rerun(&self, keeps: impl Fn(Part) -> bool) -> Result<Rerun> {
+        let text = self.run.model().sliced_text(&keeps);
+        let model = Arc::new(Model::parse(&text).with_context(|| format!("in {text}"))?);
+        let places =
+            Places::new(self.run.model(), &keeps, &model).with_context(|| format!("in {text}"))?;
+        let mut search = Search { script: self, places: &places, tried: 0, truncated: false };
         let machine = Machine::new(model, &Options::default().world(self.run.world()))?;
         Ok(match search.from(&machine, &Pairs::new())? {
             // Erasing its arguments makes the rounds of an unguarded recursion alike, so fewer are listed.
@@ -56,32 +58,22 @@ impl Script<'_> {
     }
 }
 
-fn roots(model: &Model) -> impl Iterator<Item = Node<'_>> {
-    model.definitions().map(|definition| definition.body()).chain([model.main()])
-}
-
 impl Search<'_, '_> {
-    fn pair_nodes(&mut self, new: Node, old: Node) -> Result<()> {
-        if matches!(new.term(), Term::Hole) {
-            return Ok(());
-        }
-        let alike = std::mem::discriminant(&new.term()) == std::mem::discriminant(&old.term());
-        let alike = alike && new.children().count() == old.children().count();
-        ensure!(alike, "`{new}` is no slice of `{old}`");
-        self.nodes.insert(new.id(), old.id());
-        new.children().zip(old.children()).try_for_each(|(new, old)| self.pair_nodes(new, old))
-    }
-
     fn from(&mut self, machine: &Machine, pairs: &Pairs) -> Result<Rerun> {
         let Some((step, needed)) = self.script.steps.get(machine.steps()) else {
             let run = machine.clone().finish()?;
-            let done = self.script.offers.iter().all(|offer| self.is_offered(offer, &run, pairs));
+            let wrong = |fault: Fault| fault.expression().name().to_owned();
+            let done = self.script.offers.iter().all(|offer| self.is_offered(offer, &run, pairs))
+                && self.script.fault.is_none_or(|old| run.fault().map(wrong) == Some(wrong(old)));
             return Ok(if done { Rerun::Done } else { Rerun::Impossible });
         };
         self.truncated |= machine.is_truncated();
-        let wanted = [step.sender(), step.receiver()].map(|side| side.map(Node::id));
+        let wanted = [step.sender(), step.receiver()]
+            .map(|side| side.map(|old| self.places.of_old(old.id())));
         for next in machine.moves() {
-            if [next.sender(), next.receiver()].map(|side| side.map(|n| self.nodes[&n])) != wanted {
+            if [next.sender(), next.receiver()].map(|side| side.map(|new| self.places.of_new(new)))
+                != wanted
+            {
                 continue;
             }
             self.tried += 1;
@@ -108,12 +100,23 @@ impl Search<'_, '_> {
 
     /// Whether two names can stand for each other, given those that do already.
     fn pair(&self, old: Name, new: Name, run: &Run, pairs: &mut Pairs) -> bool {
+        let script = self.script.run;
+        if script.label(old).path != run.label(new).path {
+            return false;
+        }
+        if let Some((old, new)) = script.base(old).zip(run.base(new)) {
+            return self.pair(old, new, run, pairs);
+        }
+        // Whether a scalar is also a free name depends on what the slice has erased.
+        if run.scalar(new).is_some() {
+            return script.scalar(old) == run.scalar(new);
+        }
         if let Some(&pair) = pairs.iter().find(|&&(one, other)| one == old || other == new) {
             return pair == (old, new);
         }
         pairs.push((old, new));
-        let spelling = self.script.run.label(old).spelling;
-        match (self.script.run.origin(old), run.origin(new)) {
+        let spelling = script.label(old).spelling;
+        match (script.origin(old), run.origin(new)) {
             // To a slice that does not mention a free name, it is one more of the environment's.
             (Origin::Free(_), Origin::Environment) => run.model().globals().all(|g| g != spelling),
             (one, other) => {
@@ -125,21 +128,29 @@ impl Search<'_, '_> {
 
     fn is_offered(&self, old: &Offer, run: &Run, pairs: &Pairs) -> bool {
         let offers = run.threads().flat_map(|thread| thread.offers());
-        offers.filter(|new| self.nodes[&new.prefix.id()] == old.prefix.id()).any(|new| {
-            match (old.channel, new.channel) {
-                (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs.clone()),
-                // A step that was dropped may be what opened the thread and made the name.
-                (Some(old), None) => matches!(self.script.run.origin(old), Origin::Restricted(_)),
-                // A call that is no longer recursive unfolds at once, and makes its names.
-                (None, Some(new)) => matches!(run.origin(new), Origin::Restricted(_)),
-                (None, None) => true,
-            }
-        })
+        offers
+            .filter(|new| {
+                self.places.of_new(new.prefix.id()) == self.places.of_old(old.prefix.id())
+            })
+            .any(|new| {
+                match (old.channel, new.channel) {
+                    (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs.clone()),
+                    // A step that was dropped may be what opened the thread and made the name.
+                    (Some(old), None) => {
+                        matches!(self.script.run.origin(old), Origin::Restricted(_))
+                    }
+                    // A call that is no longer recursive unfolds at once, and makes its names.
+                    (None, Some(new)) => matches!(run.origin(new), Origin::Restricted(_)),
+                    (None, None) => true,
+                }
+            })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use pi_syntax::model::{Node, Term};
+
     use super::*;
 
     #[test]
@@ -153,12 +164,14 @@ mod tests {
             let run = machine.finish().unwrap();
             let steps = run.steps().map(|step| (step, Vec::new())).collect();
             let offers = run.threads().flat_map(|thread| thread.offers()).collect();
-            let script = Script { run: &run, steps, offers };
-            let texts = [
-                "A(p, q, r) = b + ('b | A(_, _, _)); A(_, _, _)",
-                "A(p, q, r) = b + _; A(_, _, _)",
-            ];
-            texts.map(|text| script.rerun(text).unwrap())
+            let script = Script { run: &run, steps, offers, fault: None };
+            // `A(p, q, r) = b + ('b | A(_, _, _))`, and then `A(p, q, r) = b + _`.
+            let fork = run.model().nodes().find(|node| matches!(node.term(), Term::Par(_)));
+            [None, fork].map(|erased| {
+                let keeps =
+                    |part| matches!(part, Part::Node(id) if Some(id) != erased.map(Node::id));
+                script.rerun(keeps).unwrap()
+            })
         });
         let (erased_arguments, erased_sender): (Vec<_>, Vec<_>) = answers.map(Into::into).unzip();
         assert!(

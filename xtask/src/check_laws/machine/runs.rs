@@ -7,7 +7,7 @@ use pi_syntax::model::Model;
 
 use super::kinds::{communicates, keeps_some_steps};
 use super::rerun::{Rerun, Script};
-use super::scenario::{Scenario, Whole};
+use super::scenario::Scenario;
 use super::wanted::{self, Wanted, criterion, parts};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
@@ -32,6 +32,8 @@ fn shown(run: &Run) -> String {
         (slice.text(), slice.steps().collect_vec())
     });
     let about = (run.model().text(), run.world(), run.outcome(), run.sought());
+    let fault = run.fault().map(|fault| (fault.to_string(), fault.expression().id()));
+    let about = (about, run.model().settings(), fault);
     format!("{about:?}\n{steps:?}\n{:?}\n{slices:?}", threads.collect_vec())
 }
 
@@ -47,14 +49,14 @@ pub fn loads_back(run: &Run) -> Result<()> {
 /// gives up, the case neither fails nor counts.
 pub fn is_valid(run: &Run, coverage: &mut Coverage) -> Result<bool> {
     let steps = run.steps().map(|step| (step, vec![true; step.payloads().len()])).collect();
-    let rerun = Script { run, steps, offers: Vec::new() }.rerun(run.model().text())?;
+    let rerun = Script { run, steps, offers: Vec::new(), fault: run.fault() }.rerun(|_| true)?;
     if rerun == Rerun::GaveUp {
         coverage.gave_up();
     }
     Ok(rerun != Rerun::Impossible)
 }
 
-pub fn files(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn files<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let watched = dice.some(case.model.globals(), 1).pop().filter(|_| dice.one_in(2));
     let options = watched.into_iter().fold(case.options(), |options, name| options.until(name));
@@ -69,7 +71,7 @@ pub fn files(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     loads_back(&run.reorder(dice.seed())?).context("after reordering")
 }
 
-pub fn printing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn printing<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (model, mut dice) = (&*case.model, case.dice());
     coverage.checked_with(model.definitions().next().is_some());
     let printed = model.to_string();
@@ -85,7 +87,7 @@ pub fn printing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-pub fn reordering(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn reordering<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let other = run.reorder(dice.seed())?;
     let (Verdict::Equivalent(forth), Verdict::Equivalent(_)) =
@@ -134,7 +136,7 @@ pub fn reordering(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()>
 }
 
 /// A shrunk run is a valid run, reaches the criterion, has the same slice, and shrinks to itself.
-pub fn shrinking(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn shrinking<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let run = if dice.one_in(3) { run.reorder(dice.seed())? } else { run };
     let wanted = if dice.one_in(2) { wanted::any } else { wanted::visible }(&run, &mut dice);

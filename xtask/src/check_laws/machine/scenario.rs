@@ -7,20 +7,23 @@ use std::sync::Arc;
 use anyhow::Result;
 use itertools::Itertools;
 use pi_machine::{Machine, Options, Run, World};
-use pi_syntax::model::{Model, Node, Term};
+use pi_syntax::model::{Grammar, Model, Node, Term};
 
 use super::generate::{self, Dialect};
 use super::protocols;
+use super::values::{self, Size};
 use crate::check_laws::dice::Dice;
 use crate::check_laws::law::Case;
 
-/// A [`Dialect`] as a type, with the most steps that its runs take.
+/// A kind of random model, with the most steps that its runs take.
 pub trait Language: 'static {
-    const DIALECT: Dialect;
     const STEPS: usize;
 
-    fn model(dice: &mut Dice) -> String {
-        generate::model(dice, Self::DIALECT)
+    fn model(dice: &mut Dice) -> String;
+
+    /// What `--set` gives its constants.
+    fn settings(_: &mut Dice) -> Vec<(String, String)> {
+        Vec::new()
     }
 }
 
@@ -29,8 +32,11 @@ macro_rules! languages {
         pub struct $name;
 
         impl Language for $name {
-            const DIALECT: Dialect = Dialect::$name;
             const STEPS: usize = $steps;
+
+            fn model(dice: &mut Dice) -> String {
+                generate::model(dice, Dialect::$name)
+            }
         }
     )*};
 }
@@ -41,11 +47,36 @@ languages!(Core 7, Linear 10, Whole 24, Small 8, Leaky 6);
 pub struct Protocol;
 
 impl Language for Protocol {
-    const DIALECT: Dialect = Dialect::Small;
     const STEPS: usize = 12;
 
     fn model(dice: &mut Dice) -> String {
-        if dice.one_in(3) { generate::model(dice, Self::DIALECT) } else { protocols::model(dice) }
+        if dice.one_in(3) { Small::model(dice) } else { protocols::model(dice) }
+    }
+}
+
+/// Models with values, for runs and slices.
+pub struct Values;
+
+impl Language for Values {
+    const STEPS: usize = 24;
+
+    fn model(dice: &mut Dice) -> String {
+        values::model(dice, Size::Large)
+    }
+
+    fn settings(dice: &mut Dice) -> Vec<(String, String)> {
+        Vec::from_iter(dice.one_in(3).then(|| ("N".to_owned(), dice.below(4).to_string())))
+    }
+}
+
+/// Models with values and few states, for searches.
+pub struct SmallValues;
+
+impl Language for SmallValues {
+    const STEPS: usize = 10;
+
+    fn model(dice: &mut Dice) -> String {
+        values::model(dice, Size::Small)
     }
 }
 
@@ -86,7 +117,8 @@ impl<L> Scenario<L> {
 impl<L: Language> Case for Scenario<L> {
     fn generate(dice: &mut Dice) -> Self {
         let text = L::model(dice);
-        let model = Model::parse(&text).unwrap_or_else(|errors| panic!("{errors} in\n{text}"));
+        let model = Model::parse_with(&text, Grammar::Third, &L::settings(dice));
+        let model = model.unwrap_or_else(|errors| panic!("{errors} in\n{text}"));
         Scenario {
             model: Arc::new(model),
             world: dice.pick(&[World::Open, World::Closed]),
@@ -101,7 +133,11 @@ impl<L: Language> Case for Scenario<L> {
         let tries = move |(model, steps): (Arc<Model>, usize)| {
             std::iter::once(self.seed).chain(0..12).map(move |seed| self.with(&model, seed, steps))
         };
-        let models = simpler(&self.model).map(|model| (Arc::new(model), self.steps));
+        let models: Box<dyn Iterator<Item = Model>> = match self.model.has_values() {
+            true => Box::new(values::simpler(&self.model)),
+            false => Box::new(simpler(&self.model)),
+        };
+        let models = models.map(|model| (Arc::new(model), self.steps));
         models.chain((0..self.steps).map(|steps| (Arc::clone(&self.model), steps))).flat_map(tries)
     }
 }
@@ -109,7 +145,11 @@ impl<L: Language> Case for Scenario<L> {
 impl<L> fmt::Display for Scenario<L> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let closed = if self.world == World::Closed { " --closed" } else { "" };
-        write!(f, "{}\n# --seed {} --steps {}{closed}", self.model.text(), self.seed, self.steps)
+        write!(f, "{}\n# --seed {} --steps {}{closed}", self.model.text(), self.seed, self.steps)?;
+        self.model
+            .settings()
+            .iter()
+            .try_for_each(|(name, value)| write!(f, " --set {name}={value}"))
     }
 }
 

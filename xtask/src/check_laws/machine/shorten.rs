@@ -8,7 +8,7 @@ use pi_machine::{Criterion, Machine, Origin, Outcome, Run, Thread};
 use pi_syntax::model::NodeId;
 
 use super::runs::{is_valid, loads_back, saved};
-use super::scenario::{Scenario, Whole};
+use super::scenario::Scenario;
 use super::wanted::{self, criterion};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
@@ -24,7 +24,7 @@ pub static ENDINGS: Kinds = Kinds {
     ],
 };
 
-pub fn ends_alike(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn ends_alike<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let mut dice = case.dice();
     let watched = dice.some(case.model.globals(), 1).pop().filter(|_| dice.one_in(2));
     let options = watched.into_iter().fold(case.options(), |options, name| options.until(name));

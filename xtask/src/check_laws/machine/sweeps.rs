@@ -8,7 +8,7 @@ use pi_machine::{Criterion, Dependence, Edges, Graph, Run, StepId, Thread, Verte
 use pi_syntax::model::Part;
 
 use super::kinds::keeps_some_steps;
-use super::scenario::{Scenario, Whole};
+use super::scenario::Scenario;
 use super::wanted::{self, criterion, parts, parts_under};
 use crate::check_laws::coverage::Coverage;
 
@@ -20,7 +20,7 @@ enum Asked<'r> {
     In(Thread<'r>, Part),
 }
 
-pub fn follow_the_rules(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn follow_the_rules<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
     let run = if dice.one_in(3) { run.reorder(dice.seed())? } else { run };
     for dependence in [Dependence::Data, Dependence::Causal] {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use pi_machine::{Machine, Run, StepId, Verdict};
 
 use super::runs::{loads_back, saved};
-use super::scenario::{Scenario, Whole};
+use super::scenario::Scenario;
 use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static UNDOS: Kinds = Kinds {
@@ -19,7 +19,7 @@ const BUDGET: usize = 2_000;
 
 /// What remains is a run, and the largest without the step. Taking the removed steps again gives a
 /// run equivalent to the original.
-pub fn undoing(case: &Scenario<Whole>, coverage: &mut Coverage) -> Result<()> {
+pub fn undoing<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (taken, mut dice) = (case.run()?, case.dice());
     let mut run = taken.clone();
     if dice.one_in(3) {

@@ -3,13 +3,13 @@
 use anyhow::Result;
 use itertools::Itertools;
 use pi_machine::{Criterion, Offer, Run, StepId, Thread};
-use pi_syntax::model::{Model, Node, NodeId, Part, Referent, Term};
+use pi_syntax::model::{Model, Node, NodeId, Part, Referent, Term, Use};
 
 use crate::check_laws::dice::Dice;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Wanted<'r> {
-    /// The prefixes that the remaining threads wait on.
+    /// The fault, or else the prefixes that the remaining threads wait on.
     Outcome,
     Step(StepId),
     Action(StepId),
@@ -22,7 +22,8 @@ pub fn parts_under(root: Node<'_>) -> impl Iterator<Item = Part> {
     nodes.filter(|node| !matches!(node.term(), Term::Hole)).flat_map(|node| {
         // Of the padding that makes a body large, a little is enough.
         let most = if matches!(node.term(), Term::Output(..)) { 4 } else { usize::MAX };
-        let names = node.passed().take(most).filter(|name| name.referent() != Referent::Hole);
+        let is_hole = |name: &Use| name.referent() == Referent::Hole && name.expression().is_none();
+        let names = node.passed().take(most).filter(move |name| !is_hole(name));
         std::iter::once(node.id().into()).chain(names.map(|name| name.id().into()))
     })
 }
@@ -86,7 +87,7 @@ pub fn offers<'r>(run: &'r Run, wanted: &[Wanted<'r>]) -> Vec<(Thread<'r>, Offer
     let all = run.threads().flat_map(|thread| thread.offers().map(move |offer| (thread, offer)));
     let kept = |(thread, offer): &(Thread, Offer)| {
         wanted.iter().any(|wanted| match *wanted {
-            Wanted::Outcome => !offer.replicated,
+            Wanted::Outcome => !offer.replicated && !thread.is_idle() && run.fault().is_none(),
             Wanted::In(within, part) => {
                 within.id() == thread.id() && part == offer.prefix.id().into()
             }
