@@ -197,6 +197,7 @@ impl Model {
                 && is_marked(name.name())
                 && (written.map(|c| if is_prime(c) { '\'' } else { c })).eq(name.name().chars())
         };
+        let assert_stays_a_name = self.forms.assert_is_name && self.spans_without(keeps).is_empty();
         let overridden = &self.forms.overridden[..];
         let mut editor = Editor { text: &self.text, copied: 0, out: String::new(), overridden };
         // The kept `else 0`s that the text leaves out, by where they would stand.
@@ -232,7 +233,9 @@ impl Model {
                     editor.separate(node.span().start);
                 }
                 Term::Input(channel, ..)
-                    if node.is_like_an_assertion() && self.after(channel) == Some("(") =>
+                    if node.is_like_an_assertion()
+                        && !assert_stays_a_name
+                        && self.after(channel) == Some("(") =>
                 {
                     editor.insert(channel.span().end, "?");
                 }

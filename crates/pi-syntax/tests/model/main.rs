@@ -9,6 +9,8 @@ mod notations;
 mod random;
 mod reading;
 mod sliced;
+mod value_errors;
+mod values;
 
 use pi_syntax::model::Model;
 

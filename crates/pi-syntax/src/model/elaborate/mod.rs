@@ -19,6 +19,7 @@
 mod body;
 mod labels;
 mod names;
+mod objects;
 mod sequences;
 
 use std::collections::{HashMap, VecDeque};

@@ -121,6 +121,11 @@ impl<'w> Elaborator<'w> {
             && binding == Binding::Variable
         {
             let (range, span) = self.range(bounds)?;
+            if range.is_empty() {
+                let error =
+                    Diagnostic::error(span, "this range has no number for the environment to send");
+                return Err(error.help("`..` leaves out the end, and `..=` includes it").into());
+            }
             if length(&range) > MAX_RANGE {
                 let error =
                     Diagnostic::error(span, "this range has more than the limit of 65,536 numbers");

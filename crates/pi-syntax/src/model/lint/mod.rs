@@ -3,6 +3,7 @@
 mod arities;
 mod look_alikes;
 mod reach;
+mod sequences;
 mod words;
 
 use super::{Diagnostic, Model};
@@ -12,6 +13,7 @@ pub(super) fn warnings(model: &Model) -> Vec<Diagnostic> {
         reach::restrictions_that_miss,
         arities::arities,
         look_alikes::look_alikes,
+        sequences::names_that_do_not_carry_on,
         words::words_for_nil,
         words::joined_outputs,
     ];

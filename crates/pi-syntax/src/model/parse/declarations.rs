@@ -72,12 +72,15 @@ impl Parser<'_> {
         loop {
             let name = self.expect(Tok::Name, "the name of a constant")?;
             self.expect(Tok::Equals, "`=`")?;
-            let value = self.value_of(name);
-            // It is bound even so, since otherwise each of its uses would be an error too.
-            let bound = value.as_ref().map_or(Scalar::Integer(1), |value| *value);
-            self.model.values.constants.push((self.spelling(name).into(), bound));
+            let start = self.at;
+            // It gets a value even so, since otherwise each of its uses would be an error too.
+            let value = self.value_of(name).unwrap_or_else(|error| {
+                self.fail(*error);
+                self.at = self.after_expression(start);
+                Scalar::Integer(1)
+            });
+            self.model.values.constants.push((self.spelling(name).into(), value));
             self.bind_declared(name, Binding::Constant);
-            value?;
             if !self.eat(Tok::Comma) {
                 return Ok(());
             }

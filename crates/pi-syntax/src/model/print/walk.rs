@@ -329,7 +329,7 @@ impl<'m> Walk<'m, '_, '_> {
             }
         };
         self.value(channel, Part::Node(node.id()));
-        if node.is_like_an_assertion() {
+        if node.is_like_an_assertion() && !node.model().forms.assert_is_name {
             self.put("?", node);
         }
         if bracketed || names.len() > 0 {
