@@ -1,63 +1,99 @@
 //! A translation as changes to the original text, so that all the rest of it stays.
 
-use pi_syntax::model::{Diagnostic, Diagnostics, Model, Source, Span};
+use pi_syntax::model::{Diagnostic, Diagnostics, Grammar, Model, Source, Span};
 
-/// They do not overlap. Insertions at one place keep their order, and come before a replacement.
+/// Insertions at one place keep their order, and come before a replacement. An edit inside a
+/// replacement is dropped, and a replacement keeps the line ends of what it replaces.
 #[derive(Default)]
-pub struct Edits(Vec<(Span, String)>);
+pub struct Edits {
+    /// A span of the original, and the span of `written` that takes its place.
+    list: Vec<(Span, Span)>,
+    written: String,
+    /// The lines to add after the last.
+    appended: String,
+}
 
 impl Edits {
-    pub fn replace(&mut self, span: Span, text: impl Into<String>) {
-        self.0.push((span, text.into()));
+    pub fn replace(&mut self, span: Span, text: &str) {
+        let start = self.written.len() as u32;
+        self.written.push_str(text);
+        self.list.push((span, Span { start, end: self.written.len() as u32 }));
     }
 
-    pub fn insert(&mut self, at: u32, text: impl Into<String>) {
-        self.replace(Span { start: at, end: at }, text);
+    pub fn insert(&mut self, at: u32, text: &str) {
+        if !text.is_empty() {
+            self.replace(Span { start: at, end: at }, text);
+        }
     }
 
     pub fn extend(&mut self, later: Self) {
-        self.0.extend(later.0);
-    }
-
-    /// Adds a line after the last.
-    pub fn append(&mut self, text: &str, line: &str) {
-        let ended = text.ends_with('\n')
-            || self.0.last().is_some_and(|(span, added)| {
-                span.start as usize == text.len() && added.ends_with('\n')
-            });
-        self.insert(text.len() as u32, format!("{}{line}\n", if ended { "" } else { "\n" }));
-    }
-
-    /// Reads the edited text. Its errors point into the original.
-    pub fn model(mut self, source: &Source) -> Result<Model, Diagnostics> {
-        self.0.sort_by_key(|(span, _)| (span.start, span.end));
-        let (mut text, mut copied) = (String::new(), 0);
-        for (span, new) in &self.0 {
-            text.extend([&source.text()[copied..span.start as usize], new]);
-            copied = span.end as usize;
+        for (span, new) in later.list {
+            self.replace(span, &later.written[new.range()]);
         }
-        text.push_str(&source.text()[copied..]);
-        Model::parse(&text).map_err(|errors| {
-            source.errors(errors.errors().iter().map(|error| self.traced(error.clone())).collect())
+    }
+
+    pub fn append(&mut self, line: &str) {
+        self.appended.extend([line, "\n"]);
+    }
+
+    /// How many bytes have been written.
+    pub fn size(&self) -> usize {
+        self.written.len()
+    }
+
+    /// Reads the edited text, with these values for its constants. Errors point into the original.
+    pub fn model(
+        self,
+        source: &Source,
+        settings: &[(String, String)],
+    ) -> Result<Model, Diagnostics> {
+        let (text, changes) = self.apply(source.text());
+        let traced = |error: &Diagnostic| {
+            let mut error = error.clone();
+            for span in error.notes.iter_mut().map(|note| &mut note.span).chain([&mut error.span]) {
+                let [start, end] = [span.start, span.end].map(|at| original(&changes, at));
+                *span = Span { start, end };
+            }
+            error
+        };
+        Model::parse_with(&text, Grammar::Second, settings).map_err(|errors| match errors.text() {
+            "" => errors,
+            _ => source.errors(errors.errors().iter().map(traced).collect()),
         })
     }
 
-    fn traced(&self, mut error: Diagnostic) -> Diagnostic {
-        let notes = error.notes.iter_mut().map(|note| &mut note.span);
-        for span in notes.chain([&mut error.span]) {
-            *span = Span { start: self.original(span.start), end: self.original(span.end) };
+    /// The edited text, and each change as its span in the original and its span in that text.
+    fn apply(mut self, old: &str) -> (String, Vec<(Span, Span)>) {
+        let appended = std::mem::take(&mut self.appended);
+        if !appended.is_empty() {
+            let gap = if old.ends_with('\n') { "" } else { "\n" };
+            self.insert(old.len() as u32, &format!("{gap}{appended}"));
         }
-        error
+        self.list.sort_by_key(|(span, _)| (span.start, span.end));
+        let (mut text, mut copied) = (String::new(), 0);
+        let line_ends = |text: &str| text.matches('\n').count();
+        self.list.retain_mut(|(span, new)| {
+            if span.start < copied && span.end <= copied {
+                return false;
+            }
+            span.start = span.start.max(copied);
+            text.push_str(&old[copied as usize..span.start as usize]);
+            let (start, written) = (text.len() as u32, &self.written[new.range()]);
+            let lost = line_ends(&old[span.range()]).saturating_sub(line_ends(written));
+            text.extend([written, &"\n".repeat(lost)]);
+            (*new, copied) = (Span { start, end: text.len() as u32 }, span.end);
+            true
+        });
+        text.push_str(&old[copied as usize..]);
+        (text, self.list)
     }
+}
 
-    /// Where an offset of the edited text comes from.
-    fn original(&self, offset: u32) -> u32 {
-        let (mut copied, mut left) = (0, offset);
-        for (span, new) in &self.0 {
-            let Some(into) = left.checked_sub(span.start - copied) else { break };
-            let Some(after) = into.checked_sub(new.len() as u32) else { return span.start };
-            (copied, left) = (span.end, after);
-        }
-        copied + left
+/// Where an offset of the edited text comes from.
+fn original(changes: &[(Span, Span)], offset: u32) -> u32 {
+    match changes[..changes.partition_point(|(_, new)| new.start <= offset)].last() {
+        None => offset,
+        Some((old, new)) if offset < new.end => old.start,
+        Some((old, new)) => old.end + (offset - new.end),
     }
 }

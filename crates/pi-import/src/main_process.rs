@@ -4,46 +4,53 @@ use std::collections::HashSet;
 
 use pi_syntax::model::Span;
 
-use crate::tree::Definition;
+use crate::tree::{Definition, Kind, Tree, Written};
 use crate::{Checked, refuse};
 
 const LISTED: usize = 12;
 
-/// The one that is `wanted`, or else the one that nothing else calls, or else the only one of those
-/// with a restriction.
-pub fn choose<'d, 't>(
-    all: &'d [Definition<'t>],
-    wanted: Option<&str>,
-) -> Checked<&'d Definition<'t>> {
-    let Some(first) = all.first() else {
-        return refuse(
-            Span { start: 0, end: 0 },
-            "the file defines no process",
-            "write `Name = P;`",
-        );
+/// The one that nothing else calls, or else the only one of those with a restriction, or else the
+/// likeliest of those that the file's commands are `about`.
+pub fn guess<'d, 't>(tree: &'d Tree<'t>, about: &[String]) -> Checked<&'d Definition<'t>> {
+    let all = &tree.definitions;
+    let callees = |caller: &'d Definition<'t>| {
+        let callees = caller.ids().filter_map(|id| tree.callee(id));
+        callees.map(|callee| callee.name).filter(|&callee| callee != caller.name)
     };
-    if let Some(wanted) = wanted {
-        let message = format!("`--main` asks for `{wanted}`, which is not defined");
-        let found = all.iter().find(|definition| definition.name == wanted);
-        return found.map_or_else(|| refuse(first.span, message, ask(all.iter())), Ok);
+    let called: HashSet<_> = all.iter().flat_map(callees).collect();
+    let restricts = |definition: &&Definition<'_>| {
+        let mut kinds = definition.ids().map(|id| &tree[id].kind);
+        kinds.any(|kind| matches!(kind, Kind::Restrict(_, Written::Listed | Written::AllBut)))
+    };
+    let roots: Vec<_> = all.iter().filter(|it| !called.contains(it.name)).collect();
+    let restricting: Vec<_> = roots.iter().copied().filter(restricts).collect();
+    if let ([only], _) | (_, [only]) = (&roots[..], &restricting[..]) {
+        return Ok(only);
     }
-    let calls = all.iter().flat_map(|it| it.callees.iter().filter(|&&callee| callee != it.name));
-    let called: HashSet<_> = calls.collect();
-    let roots: Vec<_> =
-        all.iter().filter(|definition| !called.contains(&definition.name)).collect();
-    let restricting: Vec<_> = roots.iter().copied().filter(|root| root.restricts).collect();
-    let message = "it is not clear which definition is the main process";
-    match (&roots[..], &restricting[..]) {
-        ([only], _) | (_, [only]) => Ok(only),
-        ([], _) => refuse(first.span, message, ask(all.iter())),
-        ([root, ..], _) => refuse(root.span, message, ask(roots.iter().copied())),
+    let mut seen = HashSet::new();
+    let asked = about.iter().filter(|word| seen.insert(*word));
+    let asked = asked.filter_map(|word| tree.definition(tree.names.find(word)?));
+    if let Some(likeliest) = asked.min_by_key(|it| (!restricts(it), called.contains(it.name))) {
+        return Ok(likeliest);
     }
+    let candidates = if roots.is_empty() { all.iter().collect() } else { roots };
+    let candidates: Vec<_> = candidates.iter().map(|it| (it.name, it.span)).collect();
+    ask("it is not clear which definition is the main process", &candidates)
 }
 
-fn ask<'d, 't: 'd>(candidates: impl ExactSizeIterator<Item = &'d Definition<'t>>) -> String {
+/// Refuses a `--main` that is none of these definitions.
+pub fn undefined<T>(wanted: &str, definitions: &[(&str, Span)]) -> Checked<T> {
+    ask(&format!("`--main` asks for `{wanted}`, which is not defined"), definitions)
+}
+
+fn ask<T>(message: &str, candidates: &[(&str, Span)]) -> Checked<T> {
+    let Some(&(_, first)) = candidates.first() else {
+        let start = Span { start: 0, end: 0 };
+        return refuse(start, "the file defines no process", "write `Name = P;`");
+    };
     let more = if candidates.len() > LISTED { ", …" } else { "" };
-    let names: Vec<_> = candidates.take(LISTED).map(|it| format!("`{}`", it.name)).collect();
-    format!("give `--main` one of {}{more}", names.join(", "))
+    let names: Vec<_> = candidates.iter().take(LISTED).map(|(it, _)| format!("`{it}`")).collect();
+    refuse(first, message, format!("give `--main` one of {}{more}", names.join(", ")))
 }
 
 /// `Name`, or `Name(a, b)`.

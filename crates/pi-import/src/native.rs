@@ -3,47 +3,48 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use pi_syntax::model::{Model, Part, Referent, Span, Term};
+use pi_syntax::model::{Model, Node, Part, Referent, Span, Term};
 
 use crate::edits::Edits;
-use crate::main_process::{call, choose};
+use crate::main_process::{call, undefined};
 use crate::parameters::Analysis;
-use crate::tree::{Definition, Direction, Kind, NodeId, Tree};
+use crate::tree::{Direction, Kind, NodeId, Tree, Written};
 use crate::{Checked, refuse};
 
-/// Replaces the main process with a call of a definition. `model` is `text`, or `text` with a main
-/// process after it.
-pub fn set_main(text: &str, model: &Model, wanted: &str) -> Checked<Edits> {
-    let definition = |it: pi_syntax::model::Definition<'_>| {
-        let span = it.span();
-        let parameters = it.parameters().map(|name| &text[name.span().range()]).collect();
-        Definition {
-            name: &text[span.range()],
-            span,
-            parameters,
-            restricts: false,
-            callees: Vec::new(),
-        }
-    };
-    let definitions: Vec<_> = model.definitions().map(definition).collect();
-    let main = choose(&definitions, Some(wanted))?;
-    let mut edits = Edits::default();
-    for span in model.erased_spans(|part| part != Part::Node(model.main().id())) {
-        if let Some(old) = text.get(span.range()) {
-            edits.replace(span, "\n".repeat(old.matches('\n').count()));
+/// The parameters of the definition that is `wanted`.
+pub fn parameters(model: &Model, wanted: &str) -> Checked<Vec<String>> {
+    let written = |span: Span| &model.text()[span.range()];
+    match model.definitions().find(|it| written(it.span()) == wanted) {
+        Some(found) => Ok(found.parameters().map(|it| written(it.span()).to_owned()).collect()),
+        None => {
+            let all: Vec<_> =
+                model.definitions().map(|it| (written(it.span()), it.span())).collect();
+            undefined(wanted, &all)
         }
     }
-    edits.append(text, &call(main.name, &main.parameters));
-    Ok(edits)
+}
+
+/// Replaces the main process. `model` is `text`, or `text` with a main process after it.
+pub fn set_main(text: &str, model: &Model, main: &str) -> Edits {
+    let mut edits = Edits::default();
+    let old = model.erased_spans(|part| part != Part::Node(model.main().id()));
+    for span in old.into_iter().filter(|span| span.end as usize <= text.len()) {
+        edits.replace(span, "");
+    }
+    edits.append(main);
+    edits
 }
 
 /// Passes each restricted name to the definitions under it that use it free.
 pub fn reach_into_definitions(model: &Model) -> Checked<Edits> {
     let tree = tree(model);
-    let analysis = Analysis::new(&tree)?;
-    let is_restriction = |node: pi_syntax::model::Node<'_>| matches!(node.term(), Term::New(..));
-    let passed: HashSet<_> =
-        model.definitions().flat_map(|it| analysis.parameters(it.name())).collect();
+    let analysis = Analysis::passing_every_name(&tree)?;
+    let added = |definition: &str| {
+        let names = tree.names.find(definition).into_iter().flat_map(|it| analysis.parameters(it));
+        names.map(|name| tree.names.word(name)).collect::<Vec<_>>()
+    };
+    let is_restriction = |node: Node<'_>| matches!(node.term(), Term::New(..));
+    let passed: HashSet<_> = model.definitions().flat_map(|it| added(it.name())).collect();
     let mut others = model.binders().filter(|binder| !binder.node().is_some_and(is_restriction));
     if let Some(binder) = others.find(|binder| passed.contains(binder.name())) {
         let message = format!(
@@ -54,11 +55,11 @@ pub fn reach_into_definitions(model: &Model) -> Checked<Edits> {
     }
     let mut edits = Edits::default();
     let mut extend = |name: &str, last: Option<Span>, bare: Span| {
-        let added: Vec<_> = analysis.parameters(name).collect();
+        let added = added(name);
         match last {
             _ if added.is_empty() => {}
-            Some(last) => edits.insert(last.end, format!(", {}", added.join(", "))),
-            None => edits.replace(bare, call(name, added)),
+            Some(last) => edits.insert(last.end, &format!(", {}", added.join(", "))),
+            None => edits.replace(bare, &call(name, added)),
         }
     };
     for definition in model.definitions() {
@@ -78,30 +79,33 @@ pub fn reach_into_definitions(model: &Model) -> Checked<Edits> {
 /// Node `n` of the model is node `n` of the tree. Directions play no part without relabelling.
 fn tree(model: &Model) -> Tree<'_> {
     let mut tree = Tree::default();
+    let id_of = |node: Node<'_>| NodeId(node.id().index() as u32);
     for node in model.nodes() {
         let kind = match node.term() {
-            Term::New(names, _) => {
-                Kind::Restrict(Rc::new(names.map(|it| it.name()).zip(0..).collect()))
+            Term::New(binders, _) => {
+                let set = binders.map(|it| tree.names.named(it.name())).zip(0..).collect();
+                Kind::Restrict(Rc::new(set), Written::Listed)
             }
-            Term::Call(callee, _) => Kind::Call(callee.name()),
+            Term::Call(callee, _) => Kind::Call(tree.names.named(callee.name())),
             _ => Kind::Group,
         };
-        let id = tree.add(kind, node.span(), Vec::new());
-        tree.nodes[id.0].parent = node.parent().map(|parent| NodeId(parent.id().index()));
+        let id = tree.add(kind, node.span(), &[]);
+        tree[id].parent = node.parent().map(id_of);
     }
     for definition in model.definitions() {
-        let body = NodeId(definition.body().id().index());
-        tree.add(Kind::Body(definition.name()), definition.span(), vec![body]);
+        let name = tree.names.named(definition.name());
+        tree.add(Kind::Body(name), definition.span(), &[id_of(definition.body())]);
     }
     for name in model.uses().filter(|name| matches!(name.referent(), Referent::Global(_))) {
         let node = name.node();
         // A call's own sort is its definition's, so its arguments stand beside it.
         let parent = match node.term() {
-            Term::Call(..) => tree.nodes[node.id().index()].parent,
-            _ => Some(NodeId(node.id().index())),
+            Term::Call(..) => tree[id_of(node)].parent,
+            _ => Some(id_of(node)),
         };
-        let id = tree.add(Kind::Action(name.name(), Direction::In), name.span(), Vec::new());
-        tree.nodes[id.0].parent = parent;
+        let channel = tree.names.named(name.name());
+        let id = tree.add(Kind::Action(channel, Direction::In), name.span(), &[]);
+        tree[id].parent = parent;
     }
     tree
 }

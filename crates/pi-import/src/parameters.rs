@@ -5,47 +5,79 @@
 //! or in a definition that takes it too. Both are least fixed points, found with a work list.
 
 use std::cell::Cell;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
+use crate::globals::globals;
+use crate::names::Name;
 use crate::tree::{Direction, Kind, NodeId, Tree};
 use crate::{Checked, refuse};
 
 /// Names times calls is quadratic. Past this many steps the translation would be too large anyway.
 const MAX_WORK: usize = 20_000_000;
 
+/// The steps that passing every name may take: so many for any file, and so many for each node.
+const MODEST_WORK: (usize, usize) = (50_000, 20);
+
 pub struct Analysis<'a, 't> {
     pub tree: &'a Tree<'t>,
-    /// The sort of each node, in the names that some restriction or relabelling mentions.
-    sorts: HashSet<(NodeId, &'t str, Direction)>,
-    mentioned: HashSet<&'t str>,
-    parameters: HashMap<&'t str, BTreeSet<&'t str>>,
-    work: Cell<usize>,
+    /// The sort of each node, in the names that are mentioned.
+    sorts: HashSet<(NodeId, Name, Direction)>,
+    /// The variables, and the names that some restriction, relabelling or call mentions.
+    mentioned: HashSet<Name>,
+    /// The restricted names that are declared `global` and not passed. If this is `Some`, the
+    /// analysis is right only for what the main process reaches.
+    pub globals: Option<HashSet<Name>>,
+    /// For each definition, in the order of their words.
+    parameters: HashMap<Name, BTreeMap<&'t str, Name>>,
+    work_left: Cell<usize>,
 }
 
 /// What a name comes to, on the way up from where it is used.
-pub struct Meaning<'t> {
-    pub name: &'t str,
+pub struct Meaning {
+    pub name: Name,
     pub restriction: Option<NodeId>,
     /// The definition that it is free in.
-    definition: Option<&'t str>,
+    definition: Option<Name>,
 }
 
 impl<'a, 't> Analysis<'a, 't> {
-    pub fn new(tree: &'a Tree<'t>) -> Checked<Self> {
+    /// Passes every name if that is cheap, since the translation is then right for any main process.
+    /// Otherwise it is made for `main`, whose arguments are spelled as in `free`.
+    pub fn new(tree: &'a Tree<'t>, main: NodeId, free: &[String]) -> Checked<Self> {
+        let modest = MODEST_WORK.0 + MODEST_WORK.1 * tree.ids().len();
+        let analysis = Self::of(tree, tree.ids(), None, modest.min(MAX_WORK)).or_else(|_| {
+            let reached = tree.reached([main], |_, _| true);
+            let mut globals = globals(tree, main, &reached);
+            globals.retain(|&name| free.iter().all(|free| free != tree.names.spelling(name)));
+            Self::of(tree, tree.ids().filter(|id| reached[id.index()]), Some(globals), MAX_WORK)
+        })?;
+        analysis.work_left.set(MAX_WORK);
+        Ok(analysis)
+    }
+
+    pub fn passing_every_name(tree: &'a Tree<'t>) -> Checked<Self> {
+        Self::of(tree, tree.ids(), None, MAX_WORK)
+    }
+
+    fn of(
+        tree: &'a Tree<'t>,
+        nodes: impl Iterator<Item = NodeId>,
+        globals: Option<HashSet<Name>>,
+        work: usize,
+    ) -> Checked<Self> {
         let mut analysis = Self {
             tree,
             sorts: HashSet::new(),
-            mentioned: HashSet::new(),
+            mentioned: tree.names.all().filter(|&name| tree.names.is_variable(name)).collect(),
+            globals,
             parameters: HashMap::new(),
-            work: Cell::new(0),
+            work_left: Cell::new(work),
         };
-        for id in tree.ids() {
-            let names: Vec<_> = match &tree[id].kind {
-                Kind::Restrict(names) => names.keys().copied().collect(),
-                Kind::Relabel(map) => map.iter().flat_map(|(&old, &new)| [old, new]).collect(),
-                _ => continue,
-            };
-            analysis.spend(id, names.len())?;
+        for id in nodes {
+            let kind = &tree[id].kind;
+            analysis.spend(id, kind.bound().count())?;
+            let passed = kind.bound().filter(|&name| !analysis.is_global(name));
+            let names: Vec<_> = passed.chain(kind.targets()).collect();
             analysis.mentioned.extend(names);
         }
         let at_calls = analysis.find_sorts()?;
@@ -54,65 +86,69 @@ impl<'a, 't> Analysis<'a, 't> {
     }
 
     pub fn spend(&self, at: NodeId, steps: usize) -> Checked<()> {
-        self.work.set(self.work.get() + steps);
-        if self.work.get() <= MAX_WORK {
-            return Ok(());
-        }
-        let message = "too many names reach into too many calls to translate";
-        refuse(self.tree[at].span, message, "restrict and relabel fewer names")
+        let Some(left) = self.work_left.get().checked_sub(steps) else {
+            let message = "too many names reach into too many calls to translate";
+            return refuse(self.tree[at].span, message, "restrict and relabel fewer names");
+        };
+        self.work_left.set(left);
+        Ok(())
     }
 
-    pub fn is_mentioned(&self, name: &str) -> bool {
-        self.mentioned.contains(name)
+    pub fn is_mentioned(&self, name: Name) -> bool {
+        self.mentioned.contains(&name)
     }
 
-    pub fn offers(&self, node: NodeId, name: &'t str, direction: Direction) -> bool {
+    pub fn is_global(&self, name: Name) -> bool {
+        self.globals.as_ref().is_some_and(|globals| globals.contains(&name))
+    }
+
+    pub fn offers(&self, node: NodeId, name: Name, direction: Direction) -> bool {
         self.sorts.contains(&(node, name, direction))
     }
 
-    pub fn parameters(&self, definition: &str) -> impl Iterator<Item = &'t str> {
-        self.parameters.get(definition).into_iter().flatten().copied()
+    pub fn uses(&self, node: NodeId, name: Name) -> bool {
+        self.offers(node, name, Direction::In) || self.offers(node, name, Direction::Out)
     }
 
-    pub fn meaning(&self, at: NodeId, name: &'t str) -> Checked<Meaning<'t>> {
+    /// Those that the translation adds.
+    pub fn parameters(&self, definition: Name) -> impl Iterator<Item = Name> {
+        self.parameters.get(&definition).into_iter().flat_map(|names| names.values().copied())
+    }
+
+    pub fn meaning(&self, at: NodeId, name: Name) -> Checked<Meaning> {
         let mut meaning = Meaning { name, restriction: None, definition: None };
-        for id in self.tree.above(at).take_while(|_| self.mentioned.contains(name)) {
+        for id in self.tree.above(at).take_while(|_| self.is_mentioned(name)) {
             self.spend(at, 1)?;
             match &self.tree[id].kind {
-                Kind::Restrict(names) if names.contains_key(meaning.name) => {
+                kind if kind.restricts(meaning.name) => {
                     return Ok(Meaning { restriction: Some(id), ..meaning });
                 }
-                Kind::Relabel(map) => meaning.name = map.get(meaning.name).unwrap_or(&meaning.name),
-                Kind::Body(definition) => meaning.definition = Some(definition),
-                _ => {}
+                Kind::Body(definition) => meaning.definition = Some(*definition),
+                kind => meaning.name = kind.rename(meaning.name),
             }
         }
         Ok(meaning)
     }
 
     /// Returns each call with each name of its sort.
-    fn find_sorts(&mut self) -> Checked<Vec<(NodeId, &'t str, &'t str)>> {
+    fn find_sorts(&mut self) -> Checked<Vec<(NodeId, Name, Name)>> {
         let (tree, mut at_calls) = (self.tree, Vec::new());
         let calls = tree.calls();
         let action = |id| match tree[id].kind {
-            Kind::Action(name, way) if self.mentioned.contains(name) => Some((id, name, way)),
+            Kind::Action(name, way) if self.is_mentioned(name) => Some((id, name, way)),
             _ => None,
         };
         let mut pending: Vec<_> = tree.ids().filter_map(action).collect();
-        while let Some((id, mut name, way)) = pending.pop() {
+        while let Some((id, inner, way)) = pending.pop() {
             self.spend(id, 1)?;
-            match &tree[id].kind {
-                Kind::Restrict(names) if names.contains_key(name) => continue,
-                Kind::Relabel(map) => name = map.get(name).unwrap_or(&name),
-                _ => {}
-            }
-            if !self.sorts.insert((id, name, way)) {
+            let name = tree[id].kind.rename(inner);
+            if tree[id].kind.restricts(name) || !self.sorts.insert((id, name, way)) {
                 continue;
             }
             match tree[id].kind {
                 Kind::Call(callee) => at_calls.push((id, callee, name)),
                 Kind::Body(definition) => {
-                    let callers = calls.get(definition).into_iter().flatten();
+                    let callers = calls.get(&definition).into_iter().flatten();
                     pending.extend(callers.map(|&call| (call, name, way)));
                 }
                 _ => {}
@@ -122,9 +158,11 @@ impl<'a, 't> Analysis<'a, 't> {
         Ok(at_calls)
     }
 
-    fn find_parameters(&mut self, at_calls: Vec<(NodeId, &'t str, &'t str)>) -> Checked<()> {
+    fn find_parameters(&mut self, mut at_calls: Vec<(NodeId, Name, Name)>) -> Checked<()> {
+        let names = &self.tree.names;
+        at_calls.retain(|&(.., name)| !names.is_variable(name) && !self.is_global(name));
         let mut needed = Vec::new();
-        let mut passed_on: HashMap<(&str, &str), Vec<&'t str>> = HashMap::new();
+        let mut passed_on: HashMap<(Name, Name), Vec<Name>> = HashMap::new();
         for (call, callee, name) in at_calls {
             let meaning = self.meaning(call, name)?;
             if meaning.restriction.is_some() || meaning.name != name {
@@ -134,7 +172,7 @@ impl<'a, 't> Analysis<'a, 't> {
             }
         }
         while let Some((definition, name)) = needed.pop() {
-            self.parameters.entry(definition).or_default().insert(name);
+            self.parameters.entry(definition).or_default().insert(names.word(name), name);
             let callees = passed_on.remove(&(definition, name)).unwrap_or_default();
             needed.extend(callees.into_iter().map(|callee| (callee, name)));
         }

@@ -66,7 +66,7 @@ pub enum Command {
     /// Step through a model, ask why, and undo steps
     #[command(after_help = "Example:\n  pislice debug docs/models/scheduler.pi")]
     Debug(Debug),
-    /// Translate a CCS or Mobility Workbench file into the model language
+    /// Translate a CCS, pseuCo or Mobility Workbench file into the model language
     #[command(after_help = "Example:\n  pislice import docs/models/reply.pi")]
     Import(Import),
     /// Print a script that completes commands and flags in a shell
@@ -297,6 +297,8 @@ pub enum Notation {
     Ccs,
     /// The Mobility Workbench
     Mwb,
+    /// The CCS of pseuCo, with values
+    Pseuco,
 }
 
 #[derive(Args)]

@@ -17,10 +17,10 @@ use crate::{Status, choosing, drawing, hints, memory, running};
 
 pub fn check(args: &args::Check) -> Result<Status> {
     let (name, format) = (input::name(&args.model), args.output.format);
-    let content = input::either(&args.model, &args.reading);
+    let content = input::with_questions(&args.model, &args.reading);
     let (parsed, note) = match &content {
-        Ok(Content::Model(model)) => (Ok(&**model), None),
-        Ok(Content::Run(run)) => {
+        Ok((Content::Model(model), _)) => (Ok(&**model), None),
+        Ok((Content::Run(run), _)) => {
             (Ok(run.model()), Some("It is a run file, and its steps replay.".to_owned()))
         }
         Err(Failure::Source(_, errors)) if format == Format::Json => (Err(errors), None),
@@ -30,6 +30,9 @@ pub fn check(args: &args::Check) -> Result<Status> {
         input::warn(&name, model);
     }
     Sink::Stdout.report(&Report::check(parsed).name(&name).notes(note), format)?;
+    if let (Ok((_, questions)), Format::Text) = (&content, format) {
+        Sink::Stdout.text(questions)?;
+    }
     Ok(if parsed.is_ok() { Status::Done } else { Status::Failed })
 }
 

@@ -11,7 +11,7 @@ use pi_report::{printable, render_diagnostics};
 
 use crate::args::{self, Importing, Reading};
 use crate::failure::{Failure, Result, cause};
-use crate::{memory, terminal};
+use crate::{memory, questions, terminal};
 
 pub enum Content {
     Model(Box<Model>),
@@ -65,7 +65,10 @@ fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
         let run = load(name, bytes)?;
         return Ok(Content::Run(Box::new(marked(run, &reading.idle)?)));
     }
-    let model = parse(name, bytes, &reading.importing)?;
+    with_marks(parse(name, bytes, &reading.importing)?.model, reading)
+}
+
+fn with_marks(model: Model, reading: &Reading) -> Result<Content> {
     let idle = idle(&model, &reading.idle)?;
     Ok(Content::Model(Box::new(model.with_idle(&idle).map_err(not_idle)?)))
 }
@@ -94,6 +97,7 @@ fn reader(name: &str, importing: &Importing) -> Reader {
         Some(args::Notation::Pi) => reader.from(Notation::Pi),
         Some(args::Notation::Ccs) => reader.from(Notation::Ccs),
         Some(args::Notation::Mwb) => reader.from(Notation::Mwb),
+        Some(args::Notation::Pseuco) => reader.from(Notation::Pseuco),
     }
 }
 
@@ -106,7 +110,7 @@ fn announce(name: &str, import: &Import) {
     }
 }
 
-fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Model> {
+fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Import> {
     let is_own = importing.from.is_none() && importing.main.is_none() && name.ends_with(".pi");
     memory::room_to_read(name, bytes, !is_own)?;
     let read = terminal::during("reading the model", || reader(name, importing).read(bytes));
@@ -118,7 +122,7 @@ fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Model> {
     match read {
         Ok(import) => {
             announce(name, &import);
-            Ok(import.model)
+            Ok(import)
         }
         Err(errors) if Run::is_file(errors.text().as_bytes()) => {
             Err(Failure::about(name, "this run file was saved again in another encoding")
@@ -140,6 +144,17 @@ pub fn warn(name: &str, model: &Model) {
 /// A model or a run, told apart by what the file holds. A model's warnings are not shown.
 pub fn either(path: &Path, reading: &Reading) -> Result<Content> {
     content(&name(path), &read(path)?, reading)
+}
+
+/// Likewise, with the commands that answer what a script or a project asks.
+pub fn with_questions(path: &Path, reading: &Reading) -> Result<(Content, String)> {
+    let (name, bytes) = (name(path), read(path)?);
+    if Run::is_file(&bytes) {
+        return Ok((content(&name, &bytes, reading)?, String::new()));
+    }
+    let import = parse(&name, &bytes, &reading.importing)?;
+    let questions = questions::commands(path, reading.importing.from, &import);
+    Ok((with_marks(import.model, reading)?, questions))
 }
 
 pub fn model(path: &Path, reading: &Reading) -> Result<Model> {

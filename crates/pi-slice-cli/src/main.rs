@@ -11,6 +11,7 @@ mod hints;
 mod input;
 mod memory;
 mod output;
+mod questions;
 mod running;
 mod saving;
 mod signals;
