@@ -156,12 +156,13 @@ fn regrouped(file: &File<'_>) -> Option<Span> {
 fn which_workbench(text: &str) -> Notation {
     let (tokens, _) = lexer::tokens(text, Dialect::Mwb);
     let has = |word| tokens.iter().any(|token| &text[token.span.range()] == word);
-    let is_ccs = match (parse_ccs(text, 0).map(drop), parse(text, Dialect::Mwb, 0)) {
-        // The Concurrency Workbench ends everything with `;`, and the Mobility Workbench nothing.
-        (Ok(()), Ok(mwb)) => {
-            let has_parameters = mwb.tree.definitions.iter().any(|it| !it.parameters.is_empty());
-            has(";") || !(has("t") || has_parameters || mwb.script.commands > 0)
+    // The Concurrency Workbench ends everything with `;`, and the Mobility Workbench nothing.
+    let is_ccs = match (parse_ccs(text, 0), parse(text, Dialect::Mwb, 0)) {
+        (Ok(_), _) if has(";") => true,
+        (Ok(ccs), _) if ccs.tree.definitions.iter().any(|it| !it.parameters.is_empty()) => {
+            ccs.dialect == Dialect::PseuCo
         }
+        (Ok(_), Ok(mwb)) => !has("t") && mwb.script.commands == 0,
         (Err(ccs), Err(mwb)) => ccs.span.start >= mwb.span.start,
         (ccs, _) => ccs.is_ok(),
     };

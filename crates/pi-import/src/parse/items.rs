@@ -15,7 +15,7 @@ impl<'t> Parser<'t> {
         while !self.peek(0).is_empty() {
             let first = self.at;
             match (self.peek(0), self.peek(1), self.peek(2)) {
-                (";", ..) => self.rewrite(";"),
+                (";", ..) => self.at += 1,
                 ("agent", name, next) if is_word(name) && next != ";" => {
                     let (_, keyword) = self.next();
                     let blanks = &self.text[keyword.end as usize..];

@@ -4,6 +4,10 @@ fn ccs() -> Reader {
     Reader::default().from(Notation::Ccs)
 }
 
+fn pi() -> Reader {
+    Reader::default().extension("pi")
+}
+
 fn translated(reader: &Reader, text: &str) -> String {
     let import = reader.read(text.as_bytes()).unwrap_or_else(|errors| panic!("{text}\n{errors}"));
     import.model.text().to_owned()
@@ -13,7 +17,10 @@ fn translated(reader: &Reader, text: &str) -> String {
 fn a_file_is_recognised_and_keeps_its_lines() {
     for (text, translation) in [
         ("A = a.0; agent B = b.A;", "A = a.0; B = b.A;\nB\n"),
-        ("A := a!.0 | b?.0 + 0 \\ {}", "A = ('a.0 | b.0) + 0\nA\n"),
+        ("A := a!.0 | b?.0 + 0 \\ {}", "A = 'a.0 | b.0 + 0\nA\n"),
+        ("A := 'a.0 | a.0 + 0", "A = ('a.0 | a.0) + 0\nA\n"),
+        ("A := a!.A; B := b?.B; A | B", "A = 'a.A; B = b.B; A | B"),
+        ("A-1 = a.0 | b.0 + c.0;", "A_1 = (a.0 | b.0) + c.0;\nA_1\n# Respelled: A_1 is A-1\n"),
         ("agent A = a.A", "A = a.A\nA\n"),
         (
             "* Tea\nset L = {pay};\nagent Urn-2 = pay.'tea.Urn-2; * hot\nS = Urn-2 \\ L;\nprop p = <a>T;\n",
@@ -59,7 +66,15 @@ fn any_definition_can_be_the_main_process() {
 fn a_reading_that_could_go_either_way_is_warned_of() {
     for (reader, text, message) in [
         (ccs(), "A = a!.0 | a?.0;", "never meet"),
-        (ccs(), "A := a!.0 | b?.0 + c?.0", "not in every tool"),
+        (ccs(), "A := 'a.0 | b.0 + c.0", "not in every tool"),
+        (ccs(), "A := a!.0 | a.0[b/a]", "not pseuCo's"),
+        (ccs(), "a!.0 | b!.0 \\ {a}", "early versions"),
+        (ccs(), "A(x) = (x.0 | 'm.0) \\ {m}; B = A(m);", "also passed in as `x`"),
+        (Reader::default(), "A = a.0 | b.0 + c.0;", "looks like CCS"),
+        (Reader::default(), "A = a.0 | b.0 + c.0; A", "`+` binds tighter"),
+        (pi().main("A"), "A = a.0 | b.0 + c.0;", "`+` binds tighter"),
+        (pi(), "A = a.A;\nquit;", "as the main process"),
+        (pi(), "c?(2).0 | c!3.0", "something else in pseuCo"),
         (Reader::default().extension("ccs"), "A = a.0 | b.0 + c.0; A", "`+` binds tighter"),
     ] {
         let warnings = reader.read(text.as_bytes()).unwrap().warnings;
