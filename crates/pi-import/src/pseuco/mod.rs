@@ -59,7 +59,7 @@ pub fn restrictions_in_doubt(analysis: &Analysis<'_, '_>) -> Checked<Vec<Diagnos
             continue;
         }
         let Some(whole) = tree.above(id).take_while(ends_here).last() else { continue };
-        let stacked = std::iter::successors(Some(id), |&id| Some(tree.children(id)[0]));
+        let stacked = std::iter::successors(Some(id), |&id| tree.children(id).first().copied());
         let names: Vec<_> =
             stacked.take_while(is_restriction).flat_map(|id| tree[id].kind.bound()).collect();
         analysis.spend(id, names.len())?;

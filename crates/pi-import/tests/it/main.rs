@@ -1,4 +1,6 @@
 //! The readers, through their public interface.
 
+mod pseuco;
 mod reading;
 mod rules;
+mod scripts;

@@ -15,20 +15,37 @@ type Action = Option<(String, bool)>;
 #[derive(Clone)]
 enum Ccs {
     Nil,
-    Call(usize),
+    /// Each definition has the one parameter `x`.
+    Call(usize, String),
     Prefix(Action, Box<Ccs>),
     Sum(Box<Ccs>, Box<Ccs>),
     Par(Box<Ccs>, Box<Ccs>),
     Restrict(Box<Ccs>, String),
+    /// A new name can be `tau`.
     Relabel(Box<Ccs>, Vec<(String, String)>),
 }
 use Ccs::{Call, Nil, Par, Prefix, Relabel, Restrict, Sum};
+
+/// As a workbench passes an argument, with no care for what may capture it.
+fn substituted(term: &Ccs, argument: &str) -> Ccs {
+    let name = |name: &String| if name == "x" { argument.to_owned() } else { name.clone() };
+    let of = |term| Box::new(substituted(term, argument));
+    match term {
+        Nil => Nil,
+        Call(index, x) => Call(*index, name(x)),
+        Prefix(action, p) => Prefix(action.as_ref().map(|(x, sends)| (name(x), *sends)), of(p)),
+        Sum(p, q) => Sum(of(p), of(q)),
+        Par(p, q) => Par(of(p), of(q)),
+        Restrict(p, x) => Restrict(of(p), x.clone()),
+        Relabel(p, map) => Relabel(of(p), map.iter().map(|(x, y)| (name(x), y.clone())).collect()),
+    }
+}
 
 fn steps(term: &Ccs, bodies: &[Ccs]) -> Vec<(Action, Ccs)> {
     let of = |term| steps(term, bodies).into_iter();
     match term {
         Nil => Vec::new(),
-        Call(index) => steps(&bodies[*index], bodies),
+        Call(index, x) => steps(&substituted(&bodies[*index], x), bodies),
         Prefix(action, then) => vec![(action.clone(), *then.clone())],
         Sum(p, q) => of(p).chain(of(q)).collect(),
         Par(p, q) => {
@@ -50,7 +67,8 @@ fn steps(term: &Ccs, bodies: &[Ccs]) -> Vec<(Action, Ccs)> {
         Relabel(p, map) => {
             let new =
                 |name| map.iter().find(|(_, old)| *old == name).map_or(name, |it| it.0.clone());
-            let action = |x: Action| x.map(|(name, sends)| (new(name), sends));
+            let action =
+                |x: Action| x.map(|(name, sends)| (new(name), sends)).filter(|x| x.0 != "tau");
             of(p).map(|(x, p)| (action(x), Relabel(p.into(), map.clone()))).collect()
         }
     }
@@ -108,16 +126,19 @@ fn random(g: &mut Gen, size: u32, first: usize) -> Ccs {
     let mut pick = |count: usize| *g.choose(&Vec::from_iter(0..count)).unwrap();
     let (form, callee, sends) = (pick(12), pick(3), pick(2) == 0);
     let [x, y, z, w] = [(); 4].map(|()| NAMES[pick(4)].to_owned());
+    let x = if pick(5) == 0 { "x".to_owned() } else { x };
+    let argument = ["x", "f", "g", &z][pick(4)].to_owned();
     let mut part = |first| Box::new(random(g, size - 1, first));
     match form {
-        _ if size == 0 && callee >= first && form < 6 => Call(callee),
+        _ if size == 0 && callee >= first && form < 6 => Call(callee, argument),
         _ if size == 0 => Prefix(Some((x, sends)), Nil.into()),
         0 => Prefix(None, part(0)),
         1..=3 => Prefix(Some((x, sends)), part(0)),
         4 => Sum(part(first), part(first)),
         5..=7 => Par(part(first), part(first)),
-        8 | 9 => Restrict(part(first), x),
+        8 | 9 => Restrict(part(first), y),
         _ if y == w => Relabel(part(first), vec![(x, y)]),
+        _ if callee == 0 => Relabel(part(first), vec![(x, y), ("tau".to_owned(), w)]),
         _ => Relabel(part(first), vec![(x, y), (z, w)]),
     }
 }
@@ -126,7 +147,7 @@ fn random(g: &mut Gen, size: u32, first: usize) -> Ccs {
 fn written(term: &Ccs, level: u8) -> String {
     let (own, text) = match term {
         Nil => (3, "0".to_owned()),
-        Call(index) => (3, format!("P{index}")),
+        Call(index, x) => (3, format!("P{index}({x})")),
         Sum(p, q) => (0, format!("{} + {}", written(p, 0), written(q, 0))),
         Par(p, q) => (1, format!("{} | {}", written(p, 1), written(q, 1))),
         Prefix(None, p) => (2, format!("tau.{}", written(p, 2))),
@@ -142,23 +163,47 @@ fn written(term: &Ccs, level: u8) -> String {
     if own < level { format!("({text})") } else { text }
 }
 
-#[test]
-fn the_translation_takes_the_steps_of_ccs() {
-    let mut g = Gen::from_size_and_seed(10, 1);
-    let (mut checked, mut with_both) = (0, 0);
-    for _ in 0..600 {
+/// Checks so many random files, each with `padding` after it, and returns their translations.
+fn check(files: usize, padding: &str) -> Vec<String> {
+    let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
+    let (mut g, mut checked) = (Gen::from_size_and_seed(10, seed), Vec::new());
+    for _ in 0..files {
         let bodies = [random(&mut g, 3, 1), random(&mut g, 2, 2), random(&mut g, 2, 3)];
-        let line = |index: usize| format!("P{index} = {};\n", written(&bodies[index], 0));
+        let line = |index: usize| format!("P{index}(x) = {};\n", written(&bodies[index], 0));
         let text: String = (0..3).map(line).collect();
-        let model = match Reader::default().from(Notation::Ccs).main("P0").read(text.as_bytes()) {
-            Ok(import) => import.model,
+        let reader = Reader::default().from(Notation::Ccs).main("P0");
+        let model = match reader.read(format!("{text}{padding}").as_bytes()) {
+            Ok(import) if import.warnings.is_empty() => import.model,
+            Ok(_) => continue,
             Err(errors) if errors.to_string().contains("merges two names") => continue,
             Err(errors) => panic!("{text}{errors}"),
         };
-        let ours = behaviour(&unfold(model.main(), HashMap::new(), DEPTH, &mut 0), &[], DEPTH);
-        assert!(ours == behaviour(&Call(0), &bodies, DEPTH), "{text}\n{}", model.text());
-        checked += 1;
-        with_both += usize::from(line(0).contains('\\') && line(0).contains('['));
+        let private = model.uses().filter(|name| match name.referent() {
+            Referent::Global(id) => model.is_private(id),
+            _ => false,
+        });
+        let private: BTreeSet<_> = private.map(|name| name.name().to_owned()).collect();
+        let ours = unfold(model.main(), HashMap::new(), DEPTH, &mut 0);
+        let ours = private.into_iter().fold(ours, |p, name| Restrict(p.into(), name));
+        let theirs = behaviour(&Call(0, "x".to_owned()), &bodies, DEPTH);
+        assert!(behaviour(&ours, &[], DEPTH) == theirs, "{text}\n{}", model.text());
+        checked.push(model.text().to_owned());
     }
-    assert!(checked > 400 && with_both > 40, "{checked} checked, {with_both} with both operators");
+    checked
+}
+
+#[test]
+fn the_translation_takes_the_steps_of_ccs() {
+    let checked = check(600, "");
+    let hiding = checked.iter().filter(|text| text.contains("Hide")).count();
+    assert!(checked.len() > 300 && hiding > 40, "{} checked, {hiding} with hiding", checked.len());
+}
+
+#[test]
+fn so_does_the_translation_of_a_large_file_with_globals() {
+    let names: Vec<_> = (0..300).map(|n| format!("n{n}")).collect();
+    let padding = format!("set L = {{{}}}; Unused = 0{};", names.join(","), " \\ L".repeat(200));
+    let checked = check(100, &padding);
+    let with_globals = checked.iter().filter(|text| text.contains("\nglobal ")).count();
+    assert!(with_globals > 4, "{with_globals} of {} have globals", checked.len());
 }
