@@ -56,7 +56,7 @@ impl Edits {
             }
             error
         };
-        Model::parse_with(&text, Grammar::Second, settings).map_err(|errors| match errors.text() {
+        Model::parse_with(&text, Grammar::Third, settings).map_err(|errors| match errors.text() {
             "" => errors,
             _ => source.errors(errors.errors().iter().map(traced).collect()),
         })

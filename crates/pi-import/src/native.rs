@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use pi_syntax::model::{Model, Node, Part, Referent, Span, Term};
+use pi_syntax::model::{Model, Node, Part, Referent, Role, Span, Term};
 
 use crate::edits::Edits;
 use crate::main_process::{call, undefined};
@@ -14,11 +14,11 @@ use crate::{Checked, refuse};
 /// The parameters of the definition that is `wanted`.
 pub fn parameters(model: &Model, wanted: &str) -> Checked<Vec<String>> {
     let written = |span: Span| &model.text()[span.range()];
-    match model.definitions().find(|it| written(it.span()) == wanted) {
+    let definitions = || model.definitions().filter(|it| matches!(it.role(), Role::Written));
+    match definitions().find(|it| written(it.span()) == wanted) {
         Some(found) => Ok(found.parameters().map(|it| written(it.span()).to_owned()).collect()),
         None => {
-            let all: Vec<_> =
-                model.definitions().map(|it| (written(it.span()), it.span())).collect();
+            let all: Vec<_> = definitions().map(|it| (written(it.span()), it.span())).collect();
             undefined(wanted, &all)
         }
     }
@@ -37,6 +37,10 @@ pub fn set_main(text: &str, model: &Model, main: &str) -> Edits {
 
 /// Passes each restricted name to the definitions under it that use it free.
 pub fn reach_into_definitions(model: &Model) -> Checked<Edits> {
+    if model.has_values() {
+        let message = "this model has values, so its restrictions cannot be scoped as in CCS";
+        return refuse(model.main().span(), message, "leave out `--from`, and use `global`");
+    }
     let tree = tree(model);
     let analysis = Analysis::passing_every_name(&tree)?;
     let added = |definition: &str| {

@@ -96,6 +96,12 @@ impl Reader {
         Self { arguments, ..self }
     }
 
+    /// Gives a constant of the model another value. It is an error if there is no such constant.
+    pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.settings.push((name.into(), value.into()));
+        self
+    }
+
     /// Reads the bytes of a file.
     ///
     /// # Errors
@@ -116,7 +122,7 @@ impl Reader {
     }
 
     fn own(&self, bytes: &[u8]) -> Result<Model, Diagnostics> {
-        Model::from_bytes(bytes)
+        Model::from_bytes_with(bytes, &self.settings)
     }
 
     fn recognised(&self, bytes: &[u8]) -> Read {
@@ -144,7 +150,7 @@ impl Reader {
         let source = Source::new(model.as_ref().map_or_else(Diagnostics::text, Model::text));
         let completed = format!("{}\n;0", source.text());
         let model = model.or_else(|errors| {
-            Model::parse_with(&completed, Grammar::Second, &self.settings).or(Err(errors))
+            Model::parse_with(&completed, Grammar::Third, &self.settings).or(Err(errors))
         })?;
         let failed = |error: Box<Diagnostic>| source.errors(vec![*error]);
         let parameters = self.free(native::parameters(&model, main).map_err(failed)?);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use pi_import::{Import, Notation, Reader};
 use pi_machine::Run;
-use pi_machine::model::{Diagnostics, Grammar, IdleError, Model, NodeId};
+use pi_machine::model::{IdleError, Model, NodeId};
 use pi_report::{printable, render_diagnostics};
 
 use crate::args::{self, Importing, Reading};
@@ -92,6 +92,7 @@ fn not_idle(error: IdleError) -> Failure {
 fn reader(name: &str, importing: &Importing) -> Reader {
     let reader = Reader::default().extension(name.rsplit_once('.').unwrap_or_default().1);
     let reader = importing.main.iter().fold(reader, Reader::main);
+    let reader = importing.set.iter().fold(reader, |reader, (name, value)| reader.set(name, value));
     match importing.from {
         None => reader,
         Some(args::Notation::Pi) => reader.from(Notation::Pi),
@@ -113,13 +114,7 @@ fn announce(name: &str, import: &Import) {
 fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Import> {
     let is_own = importing.from.is_none() && importing.main.is_none() && name.ends_with(".pi");
     memory::room_to_read(name, bytes, !is_own)?;
-    let read = terminal::during("reading the model", || reader(name, importing).read(bytes));
-    if !importing.set.is_empty() {
-        let text = read.as_ref().map_or_else(Diagnostics::text, |import| import.model.text());
-        let model = Model::parse_with(text, Grammar::Third, &importing.set);
-        return model.map_err(|errors| Failure::Source(name.to_owned(), errors));
-    }
-    match read {
+    match terminal::during("reading the model", || reader(name, importing).read(bytes)) {
         Ok(import) => {
             announce(name, &import);
             Ok(import)

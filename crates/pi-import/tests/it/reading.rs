@@ -18,7 +18,7 @@ fn a_file_is_recognised_and_keeps_its_lines() {
     for (text, translation) in [
         ("A = a.0; agent B = b.A;", "A = a.0; B = b.A;\nB\n"),
         ("A := a!.0 | b?.0 + 0 \\ {}", "A = 'a.0 | b.0 + 0\nA\n"),
-        ("A := 'a.0 | a.0 + 0", "A = ('a.0 | a.0) + 0\nA\n"),
+        ("A := 'a.0 | a.0 + 0;", "A = ('a.0 | a.0) + 0;\nA\n"),
         ("A := a!.A; B := b?.B; A | B", "A = 'a.A; B = b.B; A | B"),
         ("A-1 = a.0 | b.0 + c.0;", "A_1 = (a.0 | b.0) + c.0;\nA_1\n# Respelled: A_1 is A-1\n"),
         ("agent A = a.A", "A = a.A\nA\n"),
