@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use pi_syntax::model::{Model, Node, Part, Referent, Role, Span, Term};
+use pi_syntax::model::{Model, Node, Referent, Role, Span, Term};
 
 use crate::edits::Edits;
 use crate::main_process::{call, undefined};
@@ -27,9 +27,8 @@ pub fn parameters(model: &Model, wanted: &str) -> Checked<Vec<String>> {
 /// Replaces the main process. `model` is `text`, or `text` with a main process after it.
 pub fn set_main(text: &str, model: &Model, main: &str) -> Edits {
     let mut edits = Edits::default();
-    let old = model.erased_spans(|part| part != Part::Node(model.main().id()));
-    for span in old.into_iter().filter(|span| span.end as usize <= text.len()) {
-        edits.replace(span, "");
+    if model.main_span().end as usize <= text.len() {
+        edits.replace(model.main_span(), "");
     }
     edits.append(main);
     edits

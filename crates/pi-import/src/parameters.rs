@@ -24,9 +24,10 @@ pub struct Analysis<'a, 't> {
     sorts: HashSet<(NodeId, Name, Direction)>,
     /// The variables, and the names that some restriction, relabelling or call mentions.
     mentioned: HashSet<Name>,
-    /// The restricted names that are declared `global` and not passed. If this is `Some`, the
-    /// analysis is right only for what the main process reaches.
-    pub globals: Option<HashSet<Name>>,
+    /// The restricted names that are declared `global` and not passed.
+    globals: HashSet<Name>,
+    /// Which nodes the main process reaches, if the analysis leaves out the others.
+    reached: Option<Vec<bool>>,
     /// For each definition, in the order of their words.
     parameters: HashMap<Name, BTreeMap<&'t str, Name>>,
     work_left: Cell<usize>,
@@ -45,24 +46,25 @@ impl<'a, 't> Analysis<'a, 't> {
     /// Otherwise it is made for `main`, whose arguments are spelled as in `free`.
     pub fn new(tree: &'a Tree<'t>, main: NodeId, free: &[String]) -> Checked<Self> {
         let modest = MODEST_WORK.0 + MODEST_WORK.1 * tree.ids().len();
-        let analysis = Self::of(tree, tree.ids(), None, modest.min(MAX_WORK)).or_else(|_| {
-            let reached = tree.reached([main], |_, _| true);
-            let mut globals = globals(tree, main, &reached);
-            globals.retain(|&name| free.iter().all(|free| free != tree.names.spelling(name)));
-            Self::of(tree, tree.ids().filter(|id| reached[id.index()]), Some(globals), MAX_WORK)
-        })?;
+        let analysis =
+            Self::of(tree, HashSet::new(), None, modest.min(MAX_WORK)).or_else(|_| {
+                let reached = tree.reached([main], |_, _| true);
+                let mut globals = globals(tree, main, &reached);
+                globals.retain(|&name| free.iter().all(|free| free != tree.names.spelling(name)));
+                Self::of(tree, globals, Some(reached), MAX_WORK)
+            })?;
         analysis.work_left.set(MAX_WORK);
         Ok(analysis)
     }
 
     pub fn passing_every_name(tree: &'a Tree<'t>) -> Checked<Self> {
-        Self::of(tree, tree.ids(), None, MAX_WORK)
+        Self::of(tree, HashSet::new(), None, MAX_WORK)
     }
 
     fn of(
         tree: &'a Tree<'t>,
-        nodes: impl Iterator<Item = NodeId>,
-        globals: Option<HashSet<Name>>,
+        globals: HashSet<Name>,
+        reached: Option<Vec<bool>>,
         work: usize,
     ) -> Checked<Self> {
         let mut analysis = Self {
@@ -70,10 +72,14 @@ impl<'a, 't> Analysis<'a, 't> {
             sorts: HashSet::new(),
             mentioned: tree.names.all().filter(|&name| tree.names.is_variable(name)).collect(),
             globals,
+            reached,
             parameters: HashMap::new(),
             work_left: Cell::new(work),
         };
-        for id in nodes {
+        for id in tree.ids() {
+            if !analysis.covers(id) {
+                continue;
+            }
             let kind = &tree[id].kind;
             analysis.spend(id, kind.bound().count())?;
             let passed = kind.bound().filter(|&name| !analysis.is_global(name));
@@ -85,6 +91,7 @@ impl<'a, 't> Analysis<'a, 't> {
         Ok(analysis)
     }
 
+    /// Counts work, and refuses the file at this node if there has been too much.
     pub fn spend(&self, at: NodeId, steps: usize) -> Checked<()> {
         let Some(left) = self.work_left.get().checked_sub(steps) else {
             let message = "too many names reach into too many calls to translate";
@@ -99,7 +106,15 @@ impl<'a, 't> Analysis<'a, 't> {
     }
 
     pub fn is_global(&self, name: Name) -> bool {
-        self.globals.as_ref().is_some_and(|globals| globals.contains(&name))
+        self.globals.contains(&name)
+    }
+
+    pub fn is_for_one_main(&self) -> bool {
+        self.reached.is_some()
+    }
+
+    pub fn covers(&self, id: NodeId) -> bool {
+        self.reached.as_ref().is_none_or(|reached| reached[id.index()])
     }
 
     pub fn offers(&self, node: NodeId, name: Name, direction: Direction) -> bool {
@@ -135,7 +150,9 @@ impl<'a, 't> Analysis<'a, 't> {
         let (tree, mut at_calls) = (self.tree, Vec::new());
         let calls = tree.calls();
         let action = |id| match tree[id].kind {
-            Kind::Action(name, way) if self.is_mentioned(name) => Some((id, name, way)),
+            Kind::Action(name, way) if self.is_mentioned(name) && self.covers(id) => {
+                Some((id, name, way))
+            }
             _ => None,
         };
         let mut pending: Vec<_> = tree.ids().filter_map(action).collect();
@@ -149,7 +166,9 @@ impl<'a, 't> Analysis<'a, 't> {
                 Kind::Call(callee) => at_calls.push((id, callee, name)),
                 Kind::Body(definition) => {
                     let callers = calls.get(&definition).into_iter().flatten();
-                    pending.extend(callers.map(|&call| (call, name, way)));
+                    pending.extend(
+                        callers.filter(|&&call| self.covers(call)).map(|&call| (call, name, way)),
+                    );
                 }
                 _ => {}
             }

@@ -97,7 +97,7 @@ impl Writer<'_, '_> {
         if tree.ids().any(|id| matches!(tree[id].kind, Kind::Restrict(_, Written::Hidden))) {
             lines.push(format!("{hide}(x) = @idle x.{hide}(x) + @idle 'x.{hide}(x)"));
         }
-        if self.analysis.globals.is_some() {
+        if self.analysis.is_for_one_main() {
             let globals = tree.names.all().filter(|&name| self.analysis.is_global(name));
             let globals: Vec<_> = globals.map(|name| tree.names.spelling(name)).collect();
             lines.extend((!globals.is_empty()).then(|| format!("global {}", globals.join(", "))));
@@ -185,15 +185,15 @@ impl Writer<'_, '_> {
 
     fn restriction(&self, id: NodeId, set: &Set, written: Written) -> (String, String) {
         let (analysis, process) = (&self.analysis, self.analysis.tree.children(id)[0]);
-        let mut names: Vec<_> = set.keys().copied().collect();
+        if !analysis.covers(id) {
+            return Default::default();
+        }
+        let is_needed = |name| written != Written::AllBut || analysis.uses(process, name);
+        let mut names: Vec<_> = set.keys().copied().filter(|&name| is_needed(name)).collect();
         names.sort_by_key(|name| set[name]);
-        let is_new = |&&name: &&Name| match written {
-            _ if analysis.is_global(name) => false,
-            Written::AllBut => analysis.uses(process, name),
-            Written::Listed | Written::Hidden => analysis.is_mentioned(name),
-        };
         let spelled = |&name: &Name| self.spelled(Some(id), name);
-        let new: Vec<_> = names.iter().filter(is_new).map(spelled).collect();
+        let new: Vec<_> =
+            names.iter().filter(|&&it| !analysis.is_global(it)).map(spelled).collect();
         let new = if new.is_empty() { String::new() } else { format!("new {}. ", new.join(", ")) };
         if written != Written::Hidden {
             return (new, String::new());

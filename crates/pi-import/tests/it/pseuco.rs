@@ -8,7 +8,7 @@ fn a_text_is_recognised_and_translated() {
         ("a!.i.0 + b!.0 | c?.0", "'a.tau.0 + 'b.0 | c.0"),
         ("a!.b?.0 \\ {a}", "new a. 'a.b.0"),
         ("(a.0 | a!.0 | b.0) \\ {*, b}", "new a. (a:bare.0 | 'a.0 | b.0)"),
-        ("a!; b!.1", "new e_1. ('a.@idle 'e_1 | e_1.( 'b.@idle 'e))"),
+        ("a!; b!.1", "new e_1. ('a.@idle 'e_1 | e_1.('b.@idle 'e))"),
         (
             "range R := 0..3\nC[n:R] := when (!(n>1) && true) c(n)?x:R.out!n+x.C[x] (* a (* b *) *)\nC[0]",
             "# range R := 0..3\nC(n) = [0 <= n and n <= 3]([(not (n > 1)) and true] \

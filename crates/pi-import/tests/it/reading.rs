@@ -19,7 +19,7 @@ fn a_file_is_recognised_and_keeps_its_lines() {
         ("A = a.0; agent B = b.A;", "A = a.0; B = b.A;\nB\n"),
         ("A := a!.0 | b?.0 + 0 \\ {}", "A = 'a.0 | b.0 + 0\nA\n"),
         ("A := 'a.0 | a.0 + 0;", "A = ('a.0 | a.0) + 0;\nA\n"),
-        ("A := a!.A; B := b?.B; A | B", "A = 'a.A; B = b.B; A | B"),
+        ("A := a!.A; B := b?.i.B; A | B", "A = 'a.A; B = b.tau.B; A | B"),
         ("A-1 = a.0 | b.0 + c.0;", "A_1 = (a.0 | b.0) + c.0;\nA_1\n# Respelled: A_1 is A-1\n"),
         ("agent A = a.A", "A = a.A\nA\n"),
         (
@@ -56,6 +56,10 @@ fn any_definition_can_be_the_main_process() {
     );
     assert_eq!(translated(&Reader::default().main("A"), "A(x) = 'x"), "A(x) = 'x\nA(x)\n");
     assert_eq!(translated(&ccs().main("B"), "A = a.B; B = b.A;\nA"), "A = a.B; B = b.A;\n# A\nB\n");
+    let objects = "const N = 1\nglobal m = Mutex\nA = m:lock.B.m:unlock\nB = x<N>\n";
+    let import = pi().main("A").set("N", "2").read(format!("{objects}par i in 0..N. B").as_bytes());
+    let model = import.unwrap().model;
+    assert_eq!((model.text(), model.settings().len()), (&*format!("{objects}\nA\n"), 1));
     let named = Reader::default().extension("ccs").main("A");
     assert_eq!(translated(&named, "A = a.0 | b.0 + c.0;"), "A = (a.0 | b.0) + c.0;\nA\n");
     let errors = ccs().read(b"A = a.C; B = b.B; C = 0;").unwrap_err();

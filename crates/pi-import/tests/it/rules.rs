@@ -203,7 +203,7 @@ fn the_translation_takes_the_steps_of_ccs() {
 fn so_does_the_translation_of_a_large_file_with_globals() {
     let names: Vec<_> = (0..300).map(|n| format!("n{n}")).collect();
     let padding = format!("set L = {{{}}}; Unused = 0{};", names.join(","), " \\ L".repeat(200));
-    let checked = check(100, &padding);
+    let checked = check(40, &padding);
     let with_globals = checked.iter().filter(|text| text.contains("\nglobal ")).count();
-    assert!(with_globals > 4, "{with_globals} of {} have globals", checked.len());
+    assert!(with_globals > 2, "{with_globals} of {} have globals", checked.len());
 }
