@@ -65,12 +65,14 @@ fn content(name: &str, bytes: &[u8], reading: &Reading) -> Result<Content> {
         let run = load(name, bytes)?;
         return Ok(Content::Run(Box::new(marked(run, &reading.idle)?)));
     }
-    with_marks(parse(name, bytes, &reading.importing)?.model, reading)
+    let import = parse(name, bytes, &reading.importing, &[])?;
+    announce(name, &import);
+    Ok(Content::Model(Box::new(with_marks(import.model, reading)?)))
 }
 
-fn with_marks(model: Model, reading: &Reading) -> Result<Content> {
+fn with_marks(model: Model, reading: &Reading) -> Result<Model> {
     let idle = idle(&model, &reading.idle)?;
-    Ok(Content::Model(Box::new(model.with_idle(&idle).map_err(not_idle)?)))
+    model.with_idle(&idle).map_err(not_idle)
 }
 
 /// A saved run with the marks of `--idle` added.
@@ -111,14 +113,12 @@ fn announce(name: &str, import: &Import) {
     }
 }
 
-fn parse(name: &str, bytes: &[u8], importing: &Importing) -> Result<Import> {
+fn parse(name: &str, bytes: &[u8], importing: &Importing, arguments: &[String]) -> Result<Import> {
     let is_own = importing.from.is_none() && importing.main.is_none() && name.ends_with(".pi");
     memory::room_to_read(name, bytes, !is_own)?;
-    match terminal::during("reading the model", || reader(name, importing).read(bytes)) {
-        Ok(import) => {
-            announce(name, &import);
-            Ok(import)
-        }
+    let reader = reader(name, importing).arguments(arguments.to_vec());
+    match terminal::during("reading the model", || reader.read(bytes)) {
+        Ok(import) => Ok(import),
         Err(errors) if Run::is_file(errors.text().as_bytes()) => {
             Err(Failure::about(name, "this run file was saved again in another encoding")
                 .help("convert it back to UTF-8; to make one, use `-o` and not a redirection"))
@@ -147,20 +147,68 @@ pub fn with_questions(path: &Path, reading: &Reading) -> Result<(Content, String
     if Run::is_file(&bytes) {
         return Ok((content(&name, &bytes, reading)?, String::new()));
     }
-    let import = parse(&name, &bytes, &reading.importing)?;
+    let import = parse(&name, &bytes, &reading.importing, &[])?;
+    announce(&name, &import);
     let questions = questions::commands(path, reading.importing.from, &import);
-    Ok((with_marks(import.model, reading)?, questions))
+    Ok((Content::Model(Box::new(with_marks(import.model, reading)?)), questions))
+}
+
+fn read_model(path: &Path) -> Result<Vec<u8>> {
+    let (name, bytes) = (name(path), read(path)?);
+    if Run::is_file(&bytes) {
+        return Err(Failure::about(&name, "this is a run file, and a model is needed")
+            .help(format!("to look at the run, use `pislice slice {name}`")));
+    }
+    Ok(bytes)
 }
 
 pub fn model(path: &Path, reading: &Reading) -> Result<Model> {
-    let (name, bytes) = (name(path), read(path)?);
-    let content = (!Run::is_file(&bytes)).then(|| content(&name, &bytes, reading)).transpose()?;
-    let Some(Content::Model(model)) = content else {
-        return Err(Failure::about(&name, "this is a run file, and a model is needed")
-            .help(format!("to look at the run, use `pislice slice {name}`")));
-    };
+    let name = name(path);
+    let import = parse(&name, &read_model(path)?, &reading.importing, &[])?;
+    announce(&name, &import);
+    let model = with_marks(import.model, reading)?;
     warn(&name, &model);
-    Ok(*model)
+    Ok(model)
+}
+
+/// A model and its specification, which is the process `spec` of another file or of the same one.
+/// Their parameters are matched by position. Each takes the constants of `--set` that it has.
+#[allow(dead_code)]
+pub fn pair(
+    path: &Path,
+    spec_path: Option<&Path>,
+    reading: &Reading,
+    spec: Option<&str>,
+) -> Result<(Model, Model)> {
+    let other_file = spec_path.filter(|&other| other != path);
+    let (first_name, second_name) = (name(path), name(other_file.unwrap_or(path)));
+    let (bytes, other_bytes) = (read_model(path)?, other_file.map(read_model).transpose()?);
+    let other_bytes = other_bytes.as_ref().unwrap_or(&bytes);
+    let mut first = reading.importing.clone();
+    let mut second = Importing { main: spec.map(str::to_owned), ..first.clone() };
+    if other_file.is_some() && !first.set.is_empty() {
+        // A constant that neither has stays with the first, to be refused there.
+        let constants = |name, bytes, importing: &Importing| -> Result<Vec<String>> {
+            let unset = Importing { set: Vec::new(), ..importing.clone() };
+            let model = parse(name, bytes, &unset, &[])?.model;
+            Ok(model.constants().map(|(constant, _)| constant.to_owned()).collect())
+        };
+        let own = constants(&first_name, &bytes, &first)?;
+        let other = constants(&second_name, other_bytes, &second)?;
+        first.set.retain(|(constant, _)| own.contains(constant) || !other.contains(constant));
+        second.set.retain(|(constant, _)| other.contains(constant));
+    }
+    let first = parse(&first_name, &bytes, &first, &[])?;
+    let second = parse(&second_name, other_bytes, &second, &first.parameters)?;
+    announce(&first_name, &first);
+    warn(&first_name, &first.model);
+    if other_file.is_some() || second.warnings != first.warnings {
+        announce(&second_name, &second);
+    }
+    if other_file.is_some() {
+        warn(&second_name, &second.model);
+    }
+    Ok((with_marks(first.model, reading)?, second.model))
 }
 
 pub fn run(path: &Path) -> Result<Run> {

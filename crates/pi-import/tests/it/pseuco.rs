@@ -12,7 +12,7 @@ fn a_text_is_recognised_and_translated() {
         (
             "range R := 0..3\nC[n:R] := when (!(n>1) && true) c(n)?x:R.out!n+x.C[x] (* a (* b *) *)\nC[0]",
             "# range R := 0..3\nC(n) = [0 <= n and n <= 3]([(not (n > 1)) and true] \
-             c[n](x in 0..=3).out<n + x>.C(x)) /* a (* b *)  */\nC(0)",
+             c[n](x in 0..=3).out<n + x>.C(x)) /* a (* b *) */\nC(0)",
         ),
         (
             "(c?(2).0 | c?x:0..1.0 | c?y.0 | c!3.0) \\ {c}",
