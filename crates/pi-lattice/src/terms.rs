@@ -6,16 +6,16 @@ use crate::{Lattice, SliceError};
 
 /// Meet and join differ only in what they make of `□`.
 #[derive(Clone, Copy)]
-enum Op {
+enum Bound {
     Meet,
     Join,
 }
 
-impl Op {
+impl Bound {
     fn with_hole<T>(self, hole: T, other: T) -> T {
         match self {
-            Op::Meet => hole,
-            Op::Join => other,
+            Bound::Meet => hole,
+            Bound::Join => other,
         }
     }
 
@@ -75,11 +75,11 @@ impl Lattice for Payload {
     }
 
     fn meet(&self, other: &Payload) -> Result<Payload, SliceError> {
-        Op::Meet.payloads(*self, *other)
+        Bound::Meet.payloads(*self, *other)
     }
 
     fn join(&self, other: &Payload) -> Result<Payload, SliceError> {
-        Op::Join.payloads(*self, *other)
+        Bound::Join.payloads(*self, *other)
     }
 }
 
@@ -100,11 +100,11 @@ impl Lattice for Action {
     }
 
     fn meet(&self, other: &Action) -> Result<Action, SliceError> {
-        Op::Meet.actions(*self, *other)
+        Bound::Meet.actions(*self, *other)
     }
 
     fn join(&self, other: &Action) -> Result<Action, SliceError> {
-        Op::Join.actions(*self, *other)
+        Bound::Join.actions(*self, *other)
     }
 }
 
@@ -119,11 +119,11 @@ impl Lattice for Process {
     }
 
     fn meet(&self, other: &Process) -> Result<Process, SliceError> {
-        Op::Meet.processes(self, other)
+        Bound::Meet.processes(self, other)
     }
 
     fn join(&self, other: &Process) -> Result<Process, SliceError> {
-        Op::Join.processes(self, other)
+        Bound::Join.processes(self, other)
     }
 
     fn check_leq(&self, whole: &Process) -> Result<(), SliceError> {

@@ -23,7 +23,7 @@ pub fn transitions(p: &Process) -> Result<Vec<Transition>, TransitionError> {
 /// If `p` is past a limit.
 pub fn redexes(p: &Process) -> Result<Vec<(Redex, Action)>, TransitionError> {
     p.check_limits()?;
-    let finish = |Offer { mut paths, action }| {
+    let finish = |Partial { mut paths, action }| {
         paths.iter_mut().for_each(|path| path.reverse());
         (Redex::of(paths), action)
     };
@@ -32,16 +32,16 @@ pub fn redexes(p: &Process) -> Result<Vec<(Redex, Action)>, TransitionError> {
 
 /// A transition of a subterm. Its paths run outwards, so that each level appends.
 #[derive(Clone)]
-struct Offer {
+struct Partial {
     paths: Vec<Vec<Move>>,
     action: Action,
 }
 
-fn offers(p: &Process) -> Vec<Offer> {
+fn offers(p: &Process) -> Vec<Partial> {
     use Side::{Left, Right};
     let prefix = |action| {
         let paths = vec![Vec::new()];
-        vec![Offer { paths, action }]
+        vec![Partial { paths, action }]
     };
     recurse(|| match p.form() {
         Form::Hole | Form::Nil => Vec::new(),
@@ -75,22 +75,22 @@ fn offers(p: &Process) -> Vec<Offer> {
     })
 }
 
-fn through(outwards: &[Move], mut offers: Vec<Offer>) -> Vec<Offer> {
+fn through(outwards: &[Move], mut offers: Vec<Partial>) -> Vec<Partial> {
     let paths = offers.iter_mut().flat_map(|offer| &mut offer.paths);
     paths.for_each(|path| path.extend(outwards));
     offers
 }
 
-fn meetings(left: &[Offer], right: &[Offer]) -> Vec<Offer> {
-    let is_input = |offer: &Offer| matches!(offer.action, Action::Input(_));
+fn meetings(left: &[Partial], right: &[Partial]) -> Vec<Partial> {
+    let is_input = |offer: &Partial| matches!(offer.action, Action::Input(_));
     let mut meetings = Vec::new();
     for l in left.iter().filter(|l| l.action != Action::Tau) {
-        let on_channel = |r: &&Offer| r.action.channel() == l.action.channel();
+        let on_channel = |r: &&Partial| r.action.channel() == l.action.channel();
         for r in right.iter().filter(on_channel) {
             if is_input(l) != is_input(r) {
                 let paths = [&l.paths[..], &r.paths[..]].concat();
                 let action = Action::Tau;
-                meetings.push(Offer { paths, action });
+                meetings.push(Partial { paths, action });
             }
         }
     }

@@ -13,7 +13,7 @@ const NAME: usize = 32;
 const ARGUMENTS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum Face {
     /// Punctuation, a keyword, `0` or `_`.
     Sign,
     Name,
@@ -25,7 +25,7 @@ pub(super) enum Role {
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
     pub text: String,
-    pub role: Role,
+    pub role: Face,
     pub part: Part,
     /// The part itself, or the prefix or call that passes it.
     pub node: NodeId,
@@ -39,11 +39,11 @@ pub(super) fn pieces(run: &Run, thread: Thread<'_>) -> Vec<Piece> {
         let Some(node) = owner(model, token.part) else { continue };
         let is_word = token.text.starts_with(|c: char| c.is_alphanumeric() || c == '_');
         let role = match (token.part, node.term()) {
-            _ if !is_word || token.text == "new " || token.text == "_" => Role::Sign,
-            (_, Term::Nil | Term::Tau(_)) => Role::Sign,
-            (Part::Node(_), Term::Output(..)) => Role::Output,
-            (Part::Node(_), Term::Call(..)) => Role::Definition,
-            _ => Role::Name,
+            _ if !is_word || token.text == "new " || token.text == "_" => Face::Sign,
+            (_, Term::Nil | Term::Tau(_)) => Face::Sign,
+            (Part::Node(_), Term::Output(..)) => Face::Output,
+            (Part::Node(_), Term::Call(..)) => Face::Definition,
+            _ => Face::Name,
         };
         let (text, part) = (clip(&token.text, NAME), token.part);
         if !is_handed_on(node, part, &token.text) {
@@ -52,7 +52,7 @@ pub(super) fn pieces(run: &Run, thread: Thread<'_>) -> Vec<Piece> {
             pieces.pop();
         } else {
             let (text, part) = ("…".to_owned(), node.id().into());
-            pieces.push(Piece { text, role: Role::Sign, part, node: node.id() });
+            pieces.push(Piece { text, role: Face::Sign, part, node: node.id() });
         }
     }
     pieces

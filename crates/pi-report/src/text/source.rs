@@ -18,7 +18,7 @@ const ROWS_A_LINE: usize = 6;
 /// The furthest column at which comments are kept in line.
 const ALIGNED: usize = 70;
 
-type Row = Vec<(Tone, char)>;
+type Glyphs = Vec<(Tone, char)>;
 
 /// Which lines, counted from 0, hold a kept part or the head of a definition that has one.
 fn keeping(slice: &Slice<'_>, lines: usize) -> Vec<bool> {
@@ -36,11 +36,14 @@ fn keeping(slice: &Slice<'_>, lines: usize) -> Vec<bool> {
 }
 
 /// Breaks a line into rows, between names where it can. `Err` has the first rows of one with too many.
-fn wrap(line: impl Iterator<Item = (Tone, char)>, width: usize) -> Result<Vec<Row>, Vec<Row>> {
+fn wrap(
+    line: impl Iterator<Item = (Tone, char)>,
+    width: usize,
+) -> Result<Vec<Glyphs>, Vec<Glyphs>> {
     let columns = |row: &[(Tone, char)]| {
         row.iter().map(|(_, c)| c.width().unwrap_or(1).max(1)).sum::<usize>()
     };
-    let (mut rows, mut row, mut used) = (Vec::new(), Row::new(), 0);
+    let (mut rows, mut row, mut used) = (Vec::new(), Glyphs::new(), 0);
     for (tone, c) in line {
         if used >= width {
             let space = [' ', ',', '.'].into_iter().find_map(|mark| {

@@ -54,12 +54,12 @@ fn matches_above(prefix: Node<'_>) -> impl Iterator<Item = Node<'_>> {
         .filter(|node| matches!(node.term(), Term::Match(..)))
 }
 
-struct Entry<'r> {
+struct Told<'r> {
     step: Step<'r>,
     actors: [Option<Actor<'r>>; 2],
 }
 
-fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
+fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Told<'r>> {
     let run = names.run();
     let near = steps.last().is_some_and(|step| step.id().number() <= REPLAYED);
     let prefixes = steps.iter().flat_map(|step| step.sender().into_iter().chain(step.receiver()));
@@ -78,12 +78,12 @@ fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Entry<'r>> {
         let sender = sender.map(|who| Actor::new(run, who, at.and_then(|at| at.sender())));
         let receiver = step.receiver().zip(names.receiver(step));
         let receiver = receiver.map(|who| Actor::new(run, who, at.and_then(|at| at.receiver())));
-        Entry { step, actors: [sender, receiver] }
+        Told { step, actors: [sender, receiver] }
     };
     steps.iter().map(entry).collect()
 }
 
-struct Table<'a> {
+struct StepTable<'a> {
     run: &'a Run,
     slice: Option<&'a Slice<'a>>,
     /// The bound names that the shown part of the model uses.
@@ -94,7 +94,7 @@ struct Table<'a> {
     introduced: bool,
 }
 
-impl Table<'_> {
+impl StepTable<'_> {
     /// What the receiver calls the names that matter, where that is not their own spelling.
     fn bindings(&self, step: Step<'_>) -> String {
         let Some(Term::Input(_, binders, _)) = step.receiver().map(Node::term) else {
@@ -111,7 +111,7 @@ impl Table<'_> {
         pairs.take(EXPLAINED).join(", ")
     }
 
-    fn cells(&self, Entry { step, actors }: &Entry<'_>, digits: usize) -> [Cell; 5] {
+    fn cells(&self, Told { step, actors }: &Told<'_>, digits: usize) -> [Cell; 5] {
         let [sender, receiver] = actors.each_ref().map(|actor| match actor {
             Some(Actor { prefix, name, .. }) => format!("{name} {}", position(*prefix)),
             None => "environment".to_owned(),
@@ -166,7 +166,7 @@ impl Table<'_> {
         }
     }
 
-    fn notes(&mut self, Entry { step, actors }: &Entry<'_>) -> Vec<(Tone, String)> {
+    fn notes(&mut self, Told { step, actors }: &Told<'_>) -> Vec<(Tone, String)> {
         let tests = actors.iter().flatten().flat_map(|actor| actor.tests.iter().rev());
         let mut notes: Vec<_> = tests.map(|test| (Tone::Aside, test.clone())).collect();
         if step.sender().is_none() || step.receiver().is_none() {
@@ -208,7 +208,7 @@ pub(super) fn table(
     let Some(digits) = ids.last().map(|id| id.to_string().len()) else { return };
     let entries = entries(names, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
     let mut table =
-        Table { run, slice, used: used(run, slice), said: HashSet::new(), introduced: false };
+        StepTable { run, slice, used: used(run, slice), said: HashSet::new(), introduced: false };
     let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
     let widths = widths(rows.iter());
     for (index, (entry, row)) in entries.iter().zip(&rows).enumerate() {

@@ -3,7 +3,7 @@
 use pi_syntax::model::Context;
 use pi_syntax::{Action, Form, Hint, Name, Payload, Process, recurse};
 
-use super::{Derivation, Direction, Judgement};
+use super::{Derivation, Heading, Judgement};
 
 const PREAMBLE: &str = r"% Compiles with pdflatex. To use the tree in a paper, copy the packages, \erased, and the
 % lines from the first \AxiomC to \DisplayProof.
@@ -28,8 +28,8 @@ impl Derivation {
     pub fn latex(&self) -> String {
         let arrow = match self.direction {
             None => r"\xrightarrow",
-            Some(Direction::Forward) => r"\xrightharpoondown",
-            Some(Direction::Backward) => r"\xleftharpoondown",
+            Some(Heading::Forward) => r"\xrightharpoondown",
+            Some(Heading::Backward) => r"\xleftharpoondown",
         };
         [PREAMBLE, &tree(&self.root, arrow), ENDING].concat()
     }
@@ -53,7 +53,7 @@ fn tree(judgement: &Judgement, arrow: &str) -> String {
 }
 
 fn action(Judgement { t, before, after, slice, .. }: &Judgement) -> String {
-    let (scope, bound) = (Scope::new(before), Scope::new(after).name(Name::ZERO));
+    let (scope, bound) = (LatexNames::new(before), LatexNames::new(after).name(Name::ZERO));
     let kept = slice.action != Action::Hole;
     let payload = |z: String| grey_if(kept && slice.action.payload() == Payload::Erased, z);
     let whole = match t.action() {
@@ -69,7 +69,7 @@ fn action(Judgement { t, before, after, slice, .. }: &Judgement) -> String {
 }
 
 fn term(context: &Context, whole: &Process, slice: &Process) -> String {
-    Scope::new(context).process(&context.respell(whole), slice, Level::Par)
+    LatexNames::new(context).process(&context.respell(whole), slice, Level::Par)
 }
 
 /// The loosest construct that may stand somewhere without parentheses.
@@ -81,13 +81,13 @@ enum Level {
 }
 
 /// The names in LaTeX, with that of index 0 last.
-struct Scope(Vec<String>);
+struct LatexNames(Vec<String>);
 
-impl Scope {
-    fn new(context: &Context) -> Scope {
+impl LatexNames {
+    fn new(context: &Context) -> LatexNames {
         let mut names: Vec<String> = context.spellings().map(name).collect();
         names.reverse();
-        Scope(names)
+        LatexNames(names)
     }
 
     fn name(&self, x: Name) -> String {
@@ -138,7 +138,7 @@ impl Scope {
         }
     }
 
-    fn under(&mut self, binder: String, print: impl FnOnce(&mut Scope) -> String) -> String {
+    fn under(&mut self, binder: String, print: impl FnOnce(&mut LatexNames) -> String) -> String {
         self.0.push(binder);
         let text = print(self);
         self.0.pop();

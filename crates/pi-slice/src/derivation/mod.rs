@@ -41,7 +41,7 @@ const MAX_HEIGHT: usize = 500;
 #[derive(Clone, Debug)]
 pub struct Derivation {
     root: Judgement,
-    direction: Option<Direction>,
+    direction: Option<Heading>,
 }
 
 /// Why a [`Derivation`] cannot be printed.
@@ -64,7 +64,7 @@ pub enum DerivationError {
 
 /// Which way a slice was computed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Direction {
+pub(crate) enum Heading {
     Forward,
     Backward,
 }
@@ -117,7 +117,7 @@ impl Derivation {
         t: &Transition,
         r: &Process,
     ) -> Result<Derivation, DerivationError> {
-        Derivation::sliced(Direction::Forward, context, t, |t, observe| {
+        Derivation::sliced(Heading::Forward, context, t, |t, observe| {
             observed_step(deps, t, r, observe).map(drop)
         })
     }
@@ -133,13 +133,13 @@ impl Derivation {
         a: Action,
         r: &Process,
     ) -> Result<Derivation, DerivationError> {
-        Derivation::sliced(Direction::Backward, context, t, |t, observe| {
+        Derivation::sliced(Heading::Backward, context, t, |t, observe| {
             observed_unstep(deps, t, a, r, observe).map(drop)
         })
     }
 
     fn sliced(
-        direction: Direction,
+        direction: Heading,
         context: &Context,
         t: &Transition,
         slice: impl FnOnce(&Transition, Observer<'_>) -> Result<(), SliceError>,

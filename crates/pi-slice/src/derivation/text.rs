@@ -6,7 +6,7 @@ use std::iter::zip;
 use pi_syntax::recurse;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Derivation, Direction, Judgement, Terms};
+use super::{Derivation, Heading, Judgement, Terms};
 
 /// The columns between two premises.
 const GAP: usize = 3;
@@ -18,7 +18,7 @@ impl fmt::Display for Derivation {
 }
 
 /// The lines of a tree, and how wide its conclusion is.
-fn tree(judgement: &Judgement, direction: Option<Direction>) -> (Vec<String>, usize) {
+fn tree(judgement: &Judgement, direction: Option<Heading>) -> (Vec<String>, usize) {
     let (mut lines, mut above) = (Vec::new(), 0);
     for premise in &judgement.premises {
         let (right, conclusion) = recurse(|| tree(premise, direction));
@@ -45,15 +45,15 @@ fn beside(left: Vec<String>, column: usize, right: Vec<String>) -> Vec<String> {
 }
 
 /// The judgement, and its slice under it with the arrows aligned.
-fn rows(judgement: &Judgement, direction: Option<Direction>) -> Vec<String> {
+fn rows(judgement: &Judgement, direction: Option<Heading>) -> Vec<String> {
     let Judgement { t, before, after, slice, .. } = judgement;
     let show = |Terms { source, action, target }: &Terms| {
         [before.show(source), t.show_action(before, *action), after.show(target)]
     };
     let mut rows = vec![(show(&Terms::of(t)), "──", "──▸")];
     rows.extend(direction.map(|direction| match direction {
-        Direction::Forward => (show(slice), "──", "──⇁"),
-        Direction::Backward => (show(slice), "↽─", "───"),
+        Heading::Forward => (show(slice), "──", "──⇁"),
+        Heading::Backward => (show(slice), "↽─", "───"),
     }));
     let widest = |i: usize| rows.iter().map(|row| row.0[i].width()).max().unwrap_or(0);
     let row = |([source, action, target], tail, head): &([String; 3], &str, &str)| {

@@ -9,7 +9,7 @@ use pi_syntax::model::{Context, Diagnostics};
 use pi_syntax::{Action, Process};
 use pi_transition::{NamedError, NamedTrace, Redex, Trace, Transition, TransitionError};
 
-use crate::derivation::Direction;
+use crate::derivation::Heading;
 use crate::{Derivation, DerivationError, TraceSlice, replay, rewind};
 
 /// A [`NamedTrace`] that can be sliced by its names.
@@ -185,7 +185,7 @@ impl Run {
     pub fn backward(&self, deps: Dependence, pattern: &str) -> Result<RunSlice<'_>, RunError> {
         let actions = self.trace().actions().bottom();
         let slice = rewind(deps, self.trace(), &actions, &self.criterion(pattern)?)?;
-        Ok(RunSlice { run: self, deps, direction: Direction::Backward, slice })
+        Ok(RunSlice { run: self, deps, direction: Heading::Backward, slice })
     }
 
     /// What is left of the run when the first state is cut down to `slice`.
@@ -201,7 +201,7 @@ impl Run {
             });
         }
         let slice = replay(deps, self.trace(), &r)?;
-        Ok(RunSlice { run: self, deps, direction: Direction::Forward, slice })
+        Ok(RunSlice { run: self, deps, direction: Heading::Forward, slice })
     }
 
     /// Prints a slice of the state after this many steps.
@@ -249,7 +249,7 @@ impl fmt::Display for Run {
 pub struct RunSlice<'r> {
     run: &'r Run,
     deps: Dependence,
-    direction: Direction,
+    direction: Heading,
     slice: TraceSlice,
 }
 
@@ -277,10 +277,8 @@ impl RunSlice<'_> {
         let (context, t) = self.run.step(step)?;
         let (a, states) = (self.slice.actions()[step], self.slice.states());
         match self.direction {
-            Direction::Forward => Derivation::forward(self.deps, &context, t, &states[step]),
-            Direction::Backward => {
-                Derivation::backward(self.deps, &context, t, a, &states[step + 1])
-            }
+            Heading::Forward => Derivation::forward(self.deps, &context, t, &states[step]),
+            Heading::Backward => Derivation::backward(self.deps, &context, t, a, &states[step + 1]),
         }
     }
 

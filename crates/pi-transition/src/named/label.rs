@@ -9,9 +9,9 @@ use super::NamedError;
 use crate::{Move, Redex, Side, TransitionError, redexes};
 
 /// The steps possible from a state.
-pub(super) struct Labels(Vec<Label>);
+pub(super) struct Labels(Vec<Labelled>);
 
-struct Label {
+struct Labelled {
     redex: Redex,
     /// Such as `a!` and `a<b>!`.
     short: String,
@@ -30,7 +30,7 @@ impl Labels {
             let ends = redex.paths().filter_map(|path| prefix(context, &printed, path));
             let (channel, payload) = ends.max_by_key(|(_, payload)| payload.len())?;
             let (short, full) = (format!("{channel}{mark}"), format!("{channel}{payload}{mark}"));
-            Some(Label { redex, short, full })
+            Some(Labelled { redex, short, full })
         };
         Ok(Labels(steps.into_iter().filter_map(label).collect()))
     }
@@ -42,7 +42,7 @@ impl Labels {
     pub fn find(&self, step: &str) -> Result<&Redex, NamedError> {
         let (written, number) = step.split_once('/').map_or((step, None), |(w, n)| (w, Some(n)));
         let readings = readings(written);
-        let fitting: Vec<&Label> = readings.iter().flat_map(|w| self.fitting(w)).collect();
+        let fitting: Vec<&Labelled> = readings.iter().flat_map(|w| self.fitting(w)).collect();
         let chosen = match (number, &fitting[..]) {
             (None, [_, _, ..]) => {
                 let possible = typed(fitting.iter().copied());
@@ -55,10 +55,10 @@ impl Labels {
         chosen.map(|label| &label.redex).ok_or_else(impossible)
     }
 
-    fn fitting(&self, written: &str) -> Vec<&Label> {
+    fn fitting(&self, written: &str) -> Vec<&Labelled> {
         // `a` is the step without a payload if there is one, so that every option can be typed.
         let exact = self.0.iter().any(|label| label.full == written);
-        let fits = |label: &&Label| written == if exact { &label.full } else { &label.short };
+        let fits = |label: &&Labelled| written == if exact { &label.full } else { &label.short };
         self.0.iter().filter(fits).collect()
     }
 }
@@ -77,10 +77,10 @@ fn readings(written: &str) -> Vec<String> {
 }
 
 /// The labels in full, numbered where several are alike.
-fn typed<'a>(labels: impl Iterator<Item = &'a Label> + Clone) -> Vec<String> {
+fn typed<'a>(labels: impl Iterator<Item = &'a Labelled> + Clone) -> Vec<String> {
     let mut counts: HashMap<&str, (usize, usize)> = HashMap::new();
     labels.clone().for_each(|label| counts.entry(&label.full).or_default().0 += 1);
-    let number = |Label { full, .. }: &'a Label| {
+    let number = |Labelled { full, .. }: &'a Labelled| {
         let (total, seen) = counts.entry(full).or_default();
         *seen += 1;
         if *total > 1 { format!("{full}/{seen}") } else { full.clone() }

@@ -27,11 +27,11 @@ struct Explained {
     at: String,
     /// Its index in the timeline, if it is there.
     thread: Option<usize>,
-    lines: Vec<Line>,
+    lines: Vec<ReasonLine>,
 }
 
 #[derive(Serialize)]
-struct Line {
+struct ReasonLine {
     text: String,
     detail: bool,
     /// The row of the withdrawal that it tells of, if that is in the window.
@@ -48,7 +48,7 @@ impl Explanation {
             let index = reason.withdrawal.map(|withdrawal| withdrawal.step.number() - 1);
             let shown = index.filter(|index| timeline.window.contains(index));
             let row = shown.map(|index| index - timeline.window.start);
-            Line { text: reason.text, detail: reason.is_detail, row }
+            ReasonLine { text: reason.text, detail: reason.is_detail, row }
         };
         let explain = |thread: Thread<'_>| Explained {
             name: blocking.names.thread(thread),

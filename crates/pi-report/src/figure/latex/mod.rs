@@ -10,7 +10,7 @@ use pi_syntax::model::Term;
 
 use super::error::FigureError;
 use super::subject::Subject;
-use super::term::{Piece, Role};
+use super::term::{Face, Piece};
 use super::timeline::shown::{Row, ShownThread};
 use super::timeline::{FOLLOWED, Timeline};
 use crate::thread_names::ThreadNames;
@@ -29,7 +29,7 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     }
     let names = ThreadNames::new(run);
     let timeline = Timeline::new(&slice, &names, STEPS, STEPS)?;
-    let table = Table::new(&slice, &timeline)?;
+    let table = Grid::new(&slice, &timeline)?;
     let mut caption = escape::text(&figure.title(&slice)) + " ";
     caption += &figure.summary(&slice, escape::text, [r"\texttt{", "}"]);
     caption += " Each redex is in bold, and what the slice erases is in grey.";
@@ -49,14 +49,14 @@ fn is_replication(shown: &ShownThread<'_>) -> bool {
     matches!(shown.node.term(), Term::Replicate(_))
 }
 
-struct Table<'a> {
+struct Grid<'a> {
     slice: &'a Slice<'a>,
     timeline: &'a Timeline<'a>,
     /// The threads of each column, oldest first. Replications, which never change, share the last.
     columns: Vec<Vec<usize>>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Grid<'a> {
     fn new(slice: &'a Slice<'a>, timeline: &'a Timeline<'a>) -> Result<Self, FigureError> {
         let threads = &timeline.threads;
         let place = |&index: &usize| match &threads[index] {
@@ -143,16 +143,16 @@ impl<'a> Table<'a> {
         let mut out = String::new();
         for ((kept, bold), run) in &pieces.iter().chunk_by(look) {
             let spell = |piece: &Piece| match piece.role {
-                Role::Sign if !bold && piece.text == ", " => {
+                Face::Sign if !bold && piece.text == ", " => {
                     format!(r"{}\penalty500 ", escape::sign(&piece.text))
                 }
-                Role::Sign if !bold && matches!(&*piece.text, "." | ". ") => {
+                Face::Sign if !bold && matches!(&*piece.text, "." | ". ") => {
                     format!(r"{}\allowbreak ", escape::sign(&piece.text))
                 }
-                Role::Sign => escape::sign(&piece.text).to_owned(),
-                Role::Name => escape::name(&piece.text, "it"),
-                Role::Output => format!(r"\overline{{{}}}", escape::name(&piece.text, "it")),
-                Role::Definition => escape::name(&piece.text, "sf"),
+                Face::Sign => escape::sign(&piece.text).to_owned(),
+                Face::Name => escape::name(&piece.text, "it"),
+                Face::Output => format!(r"\overline{{{}}}", escape::name(&piece.text, "it")),
+                Face::Definition => escape::name(&piece.text, "sf"),
             };
             let text: String = run.map(spell).collect();
             let text = math(&if bold { format!(r"\redex{{{text}}}") } else { text });
