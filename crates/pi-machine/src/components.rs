@@ -1,7 +1,13 @@
 //! The graph of the calls between definitions, and the strong components of such a graph.
 
 use itertools::Itertools;
-use pi_syntax::model::{Model, Node, NodeId, Term};
+use pi_syntax::model::{Model, Node, NodeId, Term, Use};
+
+/// The name of the object that a call declares, if it declares one.
+pub(crate) fn declared_name(call: Node<'_>) -> Option<Use<'_>> {
+    let Term::Call(_, mut arguments) = call.term() else { return None };
+    call.object().and(arguments.next())
+}
 
 /// For each definition, those that it calls.
 pub(crate) fn callees(model: &Model) -> Vec<Vec<usize>> {

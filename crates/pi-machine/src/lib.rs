@@ -15,13 +15,14 @@ mod graph;
 mod ids;
 mod lifelines;
 mod machine;
+mod objects;
 mod record;
 mod rest;
 mod shorten;
 mod slicing;
 mod view;
 
-pub use blocked::{Blocked, NearMiss, Partner, Round, Wait, Withdrawal, Withdrawals};
+pub use blocked::{Blocked, NearMiss, Operation, Partner, Round, Wait, Withdrawal, Withdrawals};
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
@@ -34,6 +35,7 @@ pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use lifelines::{Lifeline, Lifelines};
 pub use machine::{Machine, Move, Options, Undone};
+pub use objects::{Hold, HoldKind, Object, ObjectState};
 // Every type in a signature can be named through this crate.
 #[cfg(feature = "spec")]
 pub use pi_lattice as lattice;

@@ -81,7 +81,9 @@ impl Walker {
             let blocked = machine.run.blocked();
             let restless = blocked.restless(false);
             if restless.is_clear() {
-                return (taken > 0).then_some(machine.run);
+                // After a fault nothing is known to be blocked.
+                let rests = taken > 0 && machine.run.outcome != Outcome::Failed;
+                return rests.then_some(machine.run);
             }
             if taken == most || self.work > WORK {
                 break;

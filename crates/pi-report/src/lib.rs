@@ -4,9 +4,11 @@
 mod blocking;
 mod contents;
 mod diagnostics;
+mod fault;
 mod figure;
 mod json;
 mod notation;
+mod objects;
 mod report;
 mod style;
 mod text;

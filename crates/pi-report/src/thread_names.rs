@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use pi_machine::{Lifeline, Lifelines, Run, Step, Thread};
-use pi_syntax::model::{Node, Term};
+use pi_syntax::model::{Node, Role, Term};
 
-use crate::notation::{comments, home};
+use crate::notation::{arguments, comments, definition, home, position, shown};
+use crate::objects::Holds;
 use crate::style::printable;
 use crate::words::clip;
 
@@ -13,7 +14,7 @@ use crate::words::clip;
 const LENGTH: usize = 24;
 
 /// What the reports call the threads of a run. A thread keeps its name as it takes steps and calls
-/// other definitions, and those that would share a name are numbered.
+/// other definitions, and those that would share a name are numbered. An object goes by its own name.
 ///
 /// ```
 /// use pi_machine::{Machine, Options, model::Model};
@@ -30,7 +31,8 @@ const LENGTH: usize = 24;
 #[derive(Clone, Debug)]
 pub struct ThreadNames<'r> {
     run: &'r Run,
-    lifelines: Lifelines<'r>,
+    pub(crate) lifelines: Lifelines<'r>,
+    pub(crate) holds: Holds<'r>,
     /// For each lifeline, which of its namesakes it is, from 1. It is 0 if it has none.
     numbers: Vec<u32>,
 }
@@ -60,7 +62,8 @@ impl<'r> ThreadNames<'r> {
                 *number = 0;
             }
         }
-        Self { run, lifelines, numbers }
+        let holds = Holds::new(lifelines.holds());
+        Self { run, lifelines, holds, numbers }
     }
 
     pub(crate) fn run(&self) -> &'r Run {
@@ -84,15 +87,72 @@ impl<'r> ThreadNames<'r> {
     }
 
     /// The definition that a thread has gone on to, if its name does not say so.
-    pub(crate) fn moved_to<'t>(&self, thread: Thread<'t>) -> Option<&'t str> {
-        let definition = thread.node().definition()?.name();
-        let title = Title::of(self.lifelines.thread(thread)?.start);
-        (*title.of.as_ref().unwrap_or(&title.noun) != clip(definition, LENGTH))
-            .then_some(definition)
+    pub(crate) fn moved_to(&self, thread: Thread<'_>) -> Option<&'r str> {
+        let line = self.lifelines.thread(thread).filter(|_| thread.object().is_none())?;
+        let (definition, title) = (definition(line.at)?, Title::of(line.start));
+        let is_told = *title.of.as_ref().unwrap_or(&title.noun) == clip(definition, LENGTH);
+        (!is_told || line.object.is_some()).then_some(definition)
+    }
+
+    /// Where the author's text has a thread: see [`Lifeline::at`].
+    pub(crate) fn at<'t>(&'t self, thread: Thread<'t>) -> Node<'t> {
+        self.lifelines.thread(thread).map_or(thread.node(), |line| line.at)
+    }
+
+    /// Where the author's text has a prefix that a thread offers or may come to.
+    pub(crate) fn prefix_at<'t>(&'t self, thread: Thread<'t>, prefix: Node<'t>) -> Node<'t> {
+        if prefix.is_built_in() { self.at(thread) } else { prefix }
+    }
+
+    /// Threads in the order for telling. Where sequences and objects have copied definitions, the
+    /// order of the nodes means nothing to the author, and that of the names is taken.
+    pub(crate) fn ordered<'t>(&self, threads: impl Iterator<Item = Thread<'t>>) -> Vec<Thread<'t>> {
+        let mut threads = Vec::from_iter(threads);
+        if self.run.model().has_values() {
+            threads
+                .sort_by_cached_key(|&thread| self.lifelines.thread(thread).map(|line| line.index));
+        }
+        threads
+    }
+
+    /// The sender and the receiver of a step, each with its place.
+    pub(crate) fn sides(&self, step: Step<'_>) -> [Option<Lifeline<'r>>; 2] {
+        [self.lifelines.sender(step), self.lifelines.receiver(step)]
+    }
+
+    /// Who does an operation on an object.
+    pub(crate) fn operator(&self, step: Step<'_>) -> String {
+        self.anyone(self.lifelines.operator(step))
+    }
+
+    pub(crate) fn anyone(&self, line: Option<Lifeline<'_>>) -> String {
+        line.map_or("the environment".to_owned(), |line| self.lifeline(line))
+    }
+
+    /// The two columns of a step in a table: `Client 2:28` and `→ Proxy 3:28`. An operation on a
+    /// built-in object has only the thread that does it.
+    pub(crate) fn columns(&self, step: Step<'_>) -> [String; 2] {
+        let side = |line: Option<Lifeline<'_>>| match line {
+            Some(line) => format!("{} {}", self.lifeline(line), position(line.at)),
+            None => "environment".to_owned(),
+        };
+        let [sender, receiver] = self.sides(step);
+        match step.channel() {
+            None => [side(sender), String::new()],
+            Some(_) if step.operation().is_some() => {
+                [side(self.lifelines.operator(step)), String::new()]
+            }
+            Some(_) => [side(sender), format!("→ {}", side(receiver))],
+        }
     }
 
     pub(crate) fn lifeline(&self, line: Lifeline<'_>) -> String {
-        Title::of(line.start).numbered(line.index.map_or(0, |index| self.numbers[index]))
+        match line.object {
+            Some(name) => shown(self.run, name),
+            None => {
+                Title::of(line.start).numbered(line.index.map_or(0, |index| self.numbers[index]))
+            }
+        }
     }
 }
 
@@ -106,7 +166,12 @@ impl Title {
     fn of(start: Node<'_>) -> Title {
         let named = |noun: &str| Title { noun: clip(noun, LENGTH), of: None };
         let first = first(start);
-        if let Term::Call(callee, _) = first.term() {
+        if let Some(name) = start.object().and(arguments(start).next()) {
+            return named(name.name());
+        }
+        if let Term::Call(callee, _) = first.term()
+            && matches!(callee.role(), Role::Written | Role::Copy(_))
+        {
             return named(callee.name());
         }
         if let Term::Replicate(body) = first.term() {
@@ -118,7 +183,7 @@ impl Title {
         let (noun, of) = match (cause.map(Node::term), remark(start)) {
             (_, Some(words)) => return named(&words),
             (Some(Term::Replicate(body)), _) => ("copy", replication(body)),
-            (None, _) if start.definition().is_none() => return named("main"),
+            (None, _) if definition(start).is_none() => return named("main"),
             _ => ("child", home(start).to_owned()),
         };
         Title { noun: noun.to_owned(), of: Some(clip(&of, LENGTH)) }
@@ -131,9 +196,13 @@ impl Title {
     }
 }
 
-/// What a process starts with, past its restrictions and matches.
+/// What a process starts with, past its restrictions and tests.
 fn first(mut node: Node<'_>) -> Node<'_> {
-    while let Term::New(_, body) | Term::Match(_, _, _, body) = node.term() {
+    while let Term::New(_, body)
+    | Term::Match(_, _, _, body)
+    | Term::Guard(_, body)
+    | Term::Assert(_, _, body) = node.term()
+    {
         node = body;
     }
     node

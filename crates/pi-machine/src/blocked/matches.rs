@@ -1,12 +1,14 @@
-//! The matches that failed in a step, with the answers that they shut off.
+//! The matches and tests that failed in a step, with the answers that they shut off. An `if` shuts
+//! off the arm that it does not take.
 //!
-//! The machine leaves no trace of a failed match, so its names are looked up in the log.
+//! The machine leaves no trace of a failed test, so its values are looked up in the log.
 
-use pi_syntax::model::{BinderId, NodeId, Referent, UseId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use pi_syntax::model::{BinderId, NodeId, Referent, Scalar, UseId};
+use rustc_hash::FxHashMap;
 
 use super::withdrawals::Wanted;
-use crate::exec::code::Op;
+use crate::exec::code::{Op, Otherwise};
+use crate::exec::liveness::variables;
 use crate::exec::ports::passes;
 use crate::future::{Future, Key, Prospect};
 use crate::ids::{Name, Site, StepId, UnfoldingId, next, nth};
@@ -15,6 +17,9 @@ use crate::record::log::Entry;
 use crate::record::run::Run;
 use crate::record::sent::Root;
 use crate::slicing::unfoldings::Unfoldings;
+
+/// How often one walk may come to the call of a loop that values decide.
+const LOOPS: usize = 1_000;
 
 /// A wanted key that a prefix under a failed match would have answered.
 pub(super) struct Shut {
@@ -40,7 +45,7 @@ struct Tables {
 
 impl<'a> Matches<'a> {
     pub fn new(run: &'a Run, unfoldings: &'a mut Unfoldings) -> Self {
-        let is_match = |node| matches!(run.code().op(node), Op::Match { .. });
+        let is_match = |node| matches!(run.code().op(node), Op::Match { .. } | Op::Decide { .. });
         let any = run.model().nodes().any(|node| is_match(node.id()));
         Matches { run, unfoldings, tables: None, any }
     }
@@ -48,18 +53,16 @@ impl<'a> Matches<'a> {
     /// Walks the continuations of a step as far as their next prefixes.
     pub fn shut(&mut self, step: Entry, future: &mut Future, wanted: &Wanted) -> Option<Vec<Shut>> {
         let (run, code) = (self.run, self.run.code());
-        let (mut found, mut rounds) = (Vec::new(), FxHashSet::default());
+        let (mut found, mut rounds) = (Vec::new(), FxHashMap::<_, usize>::default());
         let continuations = step.sides.iter().map(|prefix| prefix.at(next(prefix.node)));
-        let mut stack: Vec<_> = continuations.filter(|_| self.any).collect();
+        let is_written = |site: &Site| self.any && !code.node(site.node).is_built_in();
+        let mut stack: Vec<_> = continuations.filter(is_written).collect();
         while let Some(site) = stack.pop() {
             match code.op(site.node) {
-                Op::Match { left, test } => {
-                    // A name that is yet to be made cannot be told here, so the match is let pass.
-                    let names = self.name(site, left).zip(self.name(site, nth(left, 1)));
-                    if names.is_none_or(|(left, right)| passes(left, test, right)) {
-                        stack.push(site.at(next(site.node)));
-                        continue;
-                    }
+                Op::Match { .. } | Op::Decide { .. } => {
+                    let [taken, shut] = self.arms(site);
+                    stack.extend(taken.map(|arm| site.at(arm)));
+                    let Some(shut) = shut else { continue };
                     let held = |binder| self.value(site, binder);
                     let note = |prospect: Prospect| {
                         let Key { name, act } = prospect.key;
@@ -70,20 +73,50 @@ impl<'a> Matches<'a> {
                             at: site,
                         }));
                     };
-                    future.prospects_under(site.node, held, note).ok()?;
-                }
-                Op::Call { body, .. } if code.body(body).recursive && !rounds.insert(site.node) => {
+                    future.prospects_under(shut, held, note).ok()?;
                 }
                 Op::Call { body, .. } | Op::Replicate { body } => {
-                    stack
-                        .push(Site { node: code.body(body).root, unfolding: self.unfolding(site) });
+                    let (body, round) = (code.body(body), rounds.entry(site.node).or_default());
+                    *round += 1;
+                    let most = if body.recursive {
+                        1
+                    } else if body.loops {
+                        LOOPS
+                    } else {
+                        usize::MAX
+                    };
+                    if *round <= most && !code.node(body.root).is_built_in() {
+                        stack.push(Site { node: body.root, unfolding: self.unfolding(site) });
+                    }
                 }
-                op if op.is_prefix() => {}
-                _ => stack.extend(code.children(site.node).map(|child| site.at(child))),
+                Op::Input { .. } | Op::Output { .. } | Op::Tau | Op::Stop => {}
+                Op::New { .. } | Op::Sum | Op::Par => {
+                    stack.extend(code.children(site.node).map(|child| site.at(child)));
+                }
             }
         }
         found.sort_by_key(|shut| shut.at);
         Some(found)
+    }
+
+    /// The process that a test lets go on, and the one that it shuts off.
+    fn arms(&mut self, test: Site) -> [Option<NodeId>; 2] {
+        let code = self.run.code();
+        // A name that is yet to be made cannot be told here, so the test is let pass.
+        let holds = match code.op(test.node) {
+            Op::Match { left, test: sign } => {
+                let names = self.name(test, left).zip(self.name(test, nth(left, 1)));
+                names.is_none_or(|(left, right)| passes(left, sign, right))
+            }
+            Op::Decide { otherwise: Otherwise::Nothing | Otherwise::SecondChild, test: name } => {
+                self.name(test, name).and_then(|it| code.values.scalar(it))
+                    != Some(Scalar::Truth(false))
+            }
+            _ => true,
+        };
+        let mut arms = code.children(test.node);
+        let (first, second) = (arms.next(), arms.next());
+        if holds { [first, second] } else { [second, first] }
     }
 
     fn tables(&mut self) -> &mut Tables {
@@ -108,38 +141,66 @@ impl<'a> Matches<'a> {
     }
 
     fn name(&mut self, site: Site, name: UseId) -> Option<Name> {
-        match self.run.model().use_of(name)?.referent() {
-            Referent::Hole => Some(Name::ERASED),
-            Referent::Global(id) => Some(Name::global(id)),
-            Referent::Bound(binder) => self.value(site, binder),
-        }
+        let held: Option<Vec<_>> =
+            variables(self.run.model(), name).map(|it| Some((it, self.value(site, it)?))).collect();
+        evaluate(self.run, name, &held?)
     }
 
-    /// The value of a variable, followed back through the calls that passed it.
-    fn value(&mut self, mut site: Site, mut binder: BinderId) -> Option<Name> {
+    /// The value of a variable, followed back through the calls that passed it. There can be as many
+    /// of those as the run has steps, so this keeps its own stack.
+    fn value(&mut self, site: Site, binder: BinderId) -> Option<Name> {
         let (run, code) = (self.run, self.run.code());
-        let mut parameters = Vec::new();
-        let value = loop {
-            let var = code.var(site.node, binder);
-            let home = self.unfoldings.outer(run, site.unfolding, var.up);
-            if let Some(&known) = self.tables().values.get(&(home, binder)) {
-                break known;
+        let wanted = self.home(site, binder);
+        let mut stack = vec![wanted];
+        while let Some(&(home, binder)) = stack.last() {
+            if self.tables().values.contains_key(&(home, binder)) {
+                stack.pop();
+                continue;
             }
-            if let Some(node) = run.model().binder(binder)?.node() {
-                let Op::Input { slot, .. } = code.op(node.id()) else { break None };
-                let input = Site { node: node.id(), unfolding: home };
-                let step = self.tables().consumers.get(input).next()?;
-                break run.log.entry(step).payloads().get((var.slot - slot) as usize).copied();
-            }
-            parameters.push((home, binder));
-            site = self.unfoldings.gate(run, home);
-            let argument = nth(code.op(site.node).passed()?.0, var.slot);
-            match run.model().use_of(argument)?.referent() {
-                Referent::Bound(outer) => binder = outer,
-                _ => break self.name(site, argument),
-            }
-        };
-        self.tables().values.extend(parameters.into_iter().map(|parameter| (parameter, value)));
-        value
+            let slot = code.home(binder).1;
+            let value = if let Some(node) = run.model().binder(binder)?.node() {
+                self.received(Site { node: node.id(), unfolding: home }, slot)
+            } else {
+                let call = self.unfoldings.gate(run, home);
+                let argument = nth(code.op(call.node).passed()?.0, slot);
+                let homes =
+                    Vec::from_iter(variables(run.model(), argument).map(|it| self.home(call, it)));
+                let known = &self.tables().values;
+                if let Some(&unknown) = homes.iter().find(|home| !known.contains_key(home)) {
+                    stack.push(unknown);
+                    continue;
+                }
+                let held: Option<Vec<_>> =
+                    homes.iter().map(|it| Some((it.1, known[it]?))).collect();
+                held.and_then(|held| evaluate(run, argument, &held))
+            };
+            self.tables().values.insert((home, binder), value);
+        }
+        self.tables().values[&wanted]
+    }
+
+    /// The instance of a variable that is seen from a site.
+    fn home(&self, site: Site, binder: BinderId) -> (UnfoldingId, BinderId) {
+        let up = self.run.code().var(site.node, binder).up;
+        (self.unfoldings.outer(self.run, site.unfolding, up), binder)
+    }
+
+    /// What an input put in a slot, if it is an input and a step consumed it.
+    fn received(&mut self, input: Site, slot: u32) -> Option<Name> {
+        let Op::Input { slot: first, .. } = self.run.code().op(input.node) else { return None };
+        let step = self.tables().consumers.get(input).next()?;
+        self.run.log.entry(step).payloads().get((slot - first) as usize).copied()
+    }
+}
+
+/// The value of a name or an expression, given those of its variables.
+fn evaluate(run: &Run, name: UseId, held: &[(BinderId, Name)]) -> Option<Name> {
+    let name = run.model().use_of(name)?;
+    let value = |binder| held.iter().find(|it| it.0 == binder).map_or(Name::ERASED, |it| it.1);
+    match (name.expression(), name.referent()) {
+        (Some(expression), _) => run.code().values.evaluate(expression, &value).ok(),
+        (None, Referent::Hole) => Some(Name::ERASED),
+        (None, Referent::Global(id)) => Some(Name::global(id)),
+        (None, Referent::Bound(binder)) => Some(value(binder)),
     }
 }

@@ -9,6 +9,7 @@
 //! | --- | --- |
 //! | `partners` | who could still answer a prefix, and who nearly could |
 //! | `rounds` | who began the round that a thread is in the middle of |
+//! | `operations` | what a built-in object needs before it can answer |
 //! | `waits` | which of all those it waits for |
 //! | `withdrawals` | which steps gave up the chance to answer it |
 //! | `matches` | which matches failed in those steps |
@@ -16,6 +17,7 @@
 
 mod criterion;
 mod matches;
+mod operations;
 mod partners;
 mod rounds;
 mod waits;
@@ -24,8 +26,9 @@ mod withdrawals;
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
-use pi_syntax::model::{Definition, Node, Term};
+use pi_syntax::model::{Definition, Node, Role, Term};
 
+pub use operations::Operation;
 pub use partners::{NearMiss, Partner};
 pub use rounds::Round;
 pub use waits::Wait;
@@ -34,9 +37,10 @@ pub use withdrawals::{Withdrawal, Withdrawals};
 use crate::components::recursive;
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
-use crate::future::servers::{homes, server_inputs};
+use crate::future::servers::{is_reception, server_definitions, server_inputs};
 use crate::record::run::{Outcome, Run};
 use crate::view::{Offer, Thread};
+use operations::Directory;
 use partners::Index;
 use rounds::Rounds;
 
@@ -67,7 +71,8 @@ pub struct Blocked<'r> {
     /// Every final thread, under its place. None if the model is too large to analyse.
     table: OnceLock<Option<Outlooks>>,
     index: OnceLock<Option<Index>>,
-    rounds: OnceLock<Rounds<'r>>,
+    rounds: OnceLock<Rounds>,
+    objects: OnceLock<Directory>,
 }
 
 impl Run {
@@ -110,6 +115,7 @@ impl<'r> Blocked<'r> {
             table: OnceLock::new(),
             index: OnceLock::new(),
             rounds: OnceLock::new(),
+            objects: OnceLock::new(),
         };
         let mut members = FixedBitSet::with_capacity(run.threads.len());
         // A fault ends the run, so what its threads would go on to do cannot be told.
@@ -183,7 +189,7 @@ impl<'r> Blocked<'r> {
     /// The definitions that it takes as [servers](crate::servers): none if the run comes from a
     /// [strict](crate::Query::strict) search.
     pub fn servers(&self) -> Vec<Definition<'r>> {
-        homes(self.run.model(), &self.servers)
+        if self.servers.is_clear() { Vec::new() } else { server_definitions(self.run.code()) }
     }
 
     /// The recursive definition at whose top a thread waits for an input, if it does. The rule for
@@ -192,7 +198,9 @@ impl<'r> Blocked<'r> {
         let input = thread.offers().find(|offer| matches!(offer.prefix.term(), Term::Input(..)))?;
         let mut above = std::iter::successors(input.prefix.parent(), |node| node.parent());
         let home = input.prefix.definition().filter(|_| !above.any(Node::is_prefix))?;
-        recursive(self.run.model())[home.id().index()].then_some(home)
+        let is_request = self.operation(input).is_none_or(|_| is_reception(input.prefix));
+        let is_written = matches!(home.role(), Role::Written | Role::Copy(_));
+        (is_request && is_written && recursive(self.run.model())[home.id().index()]).then_some(home)
     }
 
     /// Whether a thread may wait for ever: it is idle, a server, or offers only replicated prefixes.

@@ -49,7 +49,7 @@ pub enum NearMiss<'r> {
 
 /// An ability of the final thread at a place.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Holder {
+pub(super) struct Answerer {
     pub place: usize,
     pub ability: AbilityId,
 }
@@ -58,7 +58,7 @@ pub(super) struct Holder {
 #[derive(Debug)]
 pub(super) struct Index {
     /// For each key, in source order.
-    holders: Vec<Vec<Holder>>,
+    holders: Vec<Vec<Answerer>>,
     /// One prefix behind a failed match for each key, with its thread's place.
     shut: FxHashMap<Key, (usize, NodeId)>,
     /// For each spelling, one name from each restriction or free name that has it.
@@ -71,7 +71,7 @@ impl Index {
         let mut shut = FxHashMap::default();
         for (place, &thread) in run.threads.iter().enumerate() {
             for ability in table.outlook(outlook(place)).abilities() {
-                holders[table.ability(ability).key.index()].push(Holder { place, ability });
+                holders[table.ability(ability).key.index()].push(Answerer { place, ability });
             }
             let ports = run.engine.ports_of(thread).ports.map(PortId);
             let open = run.engine.open_ports(thread);
@@ -112,17 +112,17 @@ impl<'r> Blocked<'r> {
     }
 
     /// The threads that can ever do an act.
-    pub(super) fn holders(&self, key: Key) -> impl Iterator<Item = Holder> {
+    pub(super) fn holders(&self, key: Key) -> impl Iterator<Item = Answerer> {
         let holders = || self.index()?.holders.get(self.table()?.find(key)?.index());
         holders().into_iter().flatten().copied()
     }
 
-    pub(super) fn answerers(&self, key: Key) -> impl Iterator<Item = Holder> {
+    pub(super) fn answerers(&self, key: Key) -> impl Iterator<Item = Answerer> {
         let [partners, leaks] = key.answers().map(|answer| self.holders(answer));
         partners.merge_by(leaks, |one, other| one.place <= other.place)
     }
 
-    pub(super) fn partner(&self, Holder { place, ability }: Holder) -> Option<Partner<'r>> {
+    pub(super) fn partner(&self, Answerer { place, ability }: Answerer) -> Option<Partner<'r>> {
         Some(Partner {
             thread: self.run.thread(place),
             prefix: self.table()?.ability(ability).prefix,

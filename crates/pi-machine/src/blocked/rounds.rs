@@ -14,7 +14,8 @@ use crate::exec::ports::Direction;
 use crate::future::Key;
 use crate::future::servers::entries;
 use crate::ids::{Site, StepId};
-use crate::lifelines::{Lifeline, Lifelines};
+use crate::lifelines::{Detached, Lifeline, Lifelines};
+use crate::objects::is_object;
 use crate::record::run::Run;
 use crate::view::{Step, Thread};
 
@@ -35,17 +36,17 @@ pub struct Round<'r> {
 
 /// A step that a thread has taken in its present round.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Taken<'r> {
+pub(super) struct Taken {
     pub step: StepId,
     /// What the partner did in it.
     pub answer: Key,
-    pub partner: Option<Lifeline<'r>>,
+    pub partner: Option<Detached>,
     /// The place of the partner's final thread.
     pub place: Option<usize>,
 }
 
 /// For the place of a final thread, the first step of each kind in its round, in order.
-pub(super) type Rounds<'r> = FxHashMap<usize, Vec<Taken<'r>>>;
+pub(super) type Rounds = FxHashMap<usize, Vec<Taken>>;
 
 impl<'r> Blocked<'r> {
     /// The round that a blocked or idle thread is in the middle of, if it is one that a partner
@@ -57,18 +58,22 @@ impl<'r> Blocked<'r> {
             None => (*self.taken(place).first()?, false),
         };
         let is_request = taken.answer.act.direction() == Direction::Send;
-        (is_owed || is_request).then(|| self.as_round(taken, is_owed))?
+        (is_owed || is_request || thread.node().is_object_code())
+            .then(|| self.as_round(taken, is_owed))?
     }
 
-    fn as_round(&self, taken: Taken<'r>, is_owed: bool) -> Option<Round<'r>> {
+    fn as_round(&self, taken: Taken, is_owed: bool) -> Option<Round<'r>> {
         let thread = taken.place.map(|place| self.run.thread(place));
-        Some(Round { since: self.run.step(taken.step)?, partner: taken.partner, thread, is_owed })
+        let partner = taken.partner.map(|line| line.attach(self.run));
+        Some(Round { since: self.run.step(taken.step)?, partner, thread, is_owed })
     }
 
-    pub(super) fn taken(&self, place: usize) -> &[Taken<'r>] {
+    pub(super) fn taken(&self, place: usize) -> &[Taken] {
         let rounds = self.rounds.get_or_init(|| {
-            let is_wanted =
-                |&place: &usize| self.members[place] || self.run.thread(place).is_idle();
+            let is_wanted = |&place: &usize| {
+                let thread = self.run.thread(place);
+                self.members[place] || thread.is_idle() && !is_object(thread.node())
+            };
             find(self.run, (0..self.run.threads.len()).filter(is_wanted))
         });
         rounds.get(&place).map_or(&[], Vec::as_slice)
@@ -76,7 +81,7 @@ impl<'r> Blocked<'r> {
 }
 
 /// Takes a few passes over the run, however many threads there are.
-fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds<'_> {
+fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds {
     let lifelines = run.lifelines();
     let mut tops = FixedBitSet::with_capacity(run.model().nodes().len());
     tops.extend(entries(run.model()).map(|root| root.index()));
@@ -89,9 +94,9 @@ fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds<'_> {
     if owners.is_empty() {
         return rounds;
     }
-    let line = |thread| lifelines.thread(thread)?.index;
-    let ends: FxHashMap<_, _> = run.threads().map(line).zip(0..).collect();
-    for step in run.steps() {
+    let end = lifelines.ends();
+    // What a thread has taken from a built-in object is a hold, and no round.
+    for step in run.steps().filter(|step| step.operation().is_none()) {
         let sides = step.entry.sides;
         for (own, is_sender) in [(sides.sender, true), (sides.receiver, false)] {
             let Some((own, &place)) = own.and_then(|own| owners.get_key_value(&own)) else {
@@ -100,12 +105,11 @@ fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds<'_> {
             let key = step.channel().and_then(|name| Key::at(run.code(), own.node, name));
             let Some(key) = key else { continue };
             let partner = if is_sender { lifelines.receiver(step) } else { lifelines.sender(step) };
-            let index = partner.and_then(|line| line.index);
             rounds.entry(place).or_default().push(Taken {
                 step: step.id(),
                 answer: Key { act: key.act.opposite(), ..key },
-                partner,
-                place: index.and_then(|_| ends.get(&index).copied()),
+                partner: partner.map(Lifeline::detach),
+                place: partner.and_then(&end).and_then(|thread| run.place(thread.site())),
             });
         }
     }

@@ -4,16 +4,19 @@
 //! would first have to do what the waiter waits to do, or begin another round with it. Those who
 //! wait for a lock could all unlock it, and none of them is to blame.
 //!
-//! A **go-between** is a thread that may wait for ever: a server, a replication or an idle thread.
+//! A **go-between** is a thread that may wait for ever: a server, a replication, an object
+//! or another idle thread.
 //! It is never blocked itself, so waiting for one means waiting for whoever it needs in turn.
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::Blocked;
-use super::partners::{CANDIDATES, Holder, Partner, key_of};
+use super::partners::{Answerer, CANDIDATES, Partner, key_of};
 use super::rounds::Taken;
 use crate::future::Key;
+use crate::objects::is_object;
 use crate::view::Thread;
 
 /// The most go-betweens that one wait is followed through.
@@ -24,7 +27,7 @@ const GO_BETWEENS: usize = 64;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Wait<'r> {
-    /// The servers, replications and idle threads on the way: it waits for the first, which needs
+    /// The servers, replications, objects and idle threads on the way: it waits for the first, which needs
     /// the second, and so on.
     pub through: Vec<Thread<'r>>,
     /// The blocked thread at the end of that way, if there is one. It can be the waiter itself.
@@ -38,6 +41,8 @@ pub struct Wait<'r> {
 struct Need {
     place: usize,
     keys: Vec<Key>,
+    /// For a lock, the places of those who hold it. None stands for one that has ended.
+    holders: Vec<Option<usize>>,
 }
 
 impl<'r> Blocked<'r> {
@@ -52,24 +57,35 @@ impl<'r> Blocked<'r> {
     pub fn wait(&self, thread: Thread) -> Wait<'r> {
         let mut wait = Wait::default();
         let Some(waiter) = self.place(thread) else { return wait };
-        let own = Need { place: waiter, keys: self.offered(waiter) };
+        let own = self.own_need(waiter);
         let (mut need, mut way) = (own.clone(), Vec::new());
         while way.len() < GO_BETWEENS {
-            let hopes = self.hopes(&need, &own).filter(|hope| !way.contains(&hope.place));
-            let Some(best) = hopes.min_by_key(|&hope| self.distance(waiter, &need, hope)) else {
+            let rank = |it: &Option<usize>| (!it.is_some_and(|it| self.members[it]), it.is_some());
+            if let Some(holder) = need.holders.iter().copied().min_by_key(rank) {
+                let end = holder.and_then(|place| self.standing(place));
+                *(if rank(&holder).0 { &mut wait.in_vain } else { &mut wait.on }) = end;
+                break;
+            }
+            let hopes = self.hopes(&need).filter(|hope| !way.contains(&hope.place));
+            let hopes = hopes.filter(|&hope| !self.is_rival(&own, &need, hope));
+            let next = match hopes.min_by_key(|&hope| self.distance(waiter, &need, hope)) {
+                Some(best) if self.members[best.place] => {
+                    wait.on = self.partner(best);
+                    break;
+                }
+                Some(best) if !self.may_wait(self.run.thread(best.place)) => {
+                    wait.in_vain = self.partner(best);
+                    break;
+                }
+                Some(best) => Some(self.need(best)),
+                None => self.objects_needed(&need).into_iter().find(|it| !way.contains(&it.place)),
+            };
+            let Some(next) = next else {
                 wait.on = self.debtor(&need);
                 break;
             };
-            if self.members[best.place] {
-                wait.on = self.partner(best);
-                break;
-            }
-            if !self.may_wait(self.run.thread(best.place)) {
-                wait.in_vain = self.partner(best);
-                break;
-            }
-            way.push(best.place);
-            need = self.need(best);
+            way.push(next.place);
+            need = next;
         }
         Wait { through: way.into_iter().map(|place| self.run.thread(place)).collect(), ..wait }
     }
@@ -80,47 +96,81 @@ impl<'r> Blocked<'r> {
         offers.filter_map(|offer| key_of(self.run, offer)).collect()
     }
 
+    fn own_need(&self, place: usize) -> Need {
+        Need { place, keys: self.offered(place), holders: Vec::new() }
+    }
+
+    /// What each built-in object needs that a thread waits for.
+    fn objects_needed(&self, by: &Need) -> Vec<Need> {
+        let mut needs: Vec<Need> = Vec::new();
+        for operation in by.keys.iter().filter_map(|key| self.operation_on(key.name)) {
+            let Some(place) = self.place(operation.object).filter(|&it| it != by.place) else {
+                continue;
+            };
+            let keys = operation.needs.iter().filter_map(|&offer| key_of(self.run, offer));
+            let holders = operation.holds.iter().map(|hold| self.place(hold.thread?));
+            if needs.last().is_none_or(|need| need.place != place) {
+                needs.push(Need { place, keys: Vec::new(), holders: Vec::new() });
+            }
+            needs.last_mut().into_iter().for_each(|need| {
+                need.keys.extend(keys.clone());
+                need.holders.extend(holders.clone());
+            });
+        }
+        needs
+    }
+
     /// What a go-between needs before it can come to one of its abilities.
-    fn need(&self, holder: Holder) -> Need {
+    fn need(&self, holder: Answerer) -> Need {
         let mut keys = self.offered(holder.place);
         let guards = self.guards(holder).collect_vec();
         if keys.iter().any(|key| guards.contains(key)) {
             keys.retain(|key| guards.contains(key));
         }
-        Need { place: holder.place, keys }
+        Need { place: holder.place, keys, holders: Vec::new() }
     }
 
-    fn guards(&self, holder: Holder) -> impl Iterator<Item = Key> {
+    fn guards(&self, holder: Answerer) -> impl Iterator<Item = Key> {
         self.table().into_iter().flat_map(move |table| {
             table.ability(holder.ability).guards.iter().map(|&guard| table.key(guard).key)
         })
     }
 
-    fn candidates(&self, place: usize, keys: &[Key]) -> impl Iterator<Item = (Key, Holder)> {
+    fn candidates(&self, place: usize, keys: &[Key]) -> impl Iterator<Item = (Key, Answerer)> {
         let each = |&key: &Key| self.answerers(key).take(CANDIDATES).map(move |by| (key, by));
         keys.iter().flat_map(each).filter(move |(_, holder)| holder.place != place)
     }
 
-    /// Those who could meet a need, and are behind neither its thread nor the blocked `waiter`.
-    fn hopes(&self, need: &Need, waiter: &Need) -> impl Iterator<Item = Holder> {
-        let is_rival = move |holder: Holder| {
-            ![need.place, holder.place].contains(&waiter.place)
-                && self.guards(holder).any(|key| waiter.keys.contains(&key))
+    /// Those who could meet a need and are not behind its thread, apart from built-in objects.
+    fn hopes(&self, need: &Need) -> impl Iterator<Item = Answerer> {
+        let is_ahead = move |&(key, by): &(Key, Answerer)| {
+            !self.is_behind(need.place, key, by) && !is_object(self.run.thread(by.place).node())
         };
-        let is_ahead =
-            move |&(key, by): &(Key, Holder)| !self.is_behind(need.place, key, by) && !is_rival(by);
         self.candidates(need.place, &need.keys).filter(is_ahead).map(|(_, holder)| holder)
     }
 
+    /// Whether one who could answer a go-between first needs the very thing that the `waiter` does.
+    /// The waiter can close a circle with itself, but at an object it is one of a crowd that waits.
+    fn is_rival(&self, waiter: &Need, between: &Need, hope: Answerer) -> bool {
+        let is_own = |key: Key| waiter.keys.contains(&key);
+        match between.place == waiter.place {
+            true => false,
+            false if is_object(self.run.thread(between.place).node()) => {
+                self.guards(hope).any(is_own) || self.offered(hope.place) == waiter.keys
+            }
+            false => hope.place != waiter.place && self.guards(hope).any(is_own),
+        }
+    }
+
     /// Whether one who could answer a key is behind the thread at a place, which offers that key.
-    pub(super) fn is_behind(&self, place: usize, key: Key, holder: Holder) -> bool {
+    pub(super) fn is_behind(&self, place: usize, key: Key, holder: Answerer) -> bool {
         self.guards(holder).any(|guard| {
             guard == key || self.taken(place).iter().any(|taken| taken.answer == guard)
         })
     }
 
     /// The step of its round that others would have to take again before they could answer a thread.
-    pub(super) fn owed(&self, place: usize, keys: &[Key]) -> Option<Taken<'r>> {
+    pub(super) fn owed(&self, place: usize, keys: &[Key]) -> Option<Taken> {
         let guards = || self.candidates(place, keys).flat_map(|(_, holder)| self.guards(holder));
         self.taken(place).iter().copied().find(|taken| guards().contains(&taken.answer))
     }
@@ -129,12 +179,17 @@ impl<'r> Blocked<'r> {
     fn debtor(&self, need: &Need) -> Option<Partner<'r>> {
         let place =
             self.owed(need.place, &need.keys)?.place.filter(|&place| self.members[place])?;
+        self.standing(place)
+    }
+
+    /// A thread, with the prefix at which it stands.
+    fn standing(&self, place: usize) -> Option<Partner<'r>> {
         let thread = self.run.thread(place);
         Some(Partner { thread, prefix: thread.offers().next()?.prefix.id(), is_behind: false })
     }
 
     /// The least is the one to wait for.
-    fn distance(&self, waiter: usize, need: &Need, hope: Holder) -> impl Ord + use<> {
+    fn distance(&self, waiter: usize, need: &Need, hope: Answerer) -> impl Ord + use<> {
         let is_stranger = self.taken(need.place).iter().all(|it| it.place != Some(hope.place));
         let is_blocked = self.members[hope.place];
         let goes_on = !is_blocked && !self.may_wait(self.run.thread(hope.place));
@@ -149,18 +204,22 @@ impl<'r> Blocked<'r> {
     /// The places of the threads that blocked ones wait for, directly or through go-betweens, and
     /// that have yet to come to rest. With `helpers`, also all those that these could wait for.
     pub(crate) fn restless(&self, helpers: bool) -> FixedBitSet {
-        let all = |place| Need { place, keys: self.offered(place) };
-        let mut work = self.members.ones().map(all).collect_vec();
+        let mut work = self.members.ones().map(|place| self.own_need(place)).collect_vec();
         let (mut seen, mut restless) = (self.members.clone(), self.members.clone());
+        let mut asked = FxHashSet::default();
         restless.clear();
         while let Some(need) = work.pop() {
-            for hope in self.hopes(&need, &need).filter(|hope| !seen.put(hope.place)) {
-                let rests = self.may_wait(self.run.thread(hope.place));
-                restless.set(hope.place, helpers || !rests);
-                if rests {
-                    work.push(self.need(hope));
-                } else if helpers {
-                    work.push(all(hope.place));
+            let objects = self.objects_needed(&need).into_iter();
+            work.extend(objects.filter(|object| asked.insert((object.place, object.keys.clone()))));
+            let hopes = self.hopes(&need).filter(|_| need.holders.is_empty());
+            let hopes = hopes.map(|hope| (hope.place, Some(hope)));
+            let holders = need.holders.iter().flatten().map(|&place| (place, None));
+            for (place, hope) in hopes.chain(holders).filter(|&(place, _)| !seen.put(place)) {
+                let rests = self.may_wait(self.run.thread(place));
+                restless.set(place, helpers || !rests);
+                match hope.filter(|_| rests) {
+                    Some(hope) => work.push(self.need(hope)),
+                    None => work.extend(helpers.then(|| self.own_need(place))),
                 }
             }
         }

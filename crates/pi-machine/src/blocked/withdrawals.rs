@@ -19,6 +19,7 @@ use crate::exec::engine::{Closure, Route};
 use crate::future::act::{Act, Acts};
 use crate::future::{Future, Key};
 use crate::ids::{Name, Site, StepId};
+use crate::objects::is_object;
 use crate::record::log::Entry;
 use crate::record::replay::Replay;
 use crate::record::run::Run;
@@ -36,7 +37,7 @@ pub struct Withdrawal {
     /// A prefix that could have answered, or passed the channel on. If the step itself consumed
     /// it, a rival took it.
     pub given_up: NodeId,
-    /// The match that shut that prefix off, if one did.
+    /// The match, test or `if` that shut that prefix off, if one did.
     pub failed_match: Option<NodeId>,
 }
 
@@ -101,12 +102,14 @@ impl<'r> Blocked<'r> {
         Withdrawals::new(self.run, &self.wanted(), &mut Unfoldings::new(self.run))
     }
 
-    /// What the blocked threads offer.
+    /// What the blocked threads offer, and what the objects that they wait for need.
     pub(super) fn wanted(&self) -> Wanted {
         let mut wanted = Wanted::default();
         for thread in self.threads() {
             wanted.threads.insert(thread.site());
-            for key in thread.offers().filter_map(|offer| key_of(self.run, offer)) {
+            let needs =
+                thread.offers().filter_map(|offer| self.operation(offer)).flat_map(|it| it.needs);
+            for key in thread.offers().chain(needs).filter_map(|offer| key_of(self.run, offer)) {
                 wanted.add(self.run, key.name, key.act.into());
             }
         }
@@ -153,6 +156,10 @@ impl<'r> Withdrawals<'r> {
             let lasting = threads().filter(|t| matches!(code.op(t.node), Op::Replicate { .. }));
             state.answers(lasting.chain(engine.born.clone()), &mut after)?;
             before.retain(|(key, _)| after.binary_search_by_key(key, |&(key, _)| key).is_err());
+            // To do an operation on an object is not to give it up, though it be one's last.
+            if step.sides.iter().any(|side| is_object(code.node(side.node))) {
+                before.retain(|(key, _)| step.passed.first().is_none_or(|&on| on != key.name));
+            }
             if before.is_empty() {
                 continue;
             }

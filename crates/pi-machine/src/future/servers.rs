@@ -2,10 +2,13 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use pi_syntax::model::{Definition, Model, Node, NodeId, Referent, Term};
+use pi_syntax::model::{
+    Definition, Expression, GlobalId, LabelId, Model, Node, NodeId, Referent, Role, Term, Use,
+};
+use rustc_hash::FxHashSet;
 
 use super::spread::spread_by_votes;
-use crate::components::{callees, components};
+use crate::components::{called, callees, components, declared_name};
 use crate::exec::code::{Code, Op, Otherwise};
 use crate::ids::next;
 
@@ -22,6 +25,9 @@ use crate::ids::next;
 /// fail, so it is endless only if it has an alternative: it is an operand of `+`, or stands in a `|`
 /// beside another match that something endless follows. Anything else is endless if what follows it is.
 ///
+/// A sequence, a `par` or a `sum` is judged as if written out, an `if` as a `+`, and an assertion as
+/// if absent. Of the operations on an object, only `recv` can be a server's input.
+///
 /// The rule is a guess at what the author meant. [`Query::strict`](crate::Query::strict) turns it off.
 ///
 /// ```
@@ -35,40 +41,132 @@ pub fn servers(model: &Model) -> Vec<Definition<'_>> {
     if entries(model).next().is_none() {
         return Vec::new();
     }
-    Code::new(model.clone().into()).map_or(Vec::new(), |code| homes(model, &server_inputs(&code)))
+    let Ok(code) = Code::new(model.clone().into()) else { return Vec::new() };
+    server_definitions(&code).iter().filter_map(|server| model.definition(server.id())).collect()
 }
 
-/// The definitions that some inputs are in.
-pub(crate) fn homes<'m>(model: &'m Model, inputs: &FixedBitSet) -> Vec<Definition<'m>> {
-    let homes = inputs.ones().filter_map(|input| model.node(NodeId(input as u32))?.definition());
-    homes.dedup_by(|one, other| one.id() == other.id()).collect()
+/// Each is listed once, however many copies of it the sequences of the model make.
+pub(crate) fn server_definitions(code: &Code) -> Vec<Definition<'_>> {
+    let homes = requests(code).into_iter().filter_map(|(root, _)| code.node(root).definition());
+    homes.unique_by(|home| home.name()).collect()
 }
 
 /// The inputs at which a server may wait for ever.
 pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
-    let ends = may_end(code);
-    let mut inputs = FixedBitSet::with_capacity(ends.len());
-    for root in entries(&code.model).filter(|_| !code.strict) {
-        let mut node = root;
-        while node < code.end(root) {
-            let op = code.op(node);
-            if !ends[node.index()] && takes_requests(code.node(node)) {
-                inputs.insert(node.index());
+    let mut inputs = FixedBitSet::with_capacity(code.model.nodes().len());
+    inputs.extend(requests(code).into_iter().map(|(_, input)| input.index()));
+    inputs
+}
+
+/// Each such input, after the body of its server.
+fn requests(code: &Code) -> Vec<(NodeId, NodeId)> {
+    let (ends, operations) = (may_end(code), Operations::new(&code.model));
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let roots =
+        entries(&code.model).filter(|&root| !code.strict && !code.node(root).is_object_code());
+    for root in roots {
+        // Each process at the top, with the parameters that stand for names restricted on the way.
+        let mut work = vec![(root, Vec::new())];
+        while let Some((id, restricted)) = work.pop() {
+            let node = code.node(id);
+            let is_restricted = |name: Use| match name.referents().next() {
+                Some(Referent::Bound(id)) => {
+                    restricted.contains(&id)
+                        || code.model.binder(id).is_some_and(|it| it.node().is_some())
+                }
+                Some(Referent::Global(_)) | None => false,
+                Some(Referent::Hole) => true,
+            };
+            match node.term() {
+                Term::Input(channel, ..) => {
+                    let is_request =
+                        !is_restricted(channel) && (is_reception(node) || !operations.has(channel));
+                    found.extend((is_request && !ends[id.index()]).then_some((root, id)));
+                }
+                Term::Output(..) | Term::Tau(_) => {}
+                Term::Sum(_) if ends[id.index()] => {}
+                // A sequence is judged as if written out.
+                Term::Call(callee, arguments) => {
+                    let is_part = matches!(callee.role(), Role::Copy(_) | Role::Continuation(_));
+                    if is_part && node.object().is_none() && seen.insert((root, callee.id())) {
+                        let passed =
+                            callee.parameters().zip(arguments).filter(|it| is_restricted(it.1));
+                        work.push((callee.body().id(), passed.map(|it| it.0.id()).collect()));
+                    }
+                }
+                _ => work.extend(node.children().map(|child| (child.id(), restricted.clone()))),
             }
-            let closed = op.is_prefix() || matches!(op, Op::Sum) && ends[node.index()];
-            node = if closed { code.end(node) } else { next(node) };
         }
     }
-    inputs
+    found
+}
+
+/// Whether it takes a value from a queue. No other operation on an object waits for a request.
+pub(crate) fn is_reception(input: Node) -> bool {
+    let Term::Input(channel, ..) = input.term() else { return false };
+    label(channel).is_some_and(|label| input.model().label(label) == Some("recv"))
+}
+
+fn label(channel: Use) -> Option<LabelId> {
+    let Expression::Label(_, label) = channel.expression()? else { return None };
+    Some(*label)
+}
+
+/// Tells the channels that are operations on objects.
+struct Operations {
+    /// The global names that are objects, or arrays of them.
+    globals: FxHashSet<GlobalId>,
+    /// The labels on which some object answers an input.
+    labels: FxHashSet<LabelId>,
+}
+
+impl Operations {
+    fn new(model: &Model) -> Operations {
+        let global = |call: Node| match declared_name(call)?.referents().next()? {
+            Referent::Global(id) => Some(id),
+            Referent::Bound(_) | Referent::Hole => None,
+        };
+        let answered = |node: Node| match node.term() {
+            Term::Output(channel, ..) if node.is_object_code() => label(channel),
+            _ => None,
+        };
+        let globals = model.nodes().filter_map(global).collect();
+        Operations { globals, labels: model.nodes().filter_map(answered).collect() }
+    }
+
+    /// A variable could hold any object, so then the label alone decides.
+    fn has(&self, channel: Use) -> bool {
+        match channel.referents().next() {
+            Some(Referent::Global(id)) => self.globals.contains(&id),
+            _ => label(channel).is_some_and(|label| self.labels.contains(&label)),
+        }
+    }
 }
 
 /// The processes that are not endless.
 fn may_end(code: &Code) -> FixedBitSet {
-    let is_match = |node| code.op(node).can_shut();
-    let above = |node| code.parent(node).map(|parent| code.op(parent));
+    // An assertion is judged as if absent.
+    let is_assertion =
+        |node: &NodeId| matches!(code.op(*node), Op::Decide { otherwise: Otherwise::Fault, .. });
+    let is_match = |node| {
+        let mut down = std::iter::successors(Some(node), |&node| Some(next(node)));
+        down.find(|node| !is_assertion(node)).is_some_and(|node| code.op(node).can_shut())
+    };
+    let above = |node| {
+        let mut up = std::iter::successors(code.parent(node), |&node| code.parent(node));
+        up.find(|node| !is_assertion(node)).map(|node| code.op(node))
+    };
+    let is_operand =
+        |node| code.parent(node).is_some_and(|parent| matches!(code.op(parent), Op::Par));
+    // A `sum` over one index is filled up with a `0`, which is no way to end.
+    let is_filler = |node| {
+        let is_whole = |sum| code.node(sum).span() == code.node(node).span();
+        code.parent(node).is_some_and(|sum| matches!(code.op(sum), Op::Sum) && is_whole(sum))
+    };
     // A `|` is endless while its endless operands have two votes: one process, or two matches.
-    let votes = |node| if matches!(above(node), Some(Op::Par)) && !is_match(node) { 2 } else { 1 };
+    let votes = |node| if is_operand(node) && !is_match(node) { 2 } else { 1 };
     let needed = |node| match code.op(node) {
+        Op::Stop if is_filler(node) => usize::MAX,
         Op::Stop | Op::Replicate { .. } => 0,
         Op::Par => code.children(node).map(votes).sum::<usize>().saturating_sub(1),
         // Matches in a row are one test, and the first of them answers for it.
@@ -86,7 +184,10 @@ pub(crate) fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
     let callees = callees(model);
     let component = components(&callees);
     let mut entered = vec![false; callees.len()];
-    for node in model.nodes() {
+    // Where sequences have copied a definition, the written one is left over, and must not count.
+    let is_called = model.has_values().then(|| called(model));
+    let runs = |home: Definition| is_called.as_ref().is_none_or(|it| it[home.id().index()]);
+    for node in model.nodes().filter(|node| node.definition().is_none_or(runs)) {
         if let Term::Call(callee, _) = node.term() {
             let caller = node.definition().map(|caller| component[caller.id().index()]);
             entered[callee.id().index()] |= caller != Some(component[callee.id().index()]);
@@ -97,13 +198,4 @@ pub(crate) fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
     };
     let entries = model.definitions().filter(move |definition| is_entry(definition.id().index()));
     entries.map(|definition| definition.body().id())
-}
-
-/// Whether it is an input on a parameter or a free name.
-fn takes_requests(node: Node) -> bool {
-    let Term::Input(channel, ..) = node.term() else { return false };
-    match channel.referent() {
-        Referent::Bound(id) => node.model().binder(id).is_some_and(|name| name.node().is_none()),
-        referent => referent != Referent::Hole,
-    }
 }

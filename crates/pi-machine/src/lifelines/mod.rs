@@ -2,17 +2,20 @@
 //!
 //! To the machine, a thread that moves ends and leaves new ones. A reader sees one process going
 //! on: that is a **lifeline**. One starts with the main process, with each copy of a replication,
-//! and with each operand of `|` but the **heir**, which carries on the lifeline that came to the
+//! with each object, and with each operand of `|` but the **heir**, which carries on the lifeline that came to the
 //! `|`. The model alone says which operand that is, so no interleaving changes a lifeline, and
 //! finding them takes no replay.
 
 mod starts;
 
-use pi_syntax::model::{Node, NodeId};
+use pi_syntax::model::{BinderId, Node, NodeId, Referent};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::starts::Start;
+use crate::components::declared_name;
 use crate::exec::code::Op;
-use crate::ids::{Site, UnfoldingId};
+use crate::ids::{Name, Site, UnfoldingId};
+use crate::record::names::Origin;
 use crate::record::run::Run;
 use crate::view::{Step, Thread};
 
@@ -25,6 +28,38 @@ pub struct Lifeline<'r> {
     /// Its place in [`Lifelines::starts`]. There is none for a lifeline that neither takes a step
     /// nor remains, as when a choice ends by starting others.
     pub index: Option<usize>,
+    /// Where the author's text has it. That is the thread's or the prefix's own node, unless it is
+    /// built in: then it is the call of the operation, or the declaration of the object.
+    pub at: Node<'r>,
+    /// The name of the object that it is, if it was declared as one.
+    pub object: Option<Name>,
+}
+
+/// A [`Lifeline`] apart from its run. A lazy table of these leaves its owner covariant in the run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Detached {
+    start: NodeId,
+    index: Option<usize>,
+    at: NodeId,
+    object: Option<Name>,
+}
+
+impl Lifeline<'_> {
+    pub(crate) fn detach(self) -> Detached {
+        Detached {
+            start: self.start.id(),
+            index: self.index,
+            at: self.at.id(),
+            object: self.object,
+        }
+    }
+}
+
+impl Detached {
+    pub fn attach(self, run: &Run) -> Lifeline<'_> {
+        let Detached { start, index, at, object } = self;
+        Lifeline { start: run.code().node(start), index, at: run.code().node(at), object }
+    }
 }
 
 /// The lifelines of a run. No two threads are on one lifeline at once.
@@ -47,6 +82,8 @@ pub struct Lifelines<'r> {
     heads: Vec<UnfoldingId>,
     /// Where each lifeline starts, ascending.
     all: Vec<(UnfoldingId, NodeId)>,
+    /// The restricted names that are declared as objects.
+    declared: FxHashMap<(UnfoldingId, BinderId), Name>,
 }
 
 /// The head of one unfolding in so many is stored. Any other is about that many calls from one.
@@ -84,7 +121,8 @@ impl Run {
         all.sort_unstable();
         all.dedup();
 
-        let mut lifelines = Lifelines { run: self, of_node, heads: Vec::new(), all };
+        let mut lifelines =
+            Lifelines { run: self, of_node, heads: Vec::new(), all, declared: declared(self) };
         for block in 0..log.gates.len() as u32 / BLOCK {
             lifelines.heads.push(lifelines.head(sample(block)));
         }
@@ -92,7 +130,31 @@ impl Run {
     }
 }
 
+fn declared(run: &Run) -> FxHashMap<(UnfoldingId, BinderId), Name> {
+    let referents = run.model().nodes().filter_map(|call| declared_name(call)?.referents().next());
+    let bound = |referent| if let Referent::Bound(binder) = referent { Some(binder) } else { None };
+    let (binders, names): (FxHashSet<_>, _) =
+        (referents.filter_map(bound).collect(), &run.log.names);
+    let made = (0..names.len() as u32).take_while(|_| !binders.is_empty()).map(Name);
+    made.filter_map(|name| {
+        let Origin::Restricted(binder) = names.origin(name) else { return None };
+        binders.contains(&binder).then(|| ((names.unfolding(name), binder), name))
+    })
+    .collect()
+}
+
 impl<'r> Lifelines<'r> {
+    pub(crate) fn run(&self) -> &'r Run {
+        self.run
+    }
+
+    /// Finds the final thread of a lifeline, unless that has ended.
+    pub(crate) fn ends(&self) -> impl Fn(Lifeline) -> Option<Thread<'r>> + use<'r> {
+        let entry = |thread| Some((self.thread(thread)?.index?, thread));
+        let ends: FxHashMap<_, _> = self.run.threads().filter_map(entry).collect();
+        move |line| ends.get(&line.index?).copied()
+    }
+
     /// The process that each lifeline began as. Those of the main process come first, in source
     /// order, and reordering the run changes nothing.
     pub fn starts(&self) -> impl ExactSizeIterator<Item = Node<'r>> {
@@ -138,10 +200,11 @@ impl<'r> Lifelines<'r> {
         id
     }
 
-    fn at(&self, run: &Run, mut site: Site) -> Option<Lifeline<'r>> {
+    pub(crate) fn at(&self, run: &Run, mut site: Site) -> Option<Lifeline<'r>> {
         if !std::ptr::eq(run, self.run) {
             return None;
         }
+        let here = site;
         if let Start::Caller = self.of_node[site.node.index()] {
             // A playback numbers the calls that a run file left out after all of the run's.
             run.log.gates.get(site.unfolding.index())?;
@@ -152,6 +215,25 @@ impl<'r> Lifelines<'r> {
             return None;
         };
         let index = self.all.binary_search(&(site.unfolding, start)).ok();
-        Some(Lifeline { start: self.run.code().node(start), index })
+        let (start, node) = (self.run.code().node(start), self.run.code().node(here.node));
+        let at = match (node.is_built_in(), node.is_object_code()) {
+            (false, _) => node,
+            (true, true) => start,
+            (true, false) => self.run.code().node(run.log.gates.get(here.unfolding.index())?.node),
+        };
+        Some(Lifeline { start, index, at, object: self.object(start, site.unfolding) })
+    }
+
+    /// The first argument of a declaration.
+    fn object(&self, start: Node, unfolding: UnfoldingId) -> Option<Name> {
+        let name = declared_name(start)?;
+        let root = match name.referents().next()? {
+            Referent::Global(id) => Name::global(id),
+            Referent::Bound(binder) => *self.declared.get(&(unfolding, binder))?,
+            Referent::Hole => return None,
+        };
+        let Some(indexed) = name.expression() else { return Some(root) };
+        let is_constant = name.referents().count() == 1;
+        self.run.code().values.evaluate(indexed, &|_| root).ok().filter(|_| is_constant)
     }
 }

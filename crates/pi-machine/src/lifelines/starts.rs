@@ -23,6 +23,9 @@ pub(super) fn of_nodes(model: &Model) -> Vec<Start> {
     starts[model.main().id().index()] = Start::Directly(model.main().id());
     // A node comes before its children.
     for node in model.nodes() {
+        if node.object().is_some() {
+            starts[node.id().index()] = Start::Directly(node.id());
+        }
         let start = starts[node.id().index()];
         let heir = match (node.term(), start) {
             // Nothing has run yet that an operand could carry on.
@@ -31,7 +34,12 @@ pub(super) fn of_nodes(model: &Model) -> Vec<Start> {
             _ => None,
         };
         for child in node.children() {
-            let splits = matches!(node.term(), Term::Par(_) | Term::Replicate(_));
+            let splits = match node.term() {
+                Term::Par(_) | Term::Replicate(_) => true,
+                // Only one arm is taken, and a lifeline that has yet to move is named after it.
+                Term::If(..) => matches!(start, Start::Directly(_)),
+                _ => false,
+            };
             starts[child.id().index()] = match start {
                 _ if splits && heir != Some(child.id()) => Start::Directly(child.id()),
                 Start::Directly(first) if node.is_prefix() => Start::Earlier(first),
@@ -78,10 +86,19 @@ impl Loops {
     /// The operand of `|` that carries on the lifeline: one that loops, or else the longest that
     /// is neither a call nor a replication, since those have names of their own.
     fn heir(&self, par: Node<'_>) -> Option<NodeId> {
+        let threads = || par.children().filter(|operand| operand.object().is_none());
+        // The author wrote no `|` for a declaration, and says which operand a sequence goes on from.
+        if par.carries_on() || threads().count() == 1 {
+            return threads().last().map(Node::id);
+        }
         let returns = |operand: &Node<'_>| self.0[operand.id().index()];
         let is_plain = |operand: &Node<'_>| {
             let mut first = *operand;
-            while let Term::New(_, body) | Term::Match(_, _, _, body) = first.term() {
+            while let Term::New(_, body)
+            | Term::Match(_, _, _, body)
+            | Term::Guard(_, body)
+            | Term::Assert(_, _, body) = first.term()
+            {
                 first = body;
             }
             !matches!(first.term(), Term::Call(..) | Term::Replicate(_) | Term::Nil | Term::Hole)

@@ -2,18 +2,21 @@
 //!
 //! A thread waits for another blocked one, or its partner withdrew, or it never had one. Waiting
 //! leads round a **circle**, or down a **chain** to a thread that waits for no other blocked
-//! one. It can pass through **go-betweens**, which are servers, replications and idle threads.
+//! one. It can pass through **go-betweens**, which are servers, replications, objects and
+//! idle threads.
 //! In these sentences, text between backticks is a piece of the model.
 
 mod knots;
+mod operations;
 pub(crate) mod reasons;
 mod summaries;
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use pi_machine::{Blocked, Run, Slice, StepId, Thread, Wait, Withdrawal, Withdrawals};
+use pi_machine::{Blocked, Offer, Run, Slice, StepId, Thread, Wait, Withdrawal, Withdrawals};
 
 use self::knots::{Knot, knots};
 use crate::thread_names::ThreadNames;
@@ -44,16 +47,17 @@ struct Link<'r> {
     in_vain: Option<Thread<'r>>,
 }
 
-fn links<'r>(blocked: &Blocked<'r>) -> Vec<Link<'r>> {
+fn links<'r>(names: &ThreadNames<'_>, blocked: &Blocked<'r>) -> Vec<Link<'r>> {
     let alone = |thread| Link { thread, next: None, through: Vec::new(), in_vain: None };
-    let threads = blocked.threads().collect_vec();
+    let threads = names.ordered(blocked.threads());
+    let places: HashMap<_, _> = threads.iter().map(|thread| thread.id()).zip(0..).collect();
     let mut links = threads.iter().copied().map(alone).collect_vec();
     let mut ends = HashMap::new();
     for (place, &thread) in threads.iter().enumerate() {
         let Wait { mut through, on, in_vain, .. } = blocked.wait(thread);
         let in_vain = in_vain.map(|partner| partner.thread);
         let next = match (on, through.pop_if(|_| on.is_none())) {
-            (Some(on), _) => threads.binary_search_by_key(&on.thread.id(), |it| it.id()).ok(),
+            (Some(on), _) => places.get(&on.thread.id()).copied(),
             (None, Some(last)) => Some(*ends.entry(last.id()).or_insert_with(|| {
                 links.push(Link { in_vain, ..alone(last) });
                 links.len() - 1
@@ -69,16 +73,32 @@ impl<'r> Blocking<'r> {
     /// Takes the run again if a thread is blocked.
     pub fn new(names: &'r ThreadNames<'r>) -> Self {
         let blocked = names.run().blocked();
-        let (withdrawals, links) = (blocked.withdrawals(), links(&blocked));
-        let lists = blocked.threads().flat_map(|thread| thread.offers()).map(|o| withdrawals.of(o));
-        let mut by_step = HashMap::new();
-        // Like offers share one list.
-        for &withdrawal in lists.unique_by(|list| list.as_ptr()).flatten() {
-            by_step.entry(withdrawal.step).or_insert(withdrawal);
-        }
+        let (withdrawals, links) = (blocked.withdrawals(), links(names, &blocked));
         let knots = knots(&links.iter().map(|link| link.next).collect_vec());
         let (count, later) = (blocked.threads().count(), OnceCell::new());
-        Self { names, blocked, withdrawals, by_step, links, count, knots, later }
+        let by_step = HashMap::new();
+        let blocking = Self { names, blocked, withdrawals, by_step, links, count, knots, later };
+        Self { by_step: blocking.losses(), ..blocking }
+    }
+
+    fn losses(&self) -> HashMap<StepId, Withdrawal> {
+        let mut by_step = HashMap::new();
+        let offers = self.blocked.threads().flat_map(|thread| thread.offers());
+        // Like offers have the same withdrawals.
+        for offer in offers.unique_by(|offer| (offer.channel, offer.prefix.id())) {
+            for &withdrawal in self.withdrawals_of(offer).iter() {
+                by_step.entry(withdrawal.step).or_insert(withdrawal);
+            }
+        }
+        by_step
+    }
+
+    /// The withdrawals of an offer. For an operation, also those of what the object needs for it.
+    pub fn withdrawals_of(&self, offer: Offer<'_>) -> Cow<'_, [Withdrawal]> {
+        match self.blocked.operation(offer) {
+            Some(operation) => self.given_up_on(offer, &operation).into(),
+            None => self.withdrawals.of(offer).into(),
+        }
     }
 
     pub fn run(&self) -> &'r Run {

@@ -1,5 +1,6 @@
 //! Why nothing answers one thread.
 
+use itertools::Itertools;
 use pi_machine::{NearMiss, Offer, Origin, Partner, Step, Thread, Withdrawal, World};
 use pi_syntax::model::{Node, NodeId, Term};
 
@@ -9,7 +10,7 @@ use crate::words::{clip, counted, listed};
 
 /// How many offers of a thread are explained, and how many partners and withdrawals of each.
 const OFFERS: usize = 3;
-const PARTNERS: usize = 3;
+pub(super) const PARTNERS: usize = 3;
 const WITHDRAWALS: usize = 2;
 
 /// One line of an explanation.
@@ -26,7 +27,7 @@ impl Reason {
         Self { text, is_detail: false, withdrawal: None }
     }
 
-    fn detail(text: String, withdrawal: Option<Withdrawal>) -> Self {
+    pub(super) fn detail(text: String, withdrawal: Option<Withdrawal>) -> Self {
         Self { text, is_detail: true, withdrawal }
     }
 }
@@ -39,19 +40,19 @@ impl Blocking<'_> {
         for (nth, offer) in offers().take(OFFERS).enumerate() {
             let (opening, action) =
                 (if nth == 0 { "waits" } else { "or" }, action(self.run(), offer));
+            if let Some(operation) = self.blocked.operation(offer) {
+                let said = reasons.iter().map(|it: &Reason| it.text.clone()).collect_vec();
+                let mut lines = self.obstacles(thread, offer, &operation);
+                lines.retain(|line| !said.contains(&line.text));
+                reasons.push(Reason::offer(format!("{opening} {action}")));
+                reasons.extend(lines);
+                continue;
+            }
             let near_miss = self.near_miss(thread, offer);
             let prospect = self.prospect(offer, near_miss);
             reasons.push(Reason::offer(format!("{opening} {action}{prospect}")));
 
-            let all = self.telling(thread, offer);
-            let (earlier, last) = all.split_at(all.len().saturating_sub(WITHDRAWALS));
-            if !earlier.is_empty() {
-                let text = format!("{} came before these:", counted(earlier.len(), "withdrawal"));
-                reasons.push(Reason::detail(text, None));
-            }
-            let told =
-                last.iter().filter_map(|&w| Some(Reason::detail(self.withdrew(w)?, Some(w))));
-            reasons.extend(told);
+            reasons.extend(self.told(&self.telling(thread, offer)));
             let missed = near_miss.and_then(|miss| self.missed(offer, miss));
             reasons.extend(missed.map(|text| Reason::detail(text, None)));
         }
@@ -63,7 +64,23 @@ impl Blocking<'_> {
             let text = format!("has been in a round on {began} {}", self.since(round));
             reasons.push(Reason::offer(text));
         }
+        let between = self.blocked.wait(thread).through.into_iter().take(PARTNERS);
+        for (between, round) in between.filter_map(|it| Some((it, self.blocked.round(it)?))) {
+            let (name, began) = (self.names.thread(between), message(self.run(), round.since));
+            let text = format!("{name} has been in a round on {began} {}", self.since(round));
+            reasons.push(Reason::offer(text));
+        }
+        reasons.extend(self.names.holdings(thread).map(Reason::offer));
         reasons
+    }
+
+    /// A line for each of the last of some withdrawals.
+    pub(super) fn told(&self, all: &[Withdrawal]) -> Vec<Reason> {
+        let (earlier, last) = all.split_at(all.len().saturating_sub(WITHDRAWALS));
+        let before = format!("{} came before these:", counted(earlier.len(), "withdrawal"));
+        let before = (!earlier.is_empty()).then(|| Reason::detail(before, None));
+        let told = last.iter().filter_map(|&w| Some(Reason::detail(self.withdrew(w)?, Some(w))));
+        before.into_iter().chain(told).collect()
     }
 
     /// The withdrawals that are worth telling. While others could still answer, a partner that the
@@ -84,6 +101,7 @@ impl Blocking<'_> {
     /// Whether an offer never had a partner.
     pub fn never_answered(&self, offer: Offer<'_>) -> bool {
         self.is_explained()
+            && self.blocked.operation(offer).is_none()
             && self.withdrawals.of(offer).is_empty()
             && self.blocked.could_answer(offer).next().is_none()
     }
@@ -98,9 +116,7 @@ impl Blocking<'_> {
         let run = self.run();
         let partners = || self.blocked.could_answer(offer).filter(|partner| !partner.is_behind);
         let origin = offer.channel.map(|name| run.origin(name));
-        let partner = |Partner { thread, prefix, .. }| {
-            format!("{} (at {})", self.names.thread(thread), position(self.node(prefix)))
-        };
+        let partner = |partner| self.partner(partner);
         let mut text = match partners().count() {
             _ if origin == Some(Origin::Erased) => ", an erased name".to_owned(),
             _ if !self.is_explained() => String::new(),
@@ -132,16 +148,33 @@ impl Blocking<'_> {
         text
     }
 
+    /// `Client (at 3:4)`
+    pub(super) fn partner(&self, Partner { thread, prefix, .. }: Partner<'_>) -> String {
+        let at = position(self.names.prefix_at(thread, self.node(prefix)));
+        format!("{} (at {at})", self.names.thread(thread))
+    }
+
+    /// Where the author's text has what a withdrawal gave up. For a built-in prefix that is the step.
+    pub fn given_up(&self, withdrawal: Withdrawal) -> Node<'_> {
+        let (node, step) = (self.node(withdrawal.given_up), self.run().step(withdrawal.step));
+        let doer =
+            step.filter(|_| node.is_built_in()).and_then(|it| self.names.lifelines.operator(it));
+        doer.map_or(node, |line| line.at)
+    }
+
     fn withdrew(&self, withdrawal: Withdrawal) -> Option<String> {
         let step = self.run().step(withdrawal.step)?;
         let when = format!("in step {} ({})", step.id(), self.event(step));
         let given_up = self.quote(withdrawal.given_up);
         Some(match withdrawal.failed_match {
+            _ if self.node(withdrawal.given_up).is_built_in() => {
+                format!("the last chance went {when}")
+            }
             Some(test) => {
-                format!(
-                    "its partner withdrew {when}: {} failed, giving up {given_up}",
-                    self.quote(test)
-                )
+                let is_if = matches!(self.node(test).term(), Term::If(..));
+                let (test, how) =
+                    (self.quote(test), if is_if { "went the other way" } else { "failed" });
+                format!("its partner withdrew {when}: {test} {how}, giving up {given_up}")
             }
             None if consumes(step, withdrawal.given_up) => {
                 format!("{given_up} was used up {when}")
@@ -152,16 +185,21 @@ impl Blocking<'_> {
 
     /// What to write beside a step that is a withdrawal: ``gives up `ok` at 3:41``.
     pub fn loss(&self, Withdrawal { step, given_up, .. }: Withdrawal) -> String {
+        if self.node(given_up).is_built_in() {
+            return "takes away the last chance of an answer".to_owned();
+        }
         let is_used = self.run().step(step).is_some_and(|step| consumes(step, given_up));
         format!("{} {}", if is_used { "uses up" } else { "gives up" }, self.quote(given_up))
     }
 
     /// `the tau of Call at 3:52`, or `stop, from Stop to Node`
     fn event(&self, step: Step<'_>) -> String {
-        let [sender, receiver] = [self.names.sender(step), self.names.receiver(step)]
-            .map(|name| name.unwrap_or_else(|| "the environment".to_owned()));
+        let [sender, receiver] = self.names.sides(step).map(|line| self.names.anyone(line));
         match (step.channel(), step.sender()) {
             (None, Some(tau)) => format!("the tau of {sender} at {}", position(tau)),
+            _ if step.operation().is_some() => {
+                format!("{}, by {}", message(self.run(), step), self.names.operator(step))
+            }
             _ => format!("{}, from {sender} to {receiver}", message(self.run(), step)),
         }
     }
@@ -180,6 +218,9 @@ impl Blocking<'_> {
             NearMiss::Direction(partner) => (partner, format!("which {}s too", verb(offer.prefix))),
             _ => return None,
         };
+        if self.node(partner.prefix).is_built_in() {
+            return None;
+        }
         let (who, prefix) = (self.names.thread(partner.thread), self.quote(partner.prefix));
         Some(format!("near miss: {who} has {prefix}, {why}"))
     }

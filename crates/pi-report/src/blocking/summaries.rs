@@ -5,6 +5,8 @@ use pi_machine::{Round, Thread};
 
 use super::knots::Knot;
 use super::{Blocking, Link};
+use crate::notation::shown;
+use crate::objects::manner;
 use crate::thread_names::ThreadNames;
 use crate::words::{counted, listed, number};
 
@@ -12,6 +14,13 @@ use crate::words::{counted, listed, number};
 const KNOTS: usize = 3;
 const LINKS: usize = 8;
 const GO_BETWEENS: usize = 3;
+/// How many of those who wait for one object are named.
+const CROWD: usize = 4;
+
+struct Crowd {
+    text: String,
+    size: usize,
+}
 
 impl Blocking<'_> {
     /// The summaries, or the roll if there are none. Nothing if no thread is blocked.
@@ -48,6 +57,16 @@ impl Blocking<'_> {
         let (text, on_path) = if *circle > 0 {
             let path = from(members[0]).take(circle + 1).collect_vec();
             (format!("A circle of {}: {}", counted(*circle, "thread"), self.circle(&path)), *circle)
+        } else if let Some(crowd) = self.crowd(members) {
+            let path = from(members[members.len() - 1]).collect_vec();
+            match path.len() - 1 {
+                1 => (crowd.text, crowd.size + 1),
+                length => {
+                    let chain =
+                        format!("A chain of {}: {}", counted(length, "thread"), self.path(&path));
+                    (format!("{}. {chain}", crowd.text), crowd.size + length)
+                }
+            }
         } else {
             let path = from(members[members.len() - 1]).collect_vec();
             let (length, cause) = (path.len(), self.cause(&self.links[members[0]]));
@@ -61,6 +80,28 @@ impl Blocking<'_> {
             1 => format!("{text}. 1 more thread waits behind them."),
             rest => format!("{text}. {} more threads wait behind them.", number(rest)),
         }
+    }
+
+    /// If a chain ends at a built-in object: who waits for that, and why in vain.
+    fn crowd(&self, members: &[usize]) -> Option<Crowd> {
+        let (end, run) = (self.links[members[0]].thread, self.run());
+        let object = end.object()?;
+        let waiters = members.iter().map(|&place| &self.links[place]);
+        let waiters = waiters.filter(|link| link.next == Some(members[0])).collect_vec();
+        let (size, names) =
+            (waiters.len(), waiters.iter().map(|link| self.names.thread(link.thread)));
+        let (who, verb) = (listed(names, CROWD, size), if size == 1 { "waits" } else { "wait" });
+        let last = waiters.first().map(|link| *link.through.last().unwrap_or(&link.thread))?;
+        let operations = last.offers().filter_map(|offer| self.blocked.operation(offer));
+        let operations = operations.filter(|operation| operation.object.id() == end.id());
+        let operation = operations.reduce(|mut all, one| {
+            all.needs.extend(one.needs);
+            all
+        })?;
+        let why = self.names.last_signal(&object).or_else(|| self.helpers(None, &operation));
+        let (name, state) = (shown(run, object.name), self.names.state(&object));
+        let why = why.map_or(String::new(), |why| format!("; {why}"));
+        Some(Crowd { text: format!("{who} {verb} for {name}: {state}{why}"), size })
     }
 
     /// The path ends where it starts.
@@ -84,9 +125,14 @@ impl Blocking<'_> {
         let waits =
             path[..told].iter().tuple_windows().map(|(link, next)| match &link.through[..] {
                 [] => format!("waits for {}", name(next)),
-                through => {
-                    format!("waits through {} for {}", self.go_betweens(through), name(next))
-                }
+                through => match self.held(through, next.thread) {
+                    Some(held) => {
+                        format!("waits for {}, {held} by {}", self.go_betweens(through), name(next))
+                    }
+                    None => {
+                        format!("waits through {} for {}", self.go_betweens(through), name(next))
+                    }
+                },
             });
         let mut text = format!("{} {}", name(path[0]), waits.format(", which "));
         if let [between @ .., last] = &path[told..] {
@@ -94,6 +140,13 @@ impl Blocking<'_> {
                 &format!(", and so on through {} more to {}", number(between.len()), name(last));
         }
         text
+    }
+
+    /// How a thread holds the go-between, if there is just one and it is a lock.
+    fn held(&self, through: &[Thread<'_>], by: Thread<'_>) -> Option<&'static str> {
+        let lock = through.iter().exactly_one().ok()?.object()?;
+        let hold = self.names.holds.by(by).iter().find(|hold| hold.object == lock.name)?;
+        Some(manner(&lock.state, hold.kind))
     }
 
     fn go_betweens(&self, threads: &[Thread<'_>]) -> String {

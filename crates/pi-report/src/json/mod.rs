@@ -1,5 +1,6 @@
 //! Reports for scripts.
 
+mod fault;
 mod object;
 mod records;
 
@@ -8,10 +9,12 @@ use std::io::{self, Write};
 use pi_machine::{Goal, Impact, Limit, Parting, Run, Slice, StepId, Verdict};
 use pi_syntax::model::{Definition, Diagnostics, Model, Part};
 
+use self::fault::FaultRecord;
 use self::object::Object;
 use self::records::{DiagnosticRecord, Keeps, StepRecord, ThreadRecord, WayOn};
 use crate::blocking::Blocking;
 use crate::contents::{Contents, Search, Subject};
+use crate::fault::Faulting;
 use crate::thread_names::ThreadNames;
 use crate::{notation, warnings};
 
@@ -84,6 +87,9 @@ fn details(
     keeps: Option<Keeps<'_>>,
 ) -> io::Result<()> {
     let names = ThreadNames::new(run);
+    if let Some(faulting) = Faulting::new(&names) {
+        json.field("fault", FaultRecord::new(&names, &faulting))?;
+    }
     let last: Vec<_> = steps.rev().take(DESCRIBED).filter_map(|id| run.step(id)).collect();
     json.list("trace", last.into_iter().rev().map(|step| StepRecord::new(&names, step)))?;
     json.field("thread_count", run.threads().len())?;
@@ -101,7 +107,8 @@ fn positions(
     model: &Model,
     parts: impl Iterator<Item: Into<Part>>,
 ) -> impl Iterator<Item = String> {
-    parts.filter_map(|part| Some(notation::position_of(model, part.into())?.to_string()))
+    let parts = notation::written_parts(model, parts.map(Into::into)).into_iter();
+    parts.filter_map(|part| Some(notation::position_of(model, part)?.to_string()))
 }
 
 fn whole(json: &mut Object<'_>, run: &Run) -> io::Result<()> {

@@ -1,11 +1,13 @@
 //! The objects inside a JSON report. Their fields are a promise: see the command reference.
 
-use pi_machine::{NearMiss, Offer, Partner, Round, Run, Step, Thread, Withdrawal};
+use itertools::Itertools;
+use pi_machine::{Hold, Lifeline, NearMiss, Object, Offer, Partner, Run, Step, Thread, Withdrawal};
 use pi_syntax::model::{Diagnostic, Node, Part};
 use serde::Serialize;
 
 use crate::blocking::Blocking;
-use crate::notation::{live, position, verb};
+use crate::notation::{definition, keeps_part, live, position, verb};
+use crate::objects::kind;
 use crate::thread_names::ThreadNames;
 
 /// How many characters of a thread are printed.
@@ -24,12 +26,19 @@ pub(super) struct Place<'r> {
 
 impl<'r> Place<'r> {
     fn new((node, lifeline): (Node<'r>, String)) -> Self {
-        let definition = node.definition().map(|d| d.name());
-        Self { at: position(node).to_string(), definition, lifeline }
+        Self { at: position(node).to_string(), definition: definition(node), lifeline }
     }
 
-    fn of_partner(blocking: &'r Blocking<'r>, partner: Partner<'_>) -> Self {
-        Self::new((blocking.node(partner.prefix), blocking.names.thread(partner.thread)))
+    pub fn of_lifeline(names: &ThreadNames<'_>, line: Lifeline<'r>) -> Self {
+        Self::new((line.at, names.lifeline(line)))
+    }
+
+    fn of_partner(blocking: &'r Blocking<'r>, partner: Partner<'r>) -> Self {
+        let Partner { thread, prefix, .. } = partner;
+        Self::new((
+            blocking.names.prefix_at(thread, blocking.node(prefix)),
+            blocking.names.thread(thread),
+        ))
     }
 }
 
@@ -45,12 +54,14 @@ pub(super) struct StepRecord<'r> {
 impl<'r> StepRecord<'r> {
     pub fn new(names: &ThreadNames<'r>, step: Step<'r>) -> Self {
         let label = |name| names.run().label(name).to_string();
+        let [sender, receiver] =
+            names.sides(step).map(|line| Some(Place::of_lifeline(names, line?)));
         Self {
             step: step.id().number(),
             channel: step.channel().map(label),
             names: step.payloads().iter().copied().map(label).collect(),
-            sender: step.sender().zip(names.sender(step)).map(Place::new),
-            receiver: step.receiver().zip(names.receiver(step)).map(Place::new),
+            sender,
+            receiver,
         }
     }
 }
@@ -87,12 +98,16 @@ struct NearMissRecord<'r> {
 }
 
 impl<'r> Unanswered<'r> {
-    fn new(blocking: &'r Blocking<'r>, thread: Thread<'_>, offer: Offer<'_>) -> Self {
-        let partners = blocking.blocked.could_answer(offer).take(REASONS);
+    fn new(blocking: &'r Blocking<'r>, thread: Thread<'_>, offer: Offer<'r>) -> Self {
+        // An object is no partner to blame: those are who could change its state.
+        let operation = blocking.blocked.operation(offer);
+        let asked = operation.as_ref().map_or(vec![offer], |operation| operation.needs.clone());
+        let partners = asked.into_iter().flat_map(|offer| blocking.blocked.could_answer(offer));
+        let partners = partners.unique_by(|partner| partner.thread.id()).take(REASONS);
         let at = |node| position(blocking.node(node)).to_string();
         let withdrawal = |withdrawal: &Withdrawal| WithdrawalRecord {
             step: withdrawal.step.number(),
-            given_up: at(withdrawal.given_up),
+            given_up: position(blocking.given_up(*withdrawal)).to_string(),
             failed_match: withdrawal.failed_match.map(at),
         };
         let near_miss = |miss| {
@@ -106,7 +121,7 @@ impl<'r> Unanswered<'r> {
             };
             Some(NearMissRecord { kind, place: Place::of_partner(blocking, partner) })
         };
-        let withdrawals = blocking.withdrawals.of(offer);
+        let withdrawals = blocking.withdrawals_of(offer);
         let last = &withdrawals[withdrawals.len().saturating_sub(REASONS)..];
         Self {
             could_answer: partners.map(|partner| Place::of_partner(blocking, partner)).collect(),
@@ -123,6 +138,8 @@ pub(super) struct ThreadRecord<'r> {
     process: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     sliced: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    object: Option<ObjectRecord>,
     server: bool,
     blocked: bool,
     idle: bool,
@@ -133,6 +150,21 @@ pub(super) struct ThreadRecord<'r> {
 }
 
 #[derive(Serialize)]
+struct ObjectRecord {
+    kind: &'static str,
+    holders: Vec<RoundRecord>,
+}
+
+impl ObjectRecord {
+    fn new(names: &ThreadNames<'_>, object: &Object) -> Self {
+        let holder =
+            |hold: &Hold<'_>| RoundRecord::new(names, hold.since, hold.holder, hold.thread);
+        let holders = names.holds.on(object.name).iter().take(REASONS).map(holder).collect();
+        Self { kind: kind(&object.state), holders }
+    }
+}
+
+#[derive(Serialize)]
 struct RoundRecord {
     since: usize,
     with: Option<String>,
@@ -140,10 +172,14 @@ struct RoundRecord {
 }
 
 impl RoundRecord {
-    fn new(names: &ThreadNames<'_>, round: Round<'_>) -> Self {
-        let with = round.partner.map(|line| names.lifeline(line));
-        let ended = with.is_some() && round.thread.is_none();
-        Self { since: round.since.id().number(), with, ended }
+    fn new(
+        names: &ThreadNames<'_>,
+        since: Step<'_>,
+        with: Option<Lifeline<'_>>,
+        now: Option<Thread<'_>>,
+    ) -> Self {
+        let with = with.map(|line| names.lifeline(line));
+        Self { since: since.id().number(), ended: with.is_some() && now.is_none(), with }
     }
 }
 
@@ -172,25 +208,36 @@ impl<'r> ThreadRecord<'r> {
         let (run, names) = (blocking.run(), blocking.names);
         let blocked = blocking.blocked.contains(thread);
         let wait = if blocked { blocking.blocked.wait(thread) } else { Default::default() };
-        let round = blocked.then(|| blocking.blocked.round(thread)).flatten();
-        let place = |thread: Thread<'r>| Place::new((thread.node(), names.thread(thread)));
+        let round = (blocked || thread.is_idle()).then(|| blocking.blocked.round(thread)).flatten();
+        let place = |thread: Thread<'r>| Place::new((names.at(thread), names.thread(thread)));
         let printer = || live(run, thread).limit(PROCESS);
+        let object = thread.object();
+        let state = object.as_ref().map(|object| names.state(object));
+        let sliced = |keeps: Keeps<'_>| match &state {
+            Some(state) if keeps(thread, thread.node().id().into()) => state.clone(),
+            Some(_) => "_".to_owned(),
+            None => {
+                printer().slice(|part| keeps_part(thread, part, |it| keeps(thread, it))).to_string()
+            }
+        };
         let offers = thread.offers().take(OFFERS).map(|offer| OfferRecord {
-            at: position(offer.prefix).to_string(),
+            at: position(names.prefix_at(thread, offer.prefix)).to_string(),
             action: verb(offer.prefix),
             channel: offer.channel.map(|name| run.label(name).to_string()),
             unanswered: blocked.then(|| Unanswered::new(blocking, thread, offer)),
         });
         Self {
             place: place(thread),
-            process: printer().to_string(),
-            sliced: keeps.map(|keeps| printer().slice(move |part| keeps(thread, part)).to_string()),
+            sliced: keeps.map(sliced),
+            process: state.unwrap_or_else(|| printer().to_string()),
+            object: object.map(|object| ObjectRecord::new(names, &object)),
             server: thread.is_server(),
             blocked,
             idle: blocking.blocked.may_wait(thread),
             waits_for: wait.on.map(|partner| Place::of_partner(blocking, partner)),
             through: wait.through.into_iter().map(place).collect(),
-            round: round.map(|round| RoundRecord::new(names, round)),
+            round: round
+                .map(|round| RoundRecord::new(names, round.since, round.partner, round.thread)),
             offers: offers.collect(),
         }
     }

@@ -1,11 +1,12 @@
 //! A few lines on a run in progress, for a debugger.
 
 use itertools::Itertools;
-use pi_machine::{Run, StepId, Thread, ThreadId};
+use pi_machine::{Run, Step, StepId, Thread, ThreadId};
 use pi_syntax::model::Node;
 
 use super::layout::{Page, plain};
-use crate::notation::{home, live, message, position};
+use crate::notation::{home, live, message, position, shown};
+use crate::objects::state;
 use crate::style::{Style, Tone};
 use crate::thread_names::ThreadNames;
 use crate::words::clip;
@@ -32,16 +33,13 @@ impl<'r> Briefing<'r> {
     /// Some steps of the run.
     pub fn steps(&self, heading: &str, ids: impl ExactSizeIterator<Item = StepId>) -> String {
         let (count, names) = (ids.len(), self.names.as_ref());
-        let side = |prefix: Option<Node<'_>>, name: Option<String>| match prefix {
-            Some(at) => format!("{} {}", name.unwrap_or_else(|| home(at).into()), position(at)),
-            None => "environment".to_owned(),
-        };
         let rows = ids.take(self.most).filter_map(|id| self.run.step(id)).map(|step| {
-            let receiver = side(step.receiver(), names.and_then(|names| names.receiver(step)));
+            let [sender, receiver] =
+                names.map_or_else(|| unnamed(step), |names| names.columns(step));
             [
                 plain(step.id()),
-                plain(side(step.sender(), names.and_then(|names| names.sender(step)))),
-                plain(step.channel().map_or(String::new(), |_| format!("→ {receiver}"))),
+                plain(sender),
+                plain(receiver),
                 (Tone::Strong, message(self.run, step)),
             ]
         });
@@ -52,8 +50,15 @@ impl<'r> Briefing<'r> {
     pub fn threads(&self, heading: &str, chosen: impl Fn(ThreadId) -> bool) -> String {
         let threads = || self.run.threads().filter(|thread| chosen(thread.id()));
         let rows = threads().map(|thread| {
+            if let Some(object) = thread.object() {
+                let state = self
+                    .names
+                    .as_ref()
+                    .map_or_else(|| state(self.run, &object), |it| it.state(&object));
+                return [plain(format!("{}:", self.name(thread))), plain(state)];
+            }
             let process = live(self.run, thread).limit(self.style.width / 2).to_string();
-            let title = format!("{} at {}:", self.name(thread), position(thread.node()));
+            let title = format!("{} at {}:", self.name(thread), position(written(thread)));
             [plain(title), plain(clip(&process, 200))]
         });
         self.list(heading, rows, threads().count(), "thread")
@@ -68,17 +73,30 @@ impl<'r> Briefing<'r> {
         let count = moves.len();
         let rows = moves.zip(1..).map(|((typed, ids), number)| {
             let sides = if typed.split(['@', '/']).next() == Some("tau") { 1 } else { 2 };
-            let mut names = ids.into_iter().take(sides).map(|id| {
-                let thread = id.and_then(|id| self.run.threads().find(|t| t.id() == id));
-                thread.map_or("environment".to_owned(), |thread| self.name(thread))
-            });
+            let find = |id: Option<_>| id.and_then(|id| self.run.threads().find(|t| t.id() == id));
+            let threads = ids.into_iter().take(sides).map(find);
+            let mut names = threads
+                .filter(|thread| thread.is_none_or(|thread| thread.object().is_none()))
+                .map(|thread| thread.map_or("environment".to_owned(), |thread| self.name(thread)));
             [plain(format!("{number})")), (Tone::Strong, typed), plain(names.join(" → "))]
         });
         self.list(heading, rows, count, "possible step")
     }
 
     fn name(&self, thread: Thread<'_>) -> String {
-        self.names.as_ref().map_or_else(|| home(thread.node()).into(), |names| names.thread(thread))
+        match (&self.names, thread.object()) {
+            (Some(names), _) => names.thread(thread),
+            (None, Some(object)) => shown(self.run, object.name),
+            (None, None) => home(written(thread)).into(),
+        }
+    }
+
+    /// The fault that the run has ended in, if it has. It takes a pass over the run.
+    pub fn fault(&self) -> String {
+        let names = self.run.fault().map(|_| ThreadNames::new(self.run));
+        let mut page = Page::new(self.style);
+        names.iter().for_each(|names| super::fault(&mut page, names));
+        page.finish()
     }
 
     fn list<const N: usize>(
@@ -95,5 +113,27 @@ impl<'r> Briefing<'r> {
             page.more(count - rows.len(), noun);
         }
         page.finish()
+    }
+}
+
+fn written(thread: Thread<'_>) -> Node<'_> {
+    thread.built_in_call().unwrap_or(thread.node())
+}
+
+/// As [`ThreadNames::columns`], with definitions for names.
+fn unnamed(step: Step<'_>) -> [String; 2] {
+    let side = |prefix: Option<Node<'_>>| match prefix {
+        Some(at) if at.is_built_in() => home(at).to_owned(),
+        Some(at) => format!("{} {}", home(at), position(at)),
+        None => "environment".to_owned(),
+    };
+    let receiver = format!("→ {}", side(step.receiver()));
+    match (step.channel(), step.operation()) {
+        (None, _) => [side(step.sender()), String::new()],
+        (_, Some(_)) if step.sender().is_some_and(Node::is_object_code) => {
+            [side(step.receiver()), String::new()]
+        }
+        (_, Some(_)) => [side(step.sender()), String::new()],
+        (Some(_), None) => [side(step.sender()), receiver],
     }
 }

@@ -7,7 +7,7 @@ use pi_syntax::model::{Model, Part};
 use super::layout::{Cell, Page, plain};
 use super::{steps, threads};
 use crate::blocking::Blocking;
-use crate::notation::{head, home, live, position_of};
+use crate::notation::{head, home, keeps_part, live, position_of, written_parts};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted, number};
@@ -30,6 +30,7 @@ fn part_row(model: &Model, part: Part, whole: bool) -> Option<[Cell; 3]> {
 }
 
 fn parts(page: &mut Page, model: &Model, heading: &str, parts: &[Part], whole: bool) {
+    let parts = written_parts(model, parts.iter().copied());
     if !parts.is_empty() {
         page.heading(&format!("{heading}: {}", number(parts.len())));
         let rows = parts.iter().take(PARTS).filter_map(|&part| part_row(model, part, whole));
@@ -66,7 +67,7 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
         let mut parts = inside.flat_map(|node| {
             [Part::from(node.id())].into_iter().chain(node.passed().map(|name| name.id().into()))
         });
-        parts.any(|part| !impact.keeps_in(thread, part))
+        thread.object().is_none() && parts.any(|part| !impact.keeps_in(thread, part))
     };
     let mut changed = run.threads().filter(changed);
     let shown = changed.by_ref().take(THREADS).collect_vec();
@@ -75,8 +76,11 @@ pub(super) fn sections(page: &mut Page, impact: &Impact<'_>) {
     }
     for &thread in &shown {
         let text = || live(run, thread).limit(page.style.width - 24);
-        let [was, now] = [text(), text().slice(move |part| impact.keeps_in(thread, part))]
-            .map(|p| p.to_string());
+        let [was, now] = [
+            text(),
+            text().slice(move |part| keeps_part(thread, part, |it| impact.keeps_in(thread, it))),
+        ]
+        .map(|p| p.to_string());
         page.sentence(2, Tone::Plain, &threads::title(&names, thread));
         page.line([
             (Tone::Aside, "      was  "),

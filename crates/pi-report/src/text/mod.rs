@@ -16,6 +16,7 @@ use pi_syntax::model::{Diagnostics, Model};
 use self::layout::Page;
 use crate::blocking::Blocking;
 use crate::contents::{Contents, Subject};
+use crate::fault::Faulting;
 use crate::notation::outcome;
 use crate::style::{Style, Tone};
 use crate::thread_names::ThreadNames;
@@ -102,12 +103,21 @@ fn free_names(page: &mut Page, model: &Model) {
     }
 }
 
+fn fault(page: &mut Page, names: &ThreadNames<'_>) {
+    let Some(faulting) = Faulting::new(names) else { return };
+    page.heading("Fault");
+    page.sentence(2, Tone::Alarm, &faulting.headline());
+    faulting.clues().iter().for_each(|clue| page.sentence(6, Tone::Plain, &clue.text));
+}
+
 fn whole(page: &mut Page, run: &Run) {
     let names = ThreadNames::new(run);
     let blocking = Blocking::new(&names);
+    fault(page, &names);
     threads::blocked(page, &blocking, None);
     if run.outcome() != Outcome::Reached {
         threads::others(page, &blocking, None);
+        threads::objects(page, &names, None);
     }
     let count = run.steps().len();
     if count > 0 {
@@ -121,8 +131,10 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     let run = slice.run();
     let names = ThreadNames::new(run);
     let blocking = Blocking::new(&names);
+    fault(page, &names);
     threads::blocked(page, &blocking, Some(slice));
     threads::others(page, &blocking, Some(slice));
+    threads::objects(page, &names, Some(slice));
     if !slice.keeps(run.model().main().id()) {
         return page.heading("The slice is empty: there is nothing to explain.");
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use pi_machine::Slice;
-use pi_syntax::model::{Model, Span, Term};
+use pi_syntax::model::{Model, Role, Span, Term};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::layout::Page;
@@ -25,13 +25,14 @@ fn keeping(slice: &Slice<'_>, lines: usize) -> Vec<bool> {
     let model = slice.run().model();
     let mut keeping = vec![false; lines];
     let mut mark = |span: Span| keeping[model.position(span.start).line as usize - 1] = true;
-    for node in model.nodes().filter(|node| slice.keeps(node.id())) {
+    for node in model.nodes().filter(|node| slice.keeps(node.id()) && !node.is_built_in()) {
         if !matches!(node.term(), Term::Par(_) | Term::Sum(_)) {
             mark(node.span());
         }
         node.passed().filter(|name| slice.keeps(name.id())).for_each(|name| mark(name.span()));
     }
-    model.definitions().filter(|d| slice.keeps(d.body().id())).for_each(|d| mark(d.span()));
+    let written = model.definitions().filter(|d| matches!(d.role(), Role::Written | Role::Copy(_)));
+    written.filter(|d| slice.keeps(d.body().id())).for_each(|d| mark(d.span()));
     keeping
 }
 

@@ -8,7 +8,7 @@ use pi_syntax::model::{BinderId, Node, Referent, Term, Test};
 
 use super::layout::{Cell, Page, plain, widths};
 use crate::blocking::Blocking;
-use crate::notation::{head, message, position, shown};
+use crate::notation::{head, message, shown};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted};
@@ -21,42 +21,33 @@ const REPLAYED: usize = 100_000;
 /// The most names or tests that are explained for one step.
 const EXPLAINED: usize = 3;
 
-/// One side of a step.
-struct Actor<'r> {
-    prefix: Node<'r>,
-    name: String,
-    /// The matches that the prefix was directly under.
-    tests: Vec<String>,
-}
-
-impl<'r> Actor<'r> {
-    fn new(run: &Run, (prefix, name): (Node<'r>, String), thread: Option<Thread<'_>>) -> Self {
-        // A thread that reached the prefix through a call does not hold that call's names.
-        let thread = thread.filter(|t| (t.node().id()..t.node().end()).contains(&prefix.id()));
-        let tests = matches_above(prefix).filter_map(|node| {
-            let Term::Match(left, test, right, _) = node.term() else { return None };
-            let values = thread.and_then(|t| t.name(left).zip(t.name(right)));
-            let why = match values.map(|(a, b)| (shown(run, a), shown(run, b))) {
-                None => String::new(),
-                Some((a, _)) if test == Test::Equal => format!(": both are {a}"),
-                Some((a, b)) => format!(": {a} is not {b}"),
-            };
-            Some(format!("{} holds{why}", head(node)))
-        });
-        Self { prefix, name, tests: tests.take(EXPLAINED).collect() }
-    }
+/// Why the matches hold that a prefix is directly under, outermost first.
+fn tests(run: &Run, prefix: Node<'_>, thread: Option<Thread<'_>>) -> Vec<String> {
+    // A thread that reached the prefix through a call does not hold that call's names.
+    let thread = thread.filter(|t| (t.node().id()..t.node().end()).contains(&prefix.id()));
+    let tests = matches_above(prefix).filter_map(|node| {
+        let Term::Match(left, test, right, _) = node.term() else { return None };
+        let values = thread.and_then(|t| t.name(left).zip(t.name(right)));
+        let why = match values.map(|(a, b)| (shown(run, a), shown(run, b))) {
+            None => String::new(),
+            Some((a, _)) if test == Test::Equal => format!(": both are {a}"),
+            Some((a, b)) => format!(": {a} is not {b}"),
+        };
+        Some(format!("{} holds{why}", head(node)))
+    });
+    tests.take(EXPLAINED).collect_vec().into_iter().rev().collect()
 }
 
 /// The matches that a prefix is directly under, innermost first.
 fn matches_above(prefix: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     std::iter::successors(prefix.parent(), |node| node.parent())
-        .take_while(|node| !node.is_prefix())
+        .take_while(|node| !node.is_prefix() && !node.is_built_in())
         .filter(|node| matches!(node.term(), Term::Match(..)))
 }
 
 struct Told<'r> {
     step: Step<'r>,
-    actors: [Option<Actor<'r>>; 2],
+    tests: Vec<String>,
 }
 
 fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Told<'r>> {
@@ -74,11 +65,10 @@ fn entries<'r>(names: &ThreadNames<'r>, steps: &[Step<'r>]) -> Vec<Told<'r>> {
             }
         }
         let at = playback.as_ref();
-        let sender = step.sender().zip(names.sender(step));
-        let sender = sender.map(|who| Actor::new(run, who, at.and_then(|at| at.sender())));
-        let receiver = step.receiver().zip(names.receiver(step));
-        let receiver = receiver.map(|who| Actor::new(run, who, at.and_then(|at| at.receiver())));
-        Told { step, actors: [sender, receiver] }
+        let threads = [at.and_then(|at| at.sender()), at.and_then(|at| at.receiver())];
+        let sides = [step.sender(), step.receiver()].into_iter().zip(threads);
+        let tests = sides.filter_map(|(prefix, thread)| Some(tests(run, prefix?, thread)));
+        Told { step, tests: tests.flatten().collect() }
     };
     steps.iter().map(entry).collect()
 }
@@ -97,7 +87,9 @@ struct StepTable<'a> {
 impl StepTable<'_> {
     /// What the receiver calls the names that matter, where that is not their own spelling.
     fn bindings(&self, step: Step<'_>) -> String {
-        let Some(Term::Input(_, binders, _)) = step.receiver().map(Node::term) else {
+        let Some(Term::Input(_, binders, _)) =
+            step.receiver().filter(|it| !it.is_built_in()).map(Node::term)
+        else {
             return String::new();
         };
         let pairs = binders.zip(step.payloads()).enumerate().filter(|(index, (binder, name))| {
@@ -111,15 +103,17 @@ impl StepTable<'_> {
         pairs.take(EXPLAINED).join(", ")
     }
 
-    fn cells(&self, Told { step, actors }: &Told<'_>, digits: usize) -> [Cell; 5] {
-        let [sender, receiver] = actors.each_ref().map(|actor| match actor {
-            Some(Actor { prefix, name, .. }) => format!("{name} {}", position(*prefix)),
-            None => "environment".to_owned(),
-        });
+    fn cells(
+        &self,
+        names: &ThreadNames<'_>,
+        Told { step, .. }: &Told<'_>,
+        digits: usize,
+    ) -> [Cell; 5] {
+        let [sender, receiver] = names.columns(*step);
         [
             plain(format!("{:>digits$}", step.id().number())),
             plain(sender),
-            plain(step.channel().map_or(String::new(), |_| format!("→ {receiver}"))),
+            plain(receiver),
             (Tone::Strong, message(self.run, *step)),
             (Tone::Aside, self.bindings(*step)),
         ]
@@ -136,7 +130,8 @@ impl StepTable<'_> {
             Origin::Environment => "which the environment made",
             _ => "which has leaked",
         };
-        (written.name() != self.run.label(channel).spelling).then(|| {
+        let is_variable = written.expression().is_none() && !prefix.is_built_in();
+        (is_variable && written.name() != self.run.label(channel).spelling).then(|| {
             format!("{} is on {} here, {whose}", clip(&head(prefix), 80), shown(self.run, channel))
         })
     }
@@ -166,9 +161,8 @@ impl StepTable<'_> {
         }
     }
 
-    fn notes(&mut self, Told { step, actors }: &Told<'_>) -> Vec<(Tone, String)> {
-        let tests = actors.iter().flatten().flat_map(|actor| actor.tests.iter().rev());
-        let mut notes: Vec<_> = tests.map(|test| (Tone::Aside, test.clone())).collect();
+    fn notes(&mut self, Told { step, tests }: &Told<'_>) -> Vec<(Tone, String)> {
+        let mut notes: Vec<_> = tests.iter().map(|test| (Tone::Aside, test.clone())).collect();
         if step.sender().is_none() || step.receiver().is_none() {
             notes.extend(self.exposure(*step).map(|note| (Tone::Aside, note)));
             let names = step.channel().into_iter().chain(step.payloads().iter().copied());
@@ -191,7 +185,7 @@ fn used(run: &Run, slice: Option<&Slice<'_>>) -> HashSet<BinderId> {
         slice.is_none_or(|s| if passed { s.keeps(name.id()) } else { s.keeps(name.node().id()) })
     });
     let binder = |referent| if let Referent::Bound(id) = referent { Some(id) } else { None };
-    kept.filter_map(|name| binder(name.referent())).collect()
+    kept.flat_map(|name| name.referents()).filter_map(binder).collect()
 }
 
 /// Lists `steps`, which number `count`.
@@ -209,7 +203,7 @@ pub(super) fn table(
     let entries = entries(names, &ids.iter().filter_map(|&id| run.step(id)).collect_vec());
     let mut table =
         StepTable { run, slice, used: used(run, slice), said: HashSet::new(), introduced: false };
-    let rows = entries.iter().map(|entry| table.cells(entry, digits)).collect_vec();
+    let rows = entries.iter().map(|entry| table.cells(names, entry, digits)).collect_vec();
     let widths = widths(rows.iter());
     for (index, (entry, row)) in entries.iter().zip(&rows).enumerate() {
         if index == FIRST && count > ids.len() {

@@ -1,12 +1,12 @@
 //! The threads that remain: where each is, what it waits for, and why in vain.
 
 use itertools::Itertools;
-use pi_machine::{Outcome, Slice, Thread};
+use pi_machine::{Object, Outcome, Slice, Thread};
 
 use super::layout::Page;
 use super::steps;
 use crate::blocking::Blocking;
-use crate::notation::{action, live, position};
+use crate::notation::{action, keeps_part, live, position};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
 use crate::words::{clip, counted, number};
@@ -14,12 +14,13 @@ use crate::words::{clip, counted, number};
 /// How many threads are shown of those that are blocked for good, and of the others.
 const BLOCKED: usize = 12;
 const OTHERS: usize = 6;
+const OBJECTS: usize = 8;
 const OFFERS: usize = 3;
 
 /// `Philosopher#2 at 3:40`, or `Ask#1 in Wait at 3:16`
 pub(super) fn title(names: &ThreadNames<'_>, thread: Thread<'_>) -> String {
     let moved = names.moved_to(thread).map_or(String::new(), |to| format!(" in {}", clip(to, 24)));
-    format!("{}{moved} at {}", names.thread(thread), position(thread.node()))
+    format!("{}{moved} at {}", names.thread(thread), position(names.at(thread)))
 }
 
 fn is_kept(thread: Thread<'_>, slice: &Slice<'_>) -> bool {
@@ -88,33 +89,67 @@ pub(super) fn way_on(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Sl
 /// nothing to say of those that it drops.
 pub(super) fn others(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Slice<'_>>) {
     let (run, blocked) = (blocking.run(), &blocking.blocked);
-    let all = || run.threads().filter(|&thread| !thread.is_server() && !blocked.contains(thread));
+    let users = || run.threads().filter(|thread| !thread.node().is_object_code());
+    let all = || users().filter(|&thread| !thread.is_server() && !blocked.contains(thread));
     let chosen = all().filter(|&thread| slice.is_none_or(|slice| is_kept(thread, slice)));
     let count = chosen.clone().count();
     if count == 0 {
         return;
     }
     let noun = if blocked.is_empty() { "Remaining threads" } else { "Other threads" };
-    page.heading(&match (slice, number(count), run.threads().len() - blocking.count() - count) {
+    page.heading(&match (slice, number(count), users().count() - blocking.count() - count) {
         (Some(_), count, _) => format!("{noun} in the slice: {count} of {}", number(all().count())),
         (None, count, 0) => format!("{noun}: {count}"),
         (None, count, rest) => format!("{noun}: {count}, besides {}", counted(rest, "replication")),
     });
-    list(page, blocking.names, &shown(chosen, count, OTHERS), count, slice, |page, thread| {
-        let first = match blocked.may_wait(thread) {
-            true if thread.is_idle() => "is idle, and offers",
-            true => "is a server, and offers",
-            false => "offers",
-        };
-        let offers = || thread.offers().filter(|offer| !offer.replicated);
-        for (nth, offer) in offers().take(OFFERS).enumerate() {
-            let text = format!("{} {}", if nth == 0 { first } else { "or" }, action(run, offer));
-            page.sentence(6, Tone::Aside, &text);
+    list(
+        page,
+        blocking.names,
+        &shown(blocking.names.ordered(chosen).into_iter(), count, OTHERS),
+        count,
+        slice,
+        |page, thread| {
+            let first = match blocked.may_wait(thread) {
+                true if thread.is_idle() => "is idle, and offers",
+                true => "is a server, and offers",
+                false => "offers",
+            };
+            let offers = || thread.offers().filter(|offer| !offer.replicated);
+            for (nth, offer) in offers().take(OFFERS).enumerate() {
+                let text =
+                    format!("{} {}", if nth == 0 { first } else { "or" }, action(run, offer));
+                page.sentence(6, Tone::Aside, &text);
+            }
+            if let Some(rest @ 1..) = offers().count().checked_sub(OFFERS) {
+                page.sentence(6, Tone::Aside, &format!("or on {}", counted(rest, "more prefix")));
+            }
+            if let Some(holdings) = blocking.names.holdings(thread) {
+                page.sentence(6, Tone::Aside, &holdings);
+            }
+        },
+    );
+}
+
+/// The objects as the run leaves them, those that are held first. A slice has those that it keeps.
+pub(super) fn objects(page: &mut Page, names: &ThreadNames<'_>, slice: Option<&Slice<'_>>) {
+    let objects = names.run().threads().filter(|thread| thread.node().is_object_code());
+    let mut objects =
+        names.ordered(objects.filter(|&it| slice.is_none_or(|slice| is_kept(it, slice))));
+    if objects.is_empty() {
+        return;
+    }
+    page.heading(&format!("Objects: {}", number(objects.len())));
+    if objects.len() > OBJECTS {
+        let is_held = |object: Object| !names.holds.on(object.name).is_empty();
+        objects.sort_by_cached_key(|thread| !thread.object().is_some_and(is_held));
+    }
+    for &thread in objects.iter().take(OBJECTS) {
+        match thread.object() {
+            Some(object) => page.sentence(2, Tone::Plain, &names.object(&object)),
+            None => describe(page, names, thread, 1, slice),
         }
-        if let Some(rest @ 1..) = offers().count().checked_sub(OFFERS) {
-            page.sentence(6, Tone::Aside, &format!("or on {}", counted(rest, "more prefix")));
-        }
-    });
+    }
+    page.more(objects.len().saturating_sub(OBJECTS), "object");
 }
 
 /// The threads to show, each with how many it stands for. If they do not all fit, one stands for
@@ -159,7 +194,8 @@ fn describe(
     }
     let room = page.style.width.saturating_sub(title.chars().count() + 14).max(24);
     let tokens = live(names.run(), thread).limit(room).tokens().into_iter().map(|token| {
-        let erased = slice.is_some_and(|slice| !slice.keeps_in(thread, token.part));
+        let erased = slice
+            .is_some_and(|slice| !keeps_part(thread, token.part, |it| slice.keeps_in(thread, it)));
         (if erased { Tone::Faint } else { Tone::Plain }, clip(&token.text, 40))
     });
     page.line([(Tone::Plain, title + ":  ")].into_iter().chain(tokens));

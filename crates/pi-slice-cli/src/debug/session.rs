@@ -253,6 +253,7 @@ impl Session {
         say(&briefing.threads("Blocked for good (`why blocked` explains)", |id| {
             blocked.contains(&id) && (changed.is_some() || !self.blocked.contains(&id))
         }))?;
+        say(&briefing.fault())?;
         (self.threads, self.blocked) = (run.threads().map(|thread| thread.id()).collect(), blocked);
         self.show_moves(BRIEF)
     }
@@ -268,7 +269,12 @@ impl Session {
 
     fn show_moves(&mut self, most: usize) -> Result<()> {
         if self.moves.is_empty() {
-            return say(&format!("The run is over: it is {}.\n", self.machine.outcome()));
+            return match self.machine.outcome() {
+                Outcome::Failed => {
+                    say("The run is over: it has failed. `why` explains the fault.\n")
+                }
+                outcome => say(&format!("The run is over: it is {outcome}.\n")),
+            };
         }
         // Spelling a step can be slow, so those that are folded away are only counted.
         let mut moves: Vec<_> = self.typed_moves().take(most).collect();

@@ -98,6 +98,11 @@ impl<'m> Node<'m> {
         self.origin().built_in
     }
 
+    /// Whether it is in the first part of a sequence, and carries on to the second when it ends.
+    pub fn carries_on(self) -> bool {
+        self.origin().then.is_some()
+    }
+
     /// The kind of object, such as `Mutex`, if this is the call that a declaration stands for.
     /// The first argument is the object's name.
     pub fn object(self) -> Option<&'m str> {
