@@ -5,7 +5,9 @@
 pub mod arbitrary;
 mod braid;
 mod causal;
+#[cfg(feature = "model")]
 mod derivation;
+#[cfg(feature = "model")]
 mod named;
 mod rename;
 mod residual;
@@ -14,7 +16,9 @@ mod trace;
 mod unstep;
 
 pub use braid::{Map, braid, map, unbraid, unmap};
+#[cfg(feature = "model")]
 pub use derivation::{Derivation, DerivationError};
+#[cfg(feature = "model")]
 pub use named::{Run, RunError, RunSlice};
 pub use pi_concur as concur;
 pub use pi_lattice::{self as lattice, Dependence, GaloisConnection, Lattice, SliceError};

@@ -13,6 +13,7 @@ macro_rules! debug_as_display {
 
 mod action;
 mod limit;
+#[cfg(feature = "model")]
 pub mod model;
 mod name;
 mod process;

@@ -209,7 +209,7 @@ impl Hash for Process {
     }
 }
 
-/// Prints indices, as in `ν(0().𝟎 | 0⟨1⟩.□)`. The [`model`](crate::model) module prints names.
+/// Prints indices, as in `ν(0().𝟎 | 0⟨1⟩.□)`. The `model` module prints names.
 impl fmt::Display for Process {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         recurse(|| match self.form() {

@@ -3,6 +3,7 @@
 mod derive;
 mod enumerate;
 mod error;
+#[cfg(feature = "model")]
 mod named;
 mod redex;
 mod trace;
@@ -10,6 +11,7 @@ mod transition;
 
 pub use enumerate::{redexes, transitions};
 pub use error::TransitionError;
+#[cfg(feature = "model")]
 pub use named::{NamedError, NamedTrace};
 /// The crate whose terms these are.
 pub use pi_syntax as syntax;
