@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(Model::parse(model.text()).unwrap() == model);
 
     let keeps = |part| {
-        let id = match part {
+        let id = match model.original(part) {
             Part::Node(id) => id.index(),
             Part::Use(id) => id.index(),
         };
@@ -25,7 +25,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let text = model.sliced_text(keeps);
     let sliced = Model::parse(&text).unwrap_or_else(|errors| panic!("{text}\n{errors}"));
-    assert_eq!(sliced.main().to_string(), model.main().printer().slice(keeps).to_string());
+    // Erasing the first part of a sequence erases the second from the text, but not from the tree.
+    let shown = model.main().printer().slice(keeps).to_string();
+    assert!(model.has_values() || sliced.main().to_string() == shown);
+    assert!(Model::parse(&model.sliced_text(|_| true)).unwrap() == model);
 
     let Ok(mut machine) = Machine::new(model, &Options::default()) else { return };
     if machine.run(12).is_ok() {

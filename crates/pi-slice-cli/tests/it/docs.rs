@@ -125,8 +125,17 @@ fn table(page: &str, header: &str) -> Vec<Vec<String>> {
 #[test]
 fn the_language_page_is_right_about_its_examples() {
     let page = fs::read_to_string(docs().join("language.md")).unwrap();
-    let first = page.split("```pi\n").nth(1).unwrap().split("```").next().unwrap();
-    assert_eq!(Desk::new().write("m.pi", first).json("find m.pi --emits ok")["steps"], 3);
+    let blocks = page.split("```pi\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let [counter, echo, ticket] = Vec::from_iter(blocks)[..] else { panic!("three models") };
+    assert_eq!(Desk::new().write("m.pi", counter).json("find m.pi")["steps"], 8);
+    assert_eq!(Desk::new().write("m.pi", echo).json("find m.pi --emits ok")["steps"], 3);
+    assert_eq!(Desk::new().write("m.pi", ticket).json("find m.pi")["outcome"], "none");
+    let mut kind = String::new();
+    for row in table(&page, "| Object |") {
+        kind = if row[0].is_empty() { kind } else { row[0].clone() };
+        let text = format!("const n = 1, v = 1, d = 1; global m = Mutex, x = {kind}; {}", row[1]);
+        assert_eq!(Model::parse(&text).unwrap().warnings(), [], "{text}");
+    }
     for row in table(&page, "| From |") {
         assert_eq!(Model::parse(&row[1]).unwrap(), Model::parse(&row[2]).unwrap(), "{row:?}");
     }

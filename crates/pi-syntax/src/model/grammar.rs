@@ -2,8 +2,8 @@
 
 /// An edition of the model language.
 ///
-/// A text that two editions read means the same in both, but for the two cases at
-/// [`Grammar::First`]. Whoever stores a text stores [`Model::grammar`](super::Model::grammar) with
+/// A text that two editions read means the same in both, but for the cases at
+/// [`Grammar::First`] and [`Grammar::Third`]. Whoever stores a text stores [`Model::grammar`](super::Model::grammar) with
 /// it, and reads it back with [`Model::parse_in`](super::Model::parse_in).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -14,5 +14,9 @@ pub enum Grammar {
     /// Those are a call and an output. It also adds `x?y`, `*P`, `‖`, and more ways to restrict.
     Second,
     /// Adds values: expressions, constants, sequences and objects.
+    ///
+    /// A text that the second grammar reads keeps that meaning, with two exceptions. `const N = 3`
+    /// and `global m = Mutex` are declarations, where they were a main process and a definition.
+    /// `assert(x)` is an assertion if `x` is bound, `true` or `false`, where it was an input.
     Third,
 }

@@ -1,9 +1,11 @@
-//! The model language: named, polyadic processes with definitions and matches.
+//! The model language: named, polyadic processes with definitions, values and objects.
 //!
 //! | To | Use |
 //! | --- | --- |
 //! | read a model | [`Model::parse`], [`Model::from_bytes`] |
-//! | walk it | [`Model::main`], [`Node::term`] |
+//! | override its constants | [`Model::parse_with`] |
+//! | walk it | [`Model::main`], [`Node::term`], [`Use::expression`] |
+//! | tell where a part comes from | [`Model::copies`], [`Definition::role`], [`Node::object`] |
 //! | print it | `Display`, [`Node::printer`] |
 //! | show a slice in the author's own text | [`Model::sliced_text`], [`Model::erased_spans`] |
 //! | mark where a thread may wait for ever | [`Model::prefixes_at`], [`Model::with_idle`] |

@@ -118,7 +118,7 @@ impl Model {
 
     /// The text of the main process, with its parentheses and without any declaration.
     pub fn main_span(&self) -> Span {
-        self.origins.written.as_deref().unwrap_or(self).main().extent()
+        self.written().main().extent()
     }
 
     fn spans_without(&self, keeps: &dyn Fn(Part) -> bool) -> Vec<Span> {
