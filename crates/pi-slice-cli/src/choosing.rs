@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pi_machine::model::{Model, Part, Position, Term, Use};
+use pi_machine::model::{Model, Node, Part, Position, Term, Use};
 use pi_machine::{Criterion, Error, Outcome, Run, StepId};
 
 use crate::args::Keeping;
@@ -41,19 +41,23 @@ pub fn criterion<'r>(run: &'r Run, args: &Keeping) -> Result<Criterion<'r>> {
 
 /// The threads that remain, spelled as patterns that match them.
 fn threads(run: &Run) -> String {
-    if run.threads().len() == 0 {
+    let threads = || run.threads().filter(|thread| !thread.node().is_built_in());
+    if threads().next().is_none() {
         return "none remains: use --step N to explain a step".to_owned();
     }
     let mut text = "the threads are".to_owned();
-    for thread in run.threads().take(LISTED) {
+    for thread in threads().take(LISTED) {
+        // A pattern cannot reach past the first part of a sequence.
+        let own = thread.node().id()..thread.node().end();
+        let is_own = |part| !matches!(part, Part::Node(id) if !own.contains(&id));
         let spell = |name: Use<'_>| Some(run.label(thread.name(name)?).to_string());
         let at = run.model().position(thread.node().span().start).to_string();
         text += &format!(
             "\n  {at:<7} {:.200}",
-            thread.node().printer().spell(spell).limit(80).to_string()
+            thread.node().printer().spell(spell).slice(is_own).limit(80).to_string()
         );
     }
-    if let Some(rest @ 1..) = run.threads().len().checked_sub(LISTED) {
+    if let Some(rest @ 1..) = threads().count().checked_sub(LISTED) {
         text += &format!("\n  and {rest} more");
     }
     text
@@ -76,13 +80,14 @@ pub fn description(run: &Run, args: &Keeping) -> String {
     }
 }
 
-/// The parts at these positions, each once, in source order.
+/// Every copy of the parts at these positions, each once, in source order.
 pub fn parts(model: &Model, positions: &[Position]) -> Result<Vec<Part>> {
     let part = |&at: &Position| Ok((at, model.part_at(at).ok_or_else(|| nothing_at(model, at))?));
     let mut parts = positions.iter().map(part).collect::<Result<Vec<_>>>()?;
     parts.sort_unstable();
     let mut seen = BTreeSet::new();
-    Ok(parts.into_iter().map(|(_, part)| part).filter(|&part| seen.insert(part)).collect())
+    let parts = parts.into_iter().map(|(_, part)| part).filter(|&part| seen.insert(part));
+    Ok(parts.flat_map(|part| model.copies(part)).collect())
 }
 
 fn nothing_at(model: &Model, at: Position) -> Failure {
@@ -93,19 +98,21 @@ fn nothing_at(model: &Model, at: Position) -> Failure {
     }
     let nodes =
         model.nodes().filter(|node| node.is_prefix() || matches!(node.term(), Term::Call(..)));
-    let places = nodes.flat_map(|node| {
+    let is_first = |node: &Node<'_>| model.original(node.id().into()) == node.id().into();
+    let places = nodes.filter(|node| !node.is_implicit()).filter(is_first).flat_map(|node| {
         let names = node.passed().map(|name| (name.span(), Err(name)));
         [(node.span(), Ok(node))].into_iter().chain(names)
     });
     let places = places.map(|(span, part)| (model.position(span.start), part));
-    let on_line =
-        places.filter(|(place, _)| place.line == at.line).take(LISTED).map(|(place, part)| {
-            let text = part.map_or_else(
-                |name| name.name().to_owned(),
-                |node| node.printer().limit(30).to_string(),
-            );
-            format!("\n  {:<7} {text:.100}", place.to_string())
-        });
+    let mut on_line = Vec::from_iter(places.filter(|(place, _)| place.line == at.line));
+    on_line.sort_by_key(|&(place, _)| place);
+    let on_line = on_line.into_iter().take(LISTED).map(|(place, part)| {
+        let text = part.map_or_else(
+            |name| name.name().to_owned(),
+            |node| node.printer().limit(30).to_string(),
+        );
+        format!("\n  {:<7} {text:.100}", place.to_string())
+    });
     match on_line.collect::<String>() {
         list if list.is_empty() => failure.help(format!("line {} has no prefix or call", at.line)),
         list => failure.help(format!("line {} has{list}", at.line)),

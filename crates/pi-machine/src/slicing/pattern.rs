@@ -1,7 +1,7 @@
 //! Matches a process with holes against final threads.
 
 use itertools::{EitherOrBoth, Itertools};
-use pi_syntax::model::{BinderId, Binders, Node, Pattern, Referent, Term, Use, Uses};
+use pi_syntax::model::{BinderId, Binders, Node, Pattern, Referent, Role, Term, Use, Uses};
 use rustc_hash::FxHashMap;
 
 use super::unfoldings::Unfoldings;
@@ -106,6 +106,7 @@ impl<'r> Matcher<'_, 'r> {
         let loose = self.reading != Reading::Exact;
         let alike = match (pattern.term(), node.term()) {
             (Term::Nil, Term::Nil) | (Term::Tau(_), Term::Tau(_)) => true,
+            (Term::Nil, Term::Call(then, _)) => matches!(then.role(), Role::Continuation(_)),
             (Term::Input(x, ys, _), Term::Input(a, bs, _)) => {
                 self.name(x, a) && (loose && ys.len() == 0 || self.bind(ys, bs))
             }
@@ -124,7 +125,8 @@ impl<'r> Matcher<'_, 'r> {
                 true
             }
             (Term::Call(wanted, ys), Term::Call(definition, bs)) => {
-                wanted.name() == definition.name() && self.pass(ys, bs, unfolding)
+                let is_named = !matches!(definition.role(), Role::Continuation(_));
+                is_named && wanted.name() == definition.name() && self.pass(ys, bs, unfolding)
             }
             (Term::Sum(_), Term::Sum(_)) | (Term::Par(_), Term::Par(_)) => {
                 let (wanted, found) = (operands(pattern), operands(node));
@@ -147,7 +149,7 @@ impl<'r> Matcher<'_, 'r> {
     }
 
     fn pass(&mut self, wanted: Uses, found: Uses, unfolding: UnfoldingId) -> bool {
-        wanted.zip_longest(found).all(|pair| {
+        wanted.zip_longest(found.filter(|name| name.is_written())).all(|pair| {
             let EitherOrBoth::Both(y, b) = pair else { return false };
             if y.referent() != Referent::Hole || y.expression().is_some() {
                 self.kept.push(Instance { unfolding, part: Part::Use(b.id()) });

@@ -128,3 +128,16 @@ fn a_number_tells_apart_names_that_are_spelled_alike() {
         &[("k#2", Some("_ | (new k. k._) | _ | _")), ("k#3", None)],
     );
 }
+
+#[test]
+fn a_pattern_reaches_to_the_end_of_the_first_part_of_a_sequence() {
+    check(
+        "A(n) = 'a[n]\npar i in 1..2. b(x).A(i + 1).x | (c:go.0 + d).e",
+        &[
+            ("b(y).A(2)._", Some("par i in 1..2. b(x).A(i + 1)._ | _")),
+            ("b(y).A(3)", None),
+            ("(c:go.0 + _)._", Some("_ | (c:go.0 + _)._")),
+            ("c:stop", None),
+        ],
+    );
+}

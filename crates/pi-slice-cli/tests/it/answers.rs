@@ -173,3 +173,11 @@ fn a_channel_can_be_typed_as_the_model_writes_it() {
     let steps = |channel| desk.json(&format!("run m.pi --until \"{channel}\""))["steps"].take();
     assert_eq!(["a'", "'a", "ne\u{301}", "ō"].map(steps), [1, 1, 2, 3]);
 }
+
+#[test]
+fn erasing_a_place_erases_every_copy_of_it() {
+    let desk = Desk::new();
+    desk.write("m.pi", "const N = 1\nTick = tau\npar i in 0..N. Tick.Tick");
+    let impact = desk.json("impact m.pi --set N=3 --erase 2:8");
+    assert_eq!(impact["lost_steps"].as_array().map(Vec::len), Some(6));
+}

@@ -127,9 +127,14 @@ fn the_language_page_is_right_about_its_examples() {
     let page = fs::read_to_string(docs().join("language.md")).unwrap();
     let blocks = page.split("```pi\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let [counter, echo, ticket] = Vec::from_iter(blocks)[..] else { panic!("three models") };
-    assert_eq!(Desk::new().write("m.pi", counter).json("find m.pi")["steps"], 8);
+    assert_eq!(
+        Desk::new()
+            .write("m.pi", counter)
+            .json("run m.pi --closed --follow 'count:get count:get' --steps 9")["outcome"],
+        "failed"
+    );
     assert_eq!(Desk::new().write("m.pi", echo).json("find m.pi --emits ok")["steps"], 3);
-    assert_eq!(Desk::new().write("m.pi", ticket).json("find m.pi")["outcome"], "none");
+    assert_eq!(Desk::new().write("m.pi", ticket).json("run m.pi")["outcome"], "finished");
     let mut kind = String::new();
     for row in table(&page, "| Object |") {
         kind = if row[0].is_empty() { kind } else { row[0].clone() };

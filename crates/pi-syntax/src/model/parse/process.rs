@@ -109,9 +109,9 @@ impl Parser<'_> {
                 return Err(Diagnostic::error(token.span, message).help(help).into());
             }
             while complete {
+                self.skip_sequel_in_pattern()?;
                 let operator = self.peek().kind;
                 if operator == Tok::Dot && self.reads_values() {
-                    self.refuse_in_pattern("a sequence", "end the pattern before this `.`")?;
                     self.tokens[start].set(Flag::Sequence);
                     self.at += 1;
                     complete = false;
@@ -132,6 +132,16 @@ impl Parser<'_> {
                 }
             }
         }
+    }
+
+    /// A pattern matches only the first part of a sequence, so the second must be a hole.
+    fn skip_sequel_in_pattern(&mut self) -> Parsed<()> {
+        while self.host.is_some() && self.reads_values() && self.eat(Tok::Dot) {
+            if !self.eat_word("_") {
+                self.refuse_in_pattern("the second part of a sequence", "write `_` for it")?;
+            }
+        }
+        Ok(())
     }
 
     /// Reads one construct, and says whether it completes an operand.
