@@ -130,7 +130,7 @@ fn the_language_page_is_right_about_its_examples() {
     assert_eq!(
         Desk::new()
             .write("m.pi", counter)
-            .json("run m.pi --closed --follow 'count:get count:get' --steps 9")["outcome"],
+            .json("run m.pi --closed --follow 'count:get/1 count:get count:set/1 count:set done:done/1 done:done done:wait count:get'")["outcome"],
         "failed"
     );
     assert_eq!(Desk::new().write("m.pi", echo).json("find m.pi --emits ok")["steps"], 3);
