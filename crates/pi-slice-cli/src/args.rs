@@ -121,6 +121,9 @@ pub struct Find {
     /// Try every interleaving, and not just one of each causal class
     #[arg(long)]
     pub no_reduction: bool,
+    /// Search on this many cores, which changes nothing but the time [default: all]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    pub threads: Option<usize>,
     /// Give up after this many states, and not sooner [default: 10000000]
     #[arg(long, value_name = "N", value_parser = positive)]
     pub max_states: Option<usize>,

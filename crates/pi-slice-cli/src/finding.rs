@@ -39,6 +39,7 @@ fn query(args: &Find, model: &Model) -> Query {
         .strict(args.strict)
         .reduction(!args.no_reduction)
         .random_runs(true)
+        .threads(args.threads.unwrap_or_else(cores))
         .max_memory(args.max_memory.saturating_mul(1 << 20));
     // Given a number of states, a search no longer stops early.
     let query = args.max_states.into_iter().fold(query, Query::max_states);
@@ -48,6 +49,11 @@ fn query(args: &Find, model: &Model) -> Query {
         None if args.blocked => query.blocked(),
         None => query,
     }
+}
+
+/// How many threads the computer can run at once for this process.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 fn search(query: &Query, model: &Arc<Model>) -> Result<Search> {

@@ -1,54 +1,77 @@
-//! What a search may spend. **Work** is counted, in about the time that it takes to copy a thread,
-//! so that everything but [`Query::max_time`](crate::Query::max_time) is repeatable.
+//! What a search may spend, and why it stops.
+//!
+//! **Work** is counted, in about the time that it takes to copy a thread. The count depends neither
+//! on the clock nor on the number of cores, so all but [`Query::max_time`](crate::Query::max_time)
+//! is repeatable.
 
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::answer::{Limit, Progress};
+use crate::error::Fault;
 
+/// The work of looking at an ability, of taking a step, of renaming a thread, and of a machine's step.
+pub(super) const ABILITY: usize = 4;
+pub(super) const STEP: usize = 16;
+pub(super) const RENAMING: usize = 24;
+pub(super) const MACHINE_STEP: usize = 32;
 /// The work between reports.
 const REPORT: u64 = 1 << 17;
 
-pub(super) type Report<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+/// The most steps that are tried from one state.
+pub(super) const MAX_BRANCHING: usize = 4_000_000;
+/// How many more mobile names a state may hold than twice the most that one step has made. Past that
+/// the space is almost surely infinite, and each further level costs the square of its width.
+pub(super) const MAX_GROWTH: usize = 400;
+
+/// Why some work was left undone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    Limit(Limit),
+    /// A worker that shares the space needs something that is not in it yet.
+    Unlearnt,
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        Halt::Limit(limit)
+    }
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        Halt::Limit(match fault {
+            Fault::Recursion(_) => Limit::Recursion,
+            Fault::Memory => Limit::Memory,
+            _ => Limit::Growth,
+        })
+    }
+}
 
 pub(super) struct Budget<'a> {
-    report: Report<'a>,
-    deadline: Option<Instant>,
+    report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    pub deadline: Option<Instant>,
     next_report: u64,
     pub work: u64,
     pub progress: Progress,
-    /// The bytes that the search whose turn it is may hold.
+    /// The bytes that the traversal whose turn it is may hold, with the space.
     pub room: usize,
 }
 
 impl<'a> Budget<'a> {
-    pub fn new(max_time: Option<Duration>, report: Report<'a>) -> Budget<'a> {
-        Budget {
-            report,
-            deadline: max_time.and_then(|time| Instant::now().checked_add(time)),
-            next_report: REPORT,
-            work: 0,
-            progress: Progress::default(),
-            room: usize::MAX,
-        }
-    }
-
-    /// Allows a little more time, to make something of what is in hand.
-    pub fn extend(&mut self, grace: Duration) {
-        self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(grace));
+    pub fn new(
+        max_time: Option<Duration>,
+        report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Budget<'a> {
+        let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
+        let progress = Progress::default();
+        Budget { report, deadline, next_report: REPORT, work: 0, progress, room: usize::MAX }
     }
 
     #[inline]
     pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
         self.work += work as u64;
         if self.work < self.next_report { Ok(()) } else { self.report() }
-    }
-
-    /// Notes how much a search holds.
-    #[inline]
-    pub fn hold(&mut self, states: usize, bytes: usize) -> Result<(), Limit> {
-        self.progress.states = self.progress.states.max(states);
-        if bytes > self.room { Err(Limit::Memory) } else { Ok(()) }
     }
 
     /// Tells the caller how far it has got, and asks whether to go on.

@@ -1,48 +1,25 @@
-//! Searches a model for a run that gets stuck, emits, or leaves a thread blocked for good.
+//! Searches the states of a model for a run that has some goal, such as getting stuck.
 //!
-//! A **form** is a thread without its history, and a **state** is a multiset of forms. The steps
-//! between states are taken by the machine's own engine, and the run that is found is taken again
-//! by a [`Machine`](crate::Machine).
-//!
-//! Causally equivalent runs end in the same state, so one of them is enough. In each state the
-//! reduced search takes only the steps of a **stubborn set**: some threads whose steps the others
-//! can neither take away nor add to. That loses no stuck state, and makes no run to one longer. But
-//! a set that loops can hide the other threads for ever, so the other goals need more:
-//!
-//! | Goal | Breadth first | Depth first, hiding no thread for ever |
+//! | Part, using only those above | Says | Must not know |
 //! | --- | --- | --- |
-//! | stuck | the smallest set; decides | |
-//! | an output | the set of those who could send it; decides, with a shortest run | proves "none" much sooner |
-//! | blocked | every step; finds a thread that is surely blocked, even if the states never end | decides |
+//! | `answer`, `budget` | what a search comes to, and what it may spend | |
+//! | `state` | what a state is, and which steps lead from it | goals, or any order of visits |
+//! | `reduce` | which steps may be left out, and why that loses nothing | any order of visits |
+//! | `traverse` | how to visit the states, and how to take a way through them again | which goal it seeks |
+//! | `goals` | how to recognise each goal, and how to tidy a run that has it | which traversals look for it |
+//! | `policy`, `query` | when to try which search, and the caller's limits | |
 //!
-//! | Modules, each using only those above | Job |
-//! | --- | --- |
-//! | `answer`, `budget` | what a search comes to, and what it may spend |
-//! | `supply`, `forms`, `canonical`, `store` | names, forms, and states that are equal up to renaming |
-//! | `explorer` | the steps of a state, and where they lead |
-//! | `census`, `stubborn`, `space` | what its threads can ever do, and which steps are enough |
-//! | `path`, `growth` | the run along some states, and what piles up on the way |
-//! | `breadth`; `edges`, `depth`; `random` | the two searches, and random runs |
-//! | `turns`, `query` | shares the work among those, and gives the answer |
+//! Every step is worked out by the machine's own engine, and the run that is found is taken again by
+//! a [`Machine`](crate::Machine).
 
 mod answer;
-mod breadth;
 mod budget;
-mod canonical;
-mod census;
-mod depth;
-mod edges;
-mod explorer;
-mod forms;
-mod growth;
-mod path;
+mod goals;
+mod policy;
 mod query;
-mod random;
-mod space;
-mod store;
-mod stubborn;
-mod supply;
-mod turns;
+mod reduce;
+mod state;
+mod traverse;
 
 pub use answer::{Finding, Goal, Limit, Progress, Search};
 pub use query::Query;

@@ -1,4 +1,4 @@
-//! What to search for, and the way from there to an answer.
+//! What to search for, and within which limits.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -6,27 +6,16 @@ use std::time::Duration;
 
 use pi_syntax::model::Model;
 
-use super::answer::{Finding, Goal, Limit, Progress, Search};
+use super::answer::{Finding, Goal, Progress, Search};
 use super::budget::Budget;
-use super::path::Path;
-use super::random::RandomRuns;
-use super::space::Space;
-use super::turns::{News, Turns};
+use super::goals;
+use super::policy::{Conclusion, Policy};
+use super::state::Space;
+use super::traverse::{Crew, Kit, Worker};
 use crate::error::Error;
 use crate::exec::code::Code;
 use crate::exec::watch::Watch;
-use crate::record::run::{Outcome, Run, World};
-use crate::slicing::Criterion;
-
-const MAX_STATES: usize = 10_000_000;
-/// The work of a few seconds. After it, a search that cannot end is stopped, and a run that may
-/// not be the shortest will do.
-const PATIENCE: u64 = 1 << 29;
-/// Random runs get one part in so many of the work, and at least [`LAST_RESORT`] before giving up.
-const RANDOM_SHARE: u64 = 32;
-const LAST_RESORT: u64 = PATIENCE / 8;
-/// How long past [`Query::max_time`] it may take to come back with a run.
-const GRACE: Duration = Duration::from_millis(500);
+use crate::record::run::World;
 
 /// What to search for. By default: a stuck run in an open world, within ten million states and 1.5 GiB.
 ///
@@ -54,11 +43,12 @@ pub struct Query {
     world: World,
     goal: Goal,
     strict: bool,
-    reduction: bool,
-    random_runs: bool,
-    max_states: Option<usize>,
-    max_memory: usize,
+    pub(super) reduction: bool,
+    pub(super) random_runs: bool,
+    pub(super) max_states: Option<usize>,
+    pub(super) max_memory: usize,
     max_time: Option<Duration>,
+    threads: usize,
 }
 
 impl Default for Query {
@@ -72,6 +62,7 @@ impl Default for Query {
             max_states: None,
             max_memory: 3 << 29,
             max_time: None,
+            threads: 1,
         }
     }
 }
@@ -140,6 +131,13 @@ impl Query {
         Query { max_time: Some(max_time), ..self }
     }
 
+    /// Lets a large search use so many of the computer's threads, and not just the caller's. That
+    /// changes neither the verdict, nor the run, nor the count of states.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Query {
+        Query { threads, ..self }
+    }
+
     /// Searches. Two states count as one only if they differ in nothing but thread order, fresh
     /// names, variables never read again, or untouched copies of a replication.
     ///
@@ -158,123 +156,34 @@ impl Query {
         model: impl Into<Arc<Model>>,
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Search, Error> {
-        let mut budget = Budget::new(self.max_time, &mut report);
+        let budget = Budget::new(self.max_time, &mut report);
         let code = Arc::new(Code::new(model.into())?.strict(self.strict));
-        let (sought, channel) = match &self.goal {
-            Goal::Stuck => (Outcome::Stuck, None),
-            Goal::Emits(channel) => (Outcome::Reached, Some(channel.as_str())),
-            Goal::Blocked => (Outcome::Blocked, None),
-        };
-        let watch = Watch::new(&code, channel)?;
-        let random = RandomRuns::new(&code, self.world, watch.clone(), sought);
-        let space = Space::new(&code, self.world, watch, self.reduction);
-        let mut space = space.map_err(|fault| fault.at(None))?;
-        let max_states = self.max_states.unwrap_or(MAX_STATES);
-        let mut turns = Turns::new(sought, &space, max_states, self.max_memory);
+        let aim = goals::aim(&self.goal);
+        let watch = Watch::new(&code, aim.channel())?;
+        let space = Space::new(&code, self.world, watch).map_err(|fault| fault.at(None))?;
+        let crew = Crew::new(self.threads);
+        let mut kit = Kit { space, worker: Worker::default(), crew, budget };
 
-        let ending = self.search(&mut turns, &mut space, random, &mut budget);
-        let (progress, growing) = (budget.progress, turns.growing());
-        let Query { goal, world, strict, .. } = self.clone();
-        let answer = |finding| Search {
+        let conclusion = Policy::new(self, &*aim, &mut kit).conclude(&mut kit);
+        let (goal, progress) = (self.goal.clone(), kit.budget.progress);
+        let (finding, shortest, growing) = match conclusion {
+            Conclusion::Found(lead) => {
+                let least = aim.sign().fewest_steps(progress);
+                let run = goals::run(&*aim, lead, least, &mut kit)?;
+                let shortest = run.steps().len() <= least && !progress.truncated;
+                (Finding::Found(Box::new(run)), shortest, Vec::new())
+            }
+            Conclusion::Absent => (Finding::None, false, Vec::new()),
+            Conclusion::Open(limit, growing) => (Finding::Inconclusive(limit), false, growing),
+        };
+        Ok(Search {
             goal,
-            world,
-            strict,
+            world: self.world,
+            strict: self.strict,
             finding,
             progress,
-            shortest: false,
-            growing: vec![],
-        };
-        let run = match ending {
-            Ending::Found(Lead::Path(path)) => path.retrace(&code, &mut space.explorer)?,
-            Ending::Found(Lead::Run(run)) => *run,
-            Ending::Absent => return Ok(answer(Finding::None)),
-            Ending::Inconclusive(limit) => {
-                return Ok(Search { growing, ..answer(Finding::Inconclusive(limit)) });
-            }
-        };
-        // The last step of a run to an output is not among those that `depth` counts.
-        let least = progress.depth + usize::from(sought == Outcome::Reached);
-        let run = tidied(run, sought, least, &mut budget)?;
-        let shortest = run.steps().len() <= least && !progress.truncated;
-        Ok(Search { shortest, ..answer(Finding::Found(Box::new(run))) })
-    }
-
-    fn search(
-        &self,
-        turns: &mut Turns,
-        space: &mut Space,
-        mut random: RandomRuns,
-        budget: &mut Budget,
-    ) -> Ending {
-        let (mut lead, mut patience) = (None, PATIENCE);
-        let is_impatient = self.max_states.is_none();
-        let limit = loop {
-            match turns.take(space, budget) {
-                Ok(News::Nothing) => {}
-                Ok(News::Found(path)) => return Ending::Found(Lead::Path(path)),
-                Ok(News::Witness(path)) => lead = self.random_runs.then_some(Lead::Path(path)),
-                Ok(News::Absent) => return Ending::Absent,
-                Ok(News::Over(limit)) | Err(limit) => break limit,
-            }
-            if self.random_runs && lead.is_none() && budget.work > LAST_RESORT {
-                match random.seek(budget.work / RANDOM_SHARE, budget) {
-                    Ok(run) => lead = run.map(Lead::from),
-                    Err(limit) => break limit,
-                }
-            }
-            let settles = is_impatient && self.reduction && budget.work > PATIENCE;
-            if let Some(lead) = lead.take_if(|_| settles || self.goal == Goal::Blocked) {
-                return Ending::Found(lead);
-            }
-            if is_impatient && budget.work > patience {
-                turns.stop_endless(space);
-                patience += patience / 2;
-            }
-        };
-        budget.extend(GRACE);
-        if self.random_runs && lead.is_none() && limit != Limit::Interrupted {
-            lead = random.seek(LAST_RESORT, budget).ok().flatten().map(Lead::from);
-        }
-        lead.map_or(Ending::Inconclusive(limit), Ending::Found)
-    }
-}
-
-/// The way to what was sought.
-enum Lead {
-    Path(Path),
-    Run(Box<Run>),
-}
-
-impl From<Run> for Lead {
-    fn from(run: Run) -> Lead {
-        Lead::Run(Box::new(run))
-    }
-}
-
-enum Ending {
-    Found(Lead),
-    Absent,
-    Inconclusive(Limit),
-}
-
-/// A short run that ends as this one does. None has fewer than `least` steps.
-fn tidied(run: Run, sought: Outcome, least: usize, budget: &mut Budget) -> Result<Run, Error> {
-    let shrunk = |run| if sought == Outcome::Blocked { only_blocking(run) } else { Ok(run) };
-    let run = shrunk(run)?;
-    if run.steps().len() <= least {
-        return Ok(run);
-    }
-    let short = run.shorten(|| budget.report().is_err());
-    if short.steps().len() < run.steps().len() { shrunk(short) } else { Ok(run) }
-}
-
-/// The steps of a run that explain its blocked threads. Without the others, fewer may be blocked.
-fn only_blocking(mut run: Run) -> Result<Run, Error> {
-    loop {
-        let shrunk = Criterion::new(&run).keep_blocked().shrink()?;
-        if shrunk.steps().len() == run.steps().len() {
-            return Ok(shrunk);
-        }
-        run = shrunk;
+            shortest,
+            growing,
+        })
     }
 }

@@ -56,8 +56,6 @@ pub(crate) struct Outlook {
     /// It waits at a prefix, and is neither idle nor a server.
     pub can_block: bool,
     pub permanent: bool,
-    /// It has more offers than are listed.
-    pub truncated: bool,
     /// It offers an input on a public name, and goes on to use what it receives.
     pub listens: bool,
 }
@@ -176,7 +174,6 @@ impl Outlooks {
             moves_alone,
             can_block: can_block(engine, &self.servers, thread),
             permanent: self.future.permanence.is_permanent(thread.node),
-            truncated: set.truncated,
             listens,
         });
         Ok(OutlookId(self.outlooks.len() as u32 - 1))

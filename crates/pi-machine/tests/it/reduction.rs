@@ -114,3 +114,30 @@ fn a_blocked_thread_is_found_where_the_states_never_end() {
     let text = "Ask = new r. (tau.'r | (r.Ask + tau.Ask))  Ask";
     assert_eq!(length(text, &Query::default().blocked()), Some(2));
 }
+
+/// A thread that a reported run calls blocked is so in that run, and not only in the one found.
+#[test]
+fn tidying_keeps_the_step_without_which_the_thread_could_move() {
+    let query = Query::default().world(World::Closed).blocked();
+    for text in ["c(x) | c<a>.c(y) | !c<b>.[c != c]c(z)", "P = c.P; c | 'c.P | !'c.[c != c]P"] {
+        assert_eq!(length(text, &query), Some(1), "{text}");
+        let beside_others = format!("{text} | tau.tau | !tau");
+        assert_eq!(length(&beside_others, &query), Some(1), "{text}");
+    }
+}
+
+#[test]
+fn an_endless_branch_does_not_starve_a_finite_one() {
+    let blocks = "tau.(a | !b.[a=b]'a | !'b)";
+    let query = Query::default().world(World::Closed).blocked();
+    for (main, steps) in [
+        (format!("{blocks} + tau.G"), 1),
+        (format!("tau.G + {blocks}"), 1),
+        (format!("tau.G + tau.tau.tau.{blocks}"), 4),
+    ] {
+        let text = format!("G = tau.(G | @idle 'z); new a, b. ({main})");
+        for reduction in [true, false] {
+            assert_eq!(length(&text, &query.clone().reduction(reduction)), Some(steps), "{text}");
+        }
+    }
+}

@@ -76,7 +76,7 @@ impl<T> Sides<T> {
 }
 
 /// A name that the environment is about to send.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ToSend {
     Known(Name),
     /// The first, second, … new name of this message, from 0.

@@ -1,12 +1,8 @@
-//! Stubborn sets (Valmari, "Stubborn sets for reduced state space generation", 1991), for names
-//! that move.
+//! The rules by which a stubborn set grows, for names that move. [`super`] says why such a set is enough.
 //!
-//! A set of threads is **stubborn** if no run of the other threads can give a member a step that it
-//! does not have now. The first step of a member in any run can then be moved to the front, so only
-//! the members' steps need be taken.
-//!
-//! A set grows from a **seed**. A **threat** to a member is an ability of another thread (see
-//! [`crate::future`]) that could give it a new step, and that thread joins the set:
+//! A set starts as one thread, its **seed**. A **threat** to a member is an ability of another thread
+//! (see [`crate::future`]) that could give the member a new step. Each thread with a threat joins
+//! the set, and the threats to that thread are looked for in turn.
 //!
 //! | A member's offer | is threatened by |
 //! | --- | --- |
@@ -15,8 +11,10 @@
 //! | on a public name | the opposite act on a name from the environment |
 //! | of an input on a public name, whose payload is used | a leak of any name |
 //!
-//! There are two exceptions. The offers of a permanent thread are no threat, since its steps
-//! commute. Nor is a **barred** ability, one with a guard that only members could answer.
+//! There are two exceptions. What a permanent thread offers now is no threat: the member has that
+//! step already, and no outsider can take it away, since the thread is there again after each of
+//! its steps. And an ability is **barred**, and no threat, if the thread must first pass a prefix
+//! that only members could answer: it cannot get there before a member has moved.
 //!
 //! In `new a, b. (tau + a | b.'a | 'b + tau)`, the first thread's set has the second, which can
 //! come to `'a`, and so the third. The third thread's set has the second, and not the first.
@@ -24,27 +22,27 @@
 use std::collections::VecDeque;
 
 use super::census::{Census, Holder};
-use super::explorer::Step;
-use super::forms::Form;
 use crate::exec::ports::Direction;
+use crate::find::state::{Form, FormStep};
 use crate::future::act::Act;
 use crate::future::outlook::{KeyData, KeyId};
 use crate::future::{ANY, Key};
 use crate::ids::Name;
 
-/// What a step weighs. Two threads that must both be members share that.
+/// Sets are compared by their **weight**, which is this much for each of their steps. If a step uses
+/// up two threads, then either brings the other into the set, so each carries half of it.
 const STEP: usize = 2;
 
-/// Numbers the sets, so that marks need no clearing.
+/// Each set that is grown gets the next number, so the marks of earlier ones need no clearing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct SetId(u64);
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Marks {
-    /// The last set that it was in, and the last that it was the seed of.
+struct Membership {
+    /// The last set that the thread was in, and the last that it was the seed of.
     member: SetId,
     seed: SetId,
-    /// Of the steps that it brings to a set.
+    /// The weight that it adds to a set.
     weight: usize,
 }
 
@@ -55,14 +53,14 @@ struct NoBetter;
 #[derive(Debug, Default)]
 pub(super) struct Stubborn {
     set: SetId,
-    /// The last set of the state before.
+    /// The last set that was grown for another state.
     earlier: SetId,
     /// For each form.
-    marks: Vec<Marks>,
-    /// For each key, the last set that took in its holders.
+    marks: Vec<Membership>,
+    /// For each key, the last set for which its holders were taken as threats.
     feared: Vec<SetId>,
     members: Vec<Form>,
-    /// Threats with guards. They come last, when most is barred.
+    /// Threats that lie behind a prefix. They are judged last, since a larger set bars more of them.
     guarded: VecDeque<Holder>,
     weight: usize,
     best_weight: usize,
@@ -72,8 +70,13 @@ pub(super) struct Stubborn {
 }
 
 impl Stubborn {
-    /// Chooses the set with fewest steps, of those that grow from a seed. Each seed has a step.
-    pub fn smallest(&mut self, census: &Census, steps: &[Step], seeds: impl Iterator<Item = Form>) {
+    /// Grows a set from each seed that has a step, and chooses the one with fewest steps.
+    pub fn smallest(
+        &mut self,
+        census: &Census,
+        steps: &[FormStep],
+        seeds: impl Iterator<Item = Form>,
+    ) {
         self.begin(census);
         self.weigh(census, steps);
         for seed in seeds {
@@ -118,12 +121,13 @@ impl Stubborn {
     }
 
     fn begin(&mut self, census: &Census) {
-        self.marks.resize(census.form_count(), Marks::default());
+        self.marks.resize(census.foresight.form_count(), Membership::default());
         self.feared.resize(census.table.key_count(), SetId::default());
         (self.earlier, self.best_weight) = (self.set, usize::MAX);
     }
 
-    fn weigh(&mut self, census: &Census, steps: &[Step]) {
+    /// Shares the weight of each step among the threads that it uses up, or else among all its threads.
+    fn weigh(&mut self, census: &Census, steps: &[FormStep]) {
         for step in steps {
             let threads = step.forms.iter();
             let is_spent = |&form: &Form| !census.outlook(form).permanent;
@@ -148,7 +152,8 @@ impl Stubborn {
         marks.member = self.set;
         self.weight += marks.weight;
         self.members.push(form);
-        // With an earlier seed comes about all of that one's set.
+        // A set that takes in an earlier seed will take in most of that seed's set too, so it is
+        // unlikely to be smaller. Giving up on it costs at worst a larger set.
         let is_hopeless = self.weight >= self.best_weight || marks.seed > self.earlier;
         if is_hopeless { Err(NoBetter) } else { Ok(()) }
     }
@@ -170,9 +175,9 @@ impl Stubborn {
         }
     }
 
-    /// The table of threats.
+    /// Looks for the threats to one member, by the table at the top of this file.
     fn protect(&mut self, census: &Census, member: Form) -> Result<(), NoBetter> {
-        let (table, outlook) = (&census.table, census.outlook(member));
+        let (table, outlook) = (census.table, census.outlook(member));
         let any = |act| table.find(Key { name: ANY, act });
         for offer in outlook.offers() {
             let &KeyData { key, public, answers: [opposite, leak] } =
@@ -199,6 +204,7 @@ impl Stubborn {
         Ok(())
     }
 
+    /// Takes in the thread of a threat, at once if nothing can bar it.
     #[inline]
     fn consider(&mut self, census: &Census, threat: Holder) -> Result<(), NoBetter> {
         self.work += 1;
@@ -212,6 +218,7 @@ impl Stubborn {
         }
     }
 
+    /// Whether one of the prefixes before a threat can be answered by members alone.
     fn is_barred(&self, census: &Census, threat: Holder) -> bool {
         census.table.ability(threat.ability).guards.iter().any(|&guard| {
             let answers = census.table.key(guard).answers;

@@ -1,8 +1,11 @@
-//! Names in a search. Each says in its low bits whether it is known and whether it is watched, so a
-//! name that no thread holds leaves no trace in the state.
+//! Names in a search. A fresh name says in its low bits whether the environment knows it and
+//! whether it is watched, so a name that no thread holds leaves no trace in the state.
 //!
-//! A restriction in the main process makes one name at most, which is a constant. All other fresh
-//! names are *mobile*: they are numbered again in every state.
+//! A restriction in the main process makes one name at most, which is a **constant**. All other
+//! fresh names are **mobile**: they are numbered again in every state. Those of a state have even
+//! numbers and those that a step makes have odd ones, so a step need not know which are in use.
+
+use std::sync::Arc;
 
 use pi_syntax::model::BinderId;
 
@@ -18,7 +21,7 @@ const FLAGS: u32 = 4;
 
 /// Where each kind of name starts.
 #[derive(Clone, Copy)]
-pub(super) struct Naming {
+pub(in crate::find) struct Naming {
     constants: u32,
     mobiles: u32,
 }
@@ -29,12 +32,10 @@ impl Naming {
         Naming { constants, mobiles: constants + FLAGS * code.body(code.main).slots }
     }
 
-    #[inline]
     pub fn is_fresh(self, name: Name) -> bool {
         name.0 >= self.constants
     }
 
-    #[inline]
     pub fn is_known(self, name: Name) -> bool {
         if self.is_fresh(name) { name.0 & KNOWN != 0 } else { name != Name::ERASED }
     }
@@ -45,34 +46,31 @@ impl Naming {
     }
 
     /// The number of a mobile name.
-    #[inline]
-    pub fn mobile(self, name: Name) -> Option<usize> {
-        name.0.checked_sub(self.mobiles).map(|offset| (offset / FLAGS) as usize)
+    pub fn mobile(self, name: Name) -> Option<u32> {
+        name.0.checked_sub(self.mobiles).map(|offset| offset / FLAGS)
     }
 
-    /// A mobile name under another number.
-    #[inline]
-    pub fn renumbered(self, name: Name, number: u32) -> Name {
-        Name(self.mobiles + FLAGS * number + name.0 % FLAGS)
+    /// A mobile name under the number that `renumber` gives for its own. Other names stay.
+    pub fn renumbered(self, name: Name, renumber: impl FnOnce(u32) -> u32) -> Name {
+        let named = |number| Name(self.mobiles + FLAGS * number + name.0 % FLAGS);
+        self.mobile(name).map(renumber).map_or(name, named)
     }
 }
 
-pub(super) struct Supply<'c> {
-    code: &'c Code,
+/// Gives the engine its fresh names.
+pub(in crate::find) struct Supply {
+    code: Arc<Code>,
     pub naming: Naming,
     pub watch: Watch,
-    /// How many mobile names there are.
-    pub mobiles: usize,
     /// The names that the step made, in the order in which a machine makes them.
     pub made: Vec<Name>,
 }
 
-impl<'c> Supply<'c> {
-    pub fn new(code: &'c Code, watch: Watch) -> Supply<'c> {
-        Supply { code, naming: Naming::new(code), watch, mobiles: 0, made: Vec::new() }
+impl Supply {
+    pub fn new(code: &Arc<Code>, watch: Watch) -> Supply {
+        Supply { code: Arc::clone(code), naming: Naming::new(code), watch, made: Vec::new() }
     }
 
-    #[inline]
     pub fn is_watched(&self, name: Name) -> bool {
         if self.naming.is_fresh(name) { name.0 & WATCHED != 0 } else { self.watch.is_global(name) }
     }
@@ -92,21 +90,18 @@ impl<'c> Supply<'c> {
     }
 
     fn make(&mut self, constant: Option<u32>, flags: u32) -> Result<Name, Fault> {
+        let odd = 2 * self.made.len() + 1;
         let first = match constant {
             Some(slot) => self.naming.constants + FLAGS * slot,
-            None => {
-                self.mobiles += 1;
-                next_id(self.naming.mobiles as usize + FLAGS as usize * self.mobiles)? - FLAGS
-            }
+            None => next_id(self.naming.mobiles as usize + FLAGS as usize * (odd + 1))? - FLAGS,
         };
         self.made.push(Name(first | flags));
         Ok(Name(first | flags))
     }
 }
 
-impl Host for Supply<'_> {
+impl Host for Supply {
     /// A search keeps no history.
-    #[inline]
     fn unfold(&mut self, _: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
         Ok(UnfoldingId::MAIN)
     }

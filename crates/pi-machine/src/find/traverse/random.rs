@@ -5,30 +5,24 @@
 
 use std::sync::Arc;
 
-use super::answer::Limit;
-use super::budget::Budget;
-use crate::exec::code::Code;
+use super::Kit;
 use crate::exec::engine::Engine;
-use crate::exec::watch::Watch;
+use crate::find::answer::Limit;
+use crate::find::budget::MACHINE_STEP;
 use crate::machine::Machine;
-use crate::record::run::{Outcome, Run, World};
+use crate::record::run::{Outcome, Run};
 
 /// The steps of the shortest runs, and how many times that the longest have.
 const UNIT: usize = 256;
 const MAX_UNITS: usize = 4_096;
 /// A run is left off once it has this many threads.
 const MAX_THREADS: usize = 100_000;
-/// The work of a step or of a new thread, as against that of copying a thread.
-const STEP: usize = 32;
 
-pub(super) struct RandomRuns {
-    code: Arc<Code>,
-    world: World,
-    watch: Watch,
-    sought: Outcome,
+#[derive(Default)]
+pub(in crate::find) struct RandomRuns {
     seed: u64,
     /// The work that they have had.
-    pub work: u64,
+    work: u64,
 }
 
 /// The `n`th of the sequence, from 1.
@@ -38,16 +32,17 @@ fn luby(n: u64) -> u64 {
 }
 
 impl RandomRuns {
-    pub fn new(code: &Arc<Code>, world: World, watch: Watch, sought: Outcome) -> RandomRuns {
-        RandomRuns { code: Arc::clone(code), world, watch, sought, seed: 0, work: 0 }
-    }
-
-    /// Takes runs until one is of the kind sought, or they have had this much work in all.
-    pub fn seek(&mut self, work: u64, budget: &mut Budget) -> Result<Option<Run>, Limit> {
+    /// Takes runs until one is wanted, or they have had this much work in all.
+    pub fn seek(
+        &mut self,
+        work: u64,
+        kit: &mut Kit,
+        is_wanted: impl Fn(&Run) -> bool,
+    ) -> Result<Option<Run>, Limit> {
         while self.work < work {
-            let before = budget.work;
-            let run = self.next(budget)?;
-            self.work += budget.work - before;
+            let before = kit.budget.work;
+            let run = self.next(kit)?.filter(&is_wanted);
+            self.work += kit.budget.work - before;
             if run.is_some() {
                 return Ok(run);
             }
@@ -56,12 +51,12 @@ impl RandomRuns {
     }
 
     /// A run that goes over a limit of the machine is passed over.
-    fn next(&mut self, budget: &mut Budget) -> Result<Option<Run>, Limit> {
-        let (code, watch, seed) = (Arc::clone(&self.code), self.watch.clone(), self.seed);
+    fn next(&mut self, Kit { space, budget, .. }: &mut Kit) -> Result<Option<Run>, Limit> {
+        let (code, watch, seed) = (Arc::clone(&space.code), space.supply.watch.clone(), self.seed);
         self.seed += 1;
         let nodes = code.model.nodes().len();
-        budget.spend(STEP * nodes)?;
-        let Ok(mut machine) = Machine::start(Engine::new(&code), code, self.world, watch, seed)
+        budget.spend(MACHINE_STEP * nodes)?;
+        let Ok(mut machine) = Machine::start(Engine::new(&code), code, space.world, watch, seed)
         else {
             return Ok(None);
         };
@@ -69,18 +64,15 @@ impl RandomRuns {
             let (steps, threads) = (machine.steps(), machine.pool.len());
             let outcome = machine.run(UNIT);
             let born = machine.pool.len().saturating_sub(threads);
-            budget.spend(STEP * (machine.steps() - steps + born))?;
+            budget.spend(MACHINE_STEP * (machine.steps() - steps + born))?;
             if outcome != Ok(Outcome::Limit) || machine.pool.len() > MAX_THREADS {
                 break;
             }
         }
         // Ports are found anew for each run, and a step that failed has made threads in vain.
         let Engine { ports, born, .. } = &machine.run.engine;
-        budget.spend(STEP * (ports.size() - nodes + born.len()))?;
-        Ok(match self.sought {
-            Outcome::Blocked => machine.finish().ok().filter(|run| !run.blocked().is_empty()),
-            sought => (machine.outcome() == sought).then(|| machine.finish().ok()).flatten(),
-        })
+        budget.spend(MACHINE_STEP * (ports.size() - nodes + born.len()))?;
+        Ok(machine.finish().ok())
     }
 }
 

@@ -1,0 +1,28 @@
+//! An output on a channel.
+
+use super::{Aim, Sign};
+use crate::find::state::Effect;
+use crate::find::traverse::Target;
+use crate::record::run::{Outcome, Run};
+
+pub(super) struct Emission<'a>(pub &'a str);
+
+impl Target for Emission<'_> {
+    fn in_step(&self, effect: &Effect) -> bool {
+        effect.emits
+    }
+}
+
+impl Aim for Emission<'_> {
+    fn sign(&self) -> Sign {
+        Sign::Output
+    }
+
+    fn channel(&self) -> Option<&str> {
+        Some(self.0)
+    }
+
+    fn in_run(&self, run: &Run) -> bool {
+        run.outcome() == Outcome::Reached
+    }
+}

@@ -1,0 +1,85 @@
+//! The goals, one to a file. Each says where it shows, how to recognise it there, and how to tidy
+//! a run that has it. [`super::policy`] chooses the traversals from the first of those.
+
+mod blocked;
+mod emits;
+mod stuck;
+
+use super::answer::{Goal, Progress};
+use super::traverse::{Kit, Target, Trail};
+use crate::error::Error;
+use crate::record::run::Run;
+
+pub(super) fn aim(goal: &Goal) -> Box<dyn Aim + '_> {
+    match goal {
+        Goal::Stuck => Box::new(stuck::StuckState),
+        Goal::Emits(channel) => Box::new(emits::Emission(channel)),
+        Goal::Blocked => Box::new(blocked::BlockedThread::SURE),
+    }
+}
+
+/// Where a goal shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sign {
+    /// In a state that has no step.
+    DeadEnd,
+    /// In an output on the watched channel.
+    Output,
+    /// In a terminal component, and perhaps in single states before that.
+    Component,
+}
+
+impl Sign {
+    /// No run that has the goal is shorter than this.
+    pub fn fewest_steps(self, progress: Progress) -> usize {
+        match self {
+            Sign::DeadEnd | Sign::Component => progress.depth,
+            Sign::Output => progress.depth + 1,
+        }
+    }
+}
+
+/// A goal as the search sees it.
+pub(super) trait Aim: Target {
+    fn sign(&self) -> Sign;
+
+    /// The channel to watch.
+    fn channel(&self) -> Option<&str> {
+        None
+    }
+
+    /// Whether a run is seen to have the goal. This is asked of random runs and of tidied ones.
+    fn in_run(&self, run: &Run) -> bool;
+
+    /// Moves the end of a trail to where the goal is best explained.
+    fn adjust(&self, _: &mut Trail, _: &mut Kit) {}
+
+    /// A short run that has the goal as this one does. None has fewer than `least` steps.
+    fn tidy(&self, run: Run, least: usize, kit: &mut Kit) -> Result<Run, Error> {
+        Ok(shortened(&run, least, kit).filter(|short| self.in_run(short)).unwrap_or(run))
+    }
+}
+
+/// The way to what was sought.
+pub(super) enum Lead {
+    Trail(Trail),
+    Run(Box<Run>),
+}
+
+/// The run to report.
+pub(super) fn run(aim: &dyn Aim, lead: Lead, least: usize, kit: &mut Kit) -> Result<Run, Error> {
+    let run = match lead {
+        Lead::Trail(mut trail) => {
+            aim.adjust(&mut trail, kit);
+            trail.retrace(kit, aim)?
+        }
+        Lead::Run(run) => *run,
+    };
+    aim.tidy(run, least, kit)
+}
+
+/// A shorter run that ends in the same way, if one is found.
+fn shortened(run: &Run, least: usize, kit: &mut Kit) -> Option<Run> {
+    let short = (run.steps().len() > least).then(|| run.shorten(|| kit.budget.report().is_err()));
+    short.filter(|short| short.steps().len() < run.steps().len())
+}

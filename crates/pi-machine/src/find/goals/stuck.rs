@@ -1,0 +1,27 @@
+//! A stuck state: no step is possible, though a thread waits.
+
+use super::{Aim, Sign};
+use crate::find::budget::Halt;
+use crate::find::state::Access;
+use crate::find::traverse::{End, Target, Worker};
+use crate::record::run::{Outcome, Run};
+
+pub(super) struct StuckState;
+
+impl Target for StuckState {
+    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<End>, Halt> {
+        let mut menus = worker.state.iter().filter_map(|&(form, _)| space.menu(form));
+        let is_stuck = worker.lister.steps.is_empty() && menus.any(|menu| menu.waits);
+        Ok(is_stuck.then(|| End::State(Vec::new())))
+    }
+}
+
+impl Aim for StuckState {
+    fn sign(&self) -> Sign {
+        Sign::DeadEnd
+    }
+
+    fn in_run(&self, run: &Run) -> bool {
+        run.outcome() == Outcome::Stuck
+    }
+}

@@ -1,0 +1,202 @@
+//! What a step does. The engine takes it the first time, and it is looked up ever after.
+
+use itertools::Itertools;
+use pi_syntax::model::GlobalId;
+
+use super::interner::Interner;
+use super::names::Supply;
+use super::{Access, Form, FormStep, Space, State};
+use crate::error::Fault;
+use crate::exec::code::Op;
+use crate::exec::engine::{Sides, Stepper, ToSend};
+use crate::find::answer::Limit;
+use crate::find::budget::{Halt, MAX_BRANCHING};
+use crate::ids::{Name, index};
+use crate::machine::messages;
+
+index! {
+    pub(in crate::find) EffectId;
+}
+
+impl EffectId {
+    /// The effect that leads from no threads at all to the first state.
+    pub const START: EffectId = EffectId(0);
+}
+
+/// Its names are those of the state before the step, and those that the step made.
+#[derive(Default)]
+pub(in crate::find) struct Effect {
+    /// How many more threads there are of each form afterwards, in ascending order of form.
+    pub changes: Box<[(Form, i32)]>,
+    /// The names that it made, in the order in which a machine makes them.
+    pub made: Box<[Name]>,
+    /// The private names that it sent to the environment, in ascending order.
+    pub leaked: Box<[Name]>,
+    /// It is an output on the watched channel.
+    pub emits: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Effects {
+    /// The ports of each step, with the environment's message.
+    steps: Interner<(u32, u32), ToSend>,
+    effects: Vec<Effect>,
+    bytes: usize,
+    /// The most names that one step has made.
+    pub most_made: usize,
+}
+
+impl Effects {
+    pub fn bytes(&self) -> usize {
+        self.steps.bytes() + self.bytes
+    }
+
+    fn add(&mut self, ports: (u32, u32), sent: &[ToSend], effect: Effect) -> EffectId {
+        self.most_made = self.most_made.max(effect.made.len());
+        self.bytes += 2 * size_of::<Effect>() + size_of_val(&effect.changes[..]);
+        self.effects.push(effect);
+        EffectId(self.steps.intern(ports, sent))
+    }
+}
+
+impl Access<'_> {
+    /// The effect of a listed step. If the environment is its sender, it sends `sent`.
+    #[inline]
+    pub fn take(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Halt> {
+        match self.effects.steps.find(step.ports, sent) {
+            Some(known) => Ok(EffectId(known)),
+            None => Ok(self.sole()?.learn_effect(step, sent)?),
+        }
+    }
+}
+
+impl Space {
+    #[inline]
+    pub fn effect(&self, id: EffectId) -> &Effect {
+        &self.effects.effects[id.index()]
+    }
+
+    /// Makes the engine ready for a step.
+    fn stepper(&mut self) -> Stepper<'_, Supply> {
+        self.engine.forget_step();
+        self.supply.made.clear();
+        Stepper { code: &self.code, engine: &mut self.engine, host: &mut self.supply }
+    }
+
+    pub(super) fn start(&mut self) -> Result<(), Fault> {
+        self.stepper().start()?;
+        let effect = self.collect([]);
+        self.effects.add((u32::MAX, u32::MAX), &[], effect);
+        Ok(())
+    }
+
+    fn learn_effect(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Fault> {
+        let (forms, (ports, inner)) = (step.forms, self.ports(step));
+        let sender = forms.sender.map(|form| self.load(form, 0)).transpose()?;
+        let receiver = forms.receiver.map(|form| self.load(form, 1)).transpose()?;
+        let mut stepper = self.stepper();
+        let prefixes = stepper.open_at(Sides { sender, receiver }.zip(ports), inner)?;
+        let channel = stepper.pass(prefixes, sent)?;
+
+        // A replication is never used up, and a thread that meets itself is used up once.
+        let is_spent = |&form: &Form| !self.is_replication(form);
+        let spent = forms.iter().take(if inner.is_some() { 1 } else { 2 }).filter(is_spent);
+        let mut effect = self.collect(spent.collect_vec());
+        effect.emits = sender.is_some() && channel.is_some_and(|name| self.supply.is_watched(name));
+        if receiver.is_none() {
+            let naming = self.supply.naming;
+            let is_private = |&name: &Name| naming.is_fresh(name) && !naming.is_known(name);
+            let private = self.engine.message.iter().copied().filter(is_private);
+            effect.leaked = private.sorted_unstable().collect();
+        }
+        Ok(self.effects.add(step.ports, sent, effect))
+    }
+
+    pub(super) fn is_replication(&self, form: Form) -> bool {
+        matches!(self.code.op(self.forms.node(form)), Op::Replicate { .. })
+    }
+
+    /// The threads of one copy of a replication, or none if a copy makes names.
+    pub(super) fn copy(&mut self, replication: Form) -> Result<State, Fault> {
+        let thread = self.load(replication, 0)?;
+        self.stepper().copy(thread)?;
+        let Effect { changes, made, .. } = self.collect([]);
+        let threads = changes.iter().filter(|_| made.is_empty());
+        Ok(threads.map(|&(form, count)| (form, count.unsigned_abs())).collect())
+    }
+
+    /// Takes the threads and names that a step made from the engine.
+    fn collect(&mut self, spent: impl IntoIterator<Item = Form>) -> Effect {
+        let Space { code, engine, forms, supply, .. } = self;
+        let mut changes = spent.into_iter().map(|form| (form, -1)).collect_vec();
+        for thread in engine.born.drain(..) {
+            changes
+                .push((forms.of(code, thread.node, |var| engine.frames.var(thread.frame, var)), 1));
+            engine.frames.release(thread.frame);
+        }
+        engine.end_step();
+        changes.sort_unstable();
+        let sum = |same: &[(Form, i32)]| (same[0].0, same.iter().map(|change| change.1).sum());
+        let changes = changes.chunk_by(|a, b| a.0 == b.0).map(sum).filter(|change| change.1 != 0);
+        Effect { changes: changes.collect(), made: supply.made[..].into(), ..Effect::default() }
+    }
+
+    /// The names that the environment may send. A known name that no thread holds is as good as a
+    /// new one, so it is not listed.
+    fn sendable(&self, state: &State) -> Vec<Name> {
+        let globals = (0..self.code.model.globals().len() as u32).map(GlobalId).map(Name::global);
+        let held = state.iter().flat_map(|&(form, _)| self.forms.values(form));
+        let sendable =
+            |&name: &Name| self.supply.naming.is_known(name) && !self.supply.is_watched(name);
+        globals.chain(held).filter(sendable).sorted_unstable().dedup().collect()
+    }
+}
+
+/// Visits some steps of a state, each with every message that the environment can send in it,
+/// until `visit` gives something.
+#[inline]
+pub(in crate::find) fn each_message<T>(
+    space: &mut Access,
+    state: &State,
+    steps: &[FormStep],
+    mut visit: impl FnMut(&mut Access, FormStep, &[ToSend]) -> Result<Option<T>, Halt>,
+) -> Result<Option<T>, Halt> {
+    let (mut sendable, mut tried) = (None, 0);
+    for &step in steps {
+        let mut found = None;
+        if step.forms.sender.is_some() {
+            found = visit(space, step, &[])?;
+        } else if let Some(port) = space.ports(step).0.receiver {
+            let live = space.code.live_binders(space.engine.ports.port(port).prefix).collect_vec();
+            let sendable = sendable.get_or_insert_with(|| space.sendable(state));
+            let mut messages = messages(sendable, live.iter().filter(|&&live| live).count());
+            while let (None, Some(sent)) = (&found, messages.next()) {
+                tried += 1;
+                if tried >= MAX_BRANCHING {
+                    return Err(Limit::Branching.into());
+                }
+                found = visit(space, step, &padded(&sent, &live))?;
+            }
+        }
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    Ok(None)
+}
+
+/// A whole message, from one for the variables that are used. Each other gets a new name.
+fn padded(sent: &[ToSend], live: &[bool]) -> Vec<ToSend> {
+    let (mut sent, mut numbers, mut fresh) = (sent.iter(), Vec::new(), 0..);
+    let mut choice = |live: bool| match live.then(|| sent.next()).flatten() {
+        Some(&ToSend::Known(name)) => Some(ToSend::Known(name)),
+        Some(&ToSend::Fresh(i)) => {
+            if numbers.len() <= i as usize {
+                numbers.push(fresh.next()?);
+            }
+            numbers.get(i as usize).copied().map(ToSend::Fresh)
+        }
+        None => fresh.next().map(ToSend::Fresh),
+    };
+    live.iter().filter_map(|&live| choice(live)).collect()
+}

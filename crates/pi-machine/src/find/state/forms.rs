@@ -1,0 +1,159 @@
+//! Threads without their history.
+//!
+//! A **form** is a place in the code and the values of the variables that are still needed there.
+//! Its **shape** is the form with its mobile names numbered 0, 1, 2 in the order of their first use.
+//! A form is kept as its shape and the true numbers, so renumbering never has to look at a value.
+
+use itertools::Itertools;
+use pi_syntax::model::NodeId;
+use rustc_hash::FxHashMap;
+
+use super::interner::Interner;
+use super::names::Naming;
+use super::{Access, Space};
+use crate::error::Fault;
+use crate::exec::code::{Code, Var};
+use crate::exec::engine::Closure;
+use crate::exec::frames::FrameId;
+use crate::find::budget::Halt;
+use crate::ids::{Name, UnfoldingId, index};
+
+index! {
+    pub(in crate::find) Form;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::find) struct Shape(u32);
+
+/// How many threads there are of each form, in ascending order of form.
+pub(in crate::find) type State = Vec<(Form, u32)>;
+
+pub(in crate::find) struct Forms {
+    naming: Naming,
+    shapes: Interner<NodeId, Name>,
+    forms: Interner<Shape, u32>,
+    /// Some form has a mobile name.
+    pub has_mobiles: bool,
+    /// What a form becomes when some names are let out, under the number that `leaks` gives them.
+    leaks: Interner<Form, Name>,
+    leaked: Vec<Form>,
+    /// For each node at which a thread has stood, its live variables.
+    variables: FxHashMap<NodeId, Vec<Var>>,
+    /// For each body, a frame for the sender and one for the receiver, into which forms are loaded.
+    frames: Vec<[Option<FrameId>; 2]>,
+}
+
+impl Forms {
+    pub fn new(code: &Code) -> Forms {
+        Forms {
+            naming: Naming::new(code),
+            shapes: Interner::default(),
+            forms: Interner::default(),
+            has_mobiles: false,
+            leaks: Interner::default(),
+            leaked: Vec::new(),
+            variables: FxHashMap::default(),
+            frames: vec![[None; 2]; code.bodies().len()],
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.shapes.bytes() + self.forms.bytes() + self.leaks.bytes()
+    }
+
+    #[inline]
+    pub fn shape(&self, form: Form) -> Shape {
+        self.forms.get(form.0).0
+    }
+
+    #[inline]
+    pub fn node(&self, form: Form) -> NodeId {
+        self.shapes.get(self.shape(form).0).0
+    }
+
+    /// The numbers of its mobile names, in the order of their first use.
+    #[inline]
+    pub fn mobiles(&self, form: Form) -> &[u32] {
+        self.forms.get(form.0).1
+    }
+
+    pub fn values(&self, form: Form) -> impl Iterator<Item = Name> {
+        let (shape, numbers) = self.forms.get(form.0);
+        let values = self.shapes.get(shape.0).1.iter();
+        values.map(|&name| self.naming.renumbered(name, |nth| numbers[nth as usize]))
+    }
+
+    /// The live variables of a form, with their values.
+    pub fn bindings(&self, form: Form) -> impl Iterator<Item = (Var, Name)> {
+        self.variables.get(&self.node(form)).into_iter().flatten().copied().zip(self.values(form))
+    }
+
+    /// The form of a thread at a node, given the value of each variable.
+    pub fn of(&mut self, code: &Code, node: NodeId, value: impl FnMut(Var) -> Name) -> Form {
+        let variables = self.variables.entry(node).or_insert_with(|| code.live_variables(node));
+        let values = variables.iter().copied().map(value).collect();
+        self.intern(node, values)
+    }
+
+    fn intern(&mut self, node: NodeId, mut values: Vec<Name>) -> Form {
+        let (mut numbers, mut places) = (Vec::new(), FxHashMap::default());
+        for name in &mut values {
+            *name = self.naming.renumbered(*name, |number| {
+                *places.entry(number).or_insert_with(|| {
+                    numbers.push(number);
+                    numbers.len() as u32 - 1
+                })
+            });
+        }
+        self.has_mobiles |= !numbers.is_empty();
+        Form(self.forms.intern(Shape(self.shapes.intern(node, &values)), &numbers))
+    }
+}
+
+impl Access<'_> {
+    /// A form with other numbers for its mobile names.
+    #[inline]
+    pub(super) fn renumbered(&mut self, form: Form, numbers: &[u32]) -> Result<Form, Halt> {
+        let shape = self.forms.shape(form);
+        match self.forms.forms.find(shape, numbers) {
+            Some(known) => Ok(Form(known)),
+            None => Ok(Form(self.sole()?.forms.forms.intern(shape, numbers))),
+        }
+    }
+
+    /// A form once the environment knows these names, which are in ascending order.
+    pub(super) fn after_leak(&mut self, form: Form, names: &[Name]) -> Result<Form, Halt> {
+        if let Some(known) = self.forms.leaks.find(form, names) {
+            return Ok(self.forms.leaked[known as usize]);
+        }
+        let forms = &mut self.sole()?.forms;
+        let flagged = |name| names.binary_search(&name).map_or(name, |_| forms.naming.known(name));
+        let after = forms.intern(forms.node(form), forms.values(form).map(flagged).collect());
+        forms.leaks.intern(form, names);
+        forms.leaked.push(after);
+        Ok(after)
+    }
+}
+
+impl Space {
+    /// A thread of this form, valid until another is loaded on the same side, 0 or 1.
+    pub fn load(&mut self, form: Form, side: usize) -> Result<Closure, Fault> {
+        let (code, frames, node) = (&self.code, &mut self.engine.frames, self.forms.node(form));
+        let bodies = std::iter::successors(Some(code.body_of(node)), |&body| code.body(body).outer);
+        let mut outer = None;
+        for body in bodies.collect_vec().into_iter().rev() {
+            let frame = &mut self.forms.frames[body.index()][side];
+            if frame.is_none() {
+                let made = frames.allocate(code.body(body).slots, outer, UnfoldingId::MAIN)?;
+                // A second holder keeps a call from taking the frame over.
+                frames.retain(made);
+                *frame = Some(made);
+            }
+            outer = *frame;
+        }
+        let frame = outer.ok_or(Fault::Absent)?;
+        self.forms.bindings(form).for_each(|(var, name)| frames.set(frame, var, name));
+        let thread = Closure { node, frame };
+        self.engine.prepare(code, thread).map(|_| thread)
+    }
+}

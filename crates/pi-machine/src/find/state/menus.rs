@@ -1,0 +1,204 @@
+//! What each form offers, and so which steps a state has.
+
+use std::ops::Range;
+
+use itertools::{Itertools, iproduct};
+use rustc_hash::FxHashMap;
+
+use super::{Access, Form, Space, State};
+use crate::error::reserve;
+use crate::exec::engine::{Inner, Sides};
+use crate::exec::inner::meetings;
+use crate::exec::ports::{Direction, PortId, Symbol};
+use crate::find::answer::Limit;
+use crate::find::budget::{Halt, MAX_BRANCHING};
+use crate::ids::Name;
+
+/// Stands for a missing side of a step, and ends a linked list.
+const NONE: u32 = u32::MAX;
+
+/// A possible step, apart from the names that the environment would send in it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::find) struct FormStep {
+    pub forms: Sides<Form>,
+    /// The places in [`Menus::ports`] of the sender's and the receiver's port.
+    pub(super) ports: (u32, u32),
+}
+
+/// A form's ports of one direction on one **line**, which is a channel at one arity.
+struct OnLine {
+    line: usize,
+    ports: Range<u32>,
+}
+
+#[derive(Default)]
+pub(in crate::find) struct Menu {
+    sends: Vec<OnLine>,
+    receives: Vec<OnLine>,
+    /// The steps that need no other thread: `tau`, with the environment, or with itself.
+    alone: Vec<FormStep>,
+    /// It has a prefix outside every replication, and is not idle.
+    pub waits: bool,
+    /// It has more kinds of step than are listed.
+    pub truncated: bool,
+    /// For a replication that makes no names, the threads of one copy.
+    pub(super) copy: State,
+}
+
+#[derive(Default)]
+pub(super) struct Menus {
+    menus: Vec<Option<Box<Menu>>>,
+    /// The ports of all forms. One that meets another of its own thread says how.
+    ports: Vec<(PortId, Option<Inner>)>,
+    lines: FxHashMap<(Name, u32), usize>,
+    pub bytes: usize,
+}
+
+impl Menus {
+    fn add_port(&mut self, port: PortId, inner: Option<Inner>) -> u32 {
+        self.ports.push((port, inner));
+        self.ports.len() as u32 - 1
+    }
+
+    /// Numbers some ports so that those on one line come together.
+    fn add_lines(&mut self, mut ports: Vec<(usize, PortId)>) -> Vec<OnLine> {
+        ports.sort_unstable();
+        let on_line = |group: &[(usize, PortId)]| {
+            let start = self.ports.len() as u32;
+            self.ports.extend(group.iter().map(|&(_, port)| (port, None)));
+            OnLine { line: group[0].0, ports: start..self.ports.len() as u32 }
+        };
+        ports.chunk_by(|a, b| a.0 == b.0).map(on_line).collect()
+    }
+}
+
+impl Space {
+    /// The menu of a form, once a state that has it was listed.
+    #[inline]
+    pub fn menu(&self, form: Form) -> Option<&Menu> {
+        self.menus.menus.get(form.index())?.as_deref()
+    }
+
+    /// The ports of a step and, if they are in one thread, how they meet.
+    pub fn ports(&self, step: FormStep) -> (Sides<PortId>, Option<Inner>) {
+        let entry = |place: u32| self.menus.ports.get(place as usize).copied();
+        let sides = Sides { sender: entry(step.ports.0), receiver: entry(step.ports.1) };
+        (sides.map(|(port, _)| port), sides.sender.and_then(|(_, inner)| inner))
+    }
+
+    fn learn_menu(&mut self, form: Form) -> Result<(), Halt> {
+        let copy = if self.is_replication(form) { self.copy(form)? } else { State::new() };
+        let (thread, is_public) = (self.load(form, 0)?, self.is_public());
+        let Space { code, engine, menus, .. } = self;
+        let (set, first_port) = (engine.ports_of(thread), menus.ports.len());
+        reserve(&mut menus.ports, 2 * set.ports.len())?;
+        let alone = |ports: (u32, u32)| {
+            let side = |place| (place != NONE).then_some(form);
+            FormStep { forms: Sides { sender: side(ports.0), receiver: side(ports.1) }, ports }
+        };
+        let (mut sends, mut receives, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, port) in engine.open_ports(thread).map(|id| (id, engine.ports.port(id))) {
+            let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { continue };
+            let channel = engine.frames.get(thread.frame, channel);
+            let is_input = port.direction == Direction::Receive;
+            if port.direction == Direction::Silent || is_public(channel) {
+                let place = menus.add_port(id, None);
+                steps.push(alone(if is_input { (NONE, place) } else { (place, NONE) }));
+            }
+            if channel != Name::ERASED {
+                let unused = menus.lines.len();
+                let line = *menus.lines.entry((channel, port.arity)).or_insert(unused);
+                if is_input { &mut receives } else { &mut sends }.push((line, id));
+            }
+        }
+        let inner = set.inner.then(|| meetings(code, engine, thread, None));
+        for meeting in inner.into_iter().flatten().take(MAX_BRANCHING) {
+            let sender = menus.add_port(meeting.sender, Some(Inner { split: meeting.split }));
+            steps.push(alone((sender, menus.add_port(meeting.receiver, None))));
+        }
+        let (sends, receives) = (menus.add_lines(sends), menus.add_lines(receives));
+        let (waits, truncated) = (engine.is_waiting(thread), set.truncated);
+        menus.bytes += size_of::<Menu>() + 64 * (menus.ports.len() - first_port + 1);
+        menus.menus.resize_with(menus.menus.len().max(form.index() + 1), || None);
+        let menu = Menu { sends, receives, alone: steps, waits, truncated, copy };
+        menus.menus[form.index()] = Some(Box::new(menu));
+        Ok(())
+    }
+}
+
+impl Access<'_> {
+    /// Sees to it that [`Space::menu`] has a form.
+    #[inline]
+    pub(super) fn need_menu(&mut self, form: Form) -> Result<(), Halt> {
+        if self.menu(form).is_some() { Ok(()) } else { self.sole()?.learn_menu(form) }
+    }
+}
+
+/// Lists the steps of one state after another, and keeps its buffers.
+#[derive(Default)]
+pub(in crate::find) struct Lister {
+    pub steps: Vec<FormStep>,
+    /// Some thread of the state has more kinds of step than are listed.
+    pub truncated: bool,
+    /// For each line, the first of a list of `receivers`.
+    first: Vec<u32>,
+    receivers: Vec<Receiver>,
+}
+
+struct Receiver {
+    form: Form,
+    line: usize,
+    ports: Range<u32>,
+    next: u32,
+}
+
+impl Lister {
+    /// Lists every step of a state. Threads of one form count as one, but two of them can meet.
+    pub fn list(&mut self, space: &mut Access, state: &State) -> Result<(), Halt> {
+        state.iter().try_for_each(|&(form, _)| space.need_menu(form))?;
+        let space: &Space = space;
+        let menus =
+            state.iter().filter_map(|&(form, count)| Some((form, count, space.menu(form)?)));
+        self.receivers.drain(..).for_each(|receiver| self.first[receiver.line] = NONE);
+        self.first.resize(space.menus.lines.len(), NONE);
+        self.steps.clear();
+        self.truncated = false;
+        for (form, _, menu) in menus.clone() {
+            self.truncated |= menu.truncated;
+            for &OnLine { line, ref ports } in &menu.receives {
+                let next = std::mem::replace(&mut self.first[line], self.receivers.len() as u32);
+                self.receivers.push(Receiver { form, line, ports: ports.clone(), next });
+            }
+        }
+        for (form, count, menu) in menus.rev() {
+            for send in &menu.sends {
+                let mut next = self.first[send.line];
+                while let Some(receiver) = self.receivers.get(next as usize) {
+                    next = receiver.next;
+                    if receiver.form != form || count > 1 {
+                        let forms = Sides { sender: Some(form), receiver: Some(receiver.form) };
+                        let pairs = iproduct!(send.ports.clone(), receiver.ports.clone());
+                        let pairs = pairs.take(MAX_BRANCHING.saturating_sub(self.steps.len()));
+                        self.steps.extend(pairs.map(|ports| FormStep { forms, ports }));
+                    }
+                }
+            }
+            self.steps.extend(&menu.alone);
+            if self.steps.len() >= MAX_BRANCHING {
+                return Err(Limit::Branching.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// The threads that have a step, in ascending order.
+    pub fn threads(&self) -> Vec<Form> {
+        self.steps.iter().flat_map(|step| step.forms.iter()).sorted_unstable().dedup().collect()
+    }
+
+    /// Keeps only the steps that involve one of these threads, which are in ascending order.
+    pub fn keep(&mut self, threads: &[Form]) {
+        self.steps
+            .retain(|step| step.forms.iter().any(|form| threads.binary_search(&form).is_ok()));
+    }
+}

@@ -1,0 +1,142 @@
+//! What a state is, and which steps lead from it. This part knows nothing of goals or of the order
+//! in which states are visited.
+//!
+//! | Word | Is | In |
+//! | --- | --- | --- |
+//! | mobile name | a fresh name that is numbered again in every state | `names` |
+//! | form | a thread without its history: a place in the code, and the values that it still needs | `forms` |
+//! | state | how many threads there are of each form | `forms` |
+//! | menu | what a thread of one form offers | `menus` |
+//! | effect | the threads that a step ends and those that it starts | `effects` |
+//! | successor | the state after an effect, with its mobile names numbered afresh | `successor` |
+//!
+//! A step depends only on the forms of its one or two threads. So the machine's engine takes each
+//! step once, and the [`Space`] remembers the effect for every other state that has those forms.
+
+mod effects;
+mod forms;
+mod interner;
+mod menus;
+mod names;
+mod outlooks;
+mod successor;
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use effects::{Effect, EffectId, each_message};
+pub(super) use forms::{Form, Shape, State};
+pub(super) use menus::{FormStep, Lister};
+pub(super) use outlooks::Foresight;
+pub(super) use successor::Successor;
+
+use super::budget::Halt;
+use crate::error::Fault;
+use crate::exec::code::Code;
+use crate::exec::engine::{Closure, Engine, Host};
+use crate::exec::watch::Watch;
+use crate::ids::{Name, UnfoldingId};
+use crate::record::names::Origin;
+use crate::record::run::{Run, World};
+
+/// All that has been learnt about the forms of one model. It only grows.
+pub(super) struct Space {
+    pub code: Arc<Code>,
+    pub world: World,
+    pub engine: Engine,
+    pub supply: names::Supply,
+    pub forms: forms::Forms,
+    pub foresight: Foresight,
+    pub first: State,
+    /// The watched names, if the model makes them all at its start.
+    pub watched: Option<Vec<Name>>,
+    /// The model has a `!`.
+    replicates: bool,
+    menus: menus::Menus,
+    effects: effects::Effects,
+}
+
+impl Space {
+    pub fn new(code: &Arc<Code>, world: World, watch: Watch) -> Result<Space, Fault> {
+        let mut space = Space {
+            code: Arc::clone(code),
+            world,
+            engine: Engine::new(code),
+            supply: names::Supply::new(code, watch),
+            forms: forms::Forms::new(code),
+            foresight: Foresight::default(),
+            first: State::new(),
+            watched: None,
+            replicates: code.bodies().iter().any(|body| body.outer.is_some()),
+            menus: menus::Menus::default(),
+            effects: effects::Effects::default(),
+        };
+        space.start()?;
+        space.watched = space.supply.watched_for_good();
+        let mut first = Successor::default();
+        let made = first.make(&mut Access::Sole(&mut space), &State::new(), EffectId::START);
+        // Only a copy of a replication can still go over a limit.
+        made.map_err(|_| Fault::Threads)?;
+        space.first = first.state;
+        Ok(space)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.forms.bytes() + self.menus.bytes + self.effects.bytes() + self.foresight.bytes()
+    }
+
+    /// The form of each final thread of a run, in the run's order.
+    pub fn forms_of(&mut self, run: &Run) -> Result<Vec<Form>, Fault> {
+        let Space { code, forms, supply, .. } = self;
+        let (mut names, naming) = (FxHashMap::default(), supply.naming);
+        supply.made.clear();
+        for name in (0..run.log.names.len() as u32).map(Name) {
+            let made = match run.origin(name) {
+                Origin::Restricted(binder) => supply.restrict(UnfoldingId::MAIN, binder)?,
+                Origin::Environment => supply.invent()?,
+                Origin::Erased | Origin::Free(_) => continue,
+            };
+            let made = naming.renumbered(made, |odd| odd - 1);
+            names.insert(name, if run.leak(name).is_some() { naming.known(made) } else { made });
+        }
+        let name = |real| names.get(&real).copied().unwrap_or(real);
+        let value = |thread: &Closure, var| name(run.engine.frames.var(thread.frame, var));
+        Ok(run.threads.iter().map(|it| forms.of(code, it.node, |var| value(it, var))).collect())
+    }
+
+    /// Whether the environment takes part on a name.
+    fn is_public(&self) -> impl Fn(Name) -> bool + use<> {
+        let (naming, open) = (self.supply.naming, self.world == World::Open);
+        move |name| open && naming.is_known(name)
+    }
+}
+
+/// A way to use a space. Many workers can share one while they need only what it knows already.
+pub(super) enum Access<'a> {
+    Shared(&'a Space),
+    Sole(&'a mut Space),
+}
+
+impl Access<'_> {
+    /// The space, to teach it something. A worker that shares it has to give up.
+    fn sole(&mut self) -> Result<&mut Space, Halt> {
+        match self {
+            Access::Shared(_) => Err(Halt::Unlearnt),
+            Access::Sole(space) => Ok(space),
+        }
+    }
+}
+
+impl Deref for Access<'_> {
+    type Target = Space;
+
+    #[inline]
+    fn deref(&self) -> &Space {
+        match self {
+            Access::Shared(space) => space,
+            Access::Sole(space) => space,
+        }
+    }
+}

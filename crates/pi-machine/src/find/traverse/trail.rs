@@ -1,0 +1,153 @@
+//! The way that a traversal found, and taking it again on a machine that records it.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Kit, StateId, Store, Target, Worker};
+use crate::error::Error;
+use crate::exec::engine::{Closure, Engine, Sides, ToSend};
+use crate::exec::pool::{Handle, Redex};
+use crate::find::state::{Access, EffectId, Form, FormStep, Space, State, Successor, each_message};
+use crate::ids::Name;
+use crate::machine::Machine;
+use crate::record::run::{Demand, Run};
+
+/// The states on the way to what a search sought, from the first.
+pub(in crate::find) struct Trail {
+    pub states: Vec<State>,
+    pub end: End,
+}
+
+pub(in crate::find) enum End {
+    /// What was sought is the last state, in which the threads of these forms are blocked for good.
+    State(Vec<Form>),
+    /// It is a step of the last state.
+    Step(EffectId),
+}
+
+/// A machine that keeps pace with a trail.
+struct Retracer {
+    machine: Machine,
+    /// From the fresh names of the current state to the machine's.
+    names: FxHashMap<Name, Name>,
+}
+
+impl Trail {
+    /// The way by which a state was first reached.
+    pub fn to(store: &Store, last: StateId, end: End) -> Trail {
+        let mut states = store.lineage(last).map(|id| store.get(id)).collect_vec();
+        states.reverse();
+        Trail { states, end }
+    }
+
+    /// The run along it. Before its end, that takes no step that the target looks for.
+    pub fn retrace(&self, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
+        let Kit { space, worker, .. } = kit;
+        // With the search's table of ports, the machine numbers them as the search does.
+        let mut engine = Engine::new(&space.code);
+        engine.ports = space.engine.ports.clone();
+        let (code, watch) = (Arc::clone(&space.code), space.supply.watch.clone());
+        let machine = Machine::start(engine, code, space.world, watch, 0)?;
+        let mut retracer = Retracer { machine, names: FxHashMap::default() };
+        let space = &mut Access::Sole(space);
+        let started = worker.successor.make(space, &State::new(), EffectId::START);
+        started.map_err(|_| Error::NoSuchMove)?;
+        retracer.rename(space, &worker.successor, EffectId::START);
+
+        for (from, to) in self.states.iter().tuple_windows() {
+            retracer.follow(space, worker, from, |space, successor, effect| {
+                !target.in_step(space.effect(effect))
+                    && successor.make(space, from, effect).is_ok()
+                    && successor.state == *to
+            })?;
+        }
+        let mut blocked = Vec::new();
+        match (&self.end, self.states.last()) {
+            (&End::Step(last), Some(from)) => {
+                retracer.follow(space, worker, from, |_, _, effect| effect == last)?;
+            }
+            (End::State(forms), _) => {
+                let threads = forms.iter().flat_map(|&form| retracer.threads(space, form));
+                blocked.extend(threads.map(|(_, thread)| retracer.machine.run.engine.site(thread)));
+            }
+            (End::Step(_), None) => return Err(Error::NoSuchMove),
+        }
+        let mut run = retracer.machine.finish()?;
+        if !blocked.is_empty() {
+            run.sought = Some(Demand { blocked, ..Demand::default() });
+        }
+        Ok(run)
+    }
+}
+
+impl Retracer {
+    fn name(&self, name: Name) -> Name {
+        self.names.get(&name).copied().unwrap_or(name)
+    }
+
+    /// The threads of the machine that have a form.
+    fn threads(&self, space: &Space, form: Form) -> impl Iterator<Item = (Handle, Closure)> {
+        let (pool, engine) = (&self.machine.pool, &self.machine.run.engine);
+        let node = space.forms.node(form);
+        pool.threads().filter(move |&(_, thread)| {
+            let agrees = |(var, name)| engine.frames.var(thread.frame, var) == self.name(name);
+            thread.node == node && space.forms.bindings(form).all(agrees)
+        })
+    }
+
+    /// Takes the first step of a state that is wanted.
+    fn follow(
+        &mut self,
+        space: &mut Access,
+        Worker { lister, successor, .. }: &mut Worker,
+        from: &State,
+        is_wanted: impl Fn(&mut Access, &mut Successor, EffectId) -> bool,
+    ) -> Result<(), Error> {
+        lister.list(space, from).map_err(|_| Error::NoSuchMove)?;
+        // A step that the search left out may be over a limit, so each is tried by itself.
+        let found = lister.steps.iter().find_map(|&step| {
+            let tried = each_message(space, from, &[step], |space, step, sent| {
+                let effect = space.take(step, sent)?;
+                Ok(is_wanted(space, successor, effect).then(|| (step, sent.to_vec(), effect)))
+            });
+            tried.ok().flatten()
+        });
+        let (step, sent, effect) = found.ok_or(Error::NoSuchMove)?;
+        self.take(space, step, sent)?;
+        self.rename(space, successor, effect);
+        Ok(())
+    }
+
+    fn take(&mut self, space: &Space, step: FormStep, mut sent: Vec<ToSend>) -> Result<(), Error> {
+        let (forms, (ports, inner)) = (step.forms, space.ports(step));
+        let thread = |form, taken| {
+            let mut handles = self.threads(space, form).map(|(handle, _)| handle);
+            handles.find(|&handle| Some(handle) != taken).ok_or(Error::NoSuchMove)
+        };
+        let sender = forms.sender.map(|form| thread(form, None)).transpose()?;
+        let receiver = match inner {
+            Some(_) => sender,
+            None => forms.receiver.map(|form| thread(form, sender)).transpose()?,
+        };
+        for choice in &mut sent {
+            if let ToSend::Known(name) = choice {
+                *name = self.name(*name);
+            }
+        }
+        let sides = Sides { sender, receiver }.zip(ports);
+        // The trail may go on past an output on the watched channel.
+        self.machine.reached = None;
+        self.machine.fire(Redex { sides, split: inner.and_then(|inner| inner.split) }, &sent)
+    }
+
+    /// Pairs the names that both sides have just made, and goes over to those of the next state.
+    fn rename(&mut self, space: &Space, successor: &Successor, effect: EffectId) {
+        let made = &space.effect(effect).made;
+        let first = (self.machine.run.log.names.len() - made.len()) as u32;
+        let all = self.names.drain().chain(made.iter().copied().zip((first..).map(Name)));
+        let renamed = |(name, real)| Some((successor.rename(space, effect, name)?, real));
+        self.names = all.filter_map(renamed).collect();
+    }
+}
