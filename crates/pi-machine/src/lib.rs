@@ -28,7 +28,7 @@ pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
 pub use error::{Error, FileError, FollowError, MAX_ROUNDS, MAX_THREADS};
 pub use fault::{Fault, FaultValue};
-pub use find::{Finding, Goal, Limit, Progress, Query, Search};
+pub use find::{Counter, Finding, Goal, Limit, Progress, Query, Search};
 pub use future::flow::{has_free_channel, two_way_channels};
 pub use future::servers::servers;
 pub use graph::{Edges, Graph, Vertex};

@@ -1,7 +1,7 @@
 //! What a report is about, as the text and the JSON both read it.
 
-use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
-use pi_syntax::model::{Definition, Diagnostics, Model, NodeId};
+use pi_machine::{Counter, Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
+use pi_syntax::model::{Definition, Diagnostics, Model, NodeId, Position};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Contents<'a> {
@@ -32,9 +32,27 @@ pub(crate) struct Search<'a> {
     pub shortest: bool,
     pub model: Option<&'a Model>,
     pub growing: &'a [NodeId],
+    pub counters: &'a [Counter],
 }
 
 impl<'a> Search<'a> {
+    /// The numbers that kept growing: what to call each, the place of its variable unless that is in
+    /// a built-in object, and how far it got.
+    pub fn counters(&self) -> impl Iterator<Item = (String, Option<Position>, i64)> {
+        self.counters.iter().filter_map(|counter| {
+            let (model, reached) = (self.model?, counter.reached);
+            let variable = model.binder(counter.variable)?;
+            Some(match &counter.object {
+                Some(object) => (object.clone(), None, reached),
+                None => (
+                    variable.name().to_owned(),
+                    Some(model.position(variable.span().start)),
+                    reached,
+                ),
+            })
+        })
+    }
+
     /// The definitions that it let wait for ever.
     pub fn servers(&self) -> Vec<Definition<'a>> {
         self.model.filter(|_| !self.strict).map(pi_machine::servers).unwrap_or_default()

@@ -87,6 +87,7 @@ impl<'a> Report<'a> {
             shortest,
             model: None,
             growing: &[],
+            counters: &[],
         });
         self
     }
@@ -96,8 +97,16 @@ impl<'a> Report<'a> {
     pub fn search(mut self, model: &'a Model, search: &'a pi_machine::Search) -> Self {
         let (progress, shortest, growing) = (search.progress, search.shortest, &search.growing[..]);
         let (goal, world, strict) = (search.goal.clone(), search.world, search.strict);
-        self.contents.search =
-            Some(Search { goal, world, strict, progress, shortest, model: Some(model), growing });
+        self.contents.search = Some(Search {
+            goal,
+            world,
+            strict,
+            progress,
+            shortest,
+            model: Some(model),
+            growing,
+            counters: &search.counters,
+        });
         self
     }
 

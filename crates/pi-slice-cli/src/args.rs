@@ -112,6 +112,9 @@ pub struct Find {
     /// With --blocked: take no definition as a server, so that only idle threads may wait for ever
     #[arg(long, requires = "blocked", conflicts_with = "emits")]
     pub strict: bool,
+    /// Seek only a fault, such as a failed assertion, and a shortest run to it
+    #[arg(long, conflicts_with_all = ["blocked", "emits"])]
+    pub fails: bool,
     /// Seek an output on this channel, and not a stuck state
     #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
     pub emits: Option<String>,

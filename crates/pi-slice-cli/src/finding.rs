@@ -47,6 +47,7 @@ fn query(args: &Find, model: &Model) -> Query {
     match &args.emits {
         Some(typed) => query.emits(running::channel(model, typed)),
         None if args.blocked => query.blocked(),
+        None if args.fails => query.fails(),
         None => query,
     }
 }

@@ -1,6 +1,6 @@
 //! What a search looks for, and what it comes to.
 
-use pi_syntax::model::NodeId;
+use pi_syntax::model::{BinderId, NodeId};
 
 use crate::record::run::{Run, World};
 
@@ -14,6 +14,8 @@ pub enum Goal {
     Emits(String),
     /// A thread that is blocked for good.
     Blocked,
+    /// A fault.
+    Fails,
 }
 
 /// How far a search has got.
@@ -48,17 +50,32 @@ pub struct Search {
     /// If it is inconclusive and the states were seen to grow: where the threads that pile up
     /// are, in source order.
     pub growing: Vec<NodeId>,
+    /// If it is inconclusive: the variables whose numbers were still growing.
+    pub counters: Vec<Counter>,
+}
+
+/// A variable that came to ever larger numbers in a search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counter {
+    /// The variable, which may be one of a built-in object's.
+    pub variable: BinderId,
+    /// That object, if the model declares it at its start: `count`, or `level[2]`.
+    pub object: Option<String>,
+    /// The number furthest from 0 that it held.
+    pub reached: i64,
 }
 
 /// What a search came to.
 #[derive(Clone, Debug)]
 pub enum Finding {
     /// A shortest run of the kind sought. If [`Progress::truncated`], it is the shortest of those
-    /// that were tried. Only under [`Query::blocked`](crate::Query::blocked) or
-    /// [`Query::random_runs`](crate::Query::random_runs) can it be longer, and then
-    /// [`Search::shortest`] is false.
+    /// that were tried. Whatever is sought, it may be a run that ends in a fault instead.
+    /// Only then, or under [`Query::blocked`](crate::Query::blocked) or
+    /// [`Query::random_runs`](crate::Query::random_runs), can it be longer, and
+    /// [`Search::shortest`] is then false.
     Found(Box<Run>),
-    /// The whole space was searched, and has no such run.
+    /// The whole space was searched, and has no such run, nor one that ends in a fault.
     None,
     /// The search stopped, or left something out.
     Inconclusive(Limit),

@@ -28,6 +28,8 @@ pub(super) const MAX_GROWTH: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Halt {
     Limit(Limit),
+    /// The model is in error.
+    Refused(Fault),
     /// A worker that shares the space needs something that is not in it yet.
     Unlearnt,
 }
@@ -42,6 +44,7 @@ impl From<Fault> for Halt {
     fn from(fault: Fault) -> Halt {
         Halt::Limit(match fault {
             Fault::Recursion(_) => Limit::Recursion,
+            Fault::Loop(_) => return Halt::Refused(fault),
             Fault::Memory => Limit::Memory,
             _ => Limit::Growth,
         })
@@ -64,7 +67,7 @@ impl<'a> Budget<'a> {
         report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Budget<'a> {
         let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
-        let progress = Progress::default();
+        let progress = Progress { states: 1, ..Progress::default() };
         Budget { report, deadline, next_report: REPORT, work: 0, progress, room: usize::MAX }
     }
 

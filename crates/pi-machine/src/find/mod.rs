@@ -21,5 +21,5 @@ mod reduce;
 mod state;
 mod traverse;
 
-pub use answer::{Finding, Goal, Limit, Progress, Search};
+pub use answer::{Counter, Finding, Goal, Limit, Progress, Search};
 pub use query::Query;

@@ -1,7 +1,7 @@
 //! When to try which search.
 //!
 //! No one traversal is both quick to prove "none" and sure to find a short run. So a goal gets one
-//! or two **lanes**, which take turns by the work that each has had. Any lane that runs out of
+//! or two **lanes**, which take turns by the work that each has had. A lane that runs out of
 //! states proves "none". A run from the last lane is the answer. One from the first is a **witness**,
 //! which is reported only if the last lane does not come up with a run in time.
 
@@ -13,17 +13,29 @@ use super::answer::Limit;
 use super::budget::Halt;
 use super::goals::{Aim, Lead, Sign};
 use super::query::Query;
+use super::state::EffectId;
 use super::traverse::random::RandomRuns;
-use super::traverse::{Advance, Keeps, Kit, Manner, Sets, Traversal, growth};
+use super::traverse::{Advance, End, Keeps, Kit, Manner, Sets, Trail, Traversal, growth};
+use crate::error::Fault;
+use crate::record::run::{Outcome, Run};
 
 /// The policy. Each row is a lane: the steps that it takes, the edges that it keeps, in one of how
 /// many states it looks for the goal, and how many times its work counts when turns are given out.
 #[rustfmt::skip]
-fn lanes(sign: Sign) -> Vec<(Sets, Keeps, u32, u64)> {
+fn lanes(sign: Sign, can_fail: bool) -> Vec<(Sets, Keeps, u32, u64)> {
     match sign {
         // The smallest sets lose no dead end, and make no run to one longer.
-        Sign::DeadEnd => vec![
+        Sign::DeadEnd if !can_fail => vec![
             (Sets::Smallest, Keeps::Nothing, 1, 1),
+        ],
+        // But they can put off a fault for ever, and "none" must mean that there is none.
+        Sign::DeadEnd => vec![
+            (Sets::Smallest, Keeps::Proviso, 1, 1),
+        ],
+        // A fault can come from any thread, so only taking every step gives a shortest run to one.
+        Sign::Fault => vec![
+            (Sets::Smallest, Keeps::Proviso, 1, 1),
+            (Sets::All,      Keeps::Nothing, 1, 32),
         ],
         // The smallest sets prove "none" far sooner, and the senders' sets give a shortest run.
         Sign::Output => vec![
@@ -59,6 +71,8 @@ pub(super) enum Conclusion {
     Absent,
     /// With the nodes at which threads were seen to pile up.
     Open(Limit, Vec<NodeId>),
+    /// A step showed that the model is in error.
+    Refused(Fault),
 }
 
 struct Lane {
@@ -82,10 +96,10 @@ pub(super) struct Policy<'a> {
 
 impl<'a> Policy<'a> {
     pub fn new(query: &'a Query, aim: &'a dyn Aim, kit: &mut Kit) -> Policy<'a> {
-        let mut rows = lanes(aim.sign());
+        let mut rows = lanes(aim.sign(), kit.space.code.computes);
         if !query.reduction {
-            // A lane that takes every step has no need of the proviso.
-            rows.retain(|row| row.1 != Keeps::Proviso);
+            // A first lane that is there only for its sets would now be the same as the last.
+            rows.drain(..usize::from(rows.len() > 1 && rows[0].1 == Keeps::Proviso));
             rows.iter_mut().for_each(|row| row.0 = Sets::All);
         }
         let (count, max_states) = (rows.len(), query.max_states.unwrap_or(MAX_STATES));
@@ -105,6 +119,13 @@ impl<'a> Policy<'a> {
 
     /// Searches until there is an answer, or no lane is left.
     pub fn conclude(mut self, kit: &mut Kit) -> Conclusion {
+        if kit.space.effect(EffectId::START).fails {
+            let trail = Trail { states: Vec::new(), end: End::Step(EffectId::START) };
+            return Conclusion::Found(Lead::Trail(trail));
+        }
+        if self.aim.sign() == Sign::Fault && !kit.space.code.computes {
+            return Conclusion::Absent;
+        }
         let (mut random, mut patience) = (RandomRuns::default(), PATIENCE);
         let conclusion = loop {
             let stopped = match self.turn(kit) {
@@ -159,6 +180,7 @@ impl<'a> Policy<'a> {
         let advance = match advance {
             Ok(Advance::Going) => return Ok(None),
             Err(Halt::Limit(limit @ (Limit::Time | Limit::Interrupted))) => return Err(limit),
+            Err(Halt::Refused(fault)) => return Ok(Some(Conclusion::Refused(fault))),
             // A terminal component may have been completed since the last survey.
             Err(halt) => {
                 lane.traversal.survey(kit, self.aim).ok().flatten().map(Advance::Found).ok_or(halt)
@@ -174,6 +196,10 @@ impl<'a> Policy<'a> {
                 self.note_witness(Lead::Trail(trail), states, kit);
                 return Ok(None);
             }
+            // The senders' sets leave out the threads that cannot send, and with them their faults.
+            Ok(_) if lane.traversal.manner.sets == Sets::Senders && kit.space.code.computes => {
+                return Ok(None);
+            }
             Ok(Advance::Going | Advance::Exhausted) => Conclusion::Absent,
             Err(halt) => {
                 self.note_limit(halt, &lane, kit);
@@ -187,10 +213,15 @@ impl<'a> Policy<'a> {
     /// Decides how long a run that may not be the shortest has to wait, or that it will never do.
     fn note_witness(&mut self, lead: Lead, states: usize, kit: &Kit) {
         let is_impatient = self.query.max_states.is_none() && self.query.reduction;
+        let has_failed = match &lead {
+            Lead::Trail(trail) => trail.fails(&kit.space),
+            Lead::Run(run) => run.outcome() == Outcome::Failed,
+        };
         let due = match self.aim.sign() {
+            Sign::DeadEnd | Sign::Output if has_failed => 0,
             Sign::Component => kit.budget.work + SECOND_LOOK,
             Sign::DeadEnd | Sign::Output if !self.query.random_runs => return,
-            Sign::DeadEnd | Sign::Output => {
+            Sign::DeadEnd | Sign::Output | Sign::Fault => {
                 if is_impatient {
                     PATIENCE
                 } else {
@@ -208,9 +239,10 @@ impl<'a> Policy<'a> {
         kit: &mut Kit,
         work: u64,
     ) -> Result<(), Limit> {
+        let is_wanted = |run: &Run| run.outcome() == Outcome::Failed || self.aim.in_run(run);
         if self.query.random_runs
             && self.witness.is_none()
-            && let Some(run) = random.seek(work, kit, |run| self.aim.in_run(run))?
+            && let Some(run) = random.seek(work, kit, is_wanted)?
         {
             self.note_witness(Lead::Run(Box::new(run)), kit.budget.progress.states, kit);
         }

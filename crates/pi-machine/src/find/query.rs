@@ -11,7 +11,7 @@ use super::budget::Budget;
 use super::goals;
 use super::policy::{Conclusion, Policy};
 use super::state::Space;
-use super::traverse::{Crew, Kit, Worker};
+use super::traverse::{Crew, Kit, Worker, growth};
 use crate::error::Error;
 use crate::exec::code::Code;
 use crate::exec::watch::Watch;
@@ -88,6 +88,13 @@ impl Query {
         Query { goal: Goal::Blocked, ..self }
     }
 
+    /// Seeks only a fault. Every other search reports a fault that it meets, too, but this one goes
+    /// on for a few seconds' work to find a shortest run to one.
+    #[must_use]
+    pub fn fails(self) -> Query {
+        Query { goal: Goal::Fails, ..self }
+    }
+
     /// Whether to take no definition as a [server](crate::servers), so that only an idle thread may
     /// wait for ever. By default servers may too.
     #[must_use]
@@ -142,7 +149,8 @@ impl Query {
     /// names, variables never read again, or untouched copies of a replication.
     ///
     /// # Errors
-    /// As [`Machine::new`](crate::Machine::new).
+    /// As [`Machine::new`](crate::Machine::new), or [`Error::EndlessLoop`] or [`Error::NoRange`] for a
+    /// step that it meets.
     pub fn find(&self, model: impl Into<Arc<Model>>) -> Result<Search, Error> {
         self.find_with(model, |_| ControlFlow::Continue(()))
     }
@@ -150,7 +158,8 @@ impl Query {
     /// As [`Query::find`], reporting many times a second to a function that can stop the search.
     ///
     /// # Errors
-    /// As [`Machine::new`](crate::Machine::new).
+    /// As [`Machine::new`](crate::Machine::new), or [`Error::EndlessLoop`] or [`Error::NoRange`] for a
+    /// step that it meets.
     pub fn find_with(
         &self,
         model: impl Into<Arc<Model>>,
@@ -165,25 +174,22 @@ impl Query {
         let mut kit = Kit { space, worker: Worker::default(), crew, budget };
 
         let conclusion = Policy::new(self, &*aim, &mut kit).conclude(&mut kit);
-        let (goal, progress) = (self.goal.clone(), kit.budget.progress);
-        let (finding, shortest, growing) = match conclusion {
+        let Query { goal, world, strict, .. } = self.clone();
+        let (progress, growing, counters) = (kit.budget.progress, Vec::new(), Vec::new());
+        let finding = Finding::None;
+        let none =
+            Search { goal, world, strict, finding, progress, shortest: false, growing, counters };
+        Ok(match conclusion {
             Conclusion::Found(lead) => {
-                let least = aim.sign().fewest_steps(progress);
-                let run = goals::run(&*aim, lead, least, &mut kit)?;
-                let shortest = run.steps().len() <= least && !progress.truncated;
-                (Finding::Found(Box::new(run)), shortest, Vec::new())
+                let (run, shortest) = goals::run(&*aim, lead, &mut kit)?;
+                Search { finding: Finding::Found(Box::new(run)), shortest, ..none }
             }
-            Conclusion::Absent => (Finding::None, false, Vec::new()),
-            Conclusion::Open(limit, growing) => (Finding::Inconclusive(limit), false, growing),
-        };
-        Ok(Search {
-            goal,
-            world: self.world,
-            strict: self.strict,
-            finding,
-            progress,
-            shortest,
-            growing,
+            Conclusion::Absent => none,
+            Conclusion::Open(limit, growing) => {
+                let counters = growth::counters(&kit.space);
+                Search { finding: Finding::Inconclusive(limit), growing, counters, ..none }
+            }
+            Conclusion::Refused(fault) => return Err(fault.at(None)),
         })
     }
 }

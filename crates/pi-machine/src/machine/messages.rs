@@ -34,7 +34,16 @@ pub(crate) fn messages_to<'a>(
 ) -> impl Iterator<Item = Vec<ToSend>> + use<'a> {
     let ranges = input.into_iter().flat_map(|input| code.ranges(input)).collect_vec();
     let arity = ranges.iter().filter(|range| range.is_none()).count();
-    messages(known, arity).flat_map(move |names| {
+    with_numbers(code, ranges, messages(known, arity))
+}
+
+/// Every way to fill up messages with numbers, where the input has a range in place of a name.
+pub(crate) fn with_numbers(
+    code: &Code,
+    ranges: Vec<Option<RangeInclusive<i64>>>,
+    messages: impl Iterator<Item = Vec<ToSend>>,
+) -> impl Iterator<Item = Vec<ToSend>> {
+    messages.flat_map(move |names| {
         let numbers: Vec<RangeInclusive<i64>> = ranges.iter().flatten().cloned().collect();
         let is_ranged = ranges.iter().map(Option::is_some).collect_vec();
         numbers.into_iter().multi_cartesian_product().map(move |numbers| {

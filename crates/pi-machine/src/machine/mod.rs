@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use pi_syntax::model::Model;
 
-pub(crate) use messages::{messages, messages_to, plain_message};
+pub(crate) use messages::{messages, messages_to, plain_message, with_numbers};
 pub use moves::Move;
 pub use undo::Undone;
 

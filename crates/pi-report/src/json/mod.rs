@@ -56,7 +56,24 @@ fn searched(json: &mut Object<'_>, search: &Search<'_>, subject: Subject<'_>) ->
         let warning = limit.is_none().then(|| warnings::of_none(search)).flatten();
         json.list("warnings", warning.into_iter())?;
     }
+    if !search.counters.is_empty() {
+        json.list(
+            "counters",
+            search.counters().map(|(name, at, reached)| CounterRecord {
+                name,
+                at: at.map(|at| at.to_string()),
+                reached,
+            }),
+        )?;
+    }
     json.list("growing", positions(model, search.growing.iter().copied()))
+}
+
+#[derive(serde::Serialize)]
+struct CounterRecord {
+    name: String,
+    at: Option<String>,
+    reached: i64,
 }
 
 fn servers(json: &mut Object<'_>, servers: &[Definition<'_>]) -> io::Result<()> {

@@ -31,6 +31,7 @@ pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> St
     let goal = match search.map(|search| &search.goal) {
         Some(Goal::Emits(channel)) => format!("outputs on {channel}"),
         Some(Goal::Blocked) => "leaves a thread blocked for good".to_owned(),
+        Some(Goal::Fails) => "ends in a fault".to_owned(),
         _ => "gets stuck".to_owned(),
     };
     let progress = search.map_or(Progress::default(), |search| search.progress);
@@ -56,6 +57,11 @@ pub(super) fn caveats(page: &mut Page, search: &Search<'_>, limit: Option<Limit>
     if let Some(warning) = limit.is_none().then(|| warnings::of_none(search)).flatten() {
         page.gap();
         page.sentence(0, Tone::Alarm, &format!("warning: {} {}", warning.message, warning.help));
+    }
+    for (name, at, reached) in search.counters().take(GROWING) {
+        let at = at.map(|at| format!(" at {at}")).unwrap_or_default();
+        let text = format!("`{}`{at} keeps growing: it had come to {reached}.", clip(&name, 40));
+        page.sentence(0, Tone::Plain, &text);
     }
     let nodes = search.growing.iter().filter_map(|&id| model.node(id)).collect_vec();
     if !nodes.is_empty() {

@@ -100,6 +100,7 @@ pub fn find(finding: &Finding, args: &Find, model: &Model) -> Vec<String> {
         (Finding::None, Some(channel)) => {
             args.closed.then(|| unreceived(channel)).into_iter().collect()
         }
+        (Finding::None, None) if args.fails => Vec::new(),
         (Finding::None, None) if args.blocked => {
             (!args.strict).then(|| waiting::servers(model)).flatten().into_iter().collect()
         }

@@ -173,7 +173,6 @@ impl Values {
     }
 
     /// The value with other plain names in it. Queues that hold the same come out as one value.
-    #[allow(dead_code)]
     pub fn renamed(&self, name: Name, rename: &mut dyn FnMut(Name) -> Name) -> Name {
         match self.entry(name) {
             Some(Entry::Derived(root, path)) => self.join(rename(root), path),

@@ -149,11 +149,10 @@ fn stays_blocked(run: &Run, kit: &mut Kit, until: u64) -> bool {
     impl Target for Nothing {}
 
     let mut check = || -> Result<bool, Halt> {
-        let (forms, blocked) = (kit.space.forms_of(run)?, run.blocked());
-        let claimed = run.threads().zip(&forms).filter(|&(thread, _)| blocked.contains(thread));
-        let mut unsure = claimed.map(|(_, &form)| form).sorted_unstable().dedup().collect_vec();
-        let counted = forms.iter().sorted_unstable().dedup_with_count();
-        kit.worker.state = counted.map(|(count, &form)| (form, count as u32)).collect();
+        let (forms, blocked);
+        ((kit.worker.state, forms), blocked) = (kit.space.state_of(run)?, run.blocked());
+        let claimed = run.threads().zip(forms).filter(|&(thread, _)| blocked.contains(thread));
+        let mut unsure = claimed.map(|(_, form)| form).sorted_unstable().dedup().collect_vec();
         let sure = BlockedThread::SURE.among(&mut kit.worker, &mut Access::Sole(&mut kit.space))?;
         unsure.retain(|form| sure.binary_search(form).is_err());
         if unsure.is_empty() {
@@ -162,8 +161,13 @@ fn stays_blocked(run: &Run, kit: &mut Kit, until: u64) -> bool {
         let manner = Manner { sets: Sets::Smallest, keeps: Keeps::Graph, looks_every: 1 };
         let mut onward = Traversal::new(manner, &kit.worker.state, usize::MAX);
         while kit.budget.work < until {
-            if let Advance::Exhausted = onward.advance(kit, &Nothing)? {
-                return Ok(onward.region(kit).still(unsure.clone())? == unsure);
+            match onward.advance(kit, &Nothing)? {
+                Advance::Going => {}
+                // But for that fault, the threads might have moved.
+                Advance::Found(_) => break,
+                Advance::Exhausted => {
+                    return Ok(onward.region(kit).still(unsure.clone())? == unsure);
+                }
             }
         }
         Ok(false)

@@ -3,17 +3,19 @@
 
 mod blocked;
 mod emits;
+mod fails;
 mod stuck;
 
 use super::answer::{Goal, Progress};
 use super::traverse::{Kit, Target, Trail};
 use crate::error::Error;
-use crate::record::run::Run;
+use crate::record::run::{Outcome, Run};
 
 pub(super) fn aim(goal: &Goal) -> Box<dyn Aim + '_> {
     match goal {
         Goal::Stuck => Box::new(stuck::StuckState),
         Goal::Emits(channel) => Box::new(emits::Emission(channel)),
+        Goal::Fails => Box::new(fails::AnyFault),
         Goal::Blocked => Box::new(blocked::BlockedThread::SURE),
     }
 }
@@ -25,18 +27,10 @@ pub(super) enum Sign {
     DeadEnd,
     /// In an output on the watched channel.
     Output,
+    /// In a step that ends in a fault.
+    Fault,
     /// In a terminal component, and perhaps in single states before that.
     Component,
-}
-
-impl Sign {
-    /// No run that has the goal is shorter than this.
-    pub fn fewest_steps(self, progress: Progress) -> usize {
-        match self {
-            Sign::DeadEnd | Sign::Component => progress.depth,
-            Sign::Output => progress.depth + 1,
-        }
-    }
 }
 
 /// A goal as the search sees it.
@@ -66,16 +60,29 @@ pub(super) enum Lead {
     Run(Box<Run>),
 }
 
-/// The run to report.
-pub(super) fn run(aim: &dyn Aim, lead: Lead, least: usize, kit: &mut Kit) -> Result<Run, Error> {
+/// The run to report, and whether it is known to be a shortest one.
+pub(super) fn run(aim: &dyn Aim, lead: Lead, kit: &mut Kit) -> Result<(Run, bool), Error> {
+    let Progress { depth, truncated, .. } = kit.budget.progress;
     let run = match lead {
         Lead::Trail(mut trail) => {
-            aim.adjust(&mut trail, kit);
+            if !trail.fails(&kit.space) {
+                aim.adjust(&mut trail, kit);
+            }
             trail.retrace(kit, aim)?
         }
         Lead::Run(run) => *run,
     };
-    aim.tidy(run, least, kit)
+    let has_failed = run.outcome() == Outcome::Failed;
+    // The depth counts the steps to a state, and says nothing of faults unless those were sought.
+    let least = match aim.sign() {
+        Sign::Fault => depth + 1,
+        _ if has_failed => 0,
+        Sign::Output => depth + 1,
+        Sign::DeadEnd | Sign::Component => depth,
+    };
+    let run = if has_failed { &fails::AnyFault } else { aim }.tidy(run, least, kit)?;
+    let is_shortest = run.steps().len() <= least && !truncated;
+    Ok((run, is_shortest))
 }
 
 /// A shorter run that ends in the same way, if one is found.

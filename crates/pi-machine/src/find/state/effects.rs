@@ -1,7 +1,8 @@
 //! What a step does. The engine takes it the first time, and it is looked up ever after.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
-use pi_syntax::model::GlobalId;
 
 use super::interner::Interner;
 use super::names::Supply;
@@ -12,7 +13,7 @@ use crate::exec::engine::{Sides, Stepper, ToSend};
 use crate::find::answer::Limit;
 use crate::find::budget::{Halt, MAX_BRANCHING};
 use crate::ids::{Name, index};
-use crate::machine::messages;
+use crate::machine::{messages, with_numbers};
 
 index! {
     pub(in crate::find) EffectId;
@@ -34,6 +35,8 @@ pub(in crate::find) struct Effect {
     pub leaked: Box<[Name]>,
     /// It is an output on the watched channel.
     pub emits: bool,
+    /// It ends the run in a fault.
+    pub fails: bool,
 }
 
 #[derive(Default)]
@@ -85,7 +88,7 @@ impl Space {
 
     pub(super) fn start(&mut self) -> Result<(), Fault> {
         self.stepper().start()?;
-        let effect = self.collect([]);
+        let effect = self.collect(Vec::new());
         self.effects.add((u32::MAX, u32::MAX), &[], effect);
         Ok(())
     }
@@ -101,34 +104,35 @@ impl Space {
         // A replication is never used up, and a thread that meets itself is used up once.
         let is_spent = |&form: &Form| !self.is_replication(form);
         let spent = forms.iter().take(if inner.is_some() { 1 } else { 2 }).filter(is_spent);
-        let mut effect = self.collect(spent.collect_vec());
+        let mut changes = spent.map(|form| (form, -1)).collect_vec();
+        let (values, naming) = (&self.code.values, self.supply.naming);
+        let let_out = self.engine.message.iter().copied().filter(|_| receiver.is_none());
+        let noted = let_out.clone().filter(|&name| naming.needs_note(values, name));
+        changes.extend(noted.map(|name| (self.forms.note(name), 1)));
+        let leaked =
+            let_out.filter(|&name| naming.is_fresh(name) && !naming.is_known(values, name));
+        let mut effect =
+            Effect { leaked: leaked.sorted_unstable().collect(), ..self.collect(changes) };
         effect.emits = sender.is_some() && channel.is_some_and(|name| self.supply.is_watched(name));
-        if receiver.is_none() {
-            let naming = self.supply.naming;
-            let is_private = |&name: &Name| naming.is_fresh(name) && !naming.is_known(name);
-            let private = self.engine.message.iter().copied().filter(is_private);
-            effect.leaked = private.sorted_unstable().collect();
-        }
         Ok(self.effects.add(step.ports, sent, effect))
     }
 
     pub(super) fn is_replication(&self, form: Form) -> bool {
-        matches!(self.code.op(self.forms.node(form)), Op::Replicate { .. })
+        self.forms.node(form).is_some_and(|node| matches!(self.code.op(node), Op::Replicate { .. }))
     }
 
     /// The threads of one copy of a replication, or none if a copy makes names.
     pub(super) fn copy(&mut self, replication: Form) -> Result<State, Fault> {
         let thread = self.load(replication, 0)?;
         self.stepper().copy(thread)?;
-        let Effect { changes, made, .. } = self.collect([]);
-        let threads = changes.iter().filter(|_| made.is_empty());
+        let Effect { changes, made, fails, .. } = self.collect(Vec::new());
+        let threads = changes.iter().filter(|_| made.is_empty() && !fails);
         Ok(threads.map(|&(form, count)| (form, count.unsigned_abs())).collect())
     }
 
-    /// Takes the threads and names that a step made from the engine.
-    fn collect(&mut self, spent: impl IntoIterator<Item = Form>) -> Effect {
+    /// Takes the threads and names that a step made from the engine, and adds them to some changes.
+    fn collect(&mut self, mut changes: Vec<(Form, i32)>) -> Effect {
         let Space { code, engine, forms, supply, .. } = self;
-        let mut changes = spent.into_iter().map(|form| (form, -1)).collect_vec();
         for thread in engine.born.drain(..) {
             changes
                 .push((forms.of(code, thread.node, |var| engine.frames.var(thread.frame, var)), 1));
@@ -138,17 +142,23 @@ impl Space {
         changes.sort_unstable();
         let sum = |same: &[(Form, i32)]| (same[0].0, same.iter().map(|change| change.1).sum());
         let changes = changes.chunk_by(|a, b| a.0 == b.0).map(sum).filter(|change| change.1 != 0);
-        Effect { changes: changes.collect(), made: supply.made[..].into(), ..Effect::default() }
+        Effect {
+            changes: changes.collect(),
+            made: supply.made[..].into(),
+            fails: engine.failure.is_some(),
+            ..Effect::default()
+        }
     }
 
     /// The names that the environment may send. A known name that no thread holds is as good as a
     /// new one, so it is not listed.
     fn sendable(&self, state: &State) -> Vec<Name> {
-        let globals = (0..self.code.model.globals().len() as u32).map(GlobalId).map(Name::global);
-        let held = state.iter().flat_map(|&(form, _)| self.forms.values(form));
-        let sendable =
-            |&name: &Name| self.supply.naming.is_known(name) && !self.supply.is_watched(name);
-        globals.chain(held).filter(sendable).sorted_unstable().dedup().collect()
+        let held =
+            state.iter().filter_map(|&(form, _)| self.menu(form)).flat_map(|menu| &menu.sendable);
+        let known = self.supply.naming.free_names(&self.code).chain(held.copied());
+        // Derived names keep the order of their notes: their own numbers can depend on the cores.
+        let known = known.sorted_by_key(|name| name.0.min(Name::PLAIN_LIMIT)).dedup();
+        known.filter(|&name| !self.supply.is_watched(name)).collect()
     }
 }
 
@@ -167,15 +177,24 @@ pub(in crate::find) fn each_message<T>(
         if step.forms.sender.is_some() {
             found = visit(space, step, &[])?;
         } else if let Some(port) = space.ports(step).0.receiver {
-            let live = space.code.live_binders(space.engine.ports.port(port).prefix).collect_vec();
+            let (code, input) = (Arc::clone(&space.code), space.engine.ports.port(port).prefix);
+            // For a variable that is never used, one name or one number is enough.
+            let (mut live, mut ranges) = (Vec::new(), Vec::new());
+            for (is_live, range) in code.live_binders(input).zip(code.ranges(input)) {
+                live.extend(range.is_none().then_some(is_live));
+                ranges
+                    .push(range.map(|all| if is_live { all } else { *all.start()..=*all.start() }));
+            }
             let sendable = sendable.get_or_insert_with(|| space.sendable(state));
-            let mut messages = messages(sendable, live.iter().filter(|&&live| live).count());
+            let names = messages(sendable, live.iter().filter(|&&live| live).count());
+            let mut messages =
+                with_numbers(&code, ranges, names.map(|names| padded(&names, &live)));
             while let (None, Some(sent)) = (&found, messages.next()) {
                 tried += 1;
                 if tried >= MAX_BRANCHING {
                     return Err(Limit::Branching.into());
                 }
-                found = visit(space, step, &padded(&sent, &live))?;
+                found = visit(space, step, &sent)?;
             }
         }
         if found.is_some() {

@@ -3,6 +3,11 @@
 //! A **form** is a place in the code and the values of the variables that are still needed there.
 //! Its **shape** is the form with its mobile names numbered 0, 1, 2 in the order of their first use.
 //! A form is kept as its shape and the true numbers, so renumbering never has to look at a value.
+//!
+//! A **note** is a form that stands for no thread. It says that the environment has been sent a
+//! private global or a derived name, since those have no flag for that.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
@@ -15,6 +20,7 @@ use crate::error::Fault;
 use crate::exec::code::{Code, Var};
 use crate::exec::engine::Closure;
 use crate::exec::frames::FrameId;
+use crate::exec::values::Values;
 use crate::find::budget::Halt;
 use crate::ids::{Name, UnfoldingId, index};
 
@@ -25,15 +31,20 @@ index! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::find) struct Shape(u32);
 
+/// The node of every note.
+const NOTE: NodeId = NodeId(u32::MAX);
+
 /// How many threads there are of each form, in ascending order of form.
 pub(in crate::find) type State = Vec<(Form, u32)>;
 
 pub(in crate::find) struct Forms {
     naming: Naming,
+    values: Arc<Values>,
     shapes: Interner<NodeId, Name>,
     forms: Interner<Shape, u32>,
     /// Some form has a mobile name.
     pub has_mobiles: bool,
+    pub has_notes: bool,
     /// What a form becomes when some names are let out, under the number that `leaks` gives them.
     leaks: Interner<Form, Name>,
     leaked: Vec<Form>,
@@ -47,6 +58,8 @@ impl Forms {
     pub fn new(code: &Code) -> Forms {
         Forms {
             naming: Naming::new(code),
+            values: Arc::clone(&code.values),
+            has_notes: false,
             shapes: Interner::default(),
             forms: Interner::default(),
             has_mobiles: false,
@@ -58,7 +71,7 @@ impl Forms {
     }
 
     pub fn bytes(&self) -> usize {
-        self.shapes.bytes() + self.forms.bytes() + self.leaks.bytes()
+        self.shapes.bytes() + self.forms.bytes() + self.leaks.bytes() + 64 * self.values.size()
     }
 
     #[inline]
@@ -66,9 +79,15 @@ impl Forms {
         self.forms.get(form.0).0
     }
 
+    /// Where its thread stands. A note has no place.
     #[inline]
-    pub fn node(&self, form: Form) -> NodeId {
-        self.shapes.get(self.shape(form).0).0
+    pub fn node(&self, form: Form) -> Option<NodeId> {
+        Some(self.shapes.get(self.shape(form).0).0).filter(|&node| node != NOTE)
+    }
+
+    /// The node and the values of every shape of a thread, in the order in which they were met.
+    pub fn shapes(&self) -> impl Iterator<Item = (NodeId, &[Name])> {
+        (0..self.shapes.len()).map(|shape| self.shapes.get(shape)).filter(|shape| shape.0 != NOTE)
     }
 
     /// The numbers of its mobile names, in the order of their first use.
@@ -80,12 +99,18 @@ impl Forms {
     pub fn values(&self, form: Form) -> impl Iterator<Item = Name> {
         let (shape, numbers) = self.forms.get(form.0);
         let values = self.shapes.get(shape.0).1.iter();
-        values.map(|&name| self.naming.renumbered(name, |nth| numbers[nth as usize]))
+        let mut real = |name| self.naming.renumbered(name, |nth| numbers[nth as usize]);
+        values.map(
+            move |&value| {
+                if numbers.is_empty() { value } else { self.values.renamed(value, &mut real) }
+            },
+        )
     }
 
     /// The live variables of a form, with their values.
     pub fn bindings(&self, form: Form) -> impl Iterator<Item = (Var, Name)> {
-        self.variables.get(&self.node(form)).into_iter().flatten().copied().zip(self.values(form))
+        let variables = self.node(form).and_then(|node| self.variables.get(&node));
+        variables.into_iter().flatten().copied().zip(self.values(form))
     }
 
     /// The form of a thread at a node, given the value of each variable.
@@ -95,15 +120,23 @@ impl Forms {
         self.intern(node, values)
     }
 
+    /// The note that the environment has been sent a name.
+    pub fn note(&mut self, name: Name) -> Form {
+        self.has_notes = true;
+        self.intern(NOTE, vec![name])
+    }
+
     fn intern(&mut self, node: NodeId, mut values: Vec<Name>) -> Form {
         let (mut numbers, mut places) = (Vec::new(), FxHashMap::default());
-        for name in &mut values {
-            *name = self.naming.renumbered(*name, |number| {
-                *places.entry(number).or_insert_with(|| {
-                    numbers.push(number);
-                    numbers.len() as u32 - 1
-                })
-            });
+        let mut place = |number| {
+            *places.entry(number).or_insert_with(|| {
+                numbers.push(number);
+                numbers.len() as u32 - 1
+            })
+        };
+        for value in &mut values {
+            *value =
+                self.values.renamed(*value, &mut |name| self.naming.renumbered(name, &mut place));
         }
         self.has_mobiles |= !numbers.is_empty();
         Form(self.forms.intern(Shape(self.shapes.intern(node, &values)), &numbers))
@@ -127,8 +160,11 @@ impl Access<'_> {
             return Ok(self.forms.leaked[known as usize]);
         }
         let forms = &mut self.sole()?.forms;
-        let flagged = |name| names.binary_search(&name).map_or(name, |_| forms.naming.known(name));
-        let after = forms.intern(forms.node(form), forms.values(form).map(flagged).collect());
+        let mut flagged =
+            |name| names.binary_search(&name).map_or(name, |_| forms.naming.known(name));
+        let values =
+            forms.values(form).map(|value| forms.values.renamed(value, &mut flagged)).collect();
+        let after = forms.intern(forms.node(form).unwrap_or(NOTE), values);
         forms.leaks.intern(form, names);
         forms.leaked.push(after);
         Ok(after)
@@ -138,7 +174,8 @@ impl Access<'_> {
 impl Space {
     /// A thread of this form, valid until another is loaded on the same side, 0 or 1.
     pub fn load(&mut self, form: Form, side: usize) -> Result<Closure, Fault> {
-        let (code, frames, node) = (&self.code, &mut self.engine.frames, self.forms.node(form));
+        let node = self.forms.node(form).ok_or(Fault::Absent)?;
+        let (code, frames) = (&self.code, &mut self.engine.frames);
         let bodies = std::iter::successors(Some(code.body_of(node)), |&body| code.body(body).outer);
         let mut outer = None;
         for body in bodies.collect_vec().into_iter().rev() {

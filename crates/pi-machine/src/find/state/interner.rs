@@ -19,6 +19,10 @@ impl<H, T> Default for Interner<H, T> {
 }
 
 impl<H: Copy + Eq + Hash, T: Copy + Eq + Hash> Interner<H, T> {
+    pub fn len(&self) -> u32 {
+        self.heads.len() as u32
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.heads[..]) + size_of_val(&self.items[..]) + 6 * self.table.capacity()
     }
@@ -37,7 +41,7 @@ impl<H: Copy + Eq + Hash, T: Copy + Eq + Hash> Interner<H, T> {
 
     pub fn intern(&mut self, head: H, list: &[T]) -> u32 {
         self.find(head, list).unwrap_or_else(|| {
-            let (number, mut table) = (self.heads.len() as u32, std::mem::take(&mut self.table));
+            let (number, mut table) = (self.len(), std::mem::take(&mut self.table));
             self.heads.push((head, self.items.len(), self.items.len() + list.len()));
             self.items.extend_from_slice(list);
             let hash = |&number: &u32| FxBuildHasher.hash_one(self.get(number));

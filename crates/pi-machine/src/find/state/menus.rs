@@ -25,6 +25,13 @@ pub(in crate::find) struct FormStep {
     pub(super) ports: (u32, u32),
 }
 
+impl FormStep {
+    fn alone(form: Form, ports: (u32, u32)) -> FormStep {
+        let side = |place| (place != NONE).then_some(form);
+        FormStep { forms: Sides { sender: side(ports.0), receiver: side(ports.1) }, ports }
+    }
+}
+
 /// A form's ports of one direction on one **line**, which is a channel at one arity.
 struct OnLine {
     line: usize,
@@ -37,6 +44,10 @@ pub(in crate::find) struct Menu {
     receives: Vec<OnLine>,
     /// The steps that need no other thread: `tau`, with the environment, or with itself.
     alone: Vec<FormStep>,
+    /// The names in it that the environment knows and may send.
+    pub(super) sendable: Vec<Name>,
+    /// For a note, its name.
+    noted: Option<Name>,
     /// It has a prefix outside every replication, and is not idle.
     pub waits: bool,
     /// It has more kinds of step than are listed.
@@ -51,6 +62,8 @@ pub(super) struct Menus {
     /// The ports of all forms. One that meets another of its own thread says how.
     ports: Vec<(PortId, Option<Inner>)>,
     lines: FxHashMap<(Name, u32), usize>,
+    /// For each line that is not plainly public, the names whose notes would make it so.
+    opened_by: Vec<Vec<Name>>,
     pub bytes: usize,
 }
 
@@ -87,15 +100,34 @@ impl Space {
     }
 
     fn learn_menu(&mut self, form: Form) -> Result<(), Halt> {
+        let ports = self.menus.ports.len();
+        let mut menu = match self.forms.node(form) {
+            Some(_) => self.offers(form)?,
+            None => Menu { noted: self.forms.values(form).next(), ..Menu::default() },
+        };
+        let (values, naming) = (&self.code.values, self.supply.naming);
+        for value in self.forms.values(form) {
+            values.renamed(value, &mut |name| {
+                menu.sendable.extend(Some(name).filter(|&name| naming.is_known(values, name)));
+                name
+            });
+        }
+        menu.sendable.retain(|&name| naming.is_fresh(name));
+        menu.sendable.extend(menu.noted);
+        let menus = &mut self.menus;
+        menus.bytes += size_of::<Menu>() + 64 * (menus.ports.len() - ports + 1);
+        menus.menus.resize_with(menus.menus.len().max(form.index() + 1), || None);
+        menus.menus[form.index()] = Some(Box::new(menu));
+        Ok(())
+    }
+
+    fn offers(&mut self, form: Form) -> Result<Menu, Halt> {
         let copy = if self.is_replication(form) { self.copy(form)? } else { State::new() };
         let (thread, is_public) = (self.load(form, 0)?, self.is_public());
         let Space { code, engine, menus, .. } = self;
-        let (set, first_port) = (engine.ports_of(thread), menus.ports.len());
+        let set = engine.ports_of(thread);
         reserve(&mut menus.ports, 2 * set.ports.len())?;
-        let alone = |ports: (u32, u32)| {
-            let side = |place| (place != NONE).then_some(form);
-            FormStep { forms: Sides { sender: side(ports.0), receiver: side(ports.1) }, ports }
-        };
+        let alone = |ports| FormStep::alone(form, ports);
         let (mut sends, mut receives, mut steps) = (Vec::new(), Vec::new(), Vec::new());
         for (id, port) in engine.open_ports(thread).map(|id| (id, engine.ports.port(id))) {
             let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { continue };
@@ -108,6 +140,10 @@ impl Space {
             if channel != Name::ERASED {
                 let unused = menus.lines.len();
                 let line = *menus.lines.entry((channel, port.arity)).or_insert(unused);
+                if line == unused {
+                    let ancestors = code.values.ancestors(channel).filter(|_| !is_public(channel));
+                    menus.opened_by.push(ancestors.collect());
+                }
                 if is_input { &mut receives } else { &mut sends }.push((line, id));
             }
         }
@@ -118,11 +154,7 @@ impl Space {
         }
         let (sends, receives) = (menus.add_lines(sends), menus.add_lines(receives));
         let (waits, truncated) = (engine.is_waiting(thread), set.truncated);
-        menus.bytes += size_of::<Menu>() + 64 * (menus.ports.len() - first_port + 1);
-        menus.menus.resize_with(menus.menus.len().max(form.index() + 1), || None);
-        let menu = Menu { sends, receives, alone: steps, waits, truncated, copy };
-        menus.menus[form.index()] = Some(Box::new(menu));
-        Ok(())
+        Ok(Menu { sends, receives, alone: steps, waits, truncated, copy, ..Menu::default() })
     }
 }
 
@@ -188,7 +220,29 @@ impl Lister {
                 return Err(Limit::Branching.into());
             }
         }
+        if space.forms.has_notes {
+            self.add_noted(space, state);
+        }
         Ok(())
+    }
+
+    /// Adds the environment's steps on the names that the state has notes of.
+    fn add_noted(&mut self, space: &Space, state: &State) {
+        let menus = state.iter().filter_map(|&(form, _)| Some((form, space.menu(form)?)));
+        let noted = menus.clone().filter_map(|(_, menu)| menu.noted).collect_vec();
+        let is_open =
+            |on: &&OnLine| space.menus.opened_by[on.line].iter().any(|name| noted.contains(name));
+        for (form, menu) in menus {
+            let ports = |lines: &[OnLine]| {
+                lines.iter().filter(is_open).flat_map(|on| on.ports.clone()).collect_vec()
+            };
+            self.steps.extend(
+                ports(&menu.sends).into_iter().map(|port| FormStep::alone(form, (port, NONE))),
+            );
+            self.steps.extend(
+                ports(&menu.receives).into_iter().map(|port| FormStep::alone(form, (NONE, port))),
+            );
+        }
     }
 
     /// The threads that have a step, in ascending order.

@@ -5,6 +5,7 @@
 //! | --- | --- | --- |
 //! | mobile name | a fresh name that is numbered again in every state | `names` |
 //! | form | a thread without its history: a place in the code, and the values that it still needs | `forms` |
+//! | note | a form that is no thread, and says that the environment was sent some name | `forms` |
 //! | state | how many threads there are of each form | `forms` |
 //! | menu | what a thread of one form offers | `menus` |
 //! | effect | the threads that a step ends and those that it starts | `effects` |
@@ -24,6 +25,7 @@ mod successor;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub(super) use effects::{Effect, EffectId, each_message};
@@ -87,8 +89,8 @@ impl Space {
         self.forms.bytes() + self.menus.bytes + self.effects.bytes() + self.foresight.bytes()
     }
 
-    /// The form of each final thread of a run, in the run's order.
-    pub fn forms_of(&mut self, run: &Run) -> Result<Vec<Form>, Fault> {
+    /// The state in which a run ends, and the form of each of its final threads.
+    pub fn state_of(&mut self, run: &Run) -> Result<(State, Vec<Form>), Fault> {
         let Space { code, forms, supply, .. } = self;
         let (mut names, naming) = (FxHashMap::default(), supply.naming);
         supply.made.clear();
@@ -96,20 +98,39 @@ impl Space {
             let made = match run.origin(name) {
                 Origin::Restricted(binder) => supply.restrict(UnfoldingId::MAIN, binder)?,
                 Origin::Environment => supply.invent()?,
-                Origin::Erased | Origin::Free(_) => continue,
+                Origin::Erased
+                | Origin::Free(_)
+                | Origin::Global(_)
+                | Origin::Computed(_)
+                | Origin::Items => continue,
             };
             let made = naming.renumbered(made, |odd| odd - 1);
             names.insert(name, if run.leak(name).is_some() { naming.known(made) } else { made });
         }
-        let name = |real| names.get(&real).copied().unwrap_or(real);
-        let value = |thread: &Closure, var| name(run.engine.frames.var(thread.frame, var));
-        Ok(run.threads.iter().map(|it| forms.of(code, it.node, |var| value(it, var))).collect())
+        let ours =
+            |value| code.values.renamed(value, &mut |name| *names.get(&name).unwrap_or(&name));
+        let value = |thread: &Closure, var| ours(run.engine.frames.var(thread.frame, var));
+        let threads = run
+            .threads
+            .iter()
+            .map(|it| forms.of(code, it.node, |var| value(it, var)))
+            .collect_vec();
+        let noted = run
+            .log
+            .names
+            .sendable()
+            .map(ours)
+            .filter(|&name| naming.needs_note(&code.values, name));
+        let all =
+            noted.map(|name| forms.note(name)).chain(threads.iter().copied()).sorted_unstable();
+        Ok((all.dedup_with_count().map(|(count, form)| (form, count as u32)).collect(), threads))
     }
 
-    /// Whether the environment takes part on a name.
+    /// Whether the environment takes part on a name, whatever notes a state has.
     fn is_public(&self) -> impl Fn(Name) -> bool + use<> {
-        let (naming, open) = (self.supply.naming, self.world == World::Open);
-        move |name| open && naming.is_known(name)
+        let (naming, values) = (self.supply.naming, Arc::clone(&self.code.values));
+        let is_open = self.world == World::Open;
+        move |name| is_open && naming.is_known(&values, name)
     }
 }
 

@@ -7,21 +7,25 @@
 
 use std::sync::Arc;
 
-use pi_syntax::model::BinderId;
+use pi_syntax::model::{BinderId, GlobalId};
 
-use crate::error::{Fault, next_id};
+use crate::error::Fault;
 use crate::exec::code::Code;
 use crate::exec::engine::Host;
+use crate::exec::values::Values;
 use crate::exec::watch::Watch;
 use crate::ids::{Name, Site, UnfoldingId};
 
 const KNOWN: u32 = 1;
 const WATCHED: u32 = 2;
-const FLAGS: u32 = 4;
+/// The environment made it. That matters only for the names derived from it.
+const INVENTED: u32 = 4;
+const FLAGS: u32 = 8;
 
-/// Where each kind of name starts.
+/// Where each kind of plain name starts. A hole and the private globals come before the free names.
 #[derive(Clone, Copy)]
 pub(in crate::find) struct Naming {
+    free: u32,
     constants: u32,
     mobiles: u32,
 }
@@ -29,15 +33,33 @@ pub(in crate::find) struct Naming {
 impl Naming {
     pub fn new(code: &Code) -> Naming {
         let constants = (code.model.globals().len() as u32 + 1).next_multiple_of(FLAGS);
-        Naming { constants, mobiles: constants + FLAGS * code.body(code.main).slots }
+        let free = 1 + (0..).take_while(|&id| code.model.is_private(GlobalId(id))).count() as u32;
+        Naming { free, constants, mobiles: constants + FLAGS * code.body(code.main).slots }
     }
 
     pub fn is_fresh(self, name: Name) -> bool {
-        name.0 >= self.constants
+        name.0 >= self.constants && name.is_plain()
     }
 
-    pub fn is_known(self, name: Name) -> bool {
-        if self.is_fresh(name) { name.0 & KNOWN != 0 } else { name != Name::ERASED }
+    pub fn free_names(self, code: &Code) -> impl Iterator<Item = Name> + use<> {
+        (self.free..=code.model.globals().len() as u32).map(Name)
+    }
+
+    /// Whether a value shows by itself that the environment knows it.
+    pub fn is_known(self, values: &Values, name: Name) -> bool {
+        match values.root(name) {
+            root if self.is_fresh(root) => root.0 & KNOWN != 0,
+            root => root.0 >= self.free && !values.is_items(root),
+        }
+    }
+
+    /// Whether sending a value to the environment teaches it something that no flag can say: a
+    /// private global, or a derived name that it can send from then on.
+    pub fn needs_note(self, values: &Values, name: Name) -> bool {
+        match values.root(name) {
+            root if root == name => (1..self.free).contains(&name.0),
+            root => !(self.is_fresh(root) && root.0 & INVENTED != 0),
+        }
     }
 
     /// The same fresh name, once the environment knows it.
@@ -47,7 +69,7 @@ impl Naming {
 
     /// The number of a mobile name.
     pub fn mobile(self, name: Name) -> Option<u32> {
-        name.0.checked_sub(self.mobiles).map(|offset| offset / FLAGS)
+        name.0.checked_sub(self.mobiles).filter(|_| name.is_plain()).map(|offset| offset / FLAGS)
     }
 
     /// A mobile name under the number that `renumber` gives for its own. Other names stay.
@@ -72,10 +94,26 @@ impl Supply {
     }
 
     pub fn is_watched(&self, name: Name) -> bool {
-        if self.naming.is_fresh(name) { name.0 & WATCHED != 0 } else { self.watch.is_global(name) }
+        self.watch.covers(&self.code.values, name, |root| match self.naming.is_fresh(root) {
+            true => root.0 & WATCHED != 0,
+            false => self.watch.is_global(root),
+        })
     }
 
-    /// After the start: the watched names, unless a step may make another. Each is given as it is
+    /// How the model writes a name, unless its root is mobile.
+    pub fn spelling(&self, name: Name) -> Option<String> {
+        let (code, (root, path)) = (&self.code, self.code.values.split(name));
+        let root = match root.0.checked_sub(self.naming.constants) {
+            None => code.model.global(GlobalId(root.0.checked_sub(1)?))?,
+            Some(offset) => {
+                let home = (code.main, offset / FLAGS);
+                code.model.binders().find(|binder| code.home(binder.id()) == home)?.name()
+            }
+        };
+        Some(format!("{root}{}", code.values.path_text(path)))
+    }
+
+    /// After the start: the watched roots, unless a step may make another. Each is given as it is
     /// while it is private, and once it is known.
     pub fn watched_for_good(&self) -> Option<Vec<Name>> {
         let binders = match &self.watch {
@@ -84,17 +122,19 @@ impl Supply {
             Watch::Restricted(binders, _) => binders.len(),
         };
         let is_constant = |&&name: &&Name| self.naming.mobile(name).is_none();
-        let made = self.made.iter().filter(is_constant).filter(|&&name| self.is_watched(name));
+        let made = self.made.iter().filter(is_constant).filter(|name| name.0 & WATCHED != 0);
         let names: Vec<_> = made.flat_map(|&name| [name, self.naming.known(name)]).collect();
         (names.len() == 2 * binders).then_some(names)
     }
 
     fn make(&mut self, constant: Option<u32>, flags: u32) -> Result<Name, Fault> {
-        let odd = 2 * self.made.len() + 1;
+        let odd = 2 * self.made.len() as u64 + 1;
         let first = match constant {
-            Some(slot) => self.naming.constants + FLAGS * slot,
-            None => next_id(self.naming.mobiles as usize + FLAGS as usize * (odd + 1))? - FLAGS,
+            Some(slot) => u64::from(self.naming.constants + FLAGS * slot),
+            None => u64::from(self.naming.mobiles) + u64::from(FLAGS) * odd,
         };
+        let first = u32::try_from(first).ok().filter(|&first| first < Name::PLAIN_LIMIT / 2);
+        let first = first.ok_or(Fault::Length)?;
         self.made.push(Name(first | flags));
         Ok(Name(first | flags))
     }
@@ -113,6 +153,6 @@ impl Host for Supply {
     }
 
     fn invent(&mut self) -> Result<Name, Fault> {
-        self.make(None, KNOWN)
+        self.make(None, if self.code.computes { KNOWN | INVENTED } else { KNOWN })
     }
 }

@@ -55,20 +55,25 @@ impl Access<'_> {
 impl Space {
     /// Whether a thread waits, and is neither idle nor a server.
     pub fn can_block(&mut self, form: Form) -> Result<bool, Halt> {
+        let Some(_) = self.forms.node(form) else { return Ok(false) };
         let thread = self.load(form, 0)?;
         let servers = self.foresight.servers.get_or_insert_with(|| server_inputs(&self.code));
         Ok(can_block(&self.engine, servers, thread))
     }
 
     fn learn_outlook(&mut self, form: Form) -> Result<Option<OutlookId>, Halt> {
-        let (thread, is_public) = (self.load(form, 0)?, self.is_public());
+        // An outlook takes a name to be public in every state or in none, which a note belies.
+        let thread = self.forms.node(form).map(|_| self.load(form, 0)).transpose()?;
+        let is_public = self.is_public();
         let Foresight { table, outlooks, is_too_large, .. } = &mut self.foresight;
         if table.is_none() && !*is_too_large {
             *table = Outlooks::new(&self.code, self.world).ok();
         }
         let table = table.as_mut().filter(|_| !*is_too_large);
-        let outlook = table.and_then(|table| table.add(&self.engine, thread, is_public).ok());
-        *is_too_large = outlook.is_none();
+        let outlook = table
+            .zip(thread)
+            .and_then(|(table, thread)| table.add(&self.engine, thread, is_public).ok());
+        *is_too_large |= outlook.is_none() && thread.is_some();
         outlooks.resize(outlooks.len().max(form.index() + 1), None);
         outlooks[form.index()] = Some(outlook);
         Ok(outlook)

@@ -53,6 +53,9 @@ impl Successor {
         });
         self.state.clear();
         self.state.extend(counted.filter(|&(_, count)| count > 0));
+        if space.forms.has_notes {
+            self.tidy_notes(space);
+        }
         self.renamed.clear();
         self.moving.clear();
         self.numbers.clear();
@@ -64,13 +67,25 @@ impl Successor {
         if space.replicates { self.absorb(space) } else { Ok(()) }
     }
 
-    /// What the new state calls a name of the old one or of the effect, unless no thread holds it.
+    /// What the new state calls a plain name of the old one or of the effect, unless no thread holds it.
     pub fn rename(&self, space: &Space, id: EffectId, name: Name) -> Option<Name> {
         let naming = space.supply.naming;
         let name = if space.effect(id).leaked.contains(&name) { naming.known(name) } else { name };
         let Some(old) = naming.mobile(name) else { return Some(name) };
         let number = self.numbers.get(old as usize).filter(|&&number| number != UNNUMBERED)?;
         Some(naming.renumbered(name, |_| *number))
+    }
+
+    /// One note of a name is enough. None is needed once no thread holds the name's mobile root,
+    /// since a new name from the environment then does as well.
+    fn tidy_notes(&mut self, space: &Space) {
+        let (forms, state) = (&space.forms, &mut self.state);
+        let threads = state.iter().filter(|&&(form, _)| forms.node(form).is_some());
+        let held = threads.flat_map(|&(form, _)| forms.mobiles(form)).collect_vec();
+        for (form, count) in state.iter_mut().filter(|(form, _)| forms.node(*form).is_none()) {
+            *count = u32::from(forms.mobiles(*form).iter().all(|root| held.contains(&root)));
+        }
+        state.retain(|&(_, count)| count > 0);
     }
 
     /// Takes the threads that hold a mobile or a leaked name out of the state.

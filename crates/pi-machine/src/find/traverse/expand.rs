@@ -180,7 +180,7 @@ impl Expander<'_> {
         let (full, mut edges) = (FULL + 2 * ABILITY * listed + skip, 0);
         let pause = each_message(space, state, &lister.steps, |space, step, sent| {
             let effect = space.take(step, sent)?;
-            if self.target.in_step(space.effect(effect)) {
+            if self.target.ends_at(space.effect(effect)) {
                 return Ok(Some(Pause::Found(id, End::Step(effect))));
             }
             edges += 1;

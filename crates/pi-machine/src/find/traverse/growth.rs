@@ -1,4 +1,4 @@
-//! Which threads pile up, in a space whose states never end.
+//! Which threads pile up, and which numbers grow, in a space whose states never end.
 //!
 //! More threads never take a step away. So if some steps lead from a state to the same threads and
 //! more, they can be taken again and again. Threads are compared by their shapes here, which do not
@@ -6,14 +6,19 @@
 
 use std::collections::BTreeMap;
 
-use pi_syntax::model::NodeId;
+use itertools::Itertools;
+use pi_syntax::model::{BinderId, NodeId};
 
 use super::{StateId, Traversal};
+use crate::find::answer::Counter;
 use crate::find::state::{Shape, Space};
+use crate::ids::Name;
 
 /// How many more threads must be at one node, and how many steps back that is looked for.
 const PILE: u64 = 3;
 const LOOK_BACK: usize = 1_000;
+/// How often a variable must have come to a number further from 0 than any before.
+const RECORDS: usize = 8;
 
 /// How many threads of a state there are of each shape.
 struct Headcount(BTreeMap<(NodeId, Shape), u64>);
@@ -22,8 +27,8 @@ impl Headcount {
     fn new(space: &Space, traversal: &Traversal, id: StateId) -> Headcount {
         let mut counts = BTreeMap::new();
         for (form, count) in traversal.store.get(id) {
-            let kind = (space.forms.node(form), space.forms.shape(form));
-            *counts.entry(kind).or_default() += u64::from(count);
+            let Some(node) = space.forms.node(form) else { continue };
+            *counts.entry((node, space.forms.shape(form))).or_default() += u64::from(count);
         }
         Headcount(counts)
     }
@@ -60,4 +65,36 @@ pub(in crate::find) fn plain(space: &Space, traversal: &Traversal) -> Vec<NodeId
 pub(in crate::find) fn greatest(space: &Space, traversal: &Traversal) -> Vec<NodeId> {
     let count = |id| Headcount::new(space, traversal, id);
     count(traversal.largest.1).piles_since(&count(StateId::FIRST))
+}
+
+/// The variables that were still growing in the later half of the search, and have grown at least
+/// half as often as any. A bound may lie further on, so this never stops a search.
+pub(in crate::find) fn counters(space: &Space) -> Vec<Counter> {
+    let (code, half) = (&space.code, space.forms.shapes().count() / 2);
+    let mut variables = BTreeMap::new();
+    // For each variable, and object if it is in one: its furthest number, how often that grew, and when last.
+    let mut records = BTreeMap::<(Option<Name>, BinderId), (i64, usize, usize)>::new();
+    for (time, (node, values)) in space.forms.shapes().enumerate() {
+        let binders =
+            variables.entry(node).or_insert_with(|| code.liveness().free(code, code.node(node)));
+        let object = values.first().copied().filter(|_| code.node(node).is_built_in());
+        for (&binder, &value) in binders.iter().zip(values) {
+            let Some(number) = code.values.integer(value) else { continue };
+            let record = records.entry((object, binder)).or_default();
+            if number.unsigned_abs() > record.0.unsigned_abs() {
+                *record = (number, record.1 + 1, time);
+            }
+        }
+    }
+    records.retain(|_, &mut (.., time)| time >= half);
+    let least = records.values().map(|record| record.1 / 2).fold(RECORDS, usize::max);
+    let grown = records.into_iter().filter(|(_, record)| record.1 >= least);
+    let counter = |((object, variable), (reached, ..)): ((Option<Name>, _), _)| Counter {
+        variable,
+        object: object.and_then(|name| space.supply.spelling(name)),
+        reached,
+    };
+    let counters =
+        grown.map(counter).sorted_by_key(|counter| (counter.object.clone(), counter.variable));
+    counters.dedup_by(|a, b| a.object.is_some() && a.object == b.object).collect()
 }

@@ -53,6 +53,11 @@ pub(super) trait Target: Sync {
         false
     }
 
+    /// Whether a step ends the search. A fault does, whatever is sought.
+    fn ends_at(&self, effect: &Effect) -> bool {
+        effect.fails || self.in_step(effect)
+    }
+
     /// Looks at a terminal component that puts off no step. The trail will end at its first state.
     fn in_component(&self, _: &mut Region) -> Result<Option<End>, Halt> {
         Ok(None)

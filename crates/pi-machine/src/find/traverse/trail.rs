@@ -42,6 +42,11 @@ impl Trail {
         Trail { states, end }
     }
 
+    /// Whether it ends in a fault.
+    pub fn fails(&self, space: &Space) -> bool {
+        matches!(self.end, End::Step(effect) if space.effect(effect).fails)
+    }
+
     /// The run along it. Before its end, that takes no step that the target looks for.
     pub fn retrace(&self, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
         let Kit { space, worker, .. } = kit;
@@ -58,13 +63,14 @@ impl Trail {
 
         for (from, to) in self.states.iter().tuple_windows() {
             retracer.follow(space, worker, from, |space, successor, effect| {
-                !target.in_step(space.effect(effect))
+                !target.ends_at(space.effect(effect))
                     && successor.make(space, from, effect).is_ok()
                     && successor.state == *to
             })?;
         }
         let mut blocked = Vec::new();
         match (&self.end, self.states.last()) {
+            (End::Step(EffectId::START), _) => {}
             (&End::Step(last), Some(from)) => {
                 retracer.follow(space, worker, from, |_, _, effect| effect == last)?;
             }
@@ -83,8 +89,8 @@ impl Trail {
 }
 
 impl Retracer {
-    fn name(&self, name: Name) -> Name {
-        self.names.get(&name).copied().unwrap_or(name)
+    fn value(&self, space: &Space, value: Name) -> Name {
+        space.code.values.renamed(value, &mut |name| *self.names.get(&name).unwrap_or(&name))
     }
 
     /// The threads of the machine that have a form.
@@ -92,8 +98,12 @@ impl Retracer {
         let (pool, engine) = (&self.machine.pool, &self.machine.run.engine);
         let node = space.forms.node(form);
         pool.threads().filter(move |&(_, thread)| {
-            let agrees = |(var, name)| engine.frames.var(thread.frame, var) == self.name(name);
-            thread.node == node && space.forms.bindings(form).all(agrees)
+            // Two queues that hold the same are equal only once they have been renamed.
+            let held = |var| {
+                space.code.values.renamed(engine.frames.var(thread.frame, var), &mut |name| name)
+            };
+            let agrees = |(var, value)| held(var) == self.value(space, value);
+            Some(thread.node) == node && space.forms.bindings(form).all(agrees)
         })
     }
 
@@ -133,7 +143,7 @@ impl Retracer {
         };
         for choice in &mut sent {
             if let ToSend::Known(name) = choice {
-                *name = self.name(*name);
+                *name = self.value(space, *name);
             }
         }
         let sides = Sides { sender, receiver }.zip(ports);
