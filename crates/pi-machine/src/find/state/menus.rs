@@ -172,12 +172,12 @@ pub(in crate::find) struct Lister {
     pub steps: Vec<FormStep>,
     /// Some thread of the state has more kinds of step than are listed.
     pub truncated: bool,
-    /// For each line, the first of a list of `receivers`.
+    /// For each line, the first of a list of `senders`.
     first: Vec<u32>,
-    receivers: Vec<Receiver>,
+    senders: Vec<Sender>,
 }
 
-struct Receiver {
+struct Sender {
     form: Form,
     line: usize,
     ports: Range<u32>,
@@ -191,25 +191,25 @@ impl Lister {
         let space: &Space = space;
         let menus =
             state.iter().filter_map(|&(form, count)| Some((form, count, space.menu(form)?)));
-        self.receivers.drain(..).for_each(|receiver| self.first[receiver.line] = NONE);
+        self.senders.drain(..).for_each(|sender| self.first[sender.line] = NONE);
         self.first.resize(space.menus.lines.len(), NONE);
         self.steps.clear();
         self.truncated = false;
-        for (form, _, menu) in menus.clone() {
+        for (form, _, menu) in menus.clone().rev() {
             self.truncated |= menu.truncated;
-            for &OnLine { line, ref ports } in &menu.receives {
-                let next = std::mem::replace(&mut self.first[line], self.receivers.len() as u32);
-                self.receivers.push(Receiver { form, line, ports: ports.clone(), next });
+            for &OnLine { line, ref ports } in &menu.sends {
+                let next = std::mem::replace(&mut self.first[line], self.senders.len() as u32);
+                self.senders.push(Sender { form, line, ports: ports.clone(), next });
             }
         }
-        for (form, count, menu) in menus.rev() {
-            for send in &menu.sends {
-                let mut next = self.first[send.line];
-                while let Some(receiver) = self.receivers.get(next as usize) {
-                    next = receiver.next;
-                    if receiver.form != form || count > 1 {
-                        let forms = Sides { sender: Some(form), receiver: Some(receiver.form) };
-                        let pairs = iproduct!(send.ports.clone(), receiver.ports.clone());
+        for (form, count, menu) in menus {
+            for receive in &menu.receives {
+                let mut next = self.first[receive.line];
+                while let Some(sender) = self.senders.get(next as usize) {
+                    next = sender.next;
+                    if sender.form != form || count > 1 {
+                        let forms = Sides { sender: Some(sender.form), receiver: Some(form) };
+                        let pairs = iproduct!(sender.ports.clone(), receive.ports.clone());
                         let pairs = pairs.take(MAX_BRANCHING.saturating_sub(self.steps.len()));
                         self.steps.extend(pairs.map(|ports| FormStep { forms, ports }));
                     }

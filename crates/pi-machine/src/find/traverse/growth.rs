@@ -75,8 +75,7 @@ pub(in crate::find) fn counters(space: &Space) -> Vec<Counter> {
     // For each variable, and object if it is in one: its furthest number, how often that grew, and when last.
     let mut records = BTreeMap::<(Option<Name>, BinderId), (i64, usize, usize)>::new();
     for (time, (node, values)) in space.forms.shapes().enumerate() {
-        let binders =
-            variables.entry(node).or_insert_with(|| code.liveness().free(code, code.node(node)));
+        let binders = variables.entry(node).or_insert_with(|| code.liveness().free(code, node));
         let object = values.first().copied().filter(|_| code.node(node).is_built_in());
         for (&binder, &value) in binders.iter().zip(values) {
             let Some(number) = code.values.integer(value) else { continue };
@@ -89,7 +88,7 @@ pub(in crate::find) fn counters(space: &Space) -> Vec<Counter> {
     records.retain(|_, &mut (.., time)| time >= half);
     let least = records.values().map(|record| record.1 / 2).fold(RECORDS, usize::max);
     let grown = records.into_iter().filter(|(_, record)| record.1 >= least);
-    let counter = |((object, variable), (reached, ..)): ((Option<Name>, _), _)| Counter {
+    let counter = |((object, variable), (reached, ..)): ((Option<Name>, _), (i64, _, _))| Counter {
         variable,
         object: object.and_then(|name| space.supply.spelling(name)),
         reached,
