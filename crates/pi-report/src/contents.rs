@@ -33,6 +33,7 @@ pub(crate) struct Search<'a> {
     pub model: Option<&'a Model>,
     pub growing: &'a [NodeId],
     pub counters: &'a [Counter],
+    pub instead: Option<&'a Run>,
 }
 
 impl<'a> Search<'a> {

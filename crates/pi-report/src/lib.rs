@@ -4,6 +4,7 @@
 mod blocking;
 mod contents;
 mod diagnostics;
+mod doom;
 mod fault;
 mod figure;
 mod json;

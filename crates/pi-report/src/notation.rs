@@ -167,6 +167,10 @@ pub(crate) fn outcome(run: &Run) -> String {
     match (run.outcome(), emitted(run)) {
         (Outcome::Stuck, _) => format!("stuck after {steps}."),
         (Outcome::Blocked, _) => format!("a thread is blocked for good after {steps}."),
+        (Outcome::Doomed, _) => {
+            let channel = clip(run.doomed().unwrap_or_default(), 40);
+            format!("doomed after {steps}: no output on {channel} can follow.")
+        }
         (Outcome::Failed, _) => format!("failed after {steps}."),
         (Outcome::Finished, _) => format!("finished after {steps}."),
         (Outcome::Reached, Some(channel)) => {

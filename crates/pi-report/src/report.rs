@@ -88,6 +88,7 @@ impl<'a> Report<'a> {
             model: None,
             growing: &[],
             counters: &[],
+            instead: None,
         });
         self
     }
@@ -106,6 +107,7 @@ impl<'a> Report<'a> {
             model: Some(model),
             growing,
             counters: &search.counters,
+            instead: search.instead.as_deref(),
         });
         self
     }

@@ -107,17 +107,23 @@ pub struct Find {
     /// A model, or - for standard input
     pub model: PathBuf,
     /// Seek a thread that is blocked for good, even while others go on, and not a stuck state
-    #[arg(long, conflicts_with = "emits")]
+    #[arg(long, group = "goal")]
     pub blocked: bool,
     /// With --blocked: take no definition as a server, so that only idle threads may wait for ever
-    #[arg(long, requires = "blocked", conflicts_with = "emits")]
+    #[arg(long, requires = "blocked", conflicts_with_all = ["emits", "fails", "misses", "starves"])]
     pub strict: bool,
     /// Seek only a fault, such as a failed assertion, and a shortest run to it
-    #[arg(long, conflicts_with_all = ["blocked", "emits"])]
+    #[arg(long, group = "goal")]
     pub fails: bool,
     /// Seek an output on this channel, and not a stuck state
-    #[arg(long, value_name = "CHANNEL", value_hint = ValueHint::Other)]
+    #[arg(long, group = "goal", value_name = "CHANNEL", value_hint = ValueHint::Other)]
     pub emits: Option<String>,
+    /// Can it fail to finish? Seek a run with no output on this channel, after which none is possible
+    #[arg(long, group = "goal", value_name = "CHANNEL", value_hint = ValueHint::Other)]
+    pub misses: Option<String>,
+    /// Can it stop serving? Seek any run after which no output on this channel is possible
+    #[arg(long, group = "goal", value_name = "CHANNEL", value_hint = ValueHint::Other)]
+    pub starves: Option<String>,
     /// Leave out the environment: threads talk only to each other
     #[arg(long)]
     pub closed: bool,

@@ -71,6 +71,8 @@ pub fn description(run: &Run, args: &Keeping) -> String {
     parts.extend(args.blocked.then(|| BLOCKED.to_owned()));
     match run.sought() {
         _ if !parts.is_empty() => parts.join(" and "),
+        _ if run.outcome() == Outcome::Doomed && run.steps().len() == 0 => BLOCKED.to_owned(),
+        _ if run.outcome() == Outcome::Doomed => "the critical step".to_owned(),
         _ if run.outcome() == Outcome::Failed => "the fault".to_owned(),
         _ if run.outcome() == Outcome::Blocked => BLOCKED.to_owned(),
         Some([only]) if run.outcome() == Outcome::Reached => step(only),

@@ -22,7 +22,7 @@ pub fn find(args: &Find) -> Result<Status> {
     let outputs = Outputs::open(args)?;
     let search = search(&query(args, &model), &model)?;
 
-    let hints = hints::find(&search.finding, args, &model);
+    let hints = hints::find(&search, &model);
     let answer = Answer { name: &name, model: &model, search: &search, hints };
     let (limit, status) = match &search.finding {
         Finding::Found(run) => return outputs.found(run, &answer).map(|()| Status::Found),
@@ -44,11 +44,14 @@ fn query(args: &Find, model: &Model) -> Query {
     // Given a number of states, a search no longer stops early.
     let query = args.max_states.into_iter().fold(query, Query::max_states);
     let query = args.max_time.into_iter().fold(query, Query::max_time);
-    match &args.emits {
-        Some(typed) => query.emits(running::channel(model, typed)),
-        None if args.blocked => query.blocked(),
-        None if args.fails => query.fails(),
-        None => query,
+    let channel = |typed| running::channel(model, typed);
+    match (&args.emits, &args.misses, &args.starves) {
+        (Some(typed), ..) => query.emits(channel(typed)),
+        (_, Some(typed), _) => query.misses(channel(typed)),
+        (.., Some(typed)) => query.starves(channel(typed)),
+        _ if args.blocked => query.blocked(),
+        _ if args.fails => query.fails(),
+        _ => query,
     }
 }
 
@@ -117,7 +120,8 @@ impl Outputs {
         let Some((format, sink)) = &self.drawing else {
             return self.saving.report(&report, self.format);
         };
-        let figure = Figure::new(&criterion, Dependence::Causal).name(answer.name);
+        let figure =
+            Figure::new(&criterion, Dependence::Causal).name(answer.name).search(answer.search);
         let drawn = drawing::draw(*format, &slice, &figure.criterion(description))
             .and_then(|text| sink.text(&text.unwrap_or_default()));
         // A search can be long, so its report is given even if the figure cannot be.

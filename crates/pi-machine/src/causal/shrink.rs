@@ -40,6 +40,7 @@ impl Criterion<'_> {
             steps,
             instances: instances.sorted().dedup().collect(),
             blocked: blocked.sorted().dedup().collect(),
+            doomed: self.demand.doomed.clone(),
         };
         retake.replay.finish(Some(demand), |outcome| match outcome {
             Outcome::Stuck | Outcome::Finished if !emitted => outcome,

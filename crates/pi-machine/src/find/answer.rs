@@ -16,6 +16,10 @@ pub enum Goal {
     Blocked,
     /// A fault.
     Fails,
+    /// A run with no output on this channel, after which none is possible.
+    Misses(String),
+    /// A run after which no output on this channel is possible.
+    Starves(String),
 }
 
 /// How far a search has got.
@@ -52,6 +56,9 @@ pub struct Search {
     pub growing: Vec<NodeId>,
     /// If it is inconclusive: the variables whose numbers were still growing.
     pub counters: Vec<Counter>,
+    /// If the run is doomed: one that has all its steps but the last, and then comes to the output.
+    /// There is none if the first state is doomed, or if the search for it met a limit.
+    pub instead: Option<Box<Run>>,
 }
 
 /// A variable that came to ever larger numbers in a search.
@@ -71,7 +78,7 @@ pub struct Counter {
 pub enum Finding {
     /// A shortest run of the kind sought. If [`Progress::truncated`], it is the shortest of those
     /// that were tried. Whatever is sought, it may be a run that ends in a fault instead.
-    /// Only then, or under [`Query::blocked`](crate::Query::blocked) or
+    /// Only then, or under [`Query::blocked`](crate::Query::blocked), a question of progress or
     /// [`Query::random_runs`](crate::Query::random_runs), can it be longer, and
     /// [`Search::shortest`] is then false.
     Found(Box<Run>),

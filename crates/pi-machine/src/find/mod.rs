@@ -8,12 +8,14 @@
 //! | `traverse` | how to visit the states, and how to take a way through them again | which goal it seeks |
 //! | `goals` | how to recognise each goal, and how to tidy a run that has it | which traversals look for it |
 //! | `policy`, `query` | when to try which search, and the caller's limits | |
+//! | `critical` | which step doomed a run, by further searches | |
 //!
 //! Every step is worked out by the machine's own engine, and the run that is found is taken again by
 //! a [`Machine`](crate::Machine).
 
 mod answer;
 mod budget;
+mod critical;
 mod goals;
 mod policy;
 mod query;

@@ -219,6 +219,7 @@ impl<'a> Policy<'a> {
         };
         let due = match self.aim.sign() {
             Sign::DeadEnd | Sign::Output if has_failed => 0,
+            _ if self.query.is_hasty => kit.budget.work + SECOND_LOOK,
             Sign::Component => kit.budget.work + SECOND_LOOK,
             Sign::DeadEnd | Sign::Output if !self.query.random_runs => return,
             Sign::DeadEnd | Sign::Output | Sign::Fault => {

@@ -8,10 +8,10 @@ use pi_syntax::model::Model;
 
 use super::answer::{Finding, Goal, Progress, Search};
 use super::budget::Budget;
-use super::goals;
 use super::policy::{Conclusion, Policy};
 use super::state::Space;
 use super::traverse::{Crew, Kit, Worker, growth};
+use super::{critical, goals};
 use crate::error::Error;
 use crate::exec::code::Code;
 use crate::exec::watch::Watch;
@@ -45,6 +45,8 @@ pub struct Query {
     strict: bool,
     pub(super) reduction: bool,
     pub(super) random_runs: bool,
+    /// Any run will do, unless a shortest one is found soon after.
+    pub(super) is_hasty: bool,
     pub(super) max_states: Option<usize>,
     pub(super) max_memory: usize,
     max_time: Option<Duration>,
@@ -59,6 +61,7 @@ impl Default for Query {
             strict: false,
             reduction: true,
             random_runs: false,
+            is_hasty: false,
             max_states: None,
             max_memory: 3 << 29,
             max_time: None,
@@ -93,6 +96,33 @@ impl Query {
     #[must_use]
     pub fn fails(self) -> Query {
         Query { goal: Goal::Fails, ..self }
+    }
+
+    /// Seeks a run that has no output on this channel and ends **doomed**: no run from there has one
+    /// either. A name stands for those derived from it, too. The run ends at its critical step, the
+    /// first after which that is so, and [`Search::instead`] shows what could have happened there.
+    ///
+    /// ```
+    /// use pi_machine::{Finding, Query, model::Model};
+    ///
+    /// // After the first `tau` no thread is blocked, and yet the work never gets done.
+    /// let model: Model = "Spin = tau.Spin  tau.Spin + tau.'done".parse()?;
+    /// let search = Query::default().misses("done").find(model)?;
+    /// let Finding::Found(run) = search.finding else { panic!() };
+    /// assert_eq!((run.doomed(), run.steps().len()), (Some("done"), 1));
+    /// let instead: Vec<_> = search.instead.unwrap().steps().map(|step| step.to_string()).collect();
+    /// assert_eq!(instead, ["tau", "done"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn misses(self, channel: impl Into<String>) -> Query {
+        Query { goal: Goal::Misses(channel.into()), ..self }
+    }
+
+    /// As [`Query::misses`], but the run may have had outputs on the channel before it is doomed.
+    #[must_use]
+    pub fn starves(self, channel: impl Into<String>) -> Query {
+        Query { goal: Goal::Starves(channel.into()), ..self }
     }
 
     /// Whether to take no definition as a [server](crate::servers), so that only an idle thread may
@@ -176,13 +206,19 @@ impl Query {
         let conclusion = Policy::new(self, &*aim, &mut kit).conclude(&mut kit);
         let Query { goal, world, strict, .. } = self.clone();
         let (progress, growing, counters) = (kit.budget.progress, Vec::new(), Vec::new());
-        let finding = Finding::None;
+        let (finding, shortest, instead) = (Finding::None, false, None);
         let none =
-            Search { goal, world, strict, finding, progress, shortest: false, growing, counters };
+            Search { goal, world, strict, finding, progress, shortest, growing, counters, instead };
         Ok(match conclusion {
             Conclusion::Found(lead) => {
                 let (run, shortest) = goals::run(&*aim, lead, &mut kit)?;
-                Search { finding: Finding::Found(Box::new(run)), shortest, ..none }
+                let (run, shortest, instead) = match &self.goal {
+                    Goal::Misses(channel) | Goal::Starves(channel) if run.fault().is_none() => {
+                        critical::explain(run, self, channel, &mut kit)?
+                    }
+                    _ => (run, shortest, None),
+                };
+                Search { finding: Finding::Found(Box::new(run)), shortest, instead, ..none }
             }
             Conclusion::Absent => none,
             Conclusion::Open(limit, growing) => {

@@ -32,7 +32,6 @@ use crate::exec::random::Random;
 use crate::exec::watch::Watch;
 use crate::ids::{Name, Site, StepId};
 use crate::record::log::Log;
-use crate::record::names::Origin;
 use crate::record::run::{Outcome, Run, World};
 
 /// How to run. By default: seed 0, an open world, and no channel to stop at.
@@ -269,13 +268,7 @@ impl Machine {
 
     #[inline(always)]
     fn is_watched(&self, name: Name) -> bool {
-        if matches!(self.watch, Watch::Nothing) {
-            return false;
-        }
-        self.watch.covers(&self.code.values, name, |root| match self.run.log.names.origin(root) {
-            Origin::Restricted(binder) => self.watch.is_binder(binder),
-            _ => self.watch.is_global(root),
-        })
+        !matches!(self.watch, Watch::Nothing) && self.run.is_watched(&self.watch, name)
     }
 
     /// Tells the pool what a step changed.

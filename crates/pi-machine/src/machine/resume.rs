@@ -17,7 +17,7 @@ impl Machine {
         Ok(Machine { refreshed: Some(machine.steps()), ..machine })
     }
 
-    pub(super) fn resuming(mut run: Run, watch: Watch, random: Random) -> Result<Machine, Error> {
+    pub(crate) fn resuming(mut run: Run, watch: Watch, random: Random) -> Result<Machine, Error> {
         run.engine.born.clear();
         reserve(&mut run.engine.born, run.threads.len()).map_err(|fault| fault.at(None))?;
         run.engine.born.extend(&run.threads);

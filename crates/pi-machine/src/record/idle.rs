@@ -27,7 +27,7 @@ impl Run {
         let mut sought = self.sought;
         if let Some(demand) = sought.as_mut().filter(|demand| !demand.blocked.is_empty()) {
             demand.blocked.retain(|&thread| replay.is_waiting(thread));
-            sought.take_if(|demand| demand.blocked.is_empty());
+            sought.take_if(|demand| demand.blocked.is_empty() && demand.doomed.is_none());
         }
         let reached = self.outcome == Outcome::Reached;
         replay.finish(sought, |outcome| if reached { Outcome::Reached } else { outcome })

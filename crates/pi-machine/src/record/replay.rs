@@ -34,11 +34,21 @@ pub(crate) struct Replay {
 impl Replay {
     /// Every gate, and every site of a later step, must be in the body that its unfolding unfolds.
     pub fn new(code: &Arc<Code>, world: World, gates: Vec<Site>) -> Result<Replay, Error> {
+        Replay::on(Engine::new(code), code, world, gates)
+    }
+
+    /// Likewise, with an engine that has taken no step.
+    pub fn on(
+        engine: Engine,
+        code: &Arc<Code>,
+        world: World,
+        gates: Vec<Site>,
+    ) -> Result<Replay, Error> {
         let mut replay = Replay {
             code: Arc::clone(code),
             world,
             table: Table::new(Log::new(Arc::clone(code), gates)),
-            engine: Engine::new(code),
+            engine,
             live: FxHashMap::default(),
             known: FxHashMap::default(),
             routes: Default::default(),
@@ -217,7 +227,7 @@ impl Replay {
     }
 
     /// The run so far. `outcome` may overrule what its final state shows, unless it ends in a
-    /// fault or is sought for blocked threads.
+    /// fault, is doomed, or is sought for blocked threads.
     pub fn finish(
         self,
         sought: Option<Demand>,
@@ -238,6 +248,7 @@ impl Replay {
         }
         let outcome = match &sought {
             _ if engine.failure.is_some() => Outcome::Failed,
+            Some(Demand { doomed: Some(_), .. }) => Outcome::Doomed,
             Some(demand) if !demand.blocked.is_empty() => Outcome::Blocked,
             _ => outcome(Outcome::of(&pool, &engine)),
         };

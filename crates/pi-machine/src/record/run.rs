@@ -9,6 +9,7 @@ use super::names::{Label, Names, Origin};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::pool::Pool;
+use crate::exec::watch::Watch;
 use crate::ids::{Instance, Name, Site, StepId};
 
 /// Whether an environment takes part in a run.
@@ -36,19 +37,22 @@ pub(crate) struct Demand {
     pub instances: Vec<Instance>,
     /// The final threads that it explains as blocked for good.
     pub blocked: Vec<Site>,
+    /// The channel on which it explains that no output can follow.
+    pub doomed: Option<String>,
 }
 
 impl Demand {
     /// A step and the names that it passed.
     pub fn of_step(log: &Log, step: StepId) -> Demand {
         let payloads = (0..).map_while(|index| log.payload(step, index));
-        Demand { steps: vec![step], instances: payloads.collect(), blocked: Vec::new() }
+        Demand { steps: vec![step], instances: payloads.collect(), ..Demand::default() }
     }
 
     pub fn add(&mut self, other: &Demand) {
         self.steps.extend(&other.steps);
         self.instances.extend(&other.instances);
         self.blocked.extend(&other.blocked);
+        self.doomed = self.doomed.take().or_else(|| other.doomed.clone());
     }
 }
 
@@ -68,6 +72,8 @@ pub enum Outcome {
     Blocked,
     /// It ended in a fault: see [`Run::fault`].
     Failed,
+    /// It was found because no output on some channel can follow it: see [`Run::doomed`].
+    Doomed,
 }
 
 impl Outcome {
@@ -93,6 +99,7 @@ impl fmt::Display for Outcome {
             Outcome::Limit => "limit",
             Outcome::Blocked => "blocked",
             Outcome::Failed => "failed",
+            Outcome::Doomed => "doomed",
         })
     }
 }
@@ -150,6 +157,19 @@ impl Run {
     /// sought, or those among what it was shrunk for.
     pub fn sought(&self) -> Option<&[StepId]> {
         self.sought.as_ref().map(|demand| &demand.steps[..])
+    }
+
+    /// The channel on which no output can follow, if a search has shown that.
+    pub fn doomed(&self) -> Option<&str> {
+        self.sought.as_ref()?.doomed.as_deref()
+    }
+
+    #[inline]
+    pub(crate) fn is_watched(&self, watch: &Watch, name: Name) -> bool {
+        watch.covers(&self.code().values, name, |root| match self.origin(root) {
+            Origin::Restricted(binder) => watch.is_binder(binder),
+            _ => watch.is_global(root),
+        })
     }
 
     /// How to show a name of this run.

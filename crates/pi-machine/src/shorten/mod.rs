@@ -51,7 +51,7 @@ impl Run {
     /// | is none of these | threads waiting at each of the same prefixes |
     ///
     /// How many threads wait at a prefix does not count. The result is not always the shortest, and a
-    /// run comes back as it is if only a search can tell that its threads are blocked.
+    /// run comes back as it is if only a search can tell that it is doomed or that its threads are blocked.
     /// The work is linear in the run, plus at most that of some twenty million steps, and one run
     /// always gives one result. `stop` is asked many times a second, and once it says true the
     /// shortest run so far is returned.
@@ -69,6 +69,9 @@ impl Run {
     /// ```
     #[must_use]
     pub fn shorten(&self, mut stop: impl FnMut() -> bool) -> Run {
+        if self.doomed().is_some() {
+            return self.clone();
+        }
         let mut context = Context {
             ending: Ending::of(self),
             looks: Looks::default(),

@@ -17,6 +17,7 @@ mod shorten;
 mod slicing;
 mod stepping;
 mod sweeps;
+mod values;
 
 use pi_machine::model::Model;
 use pi_machine::{Criterion, Machine, Options, Run, Slice, StepId, World};

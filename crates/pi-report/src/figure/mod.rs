@@ -13,7 +13,7 @@ mod term;
 mod timeline;
 mod window;
 
-use pi_machine::{Criterion, Dependence};
+use pi_machine::{Criterion, Dependence, Search};
 
 use self::error::FigureError;
 use self::subject::Subject;
@@ -45,7 +45,7 @@ impl<'a> Figure<'a> {
     /// The slice for a criterion. Nothing is computed until a format is asked for.
     pub fn new(criterion: &'a Criterion<'a>, dependence: Dependence) -> Self {
         let description = "the criterion".to_owned();
-        Self { subject: Subject { criterion, dependence, name: None, description } }
+        Self { subject: Subject { criterion, dependence, name: None, description, instead: None } }
     }
 
     /// Names the file that the figure is about.
@@ -57,6 +57,12 @@ impl<'a> Figure<'a> {
     /// Says what the slice was asked to explain, as in "step 7".
     pub fn criterion(mut self, description: impl Into<String>) -> Self {
         self.subject.description = clip(&printable(&description.into()), 300);
+        self
+    }
+
+    /// Adds what the search that found the run has to say: for a doomed one, what could have been.
+    pub fn search(mut self, search: &'a Search) -> Self {
+        self.subject.instead = search.instead.as_deref();
         self
     }
 

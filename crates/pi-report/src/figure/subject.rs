@@ -1,10 +1,10 @@
 //! What a figure is of, and the caption that says so.
 
-use pi_machine::{Criterion, Dependence, Slice};
+use pi_machine::{Criterion, Dependence, Run, Slice};
 
-use crate::notation;
 use crate::style::printable;
 use crate::words::{counted, number, with_code};
+use crate::{doom, notation};
 
 #[derive(Clone, Debug)]
 pub(super) struct Subject<'a> {
@@ -12,6 +12,7 @@ pub(super) struct Subject<'a> {
     pub dependence: Dependence,
     pub name: Option<String>,
     pub description: String,
+    pub instead: Option<&'a Run>,
 }
 
 impl<'a> Subject<'a> {
@@ -33,8 +34,11 @@ impl<'a> Subject<'a> {
         escape: fn(&str) -> String,
         code: [&str; 2],
     ) -> String {
+        let doom = doom::caption(slice.run(), self.instead);
+        let doom: String =
+            doom.iter().map(|text| format!(" {}", escape(&printable(text)))).collect();
         format!(
-            "The {} slice for {} keeps {} of {}.",
+            "The {} slice for {} keeps {} of {}.{doom}",
             notation::dependence(self.dependence),
             with_code(&self.description, escape, code),
             number(slice.step_count()),

@@ -16,7 +16,7 @@ use crate::blocking::Blocking;
 use crate::contents::{Contents, Search, Subject};
 use crate::fault::Faulting;
 use crate::thread_names::ThreadNames;
-use crate::{notation, warnings};
+use crate::{doom, notation, warnings};
 
 /// How many steps, and how many threads, are described in full.
 const DESCRIBED: usize = 1_000;
@@ -47,6 +47,11 @@ fn searched(json: &mut Object<'_>, search: &Search<'_>, subject: Subject<'_>) ->
     json.field("depth", search.progress.depth)?;
     json.field("truncated", search.progress.truncated)?;
     json.field("shortest", has_run && search.shortest)?;
+    if let Subject::Slice(slice) = subject
+        && slice.run().doomed().is_some()
+    {
+        instead(json, slice.run(), search.instead)?;
+    }
     let Some(model) = search.model else { return Ok(()) };
     // A run brings its own list of servers.
     if !has_run && search.goal == Goal::Blocked {
@@ -74,6 +79,15 @@ struct CounterRecord {
     name: String,
     at: Option<String>,
     reached: i64,
+}
+
+fn instead(json: &mut Object<'_>, run: &Run, instead: Option<&Run>) -> io::Result<()> {
+    let names = instead.map(ThreadNames::new);
+    let steps = names.iter().flat_map(|names| {
+        let steps = names.run().steps().skip(doom::other_way(run, names.run()).start);
+        steps.map(move |step| StepRecord::new(names, step))
+    });
+    json.list("instead", steps)
 }
 
 fn servers(json: &mut Object<'_>, servers: &[Definition<'_>]) -> io::Result<()> {
@@ -104,6 +118,10 @@ fn details(
     keeps: Option<Keeps<'_>>,
 ) -> io::Result<()> {
     let names = ThreadNames::new(run);
+    if let Some(channel) = run.doomed() {
+        json.field("doomed", channel)?;
+        json.list("spinning", doom::spinners(run).iter())?;
+    }
     if let Some(faulting) = Faulting::new(&names) {
         json.field("fault", FaultRecord::new(&names, &faulting))?;
     }

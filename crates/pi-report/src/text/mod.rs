@@ -1,6 +1,7 @@
 //! Reports for people. Every list is folded, so a report is a few screens at most.
 
 pub(crate) mod briefing;
+mod doom;
 mod equivalence;
 mod impact;
 mod layout;
@@ -42,7 +43,9 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
             if let Some(search) = &report.search {
                 page.sentence(0, Tone::Plain, &search::length(search));
             }
+            doom::critical_step(&mut page, slice.run(), report.search.as_ref());
             backward(&mut page, slice, report.criterion.as_deref());
+            doom::aftermath(&mut page, slice.run(), report.search.as_ref());
         }
         Subject::Impact(impact) => {
             title(&mut page, outcome(impact.run()));
@@ -135,7 +138,9 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     threads::blocked(page, &blocking, Some(slice));
     threads::others(page, &blocking, Some(slice));
     threads::objects(page, &names, Some(slice));
-    if !slice.keeps(run.model().main().id()) {
+    if !slice.keeps(run.model().main().id()) && run.doomed().is_some() {
+        return;
+    } else if !slice.keeps(run.model().main().id()) {
         return page.heading("The slice is empty: there is nothing to explain.");
     }
     let criterion = criterion.map_or(String::new(), |text| format!(" for {}", clip(text, 200)));

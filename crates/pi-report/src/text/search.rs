@@ -31,6 +31,8 @@ pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> St
     let goal = match search.map(|search| &search.goal) {
         Some(Goal::Emits(channel)) => format!("outputs on {channel}"),
         Some(Goal::Blocked) => "leaves a thread blocked for good".to_owned(),
+        Some(Goal::Misses(channel)) => format!("loses its chance of a first output on {channel}"),
+        Some(Goal::Starves(channel)) => format!("loses its chance of another output on {channel}"),
         Some(Goal::Fails) => "ends in a fault".to_owned(),
         _ => "gets stuck".to_owned(),
     };
@@ -41,6 +43,8 @@ pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> St
     // Whether a thread is blocked in a state can depend on states that were not reached.
     if search.is_some_and(|search| search.goal == Goal::Blocked) {
         format!("{stopped} No blocked thread was found.")
+    } else if matches!(search.map(|it| &it.goal), Some(Goal::Misses(_) | Goal::Starves(_))) {
+        format!("{stopped} No doomed state was found.")
     } else if progress.truncated || limit == Limit::Recursion {
         format!("{stopped} No run that was tried {goal}.")
     } else {

@@ -3,9 +3,9 @@
 mod waiting;
 
 use pi_machine::model::Model;
-use pi_machine::{Dependence, Finding, Limit, Outcome, Run, Slice};
+use pi_machine::{Dependence, Finding, Goal, Limit, Outcome, Run, Search, Slice, World};
 
-use crate::args::{self, Deps, Find, Keeping, Running};
+use crate::args::{Deps, Keeping, Running};
 
 fn hint(text: impl std::fmt::Display) -> String {
     format!("hint: {text}")
@@ -92,29 +92,41 @@ pub fn shorten(before: &Run, after: &Run) -> Option<String> {
     }
 }
 
-pub fn find(finding: &Finding, args: &Find, model: &Model) -> Vec<String> {
-    let world = args::world(args.closed);
-    match (finding, &args.emits) {
-        (Finding::Found(run), None) => waiting::found(run).into_iter().collect(),
-        (Finding::Found(_), Some(_)) => Vec::new(),
-        (Finding::None, Some(channel)) => {
-            args.closed.then(|| unreceived(channel)).into_iter().collect()
+pub fn find(search: &Search, model: &Model) -> Vec<String> {
+    let is_closed = search.world == World::Closed;
+    let hint = match (&search.finding, &search.goal) {
+        (Finding::Found(run), Goal::Stuck | Goal::Blocked) => waiting::found(run),
+        (Finding::Found(run), Goal::Misses(channel) | Goal::Starves(channel)) => {
+            unending(run, &search.goal, channel, is_closed)
         }
-        (Finding::None, None) if args.fails => Vec::new(),
-        (Finding::None, None) if args.blocked => {
-            (!args.strict).then(|| waiting::servers(model)).flatten().into_iter().collect()
-        }
-        (Finding::None, None) => waiting::never_stuck(model, world).into_iter().collect(),
-        (Finding::Inconclusive(limit), _) => way_past(*limit, args).map(hint).into_iter().collect(),
+        (Finding::None, Goal::Emits(channel)) => is_closed.then(|| unreceived(channel)),
+        (Finding::None, Goal::Blocked) if !search.strict => waiting::servers(model),
+        (Finding::None, Goal::Stuck) => waiting::never_stuck(model, search.world),
+        (Finding::Found(_) | Finding::None, _) => None,
+        (Finding::Inconclusive(limit), goal) => way_past(*limit, goal).map(hint),
+    };
+    hint.into_iter().collect()
+}
+
+/// For a doomed run that may be the answer to another question than was meant.
+fn unending(run: &Run, goal: &Goal, channel: &str, is_closed: bool) -> Option<String> {
+    let last = run.steps().next_back().filter(|step| step.sender().is_some());
+    let last = last.and_then(|step| step.channel()).map(|name| run.label(name).to_string());
+    if is_closed && run.steps().len() == 0 {
+        Some(unreceived(channel))
+    } else {
+        (matches!(goal, Goal::Starves(_)) && last.as_deref() == Some(channel)).then(|| {
+            hint(format!("if one output on {channel} is enough, ask with --misses {channel}."))
+        })
     }
 }
 
-fn way_past(limit: Limit, args: &Find) -> Option<&'static str> {
+fn way_past(limit: Limit, goal: &Goal) -> Option<&'static str> {
     Some(match limit {
         Limit::States => "--max-states N raises the limit.",
         Limit::Memory => "--max-memory MIB raises the limit.",
         Limit::Time => "--max-time SECONDS raises the limit.",
-        Limit::Growth if !args.blocked && args.emits.is_none() => {
+        Limit::Growth if *goal == Goal::Stuck => {
             "if those threads are left waiting, --blocked says why. \
              `pislice run` tries one run at a time, however many states there are."
         }

@@ -7,12 +7,14 @@ mod debug;
 mod docs;
 mod figures;
 mod files;
+mod idioms;
 mod importing;
 #[cfg(unix)]
 mod links;
 #[cfg(target_os = "linux")]
 mod memory;
 mod models;
+mod progress;
 #[cfg(target_os = "linux")]
 mod prompt;
 mod reports;

@@ -12,6 +12,7 @@ mod kinds;
 pub mod leaks;
 mod places;
 mod programs;
+mod progress;
 mod protocols;
 mod reduction;
 mod rerun;
@@ -71,6 +72,11 @@ pub fn laws() -> Vec<Law> {
         Law::new("find-blocked", "not stated", 2_000, blocked::decides::<Protocol>)
             .central("a blocked thread, though no run gets stuck")
             .covering(&blocked::ANSWERS),
+        Law::new("find-progress", "not stated", 1_000, progress::agrees::<Protocol>)
+            .central("a state that is doomed by a step")
+            .covering(&progress::DOOMS),
+        Law::new("values-progress", "not stated", 500, progress::agrees::<SmallValues>)
+            .central("a state that is doomed by a step"),
         Law::new("blocked-sure", "not stated", 1_500, blocked::never_move::<Protocol>)
             .central("a blocked thread beside others that move"),
         Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering::<Protocol>)

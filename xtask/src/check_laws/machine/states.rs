@@ -13,7 +13,7 @@ const STEPS: usize = 500;
 const THREADS: usize = 14;
 
 #[derive(PartialEq, Eq, Hash)]
-enum Value {
+pub enum Value {
     Free(Name),
     /// By its first use in the state, and whether the environment knows it.
     Fresh(usize, bool),
@@ -39,7 +39,7 @@ pub struct States {
 }
 
 /// A state up to its fresh names, and its threads in the key's order.
-fn look(run: &Run) -> (Key, Vec<Thread<'_>>) {
+pub fn look(run: &Run) -> (Key, Vec<Thread<'_>>) {
     let threads = run.threads().sorted_by_key(|thread| thread.node().id()).collect_vec();
     let mut numbers = HashMap::new();
     let mut value = |name| match run.origin(name) {

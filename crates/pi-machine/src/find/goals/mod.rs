@@ -2,6 +2,7 @@
 //! a run that has it. [`super::policy`] chooses the traversals from the first of those.
 
 mod blocked;
+mod doomed;
 mod emits;
 mod fails;
 mod stuck;
@@ -16,6 +17,8 @@ pub(super) fn aim(goal: &Goal) -> Box<dyn Aim + '_> {
         Goal::Stuck => Box::new(stuck::StuckState),
         Goal::Emits(channel) => Box::new(emits::Emission(channel)),
         Goal::Fails => Box::new(fails::AnyFault),
+        Goal::Misses(channel) => Box::new(doomed::DoomedState { channel, after_outputs: false }),
+        Goal::Starves(channel) => Box::new(doomed::DoomedState { channel, after_outputs: true }),
         Goal::Blocked => Box::new(blocked::BlockedThread::SURE),
     }
 }

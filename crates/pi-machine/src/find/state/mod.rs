@@ -89,9 +89,9 @@ impl Space {
         self.forms.bytes() + self.menus.bytes + self.effects.bytes() + self.foresight.bytes()
     }
 
-    /// The state in which a run ends, and the form of each of its final threads.
-    pub fn state_of(&mut self, run: &Run) -> Result<(State, Vec<Form>), Fault> {
-        let Space { code, forms, supply, .. } = self;
+    /// What [`Space::state_of`] calls each fresh name of a run.
+    pub fn names_of(&mut self, run: &Run) -> Result<FxHashMap<Name, Name>, Fault> {
+        let supply = &mut self.supply;
         let (mut names, naming) = (FxHashMap::default(), supply.naming);
         supply.made.clear();
         for name in (0..run.log.names.len() as u32).map(Name) {
@@ -107,6 +107,13 @@ impl Space {
             let made = naming.renumbered(made, |odd| odd - 1);
             names.insert(name, if run.leak(name).is_some() { naming.known(made) } else { made });
         }
+        Ok(names)
+    }
+
+    /// The state in which a run ends, and the form of each of its final threads.
+    pub fn state_of(&mut self, run: &Run) -> Result<(State, Vec<Form>), Fault> {
+        let (names, naming) = (self.names_of(run)?, self.supply.naming);
+        let Space { code, forms, .. } = self;
         let ours =
             |value| code.values.renamed(value, &mut |name| *names.get(&name).unwrap_or(&name));
         let value = |thread: &Closure, var| ours(run.engine.frames.var(thread.frame, var));

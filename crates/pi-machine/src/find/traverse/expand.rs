@@ -191,7 +191,8 @@ impl Expander<'_> {
                 return Ok(Some(Pause::Full));
             }
             successor.make(space, state, effect)?;
-            chunk.successors.push(&successor.state, id);
+            let turns_back = self.target.turns_back(space.effect(effect));
+            chunk.successors.push(if turns_back { state } else { &successor.state }, id);
             chunk.effects.push(effect);
             *work += STEP + successor.state.len() + RENAMING * successor.moving.len();
             Ok(None)

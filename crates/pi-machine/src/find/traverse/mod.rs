@@ -17,6 +17,7 @@ mod crew;
 mod expand;
 mod graph;
 pub(super) mod growth;
+mod outputs;
 pub(super) mod random;
 mod store;
 mod terminal;
@@ -56,6 +57,11 @@ pub(super) trait Target: Sync {
     /// Whether a step ends the search. A fault does, whatever is sought.
     fn ends_at(&self, effect: &Effect) -> bool {
         effect.fails || self.in_step(effect)
+    }
+
+    /// Whether what lies beyond a step is of no interest. Its edge then leads back to its own state.
+    fn turns_back(&self, _: &Effect) -> bool {
+        false
     }
 
     /// Looks at a terminal component that puts off no step. The trail will end at its first state.

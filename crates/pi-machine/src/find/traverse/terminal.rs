@@ -24,10 +24,10 @@ enum Duty {
 /// Some expanded states that no edge leaves. The first leads to all the others.
 pub(in crate::find) struct Region<'a, 'k> {
     pub kit: &'a mut Kit<'k>,
-    traversal: &'a Traversal,
+    pub(super) traversal: &'a Traversal,
     first: StateId,
     /// All its states, if they are a component.
-    component: Option<&'a [StateId]>,
+    pub(super) component: Option<&'a [StateId]>,
 }
 
 /// For each edge of a state: its target, and the threads that it renames, in ascending order.
@@ -97,7 +97,7 @@ impl Region<'_, '_> {
     }
 
     /// Has the kit's worker list all the steps of a state.
-    fn list(&mut self, id: StateId) -> Result<(), Halt> {
+    pub(super) fn list(&mut self, id: StateId) -> Result<(), Halt> {
         let Kit { space, worker, budget, .. } = &mut *self.kit;
         worker.list(&mut Access::Sole(space), &self.traversal.store, id)?;
         Ok(budget.spend(std::mem::take(&mut worker.work))?)

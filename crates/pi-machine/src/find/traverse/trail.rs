@@ -9,9 +9,11 @@ use super::{Kit, StateId, Store, Target, Worker};
 use crate::error::Error;
 use crate::exec::engine::{Closure, Engine, Sides, ToSend};
 use crate::exec::pool::{Handle, Redex};
+use crate::exec::random::Random;
 use crate::find::state::{Access, EffectId, Form, FormStep, Space, State, Successor, each_message};
 use crate::ids::Name;
 use crate::machine::Machine;
+use crate::record::replay::Replay;
 use crate::record::run::{Demand, Run};
 
 /// The states on the way to what a search sought, from the first.
@@ -50,20 +52,39 @@ impl Trail {
     /// The run along it. Before its end, that takes no step that the target looks for.
     pub fn retrace(&self, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
         let Kit { space, worker, .. } = kit;
-        // With the search's table of ports, the machine numbers them as the search does.
-        let mut engine = Engine::new(&space.code);
-        engine.ports = space.engine.ports.clone();
         let (code, watch) = (Arc::clone(&space.code), space.supply.watch.clone());
-        let machine = Machine::start(engine, code, space.world, watch, 0)?;
+        let machine = Machine::start(engine(space), code, space.world, watch, 0)?;
         let mut retracer = Retracer { machine, names: FxHashMap::default() };
         let space = &mut Access::Sole(space);
         let started = worker.successor.make(space, &State::new(), EffectId::START);
         started.map_err(|_| Error::NoSuchMove)?;
         retracer.rename(space, &worker.successor, EffectId::START);
+        self.take(retracer, kit, target)
+    }
 
+    /// Likewise for a trail that starts in the state after a run. The result has that run's steps too.
+    pub fn extend(&self, run: &Run, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
+        let space = &mut kit.space;
+        let mut replay = Replay::on(engine(space), &space.code, run.world, run.log.gates.clone())?;
+        run.log.step_ids().try_for_each(|step| replay.repeat(&run.log, step))?;
+        let run = replay.finish(None, |outcome| outcome)?;
+        let names = space.names_of(&run).map_err(|fault| fault.at(None))?;
+        let names = names.into_iter().map(|(real, ours)| (ours, real)).collect();
+        let machine = Machine::resuming(run, space.supply.watch.clone(), Random::new(0))?;
+        self.take(Retracer { machine, names }, kit, target)
+    }
+
+    fn take(
+        &self,
+        mut retracer: Retracer,
+        kit: &mut Kit,
+        target: &dyn Target,
+    ) -> Result<Run, Error> {
+        let (space, worker) = (&mut Access::Sole(&mut kit.space), &mut kit.worker);
         for (from, to) in self.states.iter().tuple_windows() {
             retracer.follow(space, worker, from, |space, successor, effect| {
                 !target.ends_at(space.effect(effect))
+                    && !target.turns_back(space.effect(effect))
                     && successor.make(space, from, effect).is_ok()
                     && successor.state == *to
             })?;
@@ -86,6 +107,13 @@ impl Trail {
         }
         Ok(run)
     }
+}
+
+/// With the search's table of ports, a machine numbers them as the search does.
+fn engine(space: &Space) -> Engine {
+    let mut engine = Engine::new(&space.code);
+    engine.ports = space.engine.ports.clone();
+    engine
 }
 
 impl Retracer {

@@ -9,6 +9,7 @@ use crate::error::{Error, FileError, VERSION, push};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::exec::values::Values;
+use crate::exec::watch::Watch;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
 use crate::record::log::exists;
 use crate::record::replay::Replay;
@@ -195,6 +196,12 @@ impl<'b> Reader<'b> {
         let (mut demand, version) = (Demand::default(), self.version);
         for _ in 0..count {
             self.line("a step, node, name or waiting thread of the run", |line| {
+                if version >= 3 && line.after("doomed ").is_some() {
+                    let channel =
+                        line.word().filter(|&it| Watch::new(&log.code, Some(it)).is_ok())?;
+                    demand.doomed = Some(channel.to_owned());
+                    return Some(());
+                }
                 if version >= 2 && line.after("blocked ").is_some() {
                     let (unfolding, node) = line.pair()?;
                     let thread = site(&log.code, &log.gates[..given], unfolding, node)?;

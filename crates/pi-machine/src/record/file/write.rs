@@ -104,7 +104,7 @@ impl Run {
     /// The lowest format version that holds the run, so that earlier releases open all they can.
     fn version(&self) -> u32 {
         let model = self.model();
-        if model.has_values() {
+        if model.has_values() || self.outcome == Outcome::Doomed {
             return 3;
         }
         let marked = model.nodes().any(|node| model.is_idle(node.id()));
@@ -146,7 +146,10 @@ impl Run {
     fn save_criterion(&self, lines: &mut Lines<impl Write>) -> io::Result<()> {
         let Some(demand) = &self.sought else { return lines.text("criterion none").end() };
         let count = demand.steps.len() + demand.instances.len() + demand.blocked.len();
-        lines.text("criterion ").number(count).end()?;
+        lines.text("criterion ").number(count + demand.doomed.iter().len()).end()?;
+        if let Some(channel) = &demand.doomed {
+            lines.text("doomed ").text(channel).end()?;
+        }
         for step in &demand.steps {
             lines.text("step ").number(step.number()).end()?;
         }

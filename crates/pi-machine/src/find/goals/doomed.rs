@@ -1,0 +1,94 @@
+//! A doomed state: no run from it has an output on the watched channel.
+//!
+//! Every state after a doomed one is doomed too. So if there is one, there is a terminal component
+//! in which no step is such an output. Often one state already shows it, since nobody there can ever
+//! come to send on the channel.
+//!
+//! For `misses` the way there must have no output either, so the traversal turns back at each. The
+//! reduction keeps such a way: a step that it takes first is still possible at the doomed end, and
+//! so is no output.
+
+use super::{Aim, Sign};
+use crate::error::Error;
+use crate::find::budget::Halt;
+use crate::find::reduce::Seeds;
+use crate::find::state::{Access, Effect};
+use crate::find::traverse::{
+    Advance, End, Keeps, Kit, Manner, Region, Sets, Target, Trail, Traversal, Worker,
+};
+use crate::record::run::Run;
+
+/// The work that may go into listing every state, for the sake of a shortest run.
+const EXACT: u64 = 1 << 24;
+
+pub(super) struct DoomedState<'a> {
+    pub channel: &'a str,
+    /// Whether the way to it may have outputs on the channel.
+    pub after_outputs: bool,
+}
+
+/// Visits the states that [`DoomedState`] does, and stops at none.
+struct Everywhere<'a>(&'a DoomedState<'a>);
+
+impl Target for Everywhere<'_> {
+    fn turns_back(&self, effect: &Effect) -> bool {
+        self.0.turns_back(effect)
+    }
+}
+
+fn doomed(is_doomed: bool) -> Option<End> {
+    is_doomed.then(|| End::State(Vec::new()))
+}
+
+impl Target for DoomedState<'_> {
+    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<End>, Halt> {
+        Ok(doomed(worker.members(space, Seeds::Senders)?.is_some_and(|movers| movers.is_empty())))
+    }
+
+    fn turns_back(&self, effect: &Effect) -> bool {
+        effect.emits && !self.after_outputs
+    }
+
+    fn in_component(&self, region: &mut Region) -> Result<Option<End>, Halt> {
+        Ok(doomed(!region.may_emit()?))
+    }
+}
+
+impl Aim for DoomedState<'_> {
+    fn sign(&self) -> Sign {
+        Sign::Component
+    }
+
+    fn channel(&self) -> Option<&str> {
+        Some(self.channel)
+    }
+
+    /// It takes a search to tell.
+    fn in_run(&self, _: &Run) -> bool {
+        false
+    }
+
+    /// If the states are few, the trail goes to the nearest doomed one.
+    fn adjust(&self, trail: &mut Trail, kit: &mut Kit) {
+        let (until, progress) = (kit.budget.work + EXACT, kit.budget.progress);
+        let manner = Manner { sets: Sets::All, keeps: Keeps::Graph, looks_every: u32::MAX };
+        let mut all = Traversal::new(manner, &kit.space.first, usize::MAX);
+        let nearest = loop {
+            match all.advance(kit, &Everywhere(self)) {
+                Ok(Advance::Going) if kit.budget.work < until => {}
+                Ok(Advance::Exhausted) => break all.region(kit).nearest_silent().ok().flatten(),
+                Ok(Advance::Going | Advance::Found(_)) | Err(_) => break None,
+            }
+        };
+        kit.budget.progress = progress;
+        if let Some(nearest) = nearest {
+            kit.budget.progress.depth = nearest.states.len() - 1;
+            *trail = nearest;
+        }
+    }
+
+    /// That takes further searches, and is left to [`crate::find::critical`].
+    fn tidy(&self, run: Run, _: usize, _: &mut Kit) -> Result<Run, Error> {
+        Ok(run)
+    }
+}
