@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use itertools::Itertools;
-use pi_machine::{Machine, Run, Step};
+use pi_machine::{Machine, Outcome, Run, Step};
 use pi_syntax::model::{Model, Node, Referent, Term, Use};
 use serde::Serialize;
 
@@ -40,15 +40,20 @@ impl Spinner {
     }
 }
 
-/// The threads that still move late in a long random way on from a doomed run. Objects only answer.
+/// A doomed run with many random steps after it, or as many as there are.
+pub(crate) fn sample(run: &Run) -> Option<Run> {
+    let channel = run.doomed()?;
+    let mut machine = Machine::resume(run.clone(), 0).ok()?;
+    machine.until(Some(channel)).ok()?;
+    machine.run(SAMPLE).ok()?;
+    machine.finish().ok().filter(|later| later.steps().len() > run.steps().len())
+}
+
+/// The threads that still move late in the sample. Objects only answer them.
 pub(crate) fn spinners(run: &Run) -> Vec<Spinner> {
-    let sample = || {
-        let mut machine = Machine::resume(run.clone(), 0).ok()?;
-        machine.until(Some(run.doomed()?)).ok()?;
-        machine.run(SAMPLE).ok()?;
-        machine.finish().ok().filter(|later| later.steps().len() == run.steps().len() + SAMPLE)
+    let Some(later) = sample(run).filter(|later| later.outcome() == Outcome::Limit) else {
+        return Vec::new();
     };
-    let Some(later) = sample() else { return Vec::new() };
     let names = ThreadNames::new(&later);
     let sides = later.steps().skip(run.steps().len() + SAMPLE / 2).flat_map(|step| {
         let sides =

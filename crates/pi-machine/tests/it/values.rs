@@ -5,6 +5,9 @@ use pi_machine::{Criterion, Dependence, Error, Machine, Options, Outcome, Run, S
 
 use crate::{follow, kept, machine, model, of_step, random, saved, shown};
 
+// This must go on opening, so it is never written again.
+const VERSION_3: &str = include_str!("../data/version-3.run");
+
 /// The message of a model's fault, and the expression that it is in.
 fn fault(text: &str) -> String {
     let run = random(text, &Options::default(), 100);
@@ -107,5 +110,5 @@ fn a_saved_run_remembers_its_constants() {
     assert!(file.starts_with("pislice run 3\n") && file.contains("\nset N=5\n"), "{file}");
     let run = Run::load(file.as_bytes()).unwrap();
     assert_eq!((shown(&run).as_str(), run.outcome()), ("out<k[5]> in<42,k[5]>", Outcome::Failed));
-    std::fs::write("/tmp/version-3.run", &file).unwrap();
+    assert_eq!(file, VERSION_3);
 }

@@ -1,12 +1,12 @@
 //! The sections of a doomed run's report.
 
-use pi_machine::Run;
+use pi_machine::{Outcome, Run};
 
 use super::layout::Page;
-use super::steps;
+use super::{steps, threads};
 use crate::blocking::Blocking;
 use crate::contents::Search;
-use crate::doom::{from_the_start, other_way, spinners};
+use crate::doom::{from_the_start, other_way, sample, spinners};
 use crate::notation::{message, position};
 use crate::style::Tone;
 use crate::thread_names::ThreadNames;
@@ -42,6 +42,12 @@ pub(super) fn aftermath(page: &mut Page, run: &Run, search: Option<&Search<'_>>)
         page.heading(&format!("What goes on afterwards, and never comes to {channel}"));
     }
     spinners.iter().for_each(|spinner| page.sentence(2, Tone::Alarm, &spinner.sentence()));
+
+    // A run that has blocked threads already has been given its own way on.
+    let rest = sample(run).filter(|later| later.outcome() != Outcome::Limit);
+    if let Some(later) = rest.filter(|_| run.blocked().is_empty()) {
+        threads::onward(page, run, &later, "the run ends");
+    }
 
     let Some(instead) = search.and_then(|search| search.instead) else { return };
     let (way, names) = (other_way(run, instead), ThreadNames::new(instead));

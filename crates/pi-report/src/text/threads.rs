@@ -1,7 +1,7 @@
 //! The threads that remain: where each is, what it waits for, and why in vain.
 
 use itertools::Itertools;
-use pi_machine::{Object, Outcome, Slice, Thread};
+use pi_machine::{Object, Outcome, Run, Slice, Thread};
 
 use super::layout::Page;
 use super::steps;
@@ -72,14 +72,19 @@ pub(super) fn way_on(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&Sl
     let Some(later) = (!is_aside(blocking, slice)).then(|| blocking.later()).flatten() else {
         return;
     };
+    onward(page, blocking.run(), later, "those waited for come to rest");
+}
+
+/// The steps that a later run adds to a run, and the threads that are blocked for good after them.
+pub(super) fn onward(page: &mut Page, run: &Run, later: &Run, place: &str) {
     let names = ThreadNames::new(later);
-    let (then, added) = (Blocking::new(&names), later.steps().skip(blocking.run().steps().len()));
+    let (then, added) = (Blocking::new(&names), later.steps().skip(run.steps().len()));
     let count = added.len();
-    page.heading(&format!(
-        "One way on, to where those waited for come to rest: {}",
-        counted(count, "step")
-    ));
+    page.heading(&format!("One way on, to where {place}: {}", counted(count, "step")));
     steps::table(page, &then, added.map(|step| step.id()), count, None);
+    if then.count() == 0 {
+        return;
+    }
     page.heading(&format!("Threads blocked for good by then: {}", number(then.count())));
     let shown = shown(then.threads(), then.count(), BLOCKED);
     list(page, &names, &shown, then.count(), None, |page, thread| reasons(page, &then, thread));

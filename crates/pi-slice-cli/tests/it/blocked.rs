@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::Desk;
 
-const LOCKS: &str = "docs/models/lock-order.pi";
+const LOCKS: &str = "lock-order.pi";
 const TIMEOUT: &str = "docs/models/timeout.pi";
 const ECHO: &str = "Echo(c) = c(r).'r.Echo(c)\nnew c. (Echo(c) | new r. c<r>.r | new r. c<r>.r)";
 
@@ -195,7 +195,7 @@ fn a_lock_is_not_said_to_have_lost_its_earlier_holders() {
 
 #[test]
 fn a_random_run_answers_when_the_states_are_too_many() {
-    let (desk, find) = (Desk::new(), "find docs/models/philosophers.pi");
+    let (desk, find) = (Desk::new(), "find philosophers.pi");
     assert_eq!(desk.json(find)["shortest"], true);
     let json = desk.json(&format!("{find} --max-states 2"));
     assert_eq!((&json["outcome"], &json["shortest"]), (&json!("stuck"), &json!(false)));

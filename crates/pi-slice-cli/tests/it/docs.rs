@@ -82,7 +82,9 @@ fn each_gallery_model_shows_the_fault_that_its_row_gives() {
         let (ran, json) = (desk.run(command), desk.json(command));
         let (status, ending) = match json["outcome"].as_str().unwrap() {
             "none" => (0, "| stuck | none |".to_owned()),
-            goal @ ("stuck" | "blocked") => (1, format!("| {goal} | {} steps |", json["steps"])),
+            goal @ ("stuck" | "blocked" | "failed" | "doomed") => {
+                (1, format!("| {goal} | {} steps |", json["steps"]))
+            }
             _ => (
                 1,
                 format!("| `{}` | {} steps |", command.rsplit(' ').next().unwrap(), json["steps"]),

@@ -43,7 +43,7 @@ fn gallery() -> Vec<PathBuf> {
     files.filter(|path| path.extension().is_some_and(|extension| extension == "pi")).collect()
 }
 
-/// A scratch directory with the gallery in `docs/models`.
+/// A scratch directory with the gallery in `docs/models`, and two of its models in bare names.
 struct Desk(TempDir);
 
 #[derive(Debug)]
@@ -60,6 +60,8 @@ impl Desk {
         for model in gallery() {
             fs::copy(&model, desk.path("docs/models").join(model.file_name().unwrap())).unwrap();
         }
+        desk.write("lock-order.pi", include_str!("../data/lock-order.pi"));
+        desk.write("philosophers.pi", include_str!("../data/philosophers.pi"));
         desk
     }
 

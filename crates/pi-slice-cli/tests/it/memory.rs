@@ -80,7 +80,7 @@ fn a_run_is_saved_wherever_in_a_step_the_memory_ends() {
 #[test]
 fn a_run_that_fits_is_not_cut_short() {
     let desk = Desk::new();
-    let ran = capped(&desk, 130, "run docs/models/lock-order.pi --steps 1000000");
+    let ran = capped(&desk, 130, "run lock-order.pi --steps 1000000");
     assert!(ran.status == 0 && ran.out.contains("after 1,000,000 steps"), "{ran:?}");
 }
 

@@ -54,6 +54,14 @@ fn a_step_that_the_critical_one_does_not_depend_on_is_kept_if_doom_needs_it() {
 }
 
 #[test]
+fn a_doomed_run_that_comes_to_rest_later_shows_who_is_blocked_then() {
+    let desk = Desk::new();
+    desk.write("m.pi", "global q = Queue(1)\nPut = q:send<1>.Put\ntau.Put + tau.'done");
+    let out = desk.run("find m.pi --misses done").out;
+    assert!(out.contains("doomed after 1 step") && out.contains("Queue(1) holding 1"), "{out}");
+}
+
+#[test]
 fn a_doomed_start_a_fault_a_typo_and_a_limit_are_each_told_apart() {
     let desk = Desk::new();
     desk.write("input.pi", "tau.done").write("never.pi", "new a. a.'done");
@@ -61,7 +69,7 @@ fn a_doomed_start_a_fault_a_typo_and_a_limit_are_each_told_apart() {
     assert!(desk.run("find never.pi --misses done").out.contains("no run comes to one"));
     desk.write("fault.pi", "tau.assert(1 = 0).'done");
     assert_eq!(desk.json("find fault.pi --misses done")["outcome"], "failed");
-    desk.refuses("find never.pi --starves dome", "`done`");
+    desk.refuses("find never.pi --starves dome", "the nearest that it has: done");
     desk.write("count.pi", "C(n) = tau.C(n + 1) + 'done\nC(0)");
     let ran = desk.run("find count.pi --misses done --max-states 100");
     assert!(ran.status == 3 && ran.out.contains("inconclusive"), "{ran:?}");

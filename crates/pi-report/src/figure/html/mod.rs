@@ -15,6 +15,7 @@ use super::subject::Subject;
 use super::timeline::Timeline;
 use super::window::{left_out, step_ids};
 use crate::blocking::Blocking;
+use crate::doom;
 use crate::thread_names::ThreadNames;
 use crate::words::{counted, number};
 
@@ -71,7 +72,8 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
         let mut data =
             Data::new(figure, graph, &timeline, &listing, &blocking, &slices, budget.edges);
         data.blocked = Explanation::new(&blocking, slice, &timeline);
-        let notes = notes(slice, &timeline, &listing);
+        let notes = [doom::caption(slice.run(), figure.instead), notes(slice, &timeline, &listing)];
+        let notes = notes.concat();
         let style = include_str!("page.css");
         html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();
         if html.len() <= MAX_BYTES {
