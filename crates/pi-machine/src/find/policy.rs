@@ -242,6 +242,7 @@ impl<'a> Policy<'a> {
     ) -> Result<(), Limit> {
         let is_wanted = |run: &Run| run.outcome() == Outcome::Failed || self.aim.in_run(run);
         if self.query.random_runs
+            && self.aim.shows_in_runs()
             && self.witness.is_none()
             && let Some(run) = random.seek(work, kit, is_wanted)?
         {

@@ -56,9 +56,12 @@ fn truth(start: Machine, channel: &str, after_outputs: bool) -> Result<Option<Tr
         depths.push(from.map_or(0, |from: usize| depths[from] + 1));
         hopeful.push(false);
         has_fault |= machine.outcome() == Outcome::Failed;
+        if machine.is_truncated() {
+            return Ok(None);
+        }
         for step in machine.moves() {
             taken += 1;
-            if taken > STEPS || machine.is_truncated() {
+            if taken > STEPS {
                 return Ok(None);
             }
             let mut next = machine.clone();
@@ -99,7 +102,7 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
                 Finding::Found(run) if run.steps().len() == 0 => "doomed from the start",
                 Finding::Found(_) if !can_miss => "doomed only after an output",
                 Finding::Found(run)
-                    if Machine::resume((**run).clone(), 0)?.run(9)? == Outcome::Limit =>
+                    if Machine::resume((**run).clone(), 0)?.outcome() == Outcome::Limit =>
                 {
                     "doomed by a step, with threads that go on"
                 }

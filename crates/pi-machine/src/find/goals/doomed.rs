@@ -63,7 +63,10 @@ impl Aim for DoomedState<'_> {
         Some(self.channel)
     }
 
-    /// It takes a search to tell.
+    fn shows_in_runs(&self) -> bool {
+        false
+    }
+
     fn in_run(&self, _: &Run) -> bool {
         false
     }

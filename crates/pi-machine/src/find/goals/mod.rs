@@ -45,6 +45,11 @@ pub(super) trait Aim: Target {
         None
     }
 
+    /// Whether a run can be seen to have the goal with no search, so that random ones are worth trying.
+    fn shows_in_runs(&self) -> bool {
+        true
+    }
+
     /// Whether a run is seen to have the goal. This is asked of random runs and of tidied ones.
     fn in_run(&self, run: &Run) -> bool;
 
