@@ -12,6 +12,9 @@ pub struct Args {
     /// Use runs a hundredth as long: it shows that the benchmarks work, and judges no target
     #[arg(long)]
     quick: bool,
+    /// Run only the benchmarks of `pislice compare`
+    #[arg(long)]
+    compare: bool,
     /// Write the plot of time against run length to this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -23,6 +26,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     bench.env("BENCH_PISLICE", pislice("release")?);
     if args.quick {
         bench.env("BENCH_QUICK", "1");
+    }
+    if args.compare {
+        bench.env("BENCH_COMPARE", "1");
     }
     if let Some(plot) = &args.plot {
         bench.env("BENCH_PLOT", std::path::absolute(plot)?);

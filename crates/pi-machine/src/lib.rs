@@ -5,6 +5,7 @@ mod blocked;
 #[cfg(feature = "spec")]
 mod bridge;
 mod causal;
+mod compare;
 mod components;
 mod error;
 mod exec;
@@ -26,6 +27,7 @@ pub use blocked::{Blocked, NearMiss, Operation, Partner, Round, Wait, Withdrawal
 #[cfg(feature = "spec")]
 pub use bridge::{Bridge, BridgeError};
 pub use causal::{Causes, Correspondence, Parting, Verdict};
+pub use compare::{Comparison, Difference, Likeness, LoneName, Relation, Side, SideError, Turn};
 pub use error::{Error, FileError, FollowError, MAX_ROUNDS, MAX_THREADS};
 pub use fault::{Fault, FaultValue};
 pub use find::{Counter, Finding, Goal, Limit, Progress, Query, Search};

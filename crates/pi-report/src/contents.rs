@@ -3,6 +3,8 @@
 use pi_machine::{Counter, Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
 use pi_syntax::model::{Definition, Diagnostics, Model, NodeId, Position};
 
+use crate::compared::Compared;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Contents<'a> {
     pub subject: Subject<'a>,
@@ -21,6 +23,7 @@ pub(crate) enum Subject<'a> {
     Shrink { before: &'a Run, after: &'a Run },
     Equivalence([&'a Run; 2], &'a Verdict),
     NotFound(Option<Limit>),
+    Comparison(Compared<'a>),
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod blocking;
+mod compared;
 mod contents;
 mod diagnostics;
 mod doom;
@@ -17,6 +18,7 @@ mod thread_names;
 mod warnings;
 mod words;
 
+pub use compared::Compared;
 pub use diagnostics::render_diagnostics;
 pub use figure::Figure;
 pub use figure::error::FigureError;

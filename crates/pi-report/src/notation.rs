@@ -158,7 +158,11 @@ pub(crate) fn message(run: &Run, step: Step<'_>) -> String {
 fn emitted(run: &Run) -> Option<String> {
     let last = run.steps().next_back().filter(|_| run.outcome() == Outcome::Reached)?;
     let channel = last.channel().filter(|_| last.sender().is_some())?;
-    (run.sought()? == [last.id()]).then(|| clip(&run.label(channel).to_string(), 40))
+    is_for_last_step(run).then(|| clip(&run.label(channel).to_string(), 40))
+}
+
+fn is_for_last_step(run: &Run) -> bool {
+    run.steps().next_back().is_some_and(|last| run.sought() == Some(&[last.id()]))
 }
 
 /// `stuck after 7 steps.`
@@ -175,6 +179,9 @@ pub(crate) fn outcome(run: &Run) -> String {
         (Outcome::Finished, _) => format!("finished after {steps}."),
         (Outcome::Reached, Some(channel)) => {
             format!("reached an output on {channel} after {steps}.")
+        }
+        (Outcome::Reached, None) if is_for_last_step(run) => {
+            format!("reached what was sought after {steps}.")
         }
         (Outcome::Reached, None) => format!("reached what it was shrunk for after {steps}."),
         _ => format!("stopped after {steps}, and could go on."),

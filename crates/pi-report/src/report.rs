@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use pi_machine::{Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
 use pi_syntax::model::{Diagnostics, Model};
 
+use crate::compared::Compared;
 use crate::contents::{Contents, Search, Subject};
 use crate::style::Style;
 use crate::{json, text};
@@ -53,6 +54,11 @@ impl<'a> Report<'a> {
     /// `first.equivalence(second)`, in that order.
     pub fn equivalence(first: &'a Run, second: &'a Run, answer: &'a Verdict) -> Self {
         Self::of(Subject::Equivalence([first, second], answer))
+    }
+
+    /// Whether two models are the same, and if not, a sliced run of each that shows it.
+    pub fn comparison(compared: Compared<'a>) -> Self {
+        Self::of(Subject::Comparison(compared))
     }
 
     /// A search that found no run: there is none, unless it met a limit. Say what it was with

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use pi_machine::model::Position;
-use pi_machine::{Dependence, StepId, World};
+use pi_machine::{Dependence, Relation, StepId, World};
 
 use crate::failure::Failure;
 use crate::input;
@@ -18,9 +18,10 @@ Examples:
   pislice find model.pi --blocked        can a thread wait for ever, and why?
   pislice find model.pi                  can everything stop?
   pislice find model.pi --emits leaked   how can it come to output on `leaked`?
+  pislice compare model.pi spec.pi       does it behave as its specification does?
   pislice slice model.pi --seed 7        explain where one random run ends
 
-Exit status: 0 success; 1 `find` has a run to show, or the runs given to `equiv` differ; \
+Exit status: 0 success; 1 `find` has a run to show, or the two given to `compare` or `equiv` differ; \
 2 an error; 3 inconclusive.")]
 pub struct Cli {
     #[command(subcommand)]
@@ -43,6 +44,13 @@ pub enum Command {
   pislice find docs/models/philosophers.pi
   pislice find docs/models/leak.pi --emits wiped -o leak.run")]
     Find(Find),
+    /// Say whether a model behaves as its specification does, and explain any difference
+    #[command(after_help = "Examples:
+  pislice compare docs/models/resend.pi --spec Spec
+  pislice compare docs/models/vending.pi --main Machine --spec Spec --by strong -o vending.html
+
+This compares two models. To compare two runs of one model, use `pislice equiv`.")]
+    Compare(Compare),
     /// Show the parts of the model, and the steps, that explain how a run ends
     #[command(after_help = "Examples:
   pislice slice docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6 p2 c2 r1' --keep 'a1._'
@@ -61,7 +69,10 @@ pub enum Command {
     #[command(after_help = "Example:\n  pislice reorder wrong.run --seed 1 -o other.run")]
     Reorder(Reorder),
     /// Say whether two runs are causally equivalent
-    #[command(after_help = "Example:\n  pislice equiv wrong.run other.run")]
+    #[command(after_help = "Example:
+  pislice equiv wrong.run other.run
+
+This compares two runs. To compare two models, use `pislice compare`.")]
     Equiv(Equiv),
     /// Step through a model, ask why, and undo steps
     #[command(after_help = "Example:\n  pislice debug docs/models/scheduler.pi")]
@@ -133,6 +144,20 @@ pub struct Find {
     /// Search on this many cores, which changes nothing but the time [default: all]
     #[arg(long, value_name = "N", value_parser = positive)]
     pub threads: Option<usize>,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// How to write the slice of the run that is found [default: text]
+    #[arg(long, value_enum)]
+    pub format: Option<SliceFormat>,
+    /// Save the run that is found in this file, or its figure if this is a .html, .dot or .tex
+    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Limits {
     /// Give up after this many states, and not sooner [default: 10000000]
     #[arg(long, value_name = "N", value_parser = positive)]
     pub max_states: Option<usize>,
@@ -142,14 +167,54 @@ pub struct Find {
     /// Give up when the states fill this many MiB
     #[arg(long, value_name = "MIB", default_value = "1536", value_parser = positive)]
     pub max_memory: usize,
-    /// How to write the slice of the run that is found [default: text]
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// A model, or - for standard input
+    pub model: PathBuf,
+    /// Its specification, unless that is in the same file
+    pub spec_model: Option<PathBuf>,
+    /// Take this definition as the specification
+    #[arg(long, value_name = "NAME", value_hint = ValueHint::Other)]
+    pub spec: Option<String>,
+    /// When the two count as the same
+    #[arg(long, value_enum, default_value_t)]
+    pub by: By,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// How to write a difference [default: text]
     #[arg(long, value_enum)]
     pub format: Option<SliceFormat>,
-    /// Save the run that is found in this file, or its figure if this is a .html, .dot or .tex
+    /// Save the run that is shown first in this file, or a figure if this is a .html, .dot or .tex
     #[arg(short = 'o', long = "output", value_name = "FILE")]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum By {
+    /// Each can match every step of the other, with any silent steps around it
+    #[default]
+    Weak,
+    /// Each can match every step of the other, silent ones too, one for one
+    Strong,
+    /// They have the same sequences of visible actions
+    Traces,
+    /// Every such sequence of the model is one of the specification's
+    Safety,
+}
+
+impl From<By> for Relation {
+    fn from(by: By) -> Self {
+        match by {
+            By::Weak => Self::Weak,
+            By::Strong => Self::Strong,
+            By::Traces => Self::Traces,
+            By::Safety => Self::Safety,
+        }
+    }
 }
 
 #[derive(Args)]

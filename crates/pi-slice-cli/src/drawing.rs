@@ -1,12 +1,12 @@
 //! The formats of a slice that are not reports.
 
-use pi_machine::{Run, Slice};
+use pi_machine::{Criterion, Dependence, Run, Search, Slice};
 use pi_report::{Figure, FigureError};
 
-use crate::args::SliceFormat;
+use crate::args::{Keeping, SliceFormat};
 use crate::failure::Result;
-use crate::memory;
 use crate::terminal::during;
+use crate::{choosing, memory};
 
 /// The sliced model or the figure: none for a format that is a report.
 pub fn draw(format: SliceFormat, slice: &Slice<'_>, figure: &Figure<'_>) -> Result<Option<String>> {
@@ -14,6 +14,20 @@ pub fn draw(format: SliceFormat, slice: &Slice<'_>, figure: &Figure<'_>) -> Resu
         SliceFormat::Model => Ok(Some(pi_report::sliced_model(slice))),
         _ => self::figure(format, slice.run(), figure),
     }
+}
+
+/// The same, for what a run remembers or else for how it ends.
+pub fn outcome(
+    format: SliceFormat,
+    run: &Run,
+    name: &str,
+    search: Option<&Search>,
+) -> Result<Option<String>> {
+    let criterion = Criterion::outcome(run);
+    let description = choosing::description(run, &Keeping::default());
+    let figure = Figure::new(&criterion, Dependence::Causal).name(name).criterion(description);
+    let figure = search.into_iter().fold(figure, Figure::search);
+    draw(format, &criterion.slice(Dependence::Causal), &figure)
 }
 
 /// None for a format that is no figure. A figure takes the slices that it needs.

@@ -1,14 +1,15 @@
 //! `pislice find`: from its flags to a search, and from the answer to reports and files.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 
 use indicatif::HumanCount;
 use pi_machine::model::Model;
 use pi_machine::{Criterion, Dependence, Finding, Query, Run, Search};
-use pi_report::{Figure, Report};
+use pi_report::Report;
 
-use crate::args::{self, Find, Format, Keeping, SliceFormat};
+use crate::args::{self, Find, Format, Keeping, Limits, SliceFormat};
 use crate::failure::Result;
 use crate::output::Sink;
 use crate::saving::Saving;
@@ -19,13 +20,20 @@ use crate::{Status, choosing, drawing, hints, input, running};
 pub fn find(args: &Find) -> Result<Status> {
     let name = input::name(&args.model);
     let model = Arc::new(input::model(&args.model, &args.reading)?);
-    let outputs = Outputs::open(args)?;
-    let search = search(&query(args, &model), &model)?;
+    let outputs = Outputs::open(args.file.as_deref(), args.format, &[&args.model])?;
+    let search = query(args, &model).find_with(Arc::clone(&model), watch("steps"));
+    let search = search.map_err(|error| running::explain(error, &model))?;
 
     let hints = hints::find(&search, &model);
     let answer = Answer { name: &name, model: &model, search: &search, hints };
     let (limit, status) = match &search.finding {
-        Finding::Found(run) => return outputs.found(run, &answer).map(|()| Status::Found),
+        Finding::Found(run) => {
+            let slice = Criterion::outcome(run).slice(Dependence::Causal);
+            let description = choosing::description(run, &Keeping::default());
+            let report = answer.on(Report::slice(&slice)).criterion(description);
+            let draw = |format| drawing::outcome(format, run, &name, Some(&search));
+            return outputs.found(run, report, draw).map(|()| Status::Found);
+        }
         Finding::None => (None, Status::Done),
         Finding::Inconclusive(limit) => (Some(*limit), Status::Inconclusive),
     };
@@ -39,11 +47,8 @@ fn query(args: &Find, model: &Model) -> Query {
         .strict(args.strict)
         .reduction(!args.no_reduction)
         .random_runs(true)
-        .threads(args.threads.unwrap_or_else(cores))
-        .max_memory(args.max_memory.saturating_mul(1 << 20));
-    // Given a number of states, a search no longer stops early.
-    let query = args.max_states.into_iter().fold(query, Query::max_states);
-    let query = args.max_time.into_iter().fold(query, Query::max_time);
+        .threads(args.threads.unwrap_or_else(cores));
+    let query = limited(query, &args.limits);
     let channel = |typed| running::channel(model, typed);
     match (&args.emits, &args.misses, &args.starves) {
         (Some(typed), ..) => query.emits(channel(typed)),
@@ -60,15 +65,22 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-fn search(query: &Query, model: &Arc<Model>) -> Result<Search> {
+pub fn limited(query: Query, limits: &Limits) -> Query {
+    let query = query.max_memory(limits.max_memory.saturating_mul(1 << 20));
+    // Given a number of states, a search no longer stops early.
+    let query = limits.max_states.into_iter().fold(query, Query::max_states);
+    limits.max_time.into_iter().fold(query, Query::max_time)
+}
+
+/// Shows how far a search has got, with its depth in this unit, and stops it at Ctrl-C.
+pub fn watch(unit: &str) -> impl FnMut(pi_machine::Progress) -> ControlFlow<()> {
     let (interrupt, mut progress) = (Interrupt::catch(), Progress::new());
-    let search = query.find_with(Arc::clone(model), move |so_far| {
+    move |so_far| {
         progress.update(|| {
-            format!("{} states, {} steps deep", HumanCount(so_far.states as u64), so_far.depth)
+            format!("{} states, {} {unit} deep", HumanCount(so_far.states as u64), so_far.depth)
         });
         if interrupt.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    search.map_err(|error| running::explain(error, model))
+    }
 }
 
 /// What a report says of the search, whatever it found.
@@ -86,7 +98,7 @@ impl<'a> Answer<'a> {
 }
 
 /// Where the run, its figure and the report go.
-struct Outputs {
+pub struct Outputs {
     saving: Saving,
     drawing: Option<(SliceFormat, Sink)>,
     format: Format,
@@ -94,36 +106,40 @@ struct Outputs {
 
 impl Outputs {
     /// `-o` takes the figure if one is asked for, unless it names a `.run`.
-    fn open(args: &Find) -> Result<Self> {
-        let (file, model) = (args.file.as_deref(), Some(&*args.model));
+    /// It must be none of the models.
+    pub fn open(
+        file: Option<&Path>,
+        format: Option<SliceFormat>,
+        models: &[&Path],
+    ) -> Result<Self> {
+        models.iter().try_for_each(|&model| Sink::open(file, Some(model)).map(drop))?;
         // A `.pi` is most likely another model, so only `--format model` writes over one.
         let implied = file.and_then(SliceFormat::of_file).filter(|&f| f != SliceFormat::Model);
-        let drawn = [args.format, implied].into_iter().flatten().find(|f| f.report().is_none());
+        let drawn = [format, implied].into_iter().flatten().find(|f| f.report().is_none());
         let (run_file, figure_file) = match drawn.is_none() || file.is_some_and(args::names_a_run) {
             true => (file, None),
             false => (None, file),
         };
-        let sink = Sink::open(figure_file, model)?;
+        let sink = Sink::open(figure_file, None)?;
         Ok(Self {
-            saving: Saving::open(run_file, model)?,
+            saving: Saving::open(run_file, None)?,
             drawing: drawn.map(|format| (format, sink)),
-            format: args.format.and_then(SliceFormat::report).unwrap_or_default(),
+            format: format.and_then(SliceFormat::report).unwrap_or_default(),
         })
     }
 
-    fn found(&self, run: &Run, answer: &Answer<'_>) -> Result<()> {
-        let saved = self.saving.save(run)?;
-        let criterion = Criterion::outcome(run);
-        let slice = criterion.slice(Dependence::Causal);
-        let description = choosing::description(run, &Keeping::default());
-        let report = answer.on(Report::slice(&slice)).criterion(&description).notes(saved);
+    /// `draw` makes the figure, if one is asked for.
+    pub fn found(
+        &self,
+        run: &Run,
+        report: Report<'_>,
+        draw: impl FnOnce(SliceFormat) -> Result<Option<String>>,
+    ) -> Result<()> {
+        let report = report.notes(self.saving.save(run)?);
         let Some((format, sink)) = &self.drawing else {
             return self.saving.report(&report, self.format);
         };
-        let figure =
-            Figure::new(&criterion, Dependence::Causal).name(answer.name).search(answer.search);
-        let drawn = drawing::draw(*format, &slice, &figure.criterion(description))
-            .and_then(|text| sink.text(&text.unwrap_or_default()));
+        let drawn = draw(*format).and_then(|text| sink.text(&text.unwrap_or_default()));
         // A search can be long, so its report is given even if the figure cannot be.
         if let Sink::File { name, .. } = sink {
             let written = drawn.is_ok().then(|| format!("Wrote the slice to {name}."));
@@ -132,7 +148,7 @@ impl Outputs {
         drawn
     }
 
-    fn not_found(&self, report: Report<'_>) -> Result<()> {
+    pub fn not_found(&self, report: Report<'_>) -> Result<()> {
         let unsaved = self.saving.is_wanted().then(|| "There is no run to save.".to_owned());
         let undrawn = self.drawing.as_ref().map(|_| "There is no run to show.".to_owned());
         let report = report.notes(unsaved.or(undrawn));

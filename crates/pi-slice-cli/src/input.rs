@@ -157,7 +157,8 @@ fn read_model(path: &Path) -> Result<Vec<u8>> {
     let (name, bytes) = (name(path), read(path)?);
     if Run::is_file(&bytes) {
         return Err(Failure::about(&name, "this is a run file, and a model is needed")
-            .help(format!("to look at the run, use `pislice slice {name}`")));
+            .help(format!("to look at the run, use `pislice slice {name}`"))
+            .help("to compare two runs, use `pislice equiv`"));
     }
     Ok(bytes)
 }
@@ -173,7 +174,6 @@ pub fn model(path: &Path, reading: &Reading) -> Result<Model> {
 
 /// A model and its specification, which is the process `spec` of another file or of the same one.
 /// Their parameters are matched by position. Each takes the constants of `--set` that it has.
-#[allow(dead_code)]
 pub fn pair(
     path: &Path,
     spec_path: Option<&Path>,
@@ -217,7 +217,8 @@ pub fn run(path: &Path) -> Result<Run> {
         Ok(Content::Run(run)) => Ok(*run),
         Ok(Content::Model(_)) => {
             Err(Failure::about(&name, "this is a model, and a run file is needed")
-                .help(format!("make one with `pislice run {name} -o FILE`")))
+                .help(format!("make one with `pislice run {name} -o FILE`"))
+                .help("to compare two models, use `pislice compare`"))
         }
         Err(Failure::Source(..)) => Err(Failure::about(&name, pi_machine::FileError::NotARun)),
         Err(failure) => Err(failure),

@@ -3,6 +3,7 @@
 mod args;
 mod choosing;
 mod commands;
+mod comparing;
 mod debug;
 mod drawing;
 mod failure;
@@ -27,7 +28,7 @@ use args::{Cli, Command};
 #[derive(Clone, Copy)]
 enum Status {
     Done = 0,
-    /// `find` found a run, or `equiv` a difference.
+    /// `find` found a run, or `compare` or `equiv` a difference.
     Found = 1,
     /// Bad usage or input, or too little memory. clap uses this number too.
     Failed = 2,
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
         Command::Check(args) => commands::check(args),
         Command::Run(args) => commands::run(args),
         Command::Find(args) => finding::find(args),
+        Command::Compare(args) => comparing::compare(args),
         Command::Slice(args) => commands::slice(args),
         Command::Impact(args) => commands::impact(args),
         Command::Shrink(args) => commands::shrink(args),

@@ -1,6 +1,7 @@
 //! The benchmarks behind `cargo xtask bench`. `docs/performance.md` gives their method.
 
 mod commands;
+mod compare;
 mod debugger;
 mod families;
 mod machine;
@@ -38,12 +39,16 @@ fn main() -> Result<()> {
     }
     let pislice = env::var_os("BENCH_PISLICE").context("run this with `cargo xtask bench`")?;
     let scale = Scale { quick: env::var_os("BENCH_QUICK").is_some() };
+    if env::var_os("BENCH_COMPARE").is_some() {
+        return compare::print(pislice.as_ref(), scale);
+    }
 
     // First, while this process is small: a child's peak memory starts from its parent's.
     tables::programs(&commands::measure(pislice.as_ref(), scale)?, scale);
     page::print(pislice.as_ref(), scale)?;
     debugger::print(pislice.as_ref(), scale)?;
     search::print(pislice.as_ref(), scale)?;
+    compare::print(pislice.as_ref(), scale)?;
     let mut stopwatch = Stopwatch::new(scale)?;
     let machine = machine::measure(&mut stopwatch, scale)?;
     let spec = spec::measure(&mut stopwatch, scale)?;

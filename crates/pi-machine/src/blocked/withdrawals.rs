@@ -18,12 +18,13 @@ use crate::exec::code::Op;
 use crate::exec::engine::{Closure, Route};
 use crate::future::act::{Act, Acts};
 use crate::future::{Future, Key};
-use crate::ids::{Name, Site, StepId};
+use crate::ids::{Instance, Name, Site, StepId};
 use crate::objects::is_object;
 use crate::record::log::Entry;
 use crate::record::replay::Replay;
 use crate::record::run::Run;
 use crate::record::sent::Sent;
+use crate::slicing::Criterion;
 use crate::slicing::unfoldings::Unfoldings;
 use crate::view::Offer;
 
@@ -117,12 +118,29 @@ impl<'r> Blocked<'r> {
     }
 }
 
+impl Criterion<'_> {
+    /// Keeps the steps that gave up for good a prefix which does this, with the matches that failed
+    /// in them, and returns them in order.
+    pub(crate) fn keep_given_up(&mut self, name: Name, act: Act) -> Vec<Withdrawal> {
+        let (run, mut wanted) = (self.run, Wanted::default());
+        wanted.add(run, name, act.opposite().into());
+        let found = Withdrawals::new(run, &wanted, &mut self.unfoldings);
+        let does_it =
+            |it: &Withdrawal| Key::at(run.code(), it.given_up, name) == Some(Key { name, act });
+        let given_up = found.by_key.into_values().flatten().filter(does_it).collect_vec();
+        self.demand.steps.extend(given_up.iter().map(|it| it.step));
+        self.demand.instances.extend(found.matches.into_iter().map(Instance::from));
+        given_up
+    }
+}
+
 impl<'r> Withdrawals<'r> {
     /// Finds none if the model is too large to analyse.
     pub(super) fn new(run: &'r Run, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Self {
         let (by_key, matches, openings) = Default::default();
         let mut found = Withdrawals { run, by_key, matches, openings, is_complete: true };
-        found.is_complete = wanted.threads.is_empty() || found.gather(wanted, unfoldings).is_some();
+        let is_empty = wanted.threads.is_empty() && wanted.acts.is_empty();
+        found.is_complete = is_empty || found.gather(wanted, unfoldings).is_some();
         found.by_key.values_mut().for_each(|list| list.sort_by_key(|withdrawal| withdrawal.step));
         found
     }

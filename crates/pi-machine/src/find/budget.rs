@@ -12,21 +12,21 @@ use crate::error::Fault;
 
 /// The work of looking at an ability, of taking a step, of renaming a thread, and of a machine's step.
 pub(super) const ABILITY: usize = 4;
-pub(super) const STEP: usize = 16;
-pub(super) const RENAMING: usize = 24;
+pub(crate) const STEP: usize = 16;
+pub(crate) const RENAMING: usize = 24;
 pub(super) const MACHINE_STEP: usize = 32;
 /// The work between reports.
 const REPORT: u64 = 1 << 17;
 
 /// The most steps that are tried from one state.
-pub(super) const MAX_BRANCHING: usize = 4_000_000;
+pub(crate) const MAX_BRANCHING: usize = 4_000_000;
 /// How many more mobile names a state may hold than twice the most that one step has made. Past that
 /// the space is almost surely infinite, and each further level costs the square of its width.
 pub(super) const MAX_GROWTH: usize = 400;
 
 /// Why some work was left undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     Limit(Limit),
     /// The model is in error.
     Refused(Fault),
@@ -51,7 +51,7 @@ impl From<Fault> for Halt {
     }
 }
 
-pub(super) struct Budget<'a> {
+pub(crate) struct Budget<'a> {
     report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     pub deadline: Option<Instant>,
     next_report: u64,

@@ -25,3 +25,10 @@ mod traverse;
 
 pub use answer::{Counter, Finding, Goal, Limit, Progress, Search};
 pub use query::Query;
+// What a comparison of two models is built on.
+pub(crate) use {
+    budget::{Budget, Halt, MAX_BRANCHING, RENAMING, STEP},
+    policy::{MAX_STATES, PATIENCE},
+    state::{Access, EffectId, FormStep, Interner, Lister, Space, State, Successor},
+    traverse::{Candidates, Crew, Retracer, StateId, Store, growth},
+};

@@ -51,14 +51,14 @@ fn lanes(sign: Sign, can_fail: bool) -> Vec<(Sets, Keeps, u32, u64)> {
     }
 }
 
-const MAX_STATES: usize = 10_000_000;
+pub(crate) const MAX_STATES: usize = 10_000_000;
 /// The first lane has this much work before the second begins, so it alone settles a small model.
 const HEAD_START: u64 = 1 << 15;
 /// The work that goes into finding a nearer run, where none could be known to be the shortest.
 const SECOND_LOOK: u64 = 1 << 20;
 /// The work of a few seconds. After it, a lane whose states plainly never end is stopped, and a run
 /// that may not be the shortest will do.
-const PATIENCE: u64 = 1 << 29;
+pub(crate) const PATIENCE: u64 = 1 << 29;
 /// Random runs begin after so much work. They then get one part in so many of it, and have had at
 /// least that first amount before a search gives up.
 const LAST_RESORT: u64 = PATIENCE / 8;

@@ -47,9 +47,9 @@ pub struct Query {
     pub(super) random_runs: bool,
     /// Any run will do, unless a shortest one is found soon after.
     pub(super) is_hasty: bool,
-    pub(super) max_states: Option<usize>,
-    pub(super) max_memory: usize,
-    max_time: Option<Duration>,
+    pub(crate) max_states: Option<usize>,
+    pub(crate) max_memory: usize,
+    pub(crate) max_time: Option<Duration>,
     threads: usize,
 }
 

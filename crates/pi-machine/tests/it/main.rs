@@ -2,6 +2,7 @@
 
 mod blocked;
 mod causal;
+mod compare;
 mod equivalence;
 mod files;
 mod find;

@@ -45,7 +45,16 @@ impl<'a> Figure<'a> {
     /// The slice for a criterion. Nothing is computed until a format is asked for.
     pub fn new(criterion: &'a Criterion<'a>, dependence: Dependence) -> Self {
         let description = "the criterion".to_owned();
-        Self { subject: Subject { criterion, dependence, name: None, description, instead: None } }
+        Self {
+            subject: Subject {
+                criterion,
+                dependence,
+                name: None,
+                title: None,
+                description,
+                instead: None,
+            },
+        }
     }
 
     /// Names the file that the figure is about.

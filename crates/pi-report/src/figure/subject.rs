@@ -11,6 +11,8 @@ pub(super) struct Subject<'a> {
     pub criterion: &'a Criterion<'a>,
     pub dependence: Dependence,
     pub name: Option<String>,
+    /// Stands in place of the name and the outcome.
+    pub title: Option<String>,
     pub description: String,
     pub instead: Option<&'a Run>,
 }
@@ -23,7 +25,8 @@ impl<'a> Subject<'a> {
     /// `scheduler.pi: stuck after 7 steps.`
     pub fn title(&self, slice: &Slice<'_>) -> String {
         let outcome = printable(&notation::outcome(slice.run()));
-        self.name.iter().map(|name| format!("{name}: ")).chain([outcome]).collect()
+        let named = self.name.iter().map(|name| format!("{name}: ")).chain([outcome]);
+        self.title.clone().unwrap_or_else(|| named.collect())
     }
 
     /// `The causal slice for step 7 keeps 4 of 7 steps.` A pattern, which the description has

@@ -1,5 +1,6 @@
 //! Reports for scripts.
 
+mod comparison;
 mod fault;
 mod object;
 mod records;
@@ -33,6 +34,7 @@ pub(crate) fn write(report: &Contents<'_>, out: &mut dyn Write) -> io::Result<()
             json.field("dropped", before.steps().len().saturating_sub(after.steps().len()))?;
         }
         Subject::Equivalence(runs, answer) => equivalence(&mut json, runs, answer)?,
+        Subject::Comparison(compared) => comparison::fields(&mut json, compared)?,
         Subject::NotFound(limit) => not_found(&mut json, limit)?,
     }
     if let Some(search) = &report.search {

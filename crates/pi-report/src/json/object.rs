@@ -32,23 +32,53 @@ impl Formatter for Harmless {
 pub(super) struct Object<'w> {
     out: BufWriter<&'w mut dyn Write>,
     separator: char,
+    /// Goes before each line, if the object is inside another.
+    indent: &'static str,
+    /// The keys of the fields that are left out.
+    skipped: &'static [&'static str],
 }
+
+/// What writes some fields of an object.
+pub(super) trait Fields<'w>: FnOnce(&mut Object<'w>) -> io::Result<()> {}
+
+impl<'w, F: FnOnce(&mut Object<'w>) -> io::Result<()>> Fields<'w> for F {}
 
 impl<'w> Object<'w> {
     pub fn new(out: &'w mut dyn Write) -> Self {
-        Self { out: BufWriter::with_capacity(BLOCK, out), separator: '{' }
+        Self { out: BufWriter::with_capacity(BLOCK, out), separator: '{', indent: "", skipped: &[] }
     }
 
     fn key(
         &mut self,
         key: &str,
     ) -> io::Result<Serializer<&mut BufWriter<&'w mut dyn Write>, Harmless>> {
-        write!(self.out, "{}\n  \"{key}\": ", std::mem::replace(&mut self.separator, ','))?;
+        let (separator, indent) = (std::mem::replace(&mut self.separator, ','), self.indent);
+        write!(self.out, "{separator}\n{indent}  \"{key}\": ")?;
         Ok(Serializer::with_formatter(&mut self.out, Harmless))
     }
 
     pub fn field(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
+        if self.skipped.contains(&key) {
+            return Ok(());
+        }
         Ok(value.serialize(&mut self.key(key)?)?)
+    }
+
+    /// A field whose value is an object with these fields.
+    pub fn object(&mut self, key: &str, fields: impl Fields<'w>) -> io::Result<()> {
+        self.key(key)?;
+        (self.separator, self.indent) = ('{', "  ");
+        fields(self)?;
+        self.indent = "";
+        self.out.write_all(b"\n  }")
+    }
+
+    /// Writes some fields, but for the single values and lists of steps that have these keys.
+    pub fn without(&mut self, keys: &'static [&str], fields: impl Fields<'w>) -> io::Result<()> {
+        self.skipped = keys;
+        let written = fields(self);
+        self.skipped = &[];
+        written
     }
 
     /// An array that is never held in memory.
@@ -59,6 +89,9 @@ impl<'w> Object<'w> {
     /// An array of step numbers, of which there can be millions. Most are one more than the last,
     /// and then only a digit changes.
     pub fn steps(&mut self, key: &str, steps: impl Iterator<Item = StepId>) -> io::Result<()> {
+        if self.skipped.contains(&key) {
+            return Ok(());
+        }
         self.key(key)?;
         let mut block = Vec::with_capacity(BLOCK + 16);
         block.push(b'[');

@@ -1,6 +1,7 @@
 //! Reports for people. Every list is folded, so a report is a few screens at most.
 
 pub(crate) mod briefing;
+mod comparison;
 mod doom;
 mod equivalence;
 mod impact;
@@ -58,6 +59,7 @@ pub(crate) fn render(report: &Contents<'_>, style: Style) -> String {
             whole(&mut page, after);
         }
         Subject::Equivalence(runs, answer) => equivalence::sections(&mut page, runs, answer),
+        Subject::Comparison(compared) => comparison::sections(&mut page, compared),
         Subject::NotFound(limit) => {
             title(&mut page, search::not_found(limit, report.search.as_ref()));
             report.search.iter().for_each(|search| search::caveats(&mut page, search, limit));
@@ -144,16 +146,21 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
         return page.heading("The slice is empty: there is nothing to explain.");
     }
     let criterion = criterion.map_or(String::new(), |text| format!(" for {}", clip(text, 200)));
+    kept(page, &format!("What the model needs{criterion}"), slice, &blocking, source::WHOLE);
+    threads::way_on(page, &blocking, Some(slice));
+}
+
+/// The parts of the model, and the steps, that a slice keeps.
+fn kept(page: &mut Page, heading: &str, slice: &Slice<'_>, blocking: &Blocking<'_>, whole: usize) {
     let legend = if page.style.colour { "the rest is dimmed" } else { "_ stands for the rest" };
-    page.heading(&format!("What the model needs{criterion} ({legend})"));
-    source::listing(page, slice);
-    let (kept, all) = (slice.step_count(), run.steps().len());
+    page.heading(&format!("{heading} ({legend})"));
+    source::listing(page, slice, whole);
+    let (kept, all) = (slice.step_count(), slice.run().steps().len());
     page.heading(&format!(
         "Kept steps: {} of {} ({} dropped)",
         number(kept),
         number(all),
         number(all - kept)
     ));
-    steps::table(page, &blocking, slice.steps(), kept, Some(slice));
-    threads::way_on(page, &blocking, Some(slice));
+    steps::table(page, blocking, slice.steps(), kept, Some(slice));
 }

@@ -11,7 +11,7 @@ use crate::style::Tone;
 use crate::words::counted;
 
 /// A model with more lines than this is shown without the lines that keep nothing.
-const WHOLE: usize = 30;
+pub(super) const WHOLE: usize = 30;
 /// The most rows of the screen that a listing takes, and that one line takes.
 const ROWS: usize = 60;
 const ROWS_A_LINE: usize = 6;
@@ -96,7 +96,8 @@ fn lines(model: &Model) -> impl Iterator<Item = (usize, &str)> {
         .scan(0, |start, line| Some((std::mem::replace(start, *start + line.len() + 1), line)))
 }
 
-pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
+/// A model of at most `whole` lines is shown with all of them.
+pub(super) fn listing(page: &mut Page, slice: &Slice<'_>, whole: usize) {
     let model = slice.run().model();
     let sliced = slice.text();
     let erased = page.style.colour.then(|| model.erased_spans(|part| slice.keeps(part)));
@@ -106,7 +107,7 @@ pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
     let width = page.style.width - gutter - 3;
     let (mut used, mut skipped, mut unshown, mut cut) = (0, 0, 0, false);
     for (index, ((start, line), holed)) in lines(model).zip(sliced.split('\n')).enumerate() {
-        if count > WHOLE && !keeping[index] {
+        if count > whole && !keeping[index] {
             skipped += 1;
             continue;
         }
@@ -129,8 +130,10 @@ pub(super) fn listing(page: &mut Page, slice: &Slice<'_>) {
         }
     }
     let mut left_out = Vec::new();
-    left_out
-        .extend((skipped > 0).then(|| format!("{} with nothing kept", counted(skipped, "line"))));
+    left_out.extend(
+        (skipped > 0 && whole > 0)
+            .then(|| format!("{} with nothing kept", counted(skipped, "line"))),
+    );
     left_out.extend(
         (unshown > 0).then(|| format!("{} with kept parts", counted(unshown, "more line"))),
     );

@@ -103,7 +103,9 @@ pub fn find(search: &Search, model: &Model) -> Vec<String> {
         (Finding::None, Goal::Blocked) if !search.strict => waiting::servers(model),
         (Finding::None, Goal::Stuck) => waiting::never_stuck(model, search.world),
         (Finding::Found(_) | Finding::None, _) => None,
-        (Finding::Inconclusive(limit), goal) => way_past(*limit, goal).map(hint),
+        (Finding::Inconclusive(limit), goal) => {
+            raising(*limit).or_else(|| way_past(*limit, goal).map(hint))
+        }
     };
     hint.into_iter().collect()
 }
@@ -121,11 +123,19 @@ fn unending(run: &Run, goal: &Goal, channel: &str, is_closed: bool) -> Option<St
     }
 }
 
+/// How to raise a limit that has a flag.
+pub fn raising(limit: Limit) -> Option<String> {
+    let flag = match limit {
+        Limit::States => "--max-states N",
+        Limit::Memory => "--max-memory MIB",
+        Limit::Time => "--max-time SECONDS",
+        _ => return None,
+    };
+    Some(hint(format!("{flag} raises the limit.")))
+}
+
 fn way_past(limit: Limit, goal: &Goal) -> Option<&'static str> {
     Some(match limit {
-        Limit::States => "--max-states N raises the limit.",
-        Limit::Memory => "--max-memory MIB raises the limit.",
-        Limit::Time => "--max-time SECONDS raises the limit.",
         Limit::Growth if *goal == Goal::Stuck => {
             "if those threads are left waiting, --blocked says why. \
              `pislice run` tries one run at a time, however many states there are."

@@ -99,7 +99,8 @@ fn each_gallery_model_shows_the_fault_that_its_row_gives() {
 #[test]
 fn every_command_has_examples_that_work() {
     let desk = Desk::new();
-    for command in "check run find slice impact shrink reorder equiv completions".split(' ') {
+    for command in "check run find compare slice impact shrink reorder equiv completions".split(' ')
+    {
         let help = desk.ok(&format!("{command} --help"));
         let examples: Vec<_> =
             help.lines().filter_map(|line| line.strip_prefix("  pislice ")).collect();
@@ -107,7 +108,8 @@ fn every_command_has_examples_that_work() {
         for example in examples {
             let ran = desk.run(example);
             assert!(
-                example.starts_with(command) && ran.status == i32::from(command == "find"),
+                example.starts_with(command)
+                    && ran.status == i32::from(matches!(command, "find" | "compare")),
                 "{example}: {ran:?}"
             );
         }

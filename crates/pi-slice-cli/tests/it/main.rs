@@ -3,6 +3,7 @@
 mod answers;
 mod blame;
 mod blocked;
+mod comparing;
 mod debug;
 mod docs;
 mod figures;

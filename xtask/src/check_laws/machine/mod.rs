@@ -2,6 +2,7 @@
 
 pub mod agreement;
 mod blocked;
+mod compare;
 mod core;
 mod equivalent;
 mod find;
@@ -81,6 +82,11 @@ pub fn laws() -> Vec<Law> {
             .central("a blocked thread beside others that move"),
         Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering::<Protocol>)
             .central("another order, with a withdrawal"),
+        Law::new("compare", "not stated", 1_500, compare::agrees)
+            .central("the same traces, and not weakly bisimilar")
+            .covering(&compare::VERDICTS),
+        Law::new("compare-equations", "not stated", 500, compare::equations::<Small>)
+            .central("two sides that are searched in full"),
         Law::new("follow", "not stated", 3_000, follow::listed::<Small>)
             .central("a step that needs more than its names")
             .covering(&follow::TYPED),
@@ -107,6 +113,8 @@ pub fn laws_with_values() -> Vec<Law> {
         Law::new("values-equivalent", "Theorem 16", 1_000, equivalent::same_slices::<SmallValues>),
         Law::new("values-shrink", "not stated", 1_000, runs::shrinking::<Values>)
             .central("a run that loses some of its steps"),
+        Law::new("values-compare", "not stated", 300, compare::equations::<SmallValues>)
+            .central("two sides that are searched in full"),
         Law::new("values-print-parse", "not stated", 1_000, runs::printing::<Values>)
             .central("a model with a definition"),
         Law::new("values-save-load", "not stated", 1_000, runs::files::<Values>)

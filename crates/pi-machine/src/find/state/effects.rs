@@ -16,7 +16,7 @@ use crate::ids::{Name, index};
 use crate::machine::{messages, with_numbers};
 
 index! {
-    pub(in crate::find) EffectId;
+    pub(crate) EffectId;
 }
 
 impl EffectId {
@@ -26,13 +26,16 @@ impl EffectId {
 
 /// Its names are those of the state before the step, and those that the step made.
 #[derive(Default)]
-pub(in crate::find) struct Effect {
+pub(crate) struct Effect {
     /// How many more threads there are of each form afterwards, in ascending order of form.
     pub changes: Box<[(Form, i32)]>,
     /// The names that it made, in the order in which a machine makes them.
     pub made: Box<[Name]>,
     /// The private names that it sent to the environment, in ascending order.
     pub leaked: Box<[Name]>,
+    /// If the environment takes part: the channel, and what is passed.
+    pub channel: Option<Name>,
+    pub message: Box<[Name]>,
     /// It is an output on the watched channel.
     pub emits: bool,
     /// It ends the run in a fault.
@@ -113,6 +116,9 @@ impl Space {
             let_out.filter(|&name| naming.is_fresh(name) && !naming.is_known(values, name));
         let mut effect =
             Effect { leaked: leaked.sorted_unstable().collect(), ..self.collect(changes) };
+        if forms.count() == 1 {
+            (effect.channel, effect.message) = (channel, self.engine.message[..].into());
+        }
         effect.emits = sender.is_some() && channel.is_some_and(|name| self.supply.is_watched(name));
         Ok(self.effects.add(step.ports, sent, effect))
     }
@@ -165,7 +171,7 @@ impl Space {
 /// Visits some steps of a state, each with every message that the environment can send in it,
 /// until `visit` gives something.
 #[inline]
-pub(in crate::find) fn each_message<T>(
+pub(crate) fn each_message<T>(
     space: &mut Access,
     state: &State,
     steps: &[FormStep],

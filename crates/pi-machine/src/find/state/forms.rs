@@ -25,19 +25,19 @@ use crate::find::budget::Halt;
 use crate::ids::{Name, UnfoldingId, index};
 
 index! {
-    pub(in crate::find) Form;
+    pub(crate) Form;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::find) struct Shape(u32);
+pub(crate) struct Shape(u32);
 
 /// The node of every note.
 const NOTE: NodeId = NodeId(u32::MAX);
 
 /// How many threads there are of each form, in ascending order of form.
-pub(in crate::find) type State = Vec<(Form, u32)>;
+pub(crate) type State = Vec<(Form, u32)>;
 
-pub(in crate::find) struct Forms {
+pub(crate) struct Forms {
     naming: Naming,
     values: Arc<Values>,
     shapes: Interner<NodeId, Name>,

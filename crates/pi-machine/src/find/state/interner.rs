@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-pub(super) struct Interner<H, T> {
+pub(crate) struct Interner<H, T> {
     /// Each head, and where its list starts and ends.
     heads: Vec<(H, usize, usize)>,
     items: Vec<T>,

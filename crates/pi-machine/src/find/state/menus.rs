@@ -19,7 +19,7 @@ const NONE: u32 = u32::MAX;
 
 /// A possible step, apart from the names that the environment would send in it.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::find) struct FormStep {
+pub(crate) struct FormStep {
     pub forms: Sides<Form>,
     /// The places in [`Menus::ports`] of the sender's and the receiver's port.
     pub(super) ports: (u32, u32),
@@ -39,7 +39,7 @@ struct OnLine {
 }
 
 #[derive(Default)]
-pub(in crate::find) struct Menu {
+pub(crate) struct Menu {
     sends: Vec<OnLine>,
     receives: Vec<OnLine>,
     /// The steps that need no other thread: `tau`, with the environment, or with itself.
@@ -168,7 +168,7 @@ impl Access<'_> {
 
 /// Lists the steps of one state after another, and keeps its buffers.
 #[derive(Default)]
-pub(in crate::find) struct Lister {
+pub(crate) struct Lister {
     pub steps: Vec<FormStep>,
     /// Some thread of the state has more kinds of step than are listed.
     pub truncated: bool,

@@ -28,11 +28,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub(super) use effects::{Effect, EffectId, each_message};
-pub(super) use forms::{Form, Shape, State};
-pub(super) use menus::{FormStep, Lister};
-pub(super) use outlooks::Foresight;
-pub(super) use successor::Successor;
+pub(crate) use effects::{Effect, EffectId, each_message};
+pub(crate) use forms::{Form, Shape, State};
+pub(crate) use interner::Interner;
+pub(crate) use menus::{FormStep, Lister};
+pub(crate) use outlooks::Foresight;
+pub(crate) use successor::Successor;
 
 use super::budget::Halt;
 use crate::error::Fault;
@@ -44,7 +45,7 @@ use crate::record::names::Origin;
 use crate::record::run::{Run, World};
 
 /// All that has been learnt about the forms of one model. It only grows.
-pub(super) struct Space {
+pub(crate) struct Space {
     pub code: Arc<Code>,
     pub world: World,
     pub engine: Engine,
@@ -142,7 +143,7 @@ impl Space {
 }
 
 /// A way to use a space. Many workers can share one while they need only what it knows already.
-pub(super) enum Access<'a> {
+pub(crate) enum Access<'a> {
     Shared(&'a Space),
     Sole(&'a mut Space),
 }

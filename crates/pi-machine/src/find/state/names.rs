@@ -24,7 +24,7 @@ const FLAGS: u32 = 8;
 
 /// Where each kind of plain name starts. A hole and the private globals come before the free names.
 #[derive(Clone, Copy)]
-pub(in crate::find) struct Naming {
+pub(crate) struct Naming {
     free: u32,
     constants: u32,
     mobiles: u32,
@@ -80,7 +80,7 @@ impl Naming {
 }
 
 /// Gives the engine its fresh names.
-pub(in crate::find) struct Supply {
+pub(crate) struct Supply {
     code: Arc<Code>,
     pub naming: Naming,
     pub watch: Watch,

@@ -8,7 +8,7 @@ use crate::future::outlook::{OutlookId, Outlooks, can_block};
 use crate::future::servers::server_inputs;
 
 #[derive(Default)]
-pub(in crate::find) struct Foresight {
+pub(crate) struct Foresight {
     /// Made when it is first needed.
     pub table: Option<Outlooks>,
     /// For each form that was asked about, its outlook if it has one.

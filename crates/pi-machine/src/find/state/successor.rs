@@ -20,7 +20,7 @@ const ROUNDS: usize = 3;
 
 /// Keeps its buffers from one step to the next.
 #[derive(Default)]
-pub(in crate::find) struct Successor {
+pub(crate) struct Successor {
     pub state: State,
     /// The threads whose form the renaming changed: from which, to which.
     pub renamed: Vec<(Form, Form)>,
@@ -33,7 +33,7 @@ pub(in crate::find) struct Successor {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::find) struct Moving {
+pub(crate) struct Moving {
     colour: u64,
     /// With the names that the step let out marked as known, and before that.
     form: Form,
@@ -74,6 +74,16 @@ impl Successor {
         let Some(old) = naming.mobile(name) else { return Some(name) };
         let number = self.numbers.get(old as usize).filter(|&&number| number != UNNUMBERED)?;
         Some(naming.renumbered(name, |_| *number))
+    }
+
+    /// Gives a mobile name a number in the new state, even if no thread holds it.
+    pub fn keep(&mut self, space: &Space, name: Name) {
+        let Some(old) = space.supply.naming.mobile(name).map(|old| old as usize) else { return };
+        self.numbers.resize(self.numbers.len().max(old + 1), UNNUMBERED);
+        if self.numbers[old] == UNNUMBERED {
+            self.numbers[old] =
+                2 * self.numbers.iter().filter(|&&it| it != UNNUMBERED).count() as u32;
+        }
     }
 
     /// One note of a name is enough. None is needed once no thread holds the name's mobile root,

@@ -10,7 +10,7 @@ use super::CHUNKS;
 /// A batch with fewer chunks than this takes less time than waking the threads is worth.
 const FEWEST_CHUNKS: usize = 6;
 
-pub(in crate::find) struct Crew {
+pub(crate) struct Crew {
     threads: usize,
     /// Started by the first batch that is large enough. None if the system refuses.
     pool: OnceCell<Option<ThreadPool>>,

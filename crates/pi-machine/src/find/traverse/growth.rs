@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use pi_syntax::model::{BinderId, NodeId};
 
-use super::{StateId, Traversal};
+use super::{StateId, Store, Traversal};
 use crate::find::answer::Counter;
 use crate::find::state::{Shape, Space};
 use crate::ids::Name;
@@ -24,9 +24,9 @@ const RECORDS: usize = 8;
 struct Headcount(BTreeMap<(NodeId, Shape), u64>);
 
 impl Headcount {
-    fn new(space: &Space, traversal: &Traversal, id: StateId) -> Headcount {
+    fn new(space: &Space, store: &Store, id: StateId) -> Headcount {
         let mut counts = BTreeMap::new();
-        for (form, count) in traversal.store.get(id) {
+        for (form, count) in store.get(id) {
             let Some(node) = space.forms.node(form) else { continue };
             *counts.entry((node, space.forms.shape(form))).or_default() += u64::from(count);
         }
@@ -54,22 +54,27 @@ impl Headcount {
 
 /// The nodes at which threads plainly pile up on the way to the largest state, if any do.
 pub(in crate::find) fn plain(space: &Space, traversal: &Traversal) -> Vec<NodeId> {
-    let (count, (_, largest)) = (|id| Headcount::new(space, traversal, id), traversal.largest);
+    on_the_way(space, &traversal.store, traversal.largest.1)
+}
+
+/// Likewise, on the way to this state.
+pub(crate) fn on_the_way(space: &Space, store: &Store, largest: StateId) -> Vec<NodeId> {
+    let count = |id| Headcount::new(space, store, id);
     let last = count(largest);
-    let earlier = traversal.store.lineage(largest).take(LOOK_BACK).map(count);
+    let earlier = store.lineage(largest).take(LOOK_BACK).map(count);
     let mut piles = earlier.filter(|old| last.covers(old)).map(|old| last.piles_since(&old));
     piles.find(|piles| !piles.is_empty()).unwrap_or_default()
 }
 
 /// The nodes at which the largest state has gained most threads.
 pub(in crate::find) fn greatest(space: &Space, traversal: &Traversal) -> Vec<NodeId> {
-    let count = |id| Headcount::new(space, traversal, id);
+    let count = |id| Headcount::new(space, &traversal.store, id);
     count(traversal.largest.1).piles_since(&count(StateId::FIRST))
 }
 
 /// The variables that were still growing in the later half of the search, and have grown at least
 /// half as often as any. A bound may lie further on, so this never stops a search.
-pub(in crate::find) fn counters(space: &Space) -> Vec<Counter> {
+pub(crate) fn counters(space: &Space) -> Vec<Counter> {
     let (code, half) = (&space.code, space.forms.shapes().count() / 2);
     let mut variables = BTreeMap::new();
     // For each variable, and object if it is in one: its furthest number, how often that grew, and when last.

@@ -16,7 +16,7 @@
 mod crew;
 mod expand;
 mod graph;
-pub(super) mod growth;
+pub(crate) mod growth;
 mod outputs;
 pub(super) mod random;
 mod store;
@@ -25,10 +25,11 @@ mod trail;
 
 use std::collections::VecDeque;
 
-pub(super) use crew::Crew;
+pub(crate) use crew::Crew;
 pub(super) use expand::Worker;
-pub(super) use store::{StateId, Store};
+pub(crate) use store::{Candidates, StateId, Store};
 pub(super) use terminal::Region;
+pub(crate) use trail::Retracer;
 pub(super) use trail::{End, Trail};
 
 use super::answer::Limit;

@@ -22,7 +22,7 @@ const SHARDS: usize = 32;
 const PENDING: u32 = 1 << 31;
 
 index! {
-    pub(in crate::find) StateId;
+    pub(crate) StateId;
 }
 
 impl StateId {
@@ -73,7 +73,7 @@ impl Packed {
 
 /// The successors that one chunk has found.
 #[derive(Default)]
-pub(super) struct Candidates {
+pub(crate) struct Candidates {
     packed: Packed,
     /// The shard of each, and for each shard the hashes and places of its own.
     shards: Vec<u8>,
@@ -163,14 +163,14 @@ impl Shard {
     }
 }
 
-pub(in crate::find) struct Store {
+pub(crate) struct Store {
     max_states: usize,
     packed: Packed,
     shards: Vec<Shard>,
 }
 
 impl Store {
-    pub(super) fn starting(first: &State, max_states: usize) -> Store {
+    pub(crate) fn starting(first: &State, max_states: usize) -> Store {
         let mut shards: Vec<_> =
             (0..SHARDS).map(|number| Shard { number, ..Shard::default() }).collect();
         let mut only = Candidates::default();
@@ -215,7 +215,7 @@ impl Store {
 
     /// Adds the candidates that are new, and appends the number of every candidate to `ids`. After
     /// an error, states can still be read, but none can be added.
-    pub(super) fn insert(
+    pub(crate) fn insert(
         &mut self,
         batch: &[&Candidates],
         crew: &Crew,

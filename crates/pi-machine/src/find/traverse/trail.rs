@@ -30,8 +30,8 @@ pub(in crate::find) enum End {
 }
 
 /// A machine that keeps pace with a trail.
-struct Retracer {
-    machine: Machine,
+pub(crate) struct Retracer {
+    pub machine: Machine,
     /// From the fresh names of the current state to the machine's.
     names: FxHashMap<Name, Name>,
 }
@@ -52,13 +52,7 @@ impl Trail {
     /// The run along it. Before its end, that takes no step that the target looks for.
     pub fn retrace(&self, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
         let Kit { space, worker, .. } = kit;
-        let (code, watch) = (Arc::clone(&space.code), space.supply.watch.clone());
-        let machine = Machine::start(engine(space), code, space.world, watch, 0)?;
-        let mut retracer = Retracer { machine, names: FxHashMap::default() };
-        let space = &mut Access::Sole(space);
-        let started = worker.successor.make(space, &State::new(), EffectId::START);
-        started.map_err(|_| Error::NoSuchMove)?;
-        retracer.rename(space, &worker.successor, EffectId::START);
+        let retracer = Retracer::new(space, &mut worker.successor)?;
         self.take(retracer, kit, target)
     }
 
@@ -117,6 +111,47 @@ fn engine(space: &Space) -> Engine {
 }
 
 impl Retracer {
+    /// A machine in the first state.
+    pub fn new(space: &mut Space, successor: &mut Successor) -> Result<Retracer, Error> {
+        let (code, watch) = (Arc::clone(&space.code), space.supply.watch.clone());
+        let machine = Machine::start(engine(space), code, space.world, watch, 0)?;
+        let mut retracer = Retracer { machine, names: FxHashMap::default() };
+        let space = &mut Access::Sole(space);
+        let started = successor.make(space, &State::new(), EffectId::START);
+        started.map_err(|_| Error::NoSuchMove)?;
+        retracer.rename(space, successor, EffectId::START, &[]);
+        Ok(retracer)
+    }
+
+    /// Takes a step whose successor has just been made. Where the step has a new name from the
+    /// environment, `resent` can give an old one of the run that no thread holds.
+    pub fn advance(
+        &mut self,
+        space: &Space,
+        successor: &Successor,
+        (step, mut sent, effect): (FormStep, Vec<ToSend>, EffectId),
+        resent: &[Option<Name>],
+    ) -> Result<(), Error> {
+        let (mut unmade, mut fresh) = (Vec::new(), Vec::new());
+        for (place, choice) in sent.iter_mut().enumerate() {
+            let ToSend::Fresh(nth) = *choice else { continue };
+            if let Some(&Some(real)) = resent.get(place) {
+                let name = space.effect(effect).message[place];
+                self.names.insert(name, real);
+                unmade.push(name);
+                *choice = ToSend::Known(name);
+            } else {
+                fresh.push(nth);
+                *choice = ToSend::Fresh(
+                    fresh.iter().unique().take_while(|&&it| it != nth).count() as u32
+                );
+            }
+        }
+        self.take(space, step, sent)?;
+        self.rename(space, successor, effect, &unmade);
+        Ok(())
+    }
+
     fn value(&self, space: &Space, value: Name) -> Name {
         space.code.values.renamed(value, &mut |name| *self.names.get(&name).unwrap_or(&name))
     }
@@ -152,10 +187,7 @@ impl Retracer {
             });
             tried.ok().flatten()
         });
-        let (step, sent, effect) = found.ok_or(Error::NoSuchMove)?;
-        self.take(space, step, sent)?;
-        self.rename(space, successor, effect);
-        Ok(())
+        self.advance(space, successor, found.ok_or(Error::NoSuchMove)?, &[])
     }
 
     fn take(&mut self, space: &Space, step: FormStep, mut sent: Vec<ToSend>) -> Result<(), Error> {
@@ -181,10 +213,10 @@ impl Retracer {
     }
 
     /// Pairs the names that both sides have just made, and goes over to those of the next state.
-    fn rename(&mut self, space: &Space, successor: &Successor, effect: EffectId) {
-        let made = &space.effect(effect).made;
+    fn rename(&mut self, space: &Space, successor: &Successor, effect: EffectId, unmade: &[Name]) {
+        let made = space.effect(effect).made.iter().filter(|it| !unmade.contains(it)).collect_vec();
         let first = (self.machine.run.log.names.len() - made.len()) as u32;
-        let all = self.names.drain().chain(made.iter().copied().zip((first..).map(Name)));
+        let all = self.names.drain().chain(made.into_iter().copied().zip((first..).map(Name)));
         let renamed = |(name, real)| Some((successor.rename(space, effect, name)?, real));
         self.names = all.filter_map(renamed).collect();
     }

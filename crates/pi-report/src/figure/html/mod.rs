@@ -2,6 +2,7 @@
 
 mod blocked;
 mod data;
+mod pair;
 mod source;
 
 use askama::Template;
@@ -60,6 +61,10 @@ struct Page<'a> {
 }
 
 pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
+    render_within(figure, MAX_BYTES)
+}
+
+fn render_within(figure: &Subject<'_>, max_bytes: usize) -> Result<String, FigureError> {
     let slices = [Dependence::Causal, Dependence::Data].map(|it| figure.criterion.slice(it));
     let slice = &slices[usize::from(figure.dependence == Dependence::Data)];
     let title = figure.title(slice);
@@ -76,7 +81,7 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
         let notes = notes.concat();
         let style = include_str!("page.css");
         html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();
-        if html.len() <= MAX_BYTES {
+        if html.len() <= max_bytes {
             break;
         }
     }

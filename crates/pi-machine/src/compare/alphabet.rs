@@ -1,0 +1,105 @@
+//! What the environment sends. It must be the same for both sides, so it is read off both models.
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use itertools::Itertools;
+use pi_syntax::model::{Node, NodeId, Referent, Term, Use};
+use rustc_hash::FxHashMap;
+
+use super::action::{Lexicon, Word};
+use crate::components::called;
+use crate::exec::code::Code;
+
+/// What is asked of one value of a message.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Demand {
+    /// Some input that may get it uses it, or has a range for it. Otherwise any value is as good as
+    /// another, and one is sent.
+    pub is_heeded: bool,
+    /// The ranges that those inputs declare. An input with no range gets their numbers too.
+    pub ranges: Vec<RangeInclusive<i64>>,
+}
+
+/// An input that heeds some value.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Reader {
+    /// None unless it is written as a free name.
+    channel: Option<Word>,
+    demands: Vec<Demand>,
+}
+
+pub(super) struct Alphabet {
+    /// The free names of each side, in ascending order. A definition that is never called has none.
+    pub free: [Vec<Word>; 2],
+    /// Some input with no range uses a value, so it matters which names the environment has seen.
+    pub takes_names: bool,
+    readers: Vec<Reader>,
+    demands: FxHashMap<(Option<Word>, usize), Rc<[Demand]>>,
+}
+
+impl Alphabet {
+    pub fn new(codes: [&Code; 2], lexicon: &mut Lexicon) -> Alphabet {
+        let mut readers = Vec::new();
+        let free = codes.map(|code| {
+            let called = called(&code.model);
+            let runs = |node: Node| node.definition().is_none_or(|it| called[it.id().index()]);
+            let nodes = code.model.nodes().filter(|&node| runs(node));
+            readers.extend(nodes.filter_map(|node| Reader::at(code, node.id(), lexicon)));
+            let uses = code.model.uses().filter(|name| runs(name.node()));
+            let referents = uses.flat_map(Use::referents).unique();
+            referents.filter_map(|it| free_name(code, it, lexicon)).sorted_unstable().collect()
+        });
+        let readers = readers.into_iter().unique().collect_vec();
+        let mut demands = readers.iter().flat_map(|reader| &reader.demands);
+        let takes_names = demands.any(|demand| demand.is_heeded && demand.ranges.is_empty());
+        Alphabet { free, takes_names, readers, demands: FxHashMap::default() }
+    }
+
+    /// The free names of either side.
+    pub fn words(&self) -> impl Iterator<Item = Word> {
+        self.free[0].iter().merge(&self.free[1]).dedup().copied()
+    }
+
+    /// For each value of a message on a free name, or else on any other name.
+    pub fn demands(&mut self, channel: Option<Word>, arity: usize) -> Rc<[Demand]> {
+        let gather = || {
+            let may_get = |reader: &&Reader| {
+                reader.demands.len() == arity
+                    && (reader.channel.is_none() || reader.channel == channel)
+            };
+            let mut demands = vec![Demand::default(); arity];
+            for reader in self.readers.iter().filter(may_get) {
+                for (all, one) in demands.iter_mut().zip(&reader.demands) {
+                    all.is_heeded |= one.is_heeded;
+                    all.ranges.extend(one.ranges.iter().cloned());
+                }
+            }
+            demands.into()
+        };
+        Rc::clone(self.demands.entry((channel, arity)).or_insert_with(gather))
+    }
+}
+
+impl Reader {
+    fn at(code: &Code, node: NodeId, lexicon: &mut Lexicon) -> Option<Reader> {
+        let Term::Input(channel, ..) = code.node(node).term() else { return None };
+        let demand = |(is_live, range): (bool, Option<_>)| Demand {
+            is_heeded: is_live || range.is_some(),
+            ranges: Vec::from_iter(range),
+        };
+        let demands = code.live_binders(node).zip(code.ranges(node)).map(demand).collect_vec();
+        demands.iter().any(|demand| demand.is_heeded).then(|| {
+            let plain = channel.expression().is_none().then(|| channel.referent());
+            Reader { channel: plain.and_then(|it| free_name(code, it, lexicon)), demands }
+        })
+    }
+}
+
+fn free_name(code: &Code, referent: Referent, lexicon: &mut Lexicon) -> Option<Word> {
+    match referent {
+        Referent::Global(id) if !code.model.is_private(id) => code.model.global(id),
+        Referent::Global(_) | Referent::Bound(_) | Referent::Hole => None,
+    }
+    .map(|spelling| lexicon.word(spelling))
+}
