@@ -31,8 +31,9 @@ pub use compare::{Comparison, Difference, Likeness, LoneName, Relation, Side, Si
 pub use error::{Error, FileError, FollowError, MAX_ROUNDS, MAX_THREADS};
 pub use fault::{Fault, FaultValue};
 pub use find::{Counter, Finding, Goal, Limit, Progress, Query, Search};
-pub use future::flow::{has_free_channel, two_way_channels};
+pub use future::flow::two_way_channels;
 pub use future::servers::servers;
+pub use future::sorts::has_free_channel;
 pub use graph::{Edges, Graph, Vertex};
 pub use ids::{Name, StepId};
 pub use lifelines::{Lifeline, Lifelines};

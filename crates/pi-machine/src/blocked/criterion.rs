@@ -85,7 +85,10 @@ impl Blocked<'_> {
             };
             for (name, acts) in wants {
                 if support.add(run, name, acts) {
-                    let answers = acts.iter().flat_map(|act| Key { name, act }.answers()).unique();
+                    let answers = acts
+                        .iter()
+                        .flat_map(|act| Key { name, act }.answers(&run.code().values))
+                        .unique();
                     work.extend(answers.flat_map(|key| self.holders(key)).map(|by| by.place));
                 }
             }

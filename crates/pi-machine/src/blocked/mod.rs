@@ -150,7 +150,7 @@ impl<'r> Blocked<'r> {
         let Run { log, world, engine, threads, .. } = self.run;
         let build = || {
             Blocked::can_analyse(self.run).then_some(())?;
-            let mut table = Outlooks::new(&log.code, *world).ok()?;
+            let mut table = Outlooks::new(&log.code, *world);
             for &thread in threads {
                 table.add(engine, thread, |name| world.shares(&log.names, name)).ok()?;
             }

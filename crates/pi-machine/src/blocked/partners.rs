@@ -118,8 +118,8 @@ impl<'r> Blocked<'r> {
     }
 
     pub(super) fn answerers(&self, key: Key) -> impl Iterator<Item = Answerer> {
-        let [partners, leaks] = key.answers().map(|answer| self.holders(answer));
-        partners.merge_by(leaks, |one, other| one.place <= other.place)
+        let answers = key.answers(&self.run.code().values).map(|answer| self.holders(answer));
+        answers.kmerge_by(|one, other| (one.place, one.ability) < (other.place, other.ability))
     }
 
     pub(super) fn partner(&self, Answerer { place, ability }: Answerer) -> Option<Partner<'r>> {

@@ -17,6 +17,7 @@ use super::partners::key_of;
 use crate::exec::code::Op;
 use crate::exec::engine::{Closure, Route};
 use crate::future::act::{Act, Acts};
+use crate::future::pattern::{Bearing, bearing_on};
 use crate::future::{Future, Key};
 use crate::ids::{Instance, Name, Site, StepId};
 use crate::objects::is_object;
@@ -75,25 +76,42 @@ impl Withdrawals<'_> {
 }
 
 /// The acts whose answers matter.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Wanted {
-    /// A replay in another order numbers names differently, so they are looked up by description.
-    acts: FxHashMap<Sent, (Name, Acts)>,
+    acts: FxHashMap<Name, Acts>,
+    /// For each name or pattern, the wanted names that it bears on. A replay in another order numbers
+    /// names differently, so they are looked up by description.
+    bearings: FxHashMap<Sent, Vec<(Name, Bearing)>>,
     /// The final threads that want them.
     pub threads: FxHashSet<Site>,
+}
+
+impl PartialEq for Wanted {
+    fn eq(&self, other: &Wanted) -> bool {
+        self.acts == other.acts && self.threads == other.threads
+    }
 }
 
 impl Wanted {
     /// Returns whether any of them is new.
     pub fn add(&mut self, run: &Run, name: Name, acts: Acts) -> bool {
-        self.acts.entry(run.log.describe(name)).or_insert((name, Acts::default())).1.add(acts)
+        let first_wanted = || {
+            for (other, bearing) in bearing_on(&run.code().values, name) {
+                self.bearings.entry(run.log.describe(other)).or_default().push((name, bearing));
+            }
+            Acts::default()
+        };
+        self.acts.entry(name).or_insert_with(first_wanted).add(acts)
     }
 
     /// The wanted keys that an act on a name answers.
-    pub fn answered(&self, name: Sent, act: Act) -> impl Iterator<Item = Key> + use<> {
-        let (name, acts) = self.acts.get(&name).copied().unwrap_or((Name::ERASED, Acts::default()));
-        let answered = if act == Act::LEAK { acts } else { act.opposite().into() };
-        answered.iter().filter(move |&act| acts.contains(act)).map(move |act| Key { name, act })
+    pub fn answered(&self, name: Sent, act: Act) -> impl Iterator<Item = Key> {
+        let bearings = self.bearings.get(&name).into_iter().flatten();
+        bearings.filter(move |(_, bearing)| bearing.has(act)).flat_map(move |&(name, _)| {
+            let acts = self.acts[&name];
+            let answered = if act == Act::LEAK { acts } else { act.opposite().into() };
+            answered.iter().filter(move |&act| acts.contains(act)).map(move |act| Key { name, act })
+        })
     }
 }
 
@@ -148,7 +166,7 @@ impl<'r> Withdrawals<'r> {
     fn gather(&mut self, wanted: &Wanted, unfoldings: &mut Unfoldings) -> Option<()> {
         let (run, code) = (self.run, self.run.code());
         Blocked::can_analyse(run).then_some(())?;
-        let future = Future::new(&run.log.code, run.world).ok()?;
+        let future = Future::new(&run.log.code, run.world);
         let steps: Box<dyn Iterator<Item = Entry>> = match future.permanence.has_compound() {
             true => Box::new(source_order(run).into_iter().map(|step| run.log.entry(step))),
             false => Box::new(run.log.entries()),

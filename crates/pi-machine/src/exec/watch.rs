@@ -34,6 +34,14 @@ impl Watch {
         if binders.is_empty() { Err(unknown()) } else { Ok(Watch::Restricted(binders, path)) }
     }
 
+    /// What leads from a watched root to the watched name.
+    pub fn path(&self) -> Path {
+        match self {
+            Watch::Nothing => Path::EMPTY,
+            Watch::Global(_, path) | Watch::Restricted(_, path) => *path,
+        }
+    }
+
     /// Whether a free name is the watched root.
     pub fn is_global(&self, root: Name) -> bool {
         matches!(self, Watch::Global(watched, _) if *watched == root)

@@ -86,7 +86,7 @@ impl Movers {
         if is_possible(ability.key) {
             return;
         }
-        let is_shut = |&&guard: &&KeyId| !table.key(guard).answers.into_iter().any(is_possible);
+        let is_shut = |&&guard: &&KeyId| !table.answers(guard).iter().copied().any(is_possible);
         if let Some(&guard) =
             ability.guards.iter().find(is_shut).filter(|_| guards == Guards::Heeded)
         {
@@ -100,7 +100,7 @@ impl Movers {
 
     /// Has something wait until a key can be answered.
     fn sleep(&mut self, table: &Outlooks, key: KeyId, sleeper: Sleeper) {
-        for answer in table.key(key).answers {
+        for &answer in table.answers(key) {
             let earlier = self.keys[answer.index()].sleeper.replace(self.sleepers.len() as u32);
             self.sleepers.push((sleeper, earlier));
             self.touched.push(answer);

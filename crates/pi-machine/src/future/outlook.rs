@@ -9,13 +9,15 @@ use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::act::Act;
+use super::pattern::may_begin_with;
 use super::servers::server_inputs;
-use super::summary::MAX_GUARDS;
-use super::{ANY, Future, Key, TooLarge};
+use super::walk::MAX_GUARDS;
+use super::{ANY, Future, Key, Prospect, TooLarge};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::inner::meetings;
 use crate::exec::ports::Direction;
+use crate::exec::values::Path;
 use crate::ids::{Name, index};
 use crate::record::run::World;
 
@@ -28,13 +30,11 @@ index! {
     pub(crate) AbilityId;
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct KeyData {
     pub key: Key,
-    /// The environment knows the name.
-    pub public: bool,
-    /// As [`Key::answers`], the partner's act first.
-    pub answers: [KeyId; 2],
+    /// Where [`Outlooks::answers`] are listed, once it is an offer or a guard.
+    answers: Range<u32>,
 }
 
 /// An offer or a prospect.
@@ -82,6 +82,10 @@ pub(crate) struct Outlooks {
     abilities: Vec<Ability>,
     keys: Vec<KeyData>,
     numbers: FxHashMap<Key, KeyId>,
+    /// For each root, the keys that send on a name or pattern that is derived from it.
+    derived_sends: FxHashMap<Name, Vec<KeyId>>,
+    /// Lists of keys, one after another.
+    lists: Vec<KeyId>,
 }
 
 /// Whether a thread waits at a prefix, and offers none that is marked idle or is a server's.
@@ -91,21 +95,24 @@ pub(crate) fn can_block(engine: &Engine, servers: &FixedBitSet, thread: Closure)
 }
 
 impl Outlooks {
-    pub fn new(code: &Arc<Code>, world: World) -> Result<Outlooks, TooLarge> {
-        Ok(Outlooks {
-            future: Future::new(code, world)?,
+    pub fn new(code: &Arc<Code>, world: World) -> Outlooks {
+        Outlooks {
+            future: Future::new(code, world),
             servers: server_inputs(code),
             outlooks: Vec::new(),
             abilities: Vec::new(),
             keys: Vec::new(),
             numbers: FxHashMap::default(),
-        })
+            derived_sends: FxHashMap::default(),
+            lists: Vec::new(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.outlooks[..])
             + size_of_val(&self.abilities[..])
             + 2 * size_of_val(&self.keys[..])
+            + size_of_val(&self.lists[..])
     }
 
     #[inline]
@@ -123,6 +130,14 @@ impl Outlooks {
         &self.keys[id.index()]
     }
 
+    /// The keys that can answer an offer or a guard. They are as [`Key::answers`] on a private name.
+    /// A public one needs no leak, and may be the one that a thread has from the environment.
+    #[inline]
+    pub fn answers(&self, id: KeyId) -> &[KeyId] {
+        let Range { start, end } = self.key(id).answers;
+        &self.lists[start as usize..end as usize]
+    }
+
     pub fn key_count(&self) -> usize {
         self.keys.len()
     }
@@ -131,6 +146,19 @@ impl Outlooks {
     #[inline]
     pub fn find(&self, key: Key) -> Option<KeyId> {
         self.numbers.get(&key).copied()
+    }
+
+    /// The keys that may send on the name that a path leads to, or on one derived from that. Such a
+    /// name may also reach a thread over a public channel, where it counts as one from the environment.
+    pub fn sends(&self, root: Name, path: Path) -> impl Iterator<Item = KeyId> {
+        let values = &self.future.code.values;
+        let plain = (path == Path::EMPTY).then_some(root).into_iter().chain([ANY]);
+        let plain =
+            plain.flat_map(|name| Act::all(Direction::Send).map(move |act| Key { name, act }));
+        let derived = self.derived_sends.get(&root).into_iter().flatten().copied();
+        let is_under =
+            move |&id: &KeyId| may_begin_with(values, values.split(self.key(id).key.name).1, path);
+        plain.filter_map(|key| self.find(key)).chain(derived.filter(is_under))
     }
 
     /// Adds a thread. They are numbered from 0, and a name is public in all of them or in none.
@@ -151,18 +179,25 @@ impl Outlooks {
             let Some(key) = Key::offered(engine, thread, port) else { continue };
             if is_public(key.name) {
                 moves_alone = true;
-                listens |= code.live_binders(port.prefix).any(|live| live);
+                let mut binders = code.live_binders(port.prefix).zip(code.ranges(port.prefix));
+                listens |= binders.any(|(is_live, range)| is_live && range.is_none());
             }
-            self.push(key, &[], port.prefix, &is_public);
+            let key = self.answerable(key, is_public(key.name));
+            self.abilities.push(Ability { key, prefix: port.prefix, guards: ArrayVec::new() });
         }
         let first_prospect = self.abilities.len() as u32;
         let mut prospects = Vec::new();
         self.future.prospects(engine, thread, |prospect| prospects.push(prospect))?;
-        for prospect in prospects {
-            let (key, guards) = (prospect.key, &prospect.guards);
-            self.push(key, guards, prospect.prefix, &is_public);
-            if key.act == Act::LEAK && key.name != ANY && !is_public(key.name) {
-                self.push(Key { name: ANY, ..key }, guards, prospect.prefix, &is_public);
+        for Prospect { key, guards, prefix } in prospects {
+            let private = guards.into_iter().filter(|guard| !is_public(guard.name));
+            let guards: ArrayVec<_, _> =
+                private.map(|guard| self.answerable(guard, false)).collect();
+            // The environment sends only the derived names that it has seen, even of a free name.
+            let is_news = |name| !is_public(name) || code.values.root(name) != name;
+            let widens = key.act == Act::LEAK && key.name != ANY && is_news(key.name);
+            for key in std::iter::once(key).chain(widens.then_some(Key { name: ANY, ..key })) {
+                let key = self.number(key);
+                self.abilities.push(Ability { key, prefix, guards: guards.clone() });
             }
         }
         if self.abilities.len() > MAX_ABILITIES {
@@ -179,27 +214,31 @@ impl Outlooks {
         Ok(OutlookId(self.outlooks.len() as u32 - 1))
     }
 
-    fn push(
-        &mut self,
-        key: Key,
-        guards: &[Key],
-        prefix: NodeId,
-        is_public: &impl Fn(Name) -> bool,
-    ) {
-        let private = guards.iter().filter(|guard| !is_public(guard.name));
-        let guards = private.map(|&guard| self.number(guard, false)).collect();
-        let key = self.number(key, is_public(key.name));
-        self.abilities.push(Ability { key, prefix, guards });
+    fn number(&mut self, key: Key) -> KeyId {
+        *self.numbers.entry(key).or_insert_with(|| {
+            let (id, root) =
+                (KeyId(self.keys.len() as u32), self.future.code.values.root(key.name));
+            self.keys.push(KeyData { key, answers: 0..0 });
+            if root != key.name && key.act != Act::LEAK && key.act.direction() == Direction::Send {
+                self.derived_sends.entry(root).or_default().push(id);
+            }
+            id
+        })
     }
 
-    fn number(&mut self, key: Key, public: bool) -> KeyId {
-        if let Some(id) = self.find(key) {
-            return id;
+    /// The number of a key, with its answers listed.
+    fn answerable(&mut self, key: Key, is_public: bool) -> KeyId {
+        let id = self.number(key);
+        if self.key(id).answers.is_empty() {
+            let received = is_public.then(|| Key { name: ANY, act: key.act.opposite() });
+            let answers = key.answers(&self.future.code.values).chain(received);
+            let start = self.lists.len() as u32;
+            for answer in answers.filter(|answer| !is_public || answer.act != Act::LEAK) {
+                let answer = self.number(answer);
+                self.lists.push(answer);
+            }
+            self.keys[id.index()].answers = start..self.lists.len() as u32;
         }
-        let id = KeyId(self.keys.len() as u32);
-        self.numbers.insert(key, id);
-        self.keys.push(KeyData { key, public, answers: [id; 2] });
-        self.keys[id.index()].answers = key.answers().map(|answer| self.number(answer, public));
         id
     }
 }

@@ -1,250 +1,236 @@
-//! The prospects of a piece of code, on the variables and free names that it takes from outside.
+//! The prospects of a piece of code in a context, on the variables and free names that it takes
+//! from outside.
 //!
-//! Each definition has a summary, and these are brought to a fixed point first. Any other piece is
-//! walked when it is first asked for.
+//! A summary is made when it is first asked for. The piece is walked once, and so is each
+//! definition that it can come to, in each new context that it is called in. Those summaries are
+//! then brought to a fixed point together.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, btree_map};
 use std::sync::Arc;
 
-use arrayvec::ArrayVec;
-use pi_syntax::model::{BinderId, NodeId, Referent, Term, UseId};
+use fixedbitset::FixedBitSet;
+use pi_syntax::model::{BinderId, NodeId, Term};
 use rustc_hash::FxHashMap;
 
-use super::act::Act;
 use super::flow::Flow;
-use super::permanence::is_own_call;
-use crate::components::{callees, components};
-use crate::exec::code::{Code, Op};
-use crate::exec::ports::Direction;
-use crate::ids::{Name, nth};
+use super::value::{Context, Scope, Value, decisive, is_constant};
+use super::walk::{Approach, Deed, Finding, Piece, Subject, deed, guard, walk};
+use crate::components::components;
+use crate::exec::code::Code;
+use crate::ids::Name;
 use crate::record::run::World;
 
-/// How many of its guards a prospect keeps, the first ones. Fewer are safe, and only less precise.
-pub(super) const MAX_GUARDS: usize = 4;
-
-/// The nodes and prospects that all walks may take, besides [`WORK_A_NODE`] for each node.
+/// The nodes and prospects that all walks may take, besides [`WORK_A_NODE`] for each node. After a
+/// quarter of that, no new context knows a value.
 const SPARE_WORK: usize = 8_000_000;
 const WORK_A_NODE: usize = 32;
+
+/// In how many new contexts one call is followed for one question. Then what it computes is taken
+/// as unknown, so a counter without bound is soon let go, and the other arguments stay known.
+const MAX_ROUNDS: usize = 32;
 
 /// The analysis gave up, so any thread may do anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TooLarge;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Subject {
-    Any,
-    Free(Name),
-    Bound(BinderId),
-}
-
-type GuardList = ArrayVec<(Subject, Act), MAX_GUARDS>;
-
-/// What all the ways to an act have in common, and where one of them ends.
-#[derive(Clone, Debug)]
-pub(super) struct Approach {
-    pub guards: GuardList,
-    pub prefix: NodeId,
-}
-
-pub(super) type Summary = BTreeMap<(Subject, Act), Approach>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Piece {
-    Whole(NodeId),
-    /// A prefix without its own act. If its thread `returns`, the calls that bring it back are left
-    /// out as well, since they offer only what it offers now.
-    After {
-        prefix: NodeId,
-        returns: bool,
-    },
-}
+pub(super) type Summary = BTreeMap<Deed, Approach>;
 
 #[derive(Debug)]
 pub(super) struct Summaries {
     code: Arc<Code>,
     flow: Flow,
-    definitions: Vec<Summary>,
-    parts: FxHashMap<Piece, Summary>,
-    work_left: usize,
+    decisive: FixedBitSet,
+    /// For each root of a piece, the decisive variables that it takes from outside.
+    inputs: FxHashMap<NodeId, Vec<BinderId>>,
+    numbers: FxHashMap<(Piece, Context), usize>,
+    summaries: Vec<Summary>,
+    work: usize,
+    max_work: usize,
+}
+
+/// A summary that is being made.
+struct Draft {
+    piece: Piece,
+    context: Context,
+    findings: Vec<Finding>,
+    /// The number of the summary for each call among the findings.
+    callees: Vec<usize>,
 }
 
 impl Summaries {
-    pub fn new(code: &Arc<Code>, world: World) -> Result<Summaries, TooLarge> {
-        let mut summaries = Summaries {
+    pub fn new(code: &Arc<Code>, world: World) -> Summaries {
+        Summaries {
             code: Arc::clone(code),
-            flow: Flow::new(&code.model, world),
-            definitions: vec![Summary::new(); code.main.index()],
-            parts: FxHashMap::default(),
-            work_left: SPARE_WORK + WORK_A_NODE * code.model.nodes().len(),
+            flow: Flow::new(&code.model, &code.values, world, code.model.nodes()),
+            decisive: decisive(code),
+            inputs: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            summaries: Vec::new(),
+            work: 0,
+            max_work: SPARE_WORK + WORK_A_NODE * code.model.nodes().len(),
+        }
+    }
+
+    /// The summary of a piece, given the values of its variables.
+    pub fn of(
+        &mut self,
+        piece: Piece,
+        held: impl FnMut(BinderId) -> Option<Name>,
+    ) -> Result<&Summary, TooLarge> {
+        // Giving up leaves summaries unfinished, so it is for good.
+        self.spend(0)?;
+        let (context, mut drafts) = (self.context(piece.root(), held), Vec::new());
+        let number = self.number(piece, context, &mut drafts);
+        if !drafts.is_empty() {
+            self.explore(&mut drafts)?;
+            self.solve(&drafts)?;
+        }
+        Ok(&self.summaries[number])
+    }
+
+    fn spend(&mut self, work: usize) -> Result<(), TooLarge> {
+        self.work += work;
+        if self.work > self.max_work { Err(TooLarge) } else { Ok(()) }
+    }
+
+    fn context(&mut self, root: NodeId, mut held: impl FnMut(BinderId) -> Option<Name>) -> Context {
+        let Summaries { code, decisive, inputs, .. } = self;
+        if !code.model.has_values() {
+            return Context::new();
+        }
+        let inputs = inputs.entry(root).or_insert_with(|| {
+            let free = code.liveness().free(code, root).into_iter();
+            free.filter(|binder| decisive[binder.index()]).collect()
+        });
+        let known = inputs.iter().filter_map(|&binder| Some((binder, held(binder)?)));
+        known.filter(|&(_, name)| is_constant(code, name)).collect()
+    }
+
+    /// The number of a summary, which gets a draft if it is new.
+    fn number(&mut self, piece: Piece, context: Context, drafts: &mut Vec<Draft>) -> usize {
+        let mut key = (piece, context);
+        if self.work > self.max_work / 4 && !self.numbers.contains_key(&key) {
+            key.1.clear();
+        }
+        *self.numbers.entry(key).or_insert_with_key(|(_, context)| {
+            let (context, findings, callees) = (context.clone(), Vec::new(), Vec::new());
+            drafts.push(Draft { piece, context, findings, callees });
+            self.summaries.push(Summary::new());
+            self.summaries.len() - 1
+        })
+    }
+
+    /// Walks each draft, and adds drafts for what it calls.
+    fn explore(&mut self, drafts: &mut Vec<Draft>) -> Result<(), TooLarge> {
+        let (code, mut rounds) = (Arc::clone(&self.code), FxHashMap::<NodeId, usize>::default());
+        let mut next = 0;
+        while let Some(&Draft { piece, ref context, .. }) = drafts.get(next) {
+            let scope = Scope { code: &code, root: piece.root(), context };
+            let (findings, nodes) = walk(&self.flow, piece, scope);
+            self.spend(nodes)?;
+            for finding in &findings {
+                let Finding::Call { node, arguments, .. } = finding else { continue };
+                let (rounds, before) = (rounds.entry(*node).or_default(), drafts.len());
+                let (piece, context) = self.callee(*node, arguments, *rounds < MAX_ROUNDS);
+                let callee = self.number(piece, context, drafts);
+                *rounds += drafts.len() - before;
+                drafts[next].callees.push(callee);
+            }
+            drafts[next].findings = findings;
+            next += 1;
+        }
+        Ok(())
+    }
+
+    /// The body that a call unfolds, and its context.
+    fn callee(&self, call: NodeId, arguments: &[Value], computes: bool) -> (Piece, Context) {
+        let code = &self.code;
+        let Term::Call(callee, written) = code.node(call).term() else {
+            return (Piece::Whole(call), Context::new());
         };
-        let callees = callees(&code.model);
-        let mut callers = vec![Vec::new(); callees.len()];
+        let known =
+            callee.parameters().zip(written).zip(arguments).filter_map(|((to, name), value)| {
+                let is_steady =
+                    || name.expression().is_none_or(|it| it.referents().next().is_none());
+                let is_followed = self.decisive[to.id().index()] && (computes || is_steady());
+                is_followed.then(|| value.constant(code)).flatten().map(|name| (to.id(), name))
+            });
+        (Piece::Whole(callee.body().id()), known.collect())
+    }
+
+    /// Fills in the summaries of the drafts, which are the last ones.
+    fn solve(&mut self, drafts: &[Draft]) -> Result<(), TooLarge> {
+        let first = self.summaries.len() - drafts.len();
+        let unsolved = |draft: &Draft| {
+            Vec::from_iter(draft.callees.iter().filter_map(|callee| callee.checked_sub(first)))
+        };
+        let callees: Vec<_> = drafts.iter().map(unsolved).collect();
+        let mut callers = vec![Vec::new(); drafts.len()];
         for (caller, callees) in callees.iter().enumerate() {
             callees.iter().for_each(|&callee| callers[callee].push(caller));
         }
         // Callees first, and within a recursion the later definitions, which the earlier mostly call.
         let component = components(&callees);
-        let turn = |definition: usize| (component[definition], Reverse(definition));
-        let mut work: BTreeSet<_> = (0..callees.len()).map(turn).collect();
-        while let Some((_, Reverse(definition))) = work.pop_first() {
+        let turn = |draft: usize| (component[draft], Reverse((drafts[draft].piece.root(), draft)));
+        let mut work: BTreeSet<_> = (0..drafts.len()).map(turn).collect();
+        while let Some((_, Reverse((_, draft)))) = work.pop_first() {
             let mut changed = false;
-            for (deed, way) in summaries.walk(Piece::Whole(code.bodies()[definition].root))? {
-                changed |= join(&mut summaries.definitions[definition], deed, way);
+            for (deed, way) in self.gather(&drafts[draft])? {
+                changed |= join(&mut self.summaries[first + draft], deed, way);
             }
             if changed {
-                work.extend(callers[definition].iter().copied().map(turn));
+                work.extend(callers[draft].iter().copied().map(turn));
             }
         }
-        Ok(summaries)
+        Ok(())
     }
 
-    pub fn of(&mut self, part: Piece) -> Result<&Summary, TooLarge> {
-        if !self.parts.contains_key(&part) {
-            let summary = self.walk(part)?;
-            self.parts.insert(part, summary);
+    /// What a draft does, by itself and by what is known so far of its callees.
+    fn gather(&mut self, draft: &Draft) -> Result<Summary, TooLarge> {
+        let (code, mut found) = (Arc::clone(&self.code), Summary::new());
+        self.spend(draft.findings.len())?;
+        let mut callees = draft.callees.iter();
+        for finding in &draft.findings {
+            let (arguments, guards) = match finding {
+                Finding::Deed(deed, way) => {
+                    join(&mut found, *deed, way.clone());
+                    continue;
+                }
+                Finding::Call { arguments, guards, .. } => (arguments, guards),
+            };
+            let Some(&callee) = callees.next() else { continue };
+            self.spend(self.summaries[callee].len())?;
+            let passed = |(subject, act)| match subject {
+                Subject::Bound(parameter, path) => {
+                    let argument = arguments[code.home(parameter).1 as usize];
+                    deed(argument.derive(&code.values, path), act)
+                }
+                Subject::Any | Subject::Free(_) => Some((subject, act)),
+            };
+            for (&deed, way) in &self.summaries[callee] {
+                let (Some(deed), mut guards) = (passed(deed), guards.clone()) else { continue };
+                way.guards.iter().for_each(|&it| guard(&code.values, &mut guards, passed(it)));
+                join(&mut found, deed, Approach { guards, ..*way });
+            }
         }
-        Ok(&self.parts[&part])
-    }
-
-    fn walk(&mut self, part: Piece) -> Result<Summary, TooLarge> {
-        let (Piece::Whole(root) | Piece::After { prefix: root, .. }) = part;
-        let mut walk = Summariser { summaries: self, part, root, found: Summary::new(), work: 0 };
-        let mut stack = vec![(root, GuardList::new())];
-        while let Some((node, guards)) = stack.pop().filter(|_| walk.work <= self.work_left) {
-            let guards = walk.visit(node, guards);
-            let first = stack.len();
-            stack.extend(self.code.children(node).map(|child| (child, guards.clone())));
-            // So that the prefix that stands for an act is the first in the text.
-            stack[first..].reverse();
-        }
-        let Summariser { found, work, .. } = walk;
-        let left = self.work_left.checked_sub(work);
-        self.work_left = left.unwrap_or(0);
-        left.map(|_| found).ok_or(TooLarge)
+        Ok(found)
     }
 }
 
 /// Adds a way to an act, and returns whether that changed anything.
-fn join(summary: &mut Summary, deed: (Subject, Act), way: Approach) -> bool {
+fn join(summary: &mut Summary, deed: Deed, way: Approach) -> bool {
     match summary.entry(deed) {
         btree_map::Entry::Vacant(entry) => {
             entry.insert(way);
             true
         }
         btree_map::Entry::Occupied(entry) => {
-            let guards = &mut entry.into_mut().guards;
-            let before = guards.len();
+            let Approach { guards, is_passed, .. } = entry.into_mut();
+            let before = (guards.len(), *is_passed);
             guards.retain(|guard| way.guards.contains(guard));
-            guards.len() < before
+            *is_passed |= way.is_passed;
+            before != (guards.len(), *is_passed)
         }
     }
-}
-
-struct Summariser<'a> {
-    summaries: &'a Summaries,
-    part: Piece,
-    root: NodeId,
-    found: Summary,
-    work: usize,
-}
-
-impl Summariser<'_> {
-    /// Adds what a node itself does, and returns the guards of what is under it.
-    fn visit(&mut self, node: NodeId, guards: GuardList) -> GuardList {
-        let Summaries { code, flow, .. } = self.summaries;
-        self.work += 1;
-        match code.op(node) {
-            Op::Input { channel, arity, .. } => {
-                let guards = self.prefix(node, channel, Direction::Receive, arity, guards);
-                if let Term::Input(_, binders, _) = code.node(node).term()
-                    && flow.is_public(channel)
-                {
-                    let acts = binders.flat_map(|binder| flow.of_binder(binder.id()).iter());
-                    // The environment knows such a name, or else its sender is the one to leak it.
-                    for act in acts.filter(|&act| act != Act::LEAK) {
-                        self.add(Some((Subject::Any, act)), &guards, node);
-                    }
-                }
-                guards
-            }
-            Op::Output { channel, arity } => {
-                let guards = self.prefix(node, channel, Direction::Send, arity, guards);
-                for payload in (1..=arity).map(|i| nth(channel, i)) {
-                    for act in flow.of_payload(payload).iter() {
-                        self.add(self.deed(payload, act), &guards, node);
-                    }
-                }
-                guards
-            }
-            Op::Call { body, first, .. } => {
-                let returns = matches!(self.part, Piece::After { returns: true, .. });
-                if !(returns && is_own_call(code, node)) {
-                    self.call(&self.summaries.definitions[body.index()], first, &guards);
-                }
-                guards
-            }
-            _ => guards,
-        }
-    }
-
-    fn prefix(
-        &mut self,
-        node: NodeId,
-        channel: UseId,
-        direction: Direction,
-        arity: u32,
-        mut guards: GuardList,
-    ) -> GuardList {
-        let deed = self.deed(channel, Act::new(direction, arity));
-        if node != self.root || matches!(self.part, Piece::Whole(_)) {
-            self.add(deed, &guards, node);
-        }
-        guard(&mut guards, deed);
-        guards
-    }
-
-    fn call(&mut self, callee: &Summary, first_argument: UseId, guards: &GuardList) {
-        for (&deed, way) in callee {
-            let passed = |deed| match deed {
-                (Subject::Bound(parameter), act) => {
-                    let (_, position) = self.summaries.code.home(parameter);
-                    self.deed(nth(first_argument, position), act)
-                }
-                other => Some(other),
-            };
-            let mut guards = guards.clone();
-            way.guards.iter().for_each(|&inner| guard(&mut guards, passed(inner)));
-            self.add(passed(deed), &guards, way.prefix);
-        }
-    }
-
-    /// An act as it is seen from outside the part. Of a name that is bound inside, all that shows
-    /// is that the environment may learn a new one.
-    fn deed(&self, name: UseId, act: Act) -> Option<(Subject, Act)> {
-        let code = &self.summaries.code;
-        let subject = match code.model.use_of(name)?.referent() {
-            Referent::Hole => return None,
-            Referent::Global(id) => Subject::Free(Name::global(id)),
-            Referent::Bound(binder) => match code.model.binder(binder)?.node() {
-                Some(inner) if inner.id() >= self.root => {
-                    (act == Act::LEAK && !inner.is_prefix()).then_some(Subject::Any)?
-                }
-                _ => Subject::Bound(binder),
-            },
-        };
-        Some((subject, act))
-    }
-
-    fn add(&mut self, deed: Option<(Subject, Act)>, guards: &GuardList, prefix: NodeId) {
-        self.work += 1;
-        if let Some(deed) = deed {
-            join(&mut self.found, deed, Approach { guards: guards.clone(), prefix });
-        }
-    }
-}
-
-fn guard(guards: &mut GuardList, prefix: Option<(Subject, Act)>) {
-    let room = !guards.is_full();
-    guards.extend(prefix.filter(|prefix| room && !guards.contains(prefix)));
 }

@@ -11,6 +11,7 @@ mod graph;
 mod lifelines;
 mod limits;
 mod patterns;
+mod prospects;
 mod reduction;
 mod regressions;
 mod running;

@@ -77,7 +77,9 @@ impl Reducer {
         let stubborn = &mut self.stubborn;
         match (seeds, &space.watched) {
             (Seeds::Among(forms), _) => stubborn.smallest(&census, steps, forms.iter().copied()),
-            (Seeds::Senders, Some(watched)) => stubborn.senders(&census, watched),
+            (Seeds::Senders, Some(watched)) => {
+                stubborn.senders(&census, watched, space.supply.watch.path())
+            }
             (Seeds::Senders, None) => return Ok(None),
         }
         *work += ABILITY * (2 * state.len() + std::mem::take(&mut stubborn.work));

@@ -6,10 +6,10 @@
 //!
 //! | A member's offer | is threatened by |
 //! | --- | --- |
-//! | on any name | the opposite act on it |
-//! | on a private name | a leak of it |
-//! | on a public name | the opposite act on a name from the environment |
-//! | of an input on a public name, whose payload is used | a leak of any name |
+//! | on any name | the opposite act on it, or on a pattern that stands for it |
+//! | on a private name | a leak of it, or of a name that it is derived from |
+//! | on a public name or a scalar | the opposite act on a name from the environment, or on a computed scalar |
+//! | of an input on a public name, whose payload is used and has no range | a leak of any name |
 //!
 //! There are two exceptions. What a permanent thread offers now is no threat: the member has that
 //! step already, and no outsider can take it away, since the thread is there again after each of
@@ -22,10 +22,10 @@
 use std::collections::VecDeque;
 
 use super::census::{Census, Holder};
-use crate::exec::ports::Direction;
+use crate::exec::values::Path;
 use crate::find::state::{Form, FormStep};
 use crate::future::act::Act;
-use crate::future::outlook::{KeyData, KeyId};
+use crate::future::outlook::KeyId;
 use crate::future::{ANY, Key};
 use crate::ids::Name;
 
@@ -100,14 +100,11 @@ impl Stubborn {
         threads.for_each(|form| self.marks[form.index()].weight = 0);
     }
 
-    /// Chooses the set of the threads that could send on one of these names. Such a name may also
-    /// reach a thread over a public channel, where it counts as one from the environment.
-    pub fn senders(&mut self, census: &Census, channels: &[Name]) {
+    /// Chooses the set of the threads that could send on what a path leads to from one of these names.
+    pub fn senders(&mut self, census: &Census, roots: &[Name], path: Path) {
         self.begin(census);
         self.open();
-        let sends = |&name| Act::all(Direction::Send).map(move |act| Key { name, act });
-        let keys =
-            channels.iter().chain([&ANY]).flat_map(sends).filter_map(|key| census.table.find(key));
+        let keys = roots.iter().flat_map(|&root| census.table.sends(root, path));
         let mut holders = keys.flat_map(|key| census.holders(key));
         let grown = holders.try_for_each(|&holder| self.consider(census, holder));
         let grown = grown.and_then(|()| self.close(census));
@@ -178,22 +175,20 @@ impl Stubborn {
     /// Looks for the threats to one member, by the table at the top of this file.
     fn protect(&mut self, census: &Census, member: Form) -> Result<(), NoBetter> {
         let (table, outlook) = (census.table, census.outlook(member));
-        let any = |act| table.find(Key { name: ANY, act });
         for offer in outlook.offers() {
-            let &KeyData { key, public, answers: [opposite, leak] } =
-                table.key(table.ability(offer).key);
-            self.fear(census, Some(opposite))?;
-            self.fear(census, if public { any(key.act.opposite()) } else { Some(leak) })?;
+            let answers = table.answers(table.ability(offer).key);
+            answers.iter().try_for_each(|&answer| self.fear(census, answer))?;
         }
-        if outlook.listens { self.fear(census, any(Act::LEAK)) } else { Ok(()) }
+        let leak = outlook.listens.then(|| table.find(Key { name: ANY, act: Act::LEAK })).flatten();
+        leak.map_or(Ok(()), |leak| self.fear(census, leak))
     }
 
     /// Takes every ability on a key as a threat, but for the offers of permanent threads.
     #[inline]
-    fn fear(&mut self, census: &Census, key: Option<KeyId>) -> Result<(), NoBetter> {
-        let Some(key) = key.filter(|key| self.feared[key.index()] != self.set) else {
+    fn fear(&mut self, census: &Census, key: KeyId) -> Result<(), NoBetter> {
+        if self.feared[key.index()] == self.set {
             return Ok(());
-        };
+        }
         self.feared[key.index()] = self.set;
         for &holder in census.holders(key) {
             let outlook = census.outlook(holder.form);
@@ -221,7 +216,7 @@ impl Stubborn {
     /// Whether one of the prefixes before a threat can be answered by members alone.
     fn is_barred(&self, census: &Census, threat: Holder) -> bool {
         census.table.ability(threat.ability).guards.iter().any(|&guard| {
-            let answers = census.table.key(guard).answers;
+            let answers = census.table.answers(guard);
             answers.iter().flat_map(|&key| census.holders(key)).all(|by| self.contains(by.form))
         })
     }

@@ -66,8 +66,8 @@ impl Space {
         let thread = self.forms.node(form).map(|_| self.load(form, 0)).transpose()?;
         let is_public = self.is_public();
         let Foresight { table, outlooks, is_too_large, .. } = &mut self.foresight;
-        if table.is_none() && !*is_too_large {
-            *table = Outlooks::new(&self.code, self.world).ok();
+        if table.is_none() {
+            *table = Some(Outlooks::new(&self.code, self.world));
         }
         let table = table.as_mut().filter(|_| !*is_too_large);
         let outlook = table
