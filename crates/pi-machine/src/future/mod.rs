@@ -28,6 +28,7 @@
 //! | `walk` | what a piece of code does by itself |
 //! | `summary` | the prospects of a piece of code with all that it calls, on its variables |
 //! | `permanence` | which threads offer the same after every step |
+//! | `rivals` | which steps of one thread commute |
 //! | `servers` | which inputs may wait for ever |
 //! | `outlook` | a table of live threads, with their offers and prospects on numbered keys |
 //! | `movers` | which of some live threads may ever move |
@@ -38,6 +39,7 @@ pub mod movers;
 pub mod outlook;
 pub mod pattern;
 pub mod permanence;
+mod rivals;
 pub mod servers;
 pub mod sorts;
 mod spread;
@@ -98,6 +100,8 @@ pub(crate) struct Prospect {
     pub guards: ArrayVec<Key, MAX_GUARDS>,
     /// One prefix that would do it, or that would pass the name to one that does.
     pub prefix: NodeId,
+    /// It may be a receiver of the name that does it.
+    pub is_passed: bool,
 }
 
 #[derive(Debug)]
@@ -201,7 +205,8 @@ fn instantiate(
         // No channel is what a queue holds, so each guard has one key at most.
         way.guards.iter().for_each(|&guard| keys(guard, &mut |key| _ = guards.try_push(key)));
         guards.retain(|guard: &mut Key| !pattern::is_wild(values, values.split(guard.name).1));
-        keys(deed, &mut |key| visit(Prospect { key, guards: guards.clone(), prefix: way.prefix }));
+        let (prefix, is_passed) = (way.prefix, way.is_passed);
+        keys(deed, &mut |key| visit(Prospect { key, guards: guards.clone(), prefix, is_passed }));
     }
     Ok(())
 }

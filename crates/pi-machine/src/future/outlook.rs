@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::act::Act;
 use super::pattern::may_begin_with;
+use super::rivals::Rivals;
 use super::servers::server_inputs;
 use super::walk::MAX_GUARDS;
 use super::{ANY, Future, Key, Prospect, TooLarge};
@@ -44,6 +45,8 @@ pub(crate) struct Ability {
     pub prefix: NodeId,
     /// Only those on private names, since the environment answers the others.
     pub guards: ArrayVec<KeyId, MAX_GUARDS>,
+    /// Where [`Outlooks::rivals`] are listed. The range is empty, and not `None`, if there are none.
+    rivals: Option<Range<u32>>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +59,8 @@ pub(crate) struct Outlook {
     /// It waits at a prefix, and is neither idle nor a server.
     pub can_block: bool,
     pub permanent: bool,
+    /// The rivals of one of its offers are known, so a partner may be in a set without it.
+    pub passive: bool,
     /// It offers an input on a public name, and goes on to use what it receives.
     pub listens: bool,
 }
@@ -138,6 +143,13 @@ impl Outlooks {
         &self.lists[start as usize..end as usize]
     }
 
+    /// The keys that can answer the [rivals](super::rivals) of an ability, if those are known.
+    #[inline]
+    pub fn rivals(&self, id: AbilityId) -> Option<&[KeyId]> {
+        let Range { start, end } = self.ability(id).rivals.clone()?;
+        Some(&self.lists[start as usize..end as usize])
+    }
+
     pub fn key_count(&self) -> usize {
         self.keys.len()
     }
@@ -174,6 +186,8 @@ impl Outlooks {
         let mut moves_alone =
             set.truncated || set.inner && meetings(&code, engine, thread, None).next().is_some();
         let mut listens = false;
+        let rivals = Rivals::new(&code, engine, thread, |key| is_public(key.name));
+        let rivals = rivals.map(|keys| self.list_answers(keys));
         for port in engine.open_ports(thread).map(|id| engine.ports.port(id)) {
             moves_alone |= port.direction == Direction::Silent;
             let Some(key) = Key::offered(engine, thread, port) else { continue };
@@ -182,13 +196,15 @@ impl Outlooks {
                 let mut binders = code.live_binders(port.prefix).zip(code.ranges(port.prefix));
                 listens |= binders.any(|(is_live, range)| is_live && range.is_none());
             }
+            let (rivals, guards) = (rivals.of(key).cloned(), ArrayVec::new());
             let key = self.answerable(key, is_public(key.name));
-            self.abilities.push(Ability { key, prefix: port.prefix, guards: ArrayVec::new() });
+            self.abilities.push(Ability { key, prefix: port.prefix, guards, rivals });
         }
         let first_prospect = self.abilities.len() as u32;
+        let passive = self.abilities[start as usize..].iter().any(|offer| offer.rivals.is_some());
         let mut prospects = Vec::new();
         self.future.prospects(engine, thread, |prospect| prospects.push(prospect))?;
-        for Prospect { key, guards, prefix } in prospects {
+        for Prospect { key, guards, prefix, is_passed } in prospects {
             let private = guards.into_iter().filter(|guard| !is_public(guard.name));
             let guards: ArrayVec<_, _> =
                 private.map(|guard| self.answerable(guard, false)).collect();
@@ -196,8 +212,9 @@ impl Outlooks {
             let is_news = |name| !is_public(name) || code.values.root(name) != name;
             let widens = key.act == Act::LEAK && key.name != ANY && is_news(key.name);
             for key in std::iter::once(key).chain(widens.then_some(Key { name: ANY, ..key })) {
+                let rivals = rivals.of(key).filter(|_| !is_passed).cloned();
                 let key = self.number(key);
-                self.abilities.push(Ability { key, prefix, guards: guards.clone() });
+                self.abilities.push(Ability { key, prefix, guards: guards.clone(), rivals });
             }
         }
         if self.abilities.len() > MAX_ABILITIES {
@@ -209,6 +226,7 @@ impl Outlooks {
             moves_alone,
             can_block: can_block(engine, &self.servers, thread),
             permanent: self.future.permanence.is_permanent(thread.node),
+            passive,
             listens,
         });
         Ok(OutlookId(self.outlooks.len() as u32 - 1))
@@ -224,6 +242,17 @@ impl Outlooks {
             }
             id
         })
+    }
+
+    /// Lists the answers to some keys on private names.
+    fn list_answers(&mut self, keys: Vec<Key>) -> Range<u32> {
+        let keys: Vec<_> = keys.into_iter().map(|key| self.answerable(key, false)).collect();
+        let start = self.lists.len() as u32;
+        for key in keys {
+            let Range { start, end } = self.key(key).answers;
+            self.lists.extend_from_within(start as usize..end as usize);
+        }
+        start..self.lists.len() as u32
     }
 
     /// The number of a key, with its answers listed.

@@ -2,6 +2,7 @@
 
 mod blocked;
 mod causal;
+mod commuting;
 mod compare;
 mod equivalence;
 mod files;

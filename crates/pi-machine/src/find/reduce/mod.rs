@@ -32,6 +32,18 @@
 //! threads is a member, and the first case applies. Hence whatever step can happen after a state of
 //! the search also happens after it in the search, though perhaps by a longer way.
 //!
+//! # Objects and faults
+//!
+//! A member's step may use up one outsider: a partner whose *rivals* are known, such as a `Var` that
+//! is read or a `Queue` with room. The set then has all who could answer a rival. So the outsiders can
+//! take only the partner's other steps, and those commute with the member's: `future/rivals.rs` says
+//! why for each. Both cases above hold as before. But an object can now change while it is outside,
+//! so the proviso asks that the *other* thread of a step with it be a member.
+//!
+//! A fault ends a run, so it is always the last step. In the first case it comes no later for the
+//! move. In the second it is still possible, or comes sooner. So with the proviso the search meets a
+//! fault if there is one, and then reports it. If it meets none, no run has one, and all else holds.
+//!
 //! A union of stubborn sets is stubborn, and so is the set of all threads. So a search may always
 //! take more, and does so where the analysis gives up or gains too little. The laws test all this
 //! against the full search; it has no formal proof.

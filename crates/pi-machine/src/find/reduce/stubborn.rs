@@ -11,10 +11,15 @@
 //! | on a public name or a scalar | the opposite act on a name from the environment, or on a computed scalar |
 //! | of an input on a public name, whose payload is used and has no range | a leak of any name |
 //!
-//! There are two exceptions. What a permanent thread offers now is no threat: the member has that
-//! step already, and no outsider can take it away, since the thread is there again after each of
-//! its steps. And an ability is **barred**, and no threat, if the thread must first pass a prefix
-//! that only members could answer: it cannot get there before a member has moved.
+//! There are three exceptions.
+//!
+//! - What a permanent thread offers now is no threat: the member has that step already, and no
+//!   outsider can take it away, since the thread is there again after each of its steps.
+//! - An ability is **barred**, and no threat, if the thread must first pass a prefix that no outsider
+//!   could answer: it cannot get there before a member has moved.
+//! - If the *rivals* of a threat are known, as for most operations of an object, its thread stays
+//!   outside. The set **holds back** those rivals: all who could answer one are threats in its place,
+//!   even by an offer that is permanent or has rivals of its own.
 //!
 //! In `new a, b. (tau + a | b.'a | 'b + tau)`, the first thread's set has the second, which can
 //! come to `'a`, and so the third. The third thread's set has the second, and not the first.
@@ -59,6 +64,9 @@ pub(super) struct Stubborn {
     marks: Vec<Membership>,
     /// For each key, the last set for which its holders were taken as threats.
     feared: Vec<SetId>,
+    /// For each key, the last set that held it back, and the keys whose holders are yet to be looked at.
+    held_back: Vec<SetId>,
+    rivals: Vec<KeyId>,
     members: Vec<Form>,
     /// Threats that lie behind a prefix. They are judged last, since a larger set bars more of them.
     guarded: VecDeque<Holder>,
@@ -120,16 +128,19 @@ impl Stubborn {
     fn begin(&mut self, census: &Census) {
         self.marks.resize(census.foresight.form_count(), Membership::default());
         self.feared.resize(census.table.key_count(), SetId::default());
+        self.held_back.resize(census.table.key_count(), SetId::default());
         (self.earlier, self.best_weight) = (self.set, usize::MAX);
     }
 
-    /// Shares the weight of each step among the threads that it uses up, or else among all its threads.
+    /// Shares the weight of each step among the threads that it uses up, or else among all its
+    /// threads. A passive one gets none beside another kind, which can be in a set without it.
     fn weigh(&mut self, census: &Census, steps: &[FormStep]) {
         for step in steps {
-            let threads = step.forms.iter();
-            let is_spent = |&form: &Form| !census.outlook(form).permanent;
-            let spent = step.forms.iter().filter(is_spent).count();
-            for form in threads.filter(|form| spent == 0 || is_spent(form)) {
+            let outlooks = step.forms.map(|form| (form, census.outlook(form)));
+            let is_passive = outlooks.iter().all(|(_, outlook)| outlook.passive);
+            let threads = || outlooks.iter().filter(|(_, outlook)| is_passive || !outlook.passive);
+            let spent = threads().filter(|(_, outlook)| !outlook.permanent).count();
+            for (form, _) in threads().filter(|(_, outlook)| spent == 0 || !outlook.permanent) {
                 self.marks[form.index()].weight += STEP / spent.max(1);
             }
         }
@@ -141,6 +152,7 @@ impl Stubborn {
         self.weight = 0;
         self.members.clear();
         self.guarded.clear();
+        self.rivals.clear();
     }
 
     #[inline]
@@ -162,9 +174,14 @@ impl Stubborn {
             if let Some(&member) = self.members.get(protected) {
                 protected += 1;
                 self.protect(census, member)?;
+            } else if let Some(rival) = self.rivals.pop() {
+                census
+                    .holders(rival)
+                    .iter()
+                    .try_for_each(|&holder| self.consider(census, holder))?;
             } else if let Some(holder) = self.guarded.pop_front() {
                 if !self.contains(holder.form) && !self.is_barred(census, holder) {
-                    self.join(holder.form)?;
+                    self.admit(census, holder)?;
                 }
             } else {
                 return Ok(());
@@ -183,41 +200,66 @@ impl Stubborn {
         leak.map_or(Ok(()), |leak| self.fear(census, leak))
     }
 
-    /// Takes every ability on a key as a threat, but for the offers of permanent threads.
+    /// Takes every ability on a key as a threat to a member's offer.
     #[inline]
     fn fear(&mut self, census: &Census, key: KeyId) -> Result<(), NoBetter> {
-        if self.feared[key.index()] == self.set {
+        if std::mem::replace(&mut self.feared[key.index()], self.set) == self.set {
             return Ok(());
         }
-        self.feared[key.index()] = self.set;
         for &holder in census.holders(key) {
             let outlook = census.outlook(holder.form);
-            if !(outlook.permanent && outlook.is_offer(holder.ability)) {
-                self.consider(census, holder)?;
+            match outlook.is_offer(holder.ability) {
+                true if outlook.permanent => {}
+                true if outlook.passive && !self.contains(holder.form) => {
+                    self.admit(census, holder)?
+                }
+                _ => self.consider(census, holder)?,
             }
         }
         Ok(())
     }
 
-    /// Takes in the thread of a threat, at once if nothing can bar it.
+    /// Sees to it that no run of outsiders uses an ability, at once if nothing can bar it.
     #[inline]
     fn consider(&mut self, census: &Census, threat: Holder) -> Result<(), NoBetter> {
         self.work += 1;
         if self.contains(threat.form) {
             Ok(())
-        } else if census.table.ability(threat.ability).guards.is_empty() {
-            self.join(threat.form)
-        } else {
+        } else if !census.table.ability(threat.ability).guards.is_empty() {
             self.guarded.push_back(threat);
             Ok(())
+        } else if census.outlook(threat.form).is_offer(threat.ability) {
+            self.join(threat.form)
+        } else {
+            self.admit(census, threat)
         }
     }
 
-    /// Whether one of the prefixes before a threat can be answered by members alone.
+    /// Holds back the rivals of a threat if they are known, and else takes in its thread.
+    fn admit(&mut self, census: &Census, threat: Holder) -> Result<(), NoBetter> {
+        let Some(rivals) = census.table.rivals(threat.ability) else {
+            return self.join(threat.form);
+        };
+        for &rival in rivals {
+            if std::mem::replace(&mut self.held_back[rival.index()], self.set) != self.set {
+                self.rivals.push(rival);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether no outsider can answer one of the prefixes before a threat. An outsider does not come
+    /// to what it does not offer, if the rivals of that are held back.
     fn is_barred(&self, census: &Census, threat: Holder) -> bool {
+        let is_held_back =
+            |keys: &[KeyId]| keys.iter().all(|key| self.held_back[key.index()] == self.set);
+        let is_harmless = |by: &Holder| {
+            self.contains(by.form)
+                || census.table.rivals(by.ability).is_some_and(is_held_back)
+                    && !census.outlook(by.form).is_offer(by.ability)
+        };
         census.table.ability(threat.ability).guards.iter().any(|&guard| {
-            let answers = census.table.answers(guard);
-            answers.iter().flat_map(|&key| census.holders(key)).all(|by| self.contains(by.form))
+            census.table.answers(guard).iter().flat_map(|&key| census.holders(key)).all(is_harmless)
         })
     }
 }

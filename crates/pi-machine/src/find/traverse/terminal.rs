@@ -83,10 +83,18 @@ impl Region<'_, '_> {
         let outsiders = self.never(Duty::IsMember, threads.clone())?;
         self.list(self.first)?;
         let Kit { space, worker, .. } = &mut *self.kit;
-        let sides = worker.lister.steps.iter().map(|step| step.forms);
+        // A built-in object can change without being a member, so its form tells nothing of it.
+        let is_object = |form| {
+            let node = space.forms.node(form).map(|node| space.code.node(node));
+            node.is_some_and(|node| node.is_built_in() && node.is_object_code())
+        };
+        let sides = worker.lister.steps.iter().map(|step| {
+            let has_user = !step.forms.iter().all(is_object);
+            step.forms.iter().filter(|&form| !(has_user && is_object(form))).collect_vec()
+        });
         let put_off =
-            sides.filter(|forms| forms.iter().all(|f| outsiders.binary_search(&f).is_ok()));
-        let seeds = put_off.flat_map(|forms| forms.iter()).sorted_unstable().dedup().collect_vec();
+            sides.filter(|forms| forms.iter().all(|f| outsiders.binary_search(f).is_ok()));
+        let seeds = put_off.flatten().sorted_unstable().dedup().collect_vec();
         if seeds.is_empty() {
             return Ok(None);
         }
