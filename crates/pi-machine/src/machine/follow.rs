@@ -173,12 +173,15 @@ impl Machine {
         }
     }
 
-    /// Where the sender and the receiver are. `tau` has no receiver.
+    /// Where the sender and the receiver are. `tau` has no receiver, and a built-in object is
+    /// nowhere in the text.
     fn locations(&self, redex: Redex) -> [Option<Location>; 2] {
-        let at = |node| Location::At(self.code.position(node));
+        let at = |node| {
+            (!self.code.node(node).is_built_in()).then(|| Location::At(self.code.position(node)))
+        };
         let locations = self.prefixes(redex).map(at);
         let outside = self.values(redex).next().map(|_| Location::Environment);
-        [locations.sender.or(outside), locations.receiver.or(outside)]
+        [locations.sender.unwrap_or(outside), locations.receiver.unwrap_or(outside)]
     }
 
     /// What the environment is to send, if it can.

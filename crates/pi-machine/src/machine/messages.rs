@@ -34,25 +34,32 @@ pub(crate) fn messages_to<'a>(
 ) -> impl Iterator<Item = Vec<ToSend>> + use<'a> {
     let ranges = input.into_iter().flat_map(|input| code.ranges(input)).collect_vec();
     let arity = ranges.iter().filter(|range| range.is_none()).count();
-    with_numbers(code, ranges, messages(known, arity))
+    with_numbers(code, input, ranges, messages(known, arity))
 }
 
 /// Every way to fill up messages with numbers, where the input has a range in place of a name.
+/// Those with a numeral where only a name will do are left out.
 pub(crate) fn with_numbers(
     code: &Code,
+    input: Option<NodeId>,
     ranges: Vec<Option<RangeInclusive<i64>>>,
     messages: impl Iterator<Item = Vec<ToSend>>,
 ) -> impl Iterator<Item = Vec<ToSend>> {
-    messages.flat_map(move |names| {
+    let fits = move |(nth, choice): (usize, &ToSend)| match *choice {
+        ToSend::Known(name) => input.is_none_or(|input| code.may_receive(input, nth, name)),
+        ToSend::Fresh(_) => true,
+    };
+    let whole = messages.flat_map(move |names| {
         let numbers: Vec<RangeInclusive<i64>> = ranges.iter().flatten().cloned().collect();
         let is_ranged = ranges.iter().map(Option::is_some).collect_vec();
         numbers.into_iter().multi_cartesian_product().map(move |numbers| {
             let numbers = numbers.into_iter().map(|n| ToSend::Known(code.values.of_integer(n)));
             let (mut names, mut numbers) = (names.iter().copied(), numbers);
             let next = |&is_ranged: &bool| if is_ranged { numbers.next() } else { names.next() };
-            is_ranged.iter().filter_map(next).collect()
+            is_ranged.iter().filter_map(next).collect::<Vec<_>>()
         })
-    })
+    });
+    whole.filter(move |message| message.iter().enumerate().all(fits))
 }
 
 /// The first of those: new names, all different, and the least number of each range.

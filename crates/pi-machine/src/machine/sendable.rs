@@ -49,17 +49,21 @@ impl Sendable {
     ) {
         sent.clear();
         let (known, mut fresh) = (self.names.len(), 0);
-        for range in input.into_iter().flat_map(|input| code.ranges(input)) {
+        let Some(input) = input else { return };
+        for range in code.ranges(input) {
             if let Some(range) = range {
                 sent.push(ToSend::Known(code.values.of_integer(random.within(range))));
                 continue;
             }
-            let choice = if known + fresh == 0 || random.below(4) == 0 {
+            let is_new = known + fresh == 0 || random.below(4) == 0;
+            let fits = |&choice: &usize| {
+                self.names.get(choice).is_none_or(|&name| code.may_receive(input, sent.len(), name))
+            };
+            let old = (!is_new).then(|| random.below(known + fresh)).filter(fits);
+            let choice = old.unwrap_or_else(|| {
                 fresh += 1;
                 known + fresh - 1
-            } else {
-                random.below(known + fresh)
-            };
+            });
             sent.push(ToSend::nth(&self.names, choice));
         }
     }

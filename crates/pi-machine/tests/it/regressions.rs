@@ -1,6 +1,6 @@
 //! Faults that the laws found.
 
-use pi_machine::{Dependence, Verdict};
+use pi_machine::{Dependence, Finding, Query, Verdict};
 
 use super::*;
 
@@ -30,4 +30,22 @@ fn a_short_chain_of_copies_is_not_paired_with_the_start_of_a_longer_one() {
         let verdict = one.equivalence(other);
         assert!(!matches!(verdict, Verdict::Undecided(_)), "{}\n{}", saved(one), saved(other));
     }
+}
+
+#[test]
+fn the_environment_sends_no_numeral_where_only_a_name_will_do() {
+    let fails = |text| Query::default().fails().find(model(text)).map(|search| search.finding);
+    let server = "Answer(to) = to:ok<1>  Server = ask(reply).Answer(reply).Server  Server";
+    assert!(matches!(fails(server), Ok(Finding::None)));
+    assert_eq!(random(server, &Options::default(), 200).steps().len(), 200);
+    // Here the number matters.
+    let tested = "ask(x).if x = 1 then assert(false) else x:ok<1>";
+    assert!(matches!(fails(tested), Ok(Finding::Found(_))));
+}
+
+#[test]
+fn a_built_in_object_has_no_place_in_a_typed_step() {
+    let machine = machine("global n = Var(0)\npar i in 0..2. n:get(v)");
+    let steps: Vec<_> = machine.moves().filter_map(|step| machine.describe(&step)).collect();
+    assert_eq!(steps, ["n:get<0>@2:16/1", "n:get<0>@2:16/2"]);
 }

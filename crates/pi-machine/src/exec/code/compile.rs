@@ -27,6 +27,7 @@ impl Code {
             homes: vec![(main, 0); model.binders().len()],
             port_slots: Vec::new(),
             liveness: OnceLock::new(),
+            only_roots: OnceLock::new(),
             model: Arc::clone(&model),
         };
         for definition in model.definitions() {

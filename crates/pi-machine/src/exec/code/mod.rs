@@ -3,12 +3,13 @@
 mod compile;
 mod op;
 mod recursion;
+mod roots;
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
-use pi_syntax::model::{BinderId, Binders, Model, Node, NodeId, Position, Term, UseId};
+use pi_syntax::model::{Binder, BinderId, Binders, Model, Node, NodeId, Position, Term, UseId};
 
 pub(crate) use op::{Occurrences, Op, Operand, Otherwise, Var};
 
@@ -57,6 +58,7 @@ pub(crate) struct Code {
     /// If it computes: for each node, the slot in which a thread there notes which ports it has.
     port_slots: Vec<u32>,
     liveness: OnceLock<Liveness>,
+    only_roots: OnceLock<Vec<bool>>,
 }
 
 impl Code {
@@ -214,6 +216,16 @@ impl Code {
     /// input says so.
     pub fn ranges(&self, input: NodeId) -> impl Iterator<Item = Option<RangeInclusive<i64>>> {
         self.received(input).into_iter().flatten().map(|binder| binder.range())
+    }
+
+    /// Whether the environment may send a name that it knows as the `nth` value of an input.
+    pub fn may_receive(&self, input: NodeId, nth: usize, name: Name) -> bool {
+        let is_root = |binder: Binder| {
+            let roots = self.only_roots.get_or_init(|| roots::only_roots(self));
+            binder.range().is_none() && roots[binder.id().index()]
+        };
+        let binder = || self.received(input)?.nth(nth);
+        !self.computes || self.values.scalar(name).is_none() || !binder().is_some_and(is_root)
     }
 
     pub fn liveness(&self) -> &Liveness {

@@ -194,7 +194,7 @@ pub(crate) fn each_message<T>(
             let sendable = sendable.get_or_insert_with(|| space.sendable(state));
             let names = messages(sendable, live.iter().filter(|&&live| live).count());
             let mut messages =
-                with_numbers(&code, ranges, names.map(|names| padded(&names, &live)));
+                with_numbers(&code, Some(input), ranges, names.map(|names| padded(&names, &live)));
             while let (None, Some(sent)) = (&found, messages.next()) {
                 tried += 1;
                 if tried >= MAX_BRANCHING {
