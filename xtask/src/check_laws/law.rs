@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
+use std::mem::discriminant;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
@@ -152,9 +153,15 @@ fn shrink<C: Case>(
     fails: impl Fn(&C) -> Option<anyhow::Error>,
 ) -> (C, anyhow::Error) {
     // A bound, so that a shrinker that goes round in circles still reports.
-    const ROUNDS: usize = 1000;
-    for _ in 0..ROUNDS {
-        let simpler = case.shrink().find_map(|case| fails(&case).map(|error| (case, error)));
+    const TRIES: usize = 20_000;
+    // A cut can make a model that the machine rightly refuses, which is another failure.
+    let refusal =
+        |error: &anyhow::Error| error.downcast_ref::<pi_machine::Error>().map(discriminant);
+    let mut tries = 0..TRIES;
+    loop {
+        let alike =
+            |case| fails(&case).filter(|it| refusal(it) == refusal(&error)).map(|it| (case, it));
+        let simpler = case.shrink().zip(&mut tries).find_map(|(case, _)| alike(case));
         let Some(simpler) = simpler else { break };
         (case, error) = simpler;
     }

@@ -7,7 +7,7 @@ use pi_machine::{Criterion, Dependence, Finding, Machine, Outcome, Query, Run, V
 use super::reduction::search;
 use super::runs::{is_valid, loads_back};
 use super::scenario::Scenario;
-use super::states::States;
+use super::states::{Naive, States};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static ANSWERS: Kinds = Kinds {
@@ -23,7 +23,16 @@ pub static ANSWERS: Kinds = Kinds {
 pub fn decides<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let query = Query::default().world(case.world).max_states(1_000);
     let found = search(case, &query.clone().blocked(), true)?.finding;
+    let states = States::of(case.machine(0)?)?;
+    let fault = states.seek(Outcome::Failed);
+    let misses_fault = matches!((&found, fault), (Finding::None, Naive::Shortest(_)));
+    ensure!(!misses_fault, "it finds none, but naively a fault is {fault:?}");
     if let Finding::Found(run) = &found {
+        if run.outcome() == Outcome::Failed {
+            ensure!(is_valid(run, coverage)? && fault != Naive::None, "naively there is no fault");
+            coverage.checked();
+            return Ok(());
+        }
         ensure!(run.outcome() == Outcome::Blocked, "the run is {}", run.outcome());
         ensure!(!run.blocked().is_empty(), "the run has no blocked thread");
         ensure!(is_valid(run, coverage)?, "the run does not replay");
@@ -33,8 +42,9 @@ pub fn decides<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         let is_needed = run.steps().all(|step| slice.keeps_step(step.id()));
         ensure!(is_needed, "not all of {:?} are needed", run.steps().collect_vec());
     }
-    let naive = States::of(case.machine(0)?)?.has_blocked();
-    let gets_stuck = matches!(search(case, &query, true)?.finding, Finding::Found(_));
+    let naive = states.has_blocked();
+    let plain = search(case, &query, true)?.finding;
+    let gets_stuck = matches!(plain, Finding::Found(run) if run.outcome() == Outcome::Stuck);
     let kind = match (&found, naive, gets_stuck) {
         (Finding::Found(_), Some(true), true) => "blocked, and a run gets stuck",
         (Finding::Found(_), Some(true), false) => "blocked, though no run gets stuck",

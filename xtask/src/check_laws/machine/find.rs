@@ -1,13 +1,15 @@
-//! `find` agrees with a search that merges nothing.
+//! `find` agrees with a search that merges nothing or, on a model with values, with the whole
+//! graph of [`States`].
 
 use std::ops::ControlFlow;
 
 use anyhow::{Result, bail, ensure};
-use pi_machine::{Finding, Limit, Machine, Outcome, Query};
+use pi_machine::{Finding, Goal, Limit, Machine, Outcome, Query, Search};
 use pi_syntax::model::Model;
 
 use super::runs::{is_valid, loads_back};
 use super::scenario::Scenario;
+use super::states::{Naive, States};
 use crate::check_laws::coverage::{Coverage, Kinds};
 
 pub static SEARCHES: Kinds = Kinds {
@@ -21,17 +23,14 @@ pub static SEARCHES: Kinds = Kinds {
     ],
 };
 
+pub static FAULTS: Kinds = Kinds {
+    title: "search of a model with values",
+    names: &["a shortest run to a fault", "a fault in place of what was sought", "no fault"],
+};
+
 /// How many runs the naive search tries, and how many states `find` may hold.
 const RUNS: usize = 600;
 const STATES: usize = 150;
-
-#[derive(Clone, Copy, Debug)]
-enum Naive {
-    Shortest(usize),
-    None,
-    /// No run of up to this many steps is what was sought.
-    NoneWithin(usize),
-}
 
 fn naive(start: Machine, sought: Outcome) -> Result<Naive> {
     let (mut level, mut tried) = (vec![start], 0);
@@ -72,11 +71,33 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     if let Some(channel) = channel {
         (query, options) = (query.emits(channel), options.until(channel));
     }
-    let sought = channel.map_or(Outcome::Stuck, |_| Outcome::Reached);
-    let naive = naive(Machine::new(case.model.clone(), &options)?, sought)?;
+    let mut sought = channel.map_or(Outcome::Stuck, |_| Outcome::Reached);
+    if case.model.has_values() && channel.is_none() && dice.one_in(2) {
+        (query, sought) = (query.fails(), Outcome::Failed);
+    }
+    let start = Machine::new(case.model.clone(), &options)?;
+    let (naive, fault) = match case.model.has_values() {
+        true => States::of(start).map(|all| (all.seek(sought), all.seek(Outcome::Failed)))?,
+        false => (naive(start, sought)?, Naive::None),
+    };
     // The first report comes late enough, and ends a search whose states have very many steps.
     let stop = |_| ControlFlow::Break(());
     let search = query.max_states(STATES).find_with(case.model.clone(), stop)?;
+
+    if let Finding::Found(run) = &search.finding {
+        ensure!(is_valid(run, coverage)?, "seeking {channel:?}, the run does not replay");
+        loads_back(run)?;
+        if run.outcome() == Outcome::Failed {
+            return is_a_fault(&search, run.steps().len(), fault, coverage);
+        }
+        ensure!(run.outcome() == sought, "seeking {channel:?}, the run is {}", run.outcome());
+    }
+    if let Finding::None = search.finding {
+        ensure!(!matches!(fault, Naive::Shortest(_)), "{search:?}, but a fault is {fault:?}");
+        if sought == Outcome::Failed && fault == Naive::None {
+            coverage.count(&FAULTS, "no fault");
+        }
+    }
 
     let mut count = |kind| coverage.count(&SEARCHES, kind);
     match (&search.finding, naive) {
@@ -101,10 +122,22 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         (Finding::Found(_), Naive::Shortest(_)) => coverage.checked(),
         _ => coverage.gave_up(),
     }
-    if let Finding::Found(run) = &search.finding {
-        ensure!(run.outcome() == sought, "seeking {channel:?}, the run is {}", run.outcome());
-        ensure!(is_valid(run, coverage)?, "seeking {channel:?}, the run does not replay");
-        loads_back(run)?;
+    Ok(())
+}
+
+/// Any search may report a fault. It need be the nearest only if the search says so.
+fn is_a_fault(search: &Search, steps: usize, naive: Naive, coverage: &mut Coverage) -> Result<()> {
+    let is_sought = search.goal == Goal::Fails;
+    match naive {
+        Naive::Shortest(least) if steps == least || steps > least && !search.shortest => {}
+        Naive::NoneWithin(depth) if steps > depth => return Ok(()),
+        _ => bail!("{search:?}, but naively a fault is {naive:?}"),
+    }
+    coverage.checked();
+    match (is_sought, search.shortest) {
+        (true, true) => coverage.count(&FAULTS, "a shortest run to a fault"),
+        (true, false) => coverage.gave_up(),
+        (false, _) => coverage.count(&FAULTS, "a fault in place of what was sought"),
     }
     Ok(())
 }

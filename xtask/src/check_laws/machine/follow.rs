@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Error, Machine};
+use pi_machine::{Error, Machine, Outcome};
 
 use super::scenario::Scenario;
 use super::shapes::{Shape, last_shape, successors};
@@ -18,6 +18,9 @@ const LISTED: usize = 40;
 
 pub fn listed<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let machine = case.machine(case.steps - case.steps.min(1))?;
+    if machine.outcome() == Outcome::Failed {
+        return Ok(());
+    }
     let Some(all) = refusal(&machine, "nowhere")? else { bail!("an impossible step was taken") };
     let typed = type_back(&machine, &all, coverage)?;
     if !all.is_empty() {
@@ -56,7 +59,8 @@ fn type_back(machine: &Machine, steps: &[String], coverage: &mut Coverage) -> Re
         ensure!(next.steps() == machine.steps() + 1, "`{step}` is not one step");
         shapes.push(last_shape(&next.finish()?)?);
         let marks = [('/', "by number"), (':', "by column"), ('@', "by line")];
-        let mark = marks.into_iter().find(|&(mark, _)| step.contains(mark));
+        let after_names = step.find(['@', '/']).map_or("", |at| &step[at..]);
+        let mark = marks.into_iter().find(|&(mark, _)| after_names.contains(mark));
         coverage.count(&TYPED, mark.map_or("by its names", |(_, kind)| kind));
     }
     shapes.sort();

@@ -7,15 +7,19 @@ use itertools::Itertools;
 use pi_machine::{Criterion, Dependence, Impact, Run};
 use pi_syntax::model::Part;
 
-use super::kinds;
 use super::scenario::Scenario;
 use super::wanted::{self, Wanted, criterion, parts, parts_under};
+use super::{forms, kinds};
 use crate::check_laws::coverage::Coverage;
 use crate::check_laws::dice::Dice;
 
 pub fn connection<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let (run, mut dice) = (case.run()?, case.dice());
-    kinds::count(&run, coverage)?;
+    if run.model().has_values() {
+        forms::count(&run, coverage)?
+    } else {
+        kinds::count(&run, coverage)?
+    }
     for dependence in [Dependence::Data, Dependence::Causal] {
         let wanted = wanted::any(&run, &mut dice);
         let criterion = criterion(&run, &wanted)?;

@@ -7,6 +7,7 @@ mod core;
 mod equivalent;
 mod find;
 mod follow;
+mod forms;
 mod galois;
 mod generate;
 mod kinds;
@@ -16,6 +17,7 @@ mod programs;
 mod progress;
 mod protocols;
 mod reduction;
+mod reference;
 mod rerun;
 mod runs;
 mod scenario;
@@ -26,6 +28,7 @@ mod sweeps;
 mod undo;
 mod values;
 mod wanted;
+mod written_out;
 
 use self::scenario::{Leaky, Linear, Protocol, Small, SmallValues, Values, Whole};
 use super::law::Law;
@@ -100,8 +103,16 @@ pub fn laws() -> Vec<Law> {
 /// The same laws on models with values. Each has a stream of cases of its own.
 pub fn laws_with_values() -> Vec<Law> {
     vec![
+        Law::new("values-reference", "not stated", 3_000, reference::agrees)
+            .central("a program that sends three numbers and comes to its end"),
+        Law::new("values-objects", "not stated", 500, written_out::behave_alike::<Values>)
+            .central("a step of a queue that holds several values"),
         Law::new("values-galois", "Theorem 10", 1_500, galois::connection::<Values>)
-            .central("a slice that keeps some of the steps"),
+            .central("a slice that keeps some of the steps")
+            .covering(&forms::FORMS)
+            .covering(&forms::OPERATORS)
+            .covering(&forms::OBJECTS)
+            .covering(&forms::FAULTS),
         Law::new("values-sweeps", "not stated", 1_000, sweeps::follow_the_rules::<Values>)
             .central("a slice that keeps some of the steps"),
         Law::new("values-replays", "section 1", 2_000, programs::replays::<Values>)
@@ -115,6 +126,23 @@ pub fn laws_with_values() -> Vec<Law> {
             .central("a run that loses some of its steps"),
         Law::new("values-compare", "not stated", 300, compare::equations::<SmallValues>)
             .central("two sides that are searched in full"),
+        Law::new("values-shorten", "not stated", 500, shorten::ends_alike::<Values>)
+            .central("a run that gets shorter"),
+        Law::new("values-undo", "not stated", 300, undo::undoing::<Values>)
+            .central("a later step goes with it, and another stays"),
+        Law::new("values-find", "not stated", 500, find::agrees::<SmallValues>)
+            .central("both find none")
+            .covering(&find::FAULTS),
+        Law::new("values-reduced", "not stated", 500, reduction::agrees::<SmallValues>)
+            .central("a search that leaves out states"),
+        Law::new("values-blocked", "not stated", 400, blocked::decides::<SmallValues>)
+            .central("a blocked thread, though no run gets stuck"),
+        Law::new("values-blocked-sure", "not stated", 400, blocked::never_move::<SmallValues>)
+            .central("a blocked thread beside others that move"),
+        Law::new("values-blocked-reorder", "not stated", 1_000, blocked::reordering::<SmallValues>)
+            .central("another order, with a withdrawal"),
+        Law::new("values-follow", "not stated", 1_000, follow::listed::<SmallValues>)
+            .central("a step that needs more than its names"),
         Law::new("values-print-parse", "not stated", 1_000, runs::printing::<Values>)
             .central("a model with a definition"),
         Law::new("values-save-load", "not stated", 1_000, runs::files::<Values>)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Dependence, Origin, Run, Slice, Step};
+use pi_machine::{Dependence, Origin, Run, Slice, Step, Thread};
 use pi_syntax::model::{Node, Part, Term};
 
 use super::kinds::{keeps_some_steps, leaked_names};
@@ -78,7 +78,7 @@ pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let slice = criterion(&run, &wanted)?.slice(Dependence::Causal);
     let script = script(&slice, &wanted, |step, _| is_asked(&wanted, step));
     let is_linear = match run.model().has_values() {
-        true => uses_each_prefix_once(&script),
+        true => meets_each_prefix_once(&script, &slice)?,
         false => uses_each_node_once(&run, &wanted)?,
     };
     if !is_linear || asks_for_a_hole(&script) || leaks_twice(&script) {
@@ -116,12 +116,23 @@ pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     Ok(())
 }
 
-/// Otherwise one copy of a written prefix might do for another.
-fn uses_each_prefix_once(script: &Script) -> bool {
+/// Whether each written prefix that the script needs is needed once, and offered once on the way.
+/// Otherwise one copy of it, or one round, might do for another.
+fn meets_each_prefix_once(script: &Script, slice: &Slice) -> Result<bool> {
+    let place = |prefix: Node| (!prefix.is_built_in()).then(|| prefix.span().start);
+    let (mut playback, mut offered, mut is_kept) = (script.run.playback()?, Vec::new(), true);
+    loop {
+        let offers = playback.born().filter(|_| is_kept).flat_map(Thread::offers);
+        offered.extend(offers.filter_map(|offer| place(offer.prefix)));
+        let Some(step) = playback.next_step() else { break };
+        is_kept = slice.keeps_step(step.id());
+        playback.advance()?;
+    }
     let taken =
         script.steps.iter().flat_map(|(step, _)| [step.sender(), step.receiver()]).flatten();
-    let prefixes = taken.chain(script.offers.iter().map(|offer| offer.prefix));
-    prefixes.filter(|prefix| !prefix.is_built_in()).map(|prefix| prefix.span().start).all_unique()
+    let needed = taken.chain(script.offers.iter().map(|offer| offer.prefix)).filter_map(place);
+    let (needed, offered) = (needed.counts(), offered.into_iter().counts());
+    Ok(needed.iter().all(|(place, &times)| times == 1 && offered.get(place) == Some(&1)))
 }
 
 /// With one call to each definition, that is so if no replication is entered twice.

@@ -41,14 +41,8 @@ fn truth(start: Machine, channel: &str, after_outputs: bool) -> Result<Option<Tr
     let mut queue = VecDeque::from([(None, start)]);
     while let Some((from, mut machine)) = queue.pop_front() {
         machine.until(Some(channel))?;
-        let run = machine.so_far()?;
-        let (key, threads) = look(run);
-        // A watched name is no stand-in for another fresh one.
-        let held = threads.iter().cartesian_product(run.model().binders().collect_vec());
-        let held = held.filter_map(|(thread, binder)| thread.value(binder));
-        let held = held.flat_map(|value| run.items(value).unwrap_or(vec![value]));
-        let spellings = held.map(|name| run.label(name).spelling.to_owned()).collect_vec();
-        let state = *numbers.entry((key, spellings)).or_insert(depths.len());
+        let (key, _) = look(machine.so_far()?);
+        let state = *numbers.entry(key).or_insert(depths.len());
         edges.extend(from.map(|from| (from, state)));
         if state < depths.len() {
             continue;

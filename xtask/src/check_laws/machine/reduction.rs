@@ -16,6 +16,8 @@ pub static VERDICTS: Kinds = Kinds {
         "no output",
         "a blocked thread",
         "no blocked thread",
+        "a fault",
+        "no fault",
         "only the reduced search ends",
     ],
 };
@@ -30,12 +32,26 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let goals = [
         Some((query.clone(), "a stuck run", "no stuck run")),
         channel.map(|channel| (query.clone().emits(channel), "an output", "no output")),
+        case.model.has_values().then(|| (query.clone().fails(), "a fault", "no fault")),
         Some((query.blocked(), "a blocked thread", "no blocked thread")),
     ];
     for (query, found, none) in goals.into_iter().flatten() {
         let [reduced, full] = [true, false].map(|reduction| search(case, &query, reduction));
         let (reduced, full) = (reduced?, full?);
         let kind = match (&reduced.finding, &full.finding) {
+            // If a model has both a fault and what was sought, either may be reported.
+            (Finding::Found(ours), Finding::Found(theirs))
+                if ours.fault().or(theirs.fault()).is_some() =>
+            {
+                let are_nearest =
+                    ours.outcome() == theirs.outcome() && reduced.shortest && full.shortest;
+                let (steps, least) = (ours.steps().len(), theirs.steps().len());
+                ensure!(
+                    !are_nearest || steps == least,
+                    "{query:?}: {steps} steps, and not {least}"
+                );
+                "a fault"
+            }
             (Finding::Found(ours), Finding::Found(theirs)) => {
                 let (steps, least) = (ours.steps().len(), theirs.steps().len());
                 let is_exact = found != "a blocked thread";

@@ -98,6 +98,10 @@ pub fn reordering<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> 
     ensure!(forth.same_leaks(), "another step leaks first in {:?}", other.steps().collect_vec());
     ensure!(run.outcome() == other.outcome(), "the outcome changed");
     let places = forth.steps().map(|(_, place)| place).collect_vec();
+    let [fault, same] = [&run, &other].map(|run| run.fault().map(|it| it.expression().id()));
+    ensure!(fault == same, "the fault changed");
+    let stays_last = places.last().is_none_or(|last| last.number() == places.len());
+    ensure!(fault.is_none() || stays_last, "the step that leads to the fault is no longer last");
     if places.len() > 1 {
         coverage.checked_with(!places.is_sorted());
     }

@@ -129,16 +129,15 @@ impl<L: Language> Case for Scenario<L> {
     }
 
     fn shrink(&self) -> impl Iterator<Item = Self> {
-        // A simpler model runs differently, so the fault must be found again.
-        let tries = move |(model, steps): (Arc<Model>, usize)| {
-            std::iter::once(self.seed).chain(0..12).map(move |seed| self.with(&model, seed, steps))
-        };
-        let models: Box<dyn Iterator<Item = Model>> = match self.model.has_values() {
-            true => Box::new(values::simpler(&self.model)),
-            false => Box::new(simpler(&self.model)),
-        };
-        let models = models.map(|model| (Arc::new(model), self.steps));
-        models.chain((0..self.steps).map(|steps| (Arc::clone(&self.model), steps))).flat_map(tries)
+        // A simpler model runs differently, so it may take another seed to find the fault again.
+        std::iter::once(self.seed).chain(0..12).flat_map(move |seed| {
+            let models: Box<dyn Iterator<Item = Model>> = match self.model.has_values() {
+                true => Box::new(values::simpler(&self.model)),
+                false => Box::new(simpler(&self.model)),
+            };
+            let fewer = (0..self.steps).map(move |steps| self.with(&self.model, seed, steps));
+            fewer.chain(models.map(move |model| self.with(&Arc::new(model), seed, self.steps)))
+        })
     }
 }
 

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result};
-use pi_machine::{Machine, Origin, Run};
-use pi_syntax::model::NodeId;
+use pi_machine::{Machine, Origin, Run, Step};
+use pi_syntax::model::{Binder, NodeId, Scalar, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shape {
@@ -33,7 +33,8 @@ pub fn last_shape(run: &Run) -> Result<Shape> {
     shapes(run)?.pop().context("the run has no step")
 }
 
-/// The machine and the step's shape after each move in which the environment sends only new names, all different.
+/// The machine and the step's shape after each move in which the environment sends only new names, all
+/// different, and the least number of each range.
 pub fn successors(machine: &Machine) -> Result<Vec<(Machine, Shape)>> {
     let mut successors = Vec::new();
     for step in machine.moves() {
@@ -41,11 +42,18 @@ pub fn successors(machine: &Machine) -> Result<Vec<(Machine, Shape)>> {
         next.take(&step)?;
         let run = next.clone().finish()?;
         let sent = run.steps().next_back().filter(|last| last.sender().is_none());
-        let all_new = sent.into_iter().flat_map(|last| last.payloads()).all(|name| {
-            run.origin(*name) == Origin::Environment
-                && run.steps().flat_map(|s| s.payloads()).filter(|&n| n == name).count() == 1
-        });
-        if all_new {
+        let binders =
+            sent.and_then(Step::receiver).into_iter().flat_map(|input| match input.term() {
+                Term::Input(_, binders, _) => binders.collect(),
+                _ => Vec::new(),
+            });
+        let is_once =
+            |name| run.steps().flat_map(Step::payloads).filter(|&&n| n == name).count() == 1;
+        let is_plain = |(&name, binder): (_, Binder)| match binder.range() {
+            Some(range) => run.scalar(name) == Some(Scalar::Integer(*range.start())),
+            None => run.origin(name) == Origin::Environment && is_once(name),
+        };
+        if sent.into_iter().flat_map(Step::payloads).zip(binders).all(is_plain) {
             successors.push((next, last_shape(&run)?));
         }
     }

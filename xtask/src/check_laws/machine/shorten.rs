@@ -18,6 +18,7 @@ pub static ENDINGS: Kinds = Kinds {
         "stuck",
         "finished",
         "blocked",
+        "failed",
         "with an output",
         "shrunk first",
         "stopped on its way",
@@ -74,6 +75,11 @@ pub fn ends_alike<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> 
 
 /// Returns the kind of ending.
 fn same_ending(run: &Run, short: &Run, offered: &BTreeSet<NodeId>) -> Result<&'static str> {
+    let [fault, other] = [run, short].map(|run| run.fault().map(|it| it.expression().id()));
+    ensure!(fault == other, "its fault is at {other:?}, and not at {fault:?}");
+    if fault.is_some() && run.sought().is_none() {
+        return Ok("failed");
+    }
     let [before, after] = [run, short].map(|run| places(run.threads()));
     let halted = matches!(run.outcome(), Outcome::Stuck | Outcome::Finished);
     if halted && run.sought().is_none_or(|steps| steps.is_empty()) {

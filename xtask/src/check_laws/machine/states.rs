@@ -1,25 +1,43 @@
 //! The whole graph of a model's states, made with [`Machine::moves`] and no search, and for each
 //! thread in it whether it can ever move.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use anyhow::Result;
 use itertools::Itertools;
-use pi_machine::{Machine, Name, Origin, Run, Thread, ThreadId};
-use pi_syntax::model::NodeId;
+use pi_machine::{Machine, Name, Origin, Outcome, Run, Step, Thread, ThreadId};
+use pi_syntax::model::{Binder, Node, NodeId, Referent, Use};
 
 /// The most steps that are taken, and the most threads in a state.
 const STEPS: usize = 500;
 const THREADS: usize = 14;
 
-#[derive(PartialEq, Eq, Hash)]
-pub enum Value {
-    Free(Name),
-    /// By its first use in the state, and whether the environment knows it.
-    Fresh(usize, bool),
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Value {
+    /// A number, a free or global name, or one derived from such a name.
+    Fixed(Name),
+    /// By the first use of its root in the state, with its spelling, which a goal may
+    /// go by, and its path.
+    Fresh(usize, String),
+    Items(Vec<Value>),
 }
 
-type Key = Vec<(NodeId, Vec<Option<Value>>)>;
+#[derive(PartialEq, Eq, Hash)]
+pub struct Key {
+    threads: Vec<(NodeId, Vec<Value>)>,
+    /// The names that the environment has made or been sent, if a thread can still meet them.
+    known: BTreeSet<Value>,
+    outcome: Outcome,
+}
+
+/// What a search for one outcome comes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Naive {
+    Shortest(usize),
+    None,
+    /// No run of up to this many steps is what was sought.
+    NoneWithin(usize),
+}
 
 /// A thread of a state.
 pub struct Fate {
@@ -34,33 +52,79 @@ pub struct Fate {
 pub struct States {
     /// The threads of each state. The first is the machine's own.
     pub fates: Vec<Vec<Fate>>,
-    /// No step was left out.
-    pub is_whole: bool,
+    /// The outcome of each state, and how many steps away it is.
+    outcomes: Vec<(Outcome, usize)>,
+    /// If steps were left out, how far away the nearest state is that lacks some.
+    cut: Option<usize>,
+}
+
+/// Numbers the fresh names of one state.
+struct Numbers<'r> {
+    run: &'r Run,
+    roots: Vec<Name>,
+}
+
+impl Numbers<'_> {
+    fn fresh_root(&self, name: Name) -> Option<Name> {
+        let is_fresh = matches!(self.run.origin(name), Origin::Restricted(_) | Origin::Environment);
+        std::iter::successors(is_fresh.then_some(name), |&name| self.run.base(name)).last()
+    }
+
+    fn value(&mut self, name: Name) -> Value {
+        if let Some(items) = self.run.items(name) {
+            return Value::Items(items.into_iter().map(|item| self.value(item)).collect());
+        }
+        let Some(root) = self.fresh_root(name) else { return Value::Fixed(name) };
+        let number = self.roots.iter().position(|&other| other == root).unwrap_or(self.roots.len());
+        self.roots.extend((number == self.roots.len()).then_some(root));
+        let label = self.run.label(name);
+        Value::Fresh(number, [label.spelling, label.path].concat())
+    }
+
+    fn known(mut self) -> BTreeSet<Value> {
+        let run = self.run;
+        let outside =
+            run.steps().filter(|step| step.sender().is_none() || step.receiver().is_none());
+        let is_news = |&name: &Name| match (self.fresh_root(name), run.origin(name)) {
+            (Some(root), _) => self.roots.contains(&root),
+            (None, Origin::Global(_)) => true,
+            (None, _) => run.base(name).is_some(),
+        };
+        let names = outside.flat_map(Step::payloads).copied().filter(is_news).collect_vec();
+        names.into_iter().map(|name| self.value(name)).collect()
+    }
+}
+
+/// The variables that are mentioned under a node.
+fn variables(node: Node<'_>) -> Vec<Binder<'_>> {
+    let model = node.model();
+    let uses = model.uses().filter(|name| (node.id()..node.end()).contains(&name.node().id()));
+    let bound = |referent| if let Referent::Bound(id) = referent { Some(id) } else { None };
+    uses.flat_map(Use::referents)
+        .filter_map(bound)
+        .unique()
+        .filter_map(|id| model.binder(id))
+        .collect()
 }
 
 /// A state up to its fresh names, and its threads in the key's order.
 pub fn look(run: &Run) -> (Key, Vec<Thread<'_>>) {
     let threads = run.threads().sorted_by_key(|thread| thread.node().id()).collect_vec();
-    let mut numbers = HashMap::new();
-    let mut value = |name| match run.origin(name) {
-        origin @ (Origin::Restricted(_) | Origin::Environment) => {
-            let next = numbers.len();
-            let is_known = origin == Origin::Environment || run.leak(name).is_some();
-            Value::Fresh(*numbers.entry(name).or_insert(next), is_known)
-        }
-        _ => Value::Free(name),
-    };
-    let key = threads.iter().map(|thread| {
-        let values = run.model().binders().map(|binder| thread.value(binder).map(&mut value));
-        (thread.node().id(), values.collect())
+    let mut numbers = Numbers { run, roots: Vec::new() };
+    let looks = threads.iter().map(|thread| {
+        let names = variables(thread.node()).into_iter().filter_map(|binder| thread.value(binder));
+        (thread.node().id(), names.map(|name| numbers.value(name)).collect())
     });
-    (key.collect(), threads)
+    let looks = looks.collect();
+    (Key { threads: looks, known: numbers.known(), outcome: run.outcome() }, threads)
 }
 
 fn fates(run: &Run, threads: &[Thread]) -> Vec<Fate> {
     let blocked = run.blocked();
     let fate = |&thread: &Thread| Fate {
-        can_block: thread.offers().any(|offer| !offer.replicated) && !blocked.may_wait(thread),
+        can_block: run.fault().is_none()
+            && thread.offers().any(|offer| !offer.replicated)
+            && !blocked.may_wait(thread),
         is_called_blocked: blocked.contains(thread),
         moves: false,
     };
@@ -75,18 +139,23 @@ impl States {
     pub fn of(mut start: Machine) -> Result<States> {
         let run = start.so_far()?;
         let (key, threads) = look(run);
-        let mut states = States { fates: vec![fates(run, &threads)], is_whole: true };
+        let mut states = States {
+            fates: vec![fates(run, &threads)],
+            outcomes: vec![(run.outcome(), 0)],
+            cut: None,
+        };
         let threads = ids(&threads);
         let (mut numbers, mut queue) = (HashMap::from([(key, 0)]), VecDeque::new());
         queue.push_back((0, start, threads));
         // A thread of a state, and the same thread after a step of others.
         let (mut links, mut taken) = (Vec::new(), 0);
         'search: while let Some((from, machine, before)) = queue.pop_front() {
-            states.is_whole &= !machine.is_truncated();
+            let (_, depth) = states.outcomes[from];
+            states.cut = states.cut.or(machine.is_truncated().then_some(depth));
             for step in machine.moves() {
                 taken += 1;
                 if taken > STEPS || before.len() > THREADS {
-                    states.is_whole = false;
+                    states.cut.get_or_insert(depth);
                     break 'search;
                 }
                 let mut next = machine.clone();
@@ -102,6 +171,7 @@ impl States {
                 }
                 if to == unseen {
                     states.fates.push(fates(run, &threads));
+                    states.outcomes.push((run.outcome(), depth + 1));
                     queue.push_back((to, next, after));
                 }
             }
@@ -119,9 +189,17 @@ impl States {
         Ok(states)
     }
 
+    pub fn seek(&self, sought: Outcome) -> Naive {
+        match (self.outcomes.iter().find(|&&(outcome, _)| outcome == sought), self.cut) {
+            (Some(&(_, depth)), _) => Naive::Shortest(depth),
+            (None, Some(depth)) => Naive::NoneWithin(depth),
+            (None, None) => Naive::None,
+        }
+    }
+
     /// Whether a thread can be blocked for good, if the graph is whole.
     pub fn has_blocked(&self) -> Option<bool> {
         let is_blocked = |fate: &Fate| fate.can_block && !fate.moves;
-        self.is_whole.then(|| self.fates.iter().flatten().any(is_blocked))
+        self.cut.is_none().then(|| self.fates.iter().flatten().any(is_blocked))
     }
 }

@@ -48,19 +48,27 @@ pub fn undoing<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         coverage.count(&UNDOS, kinds[usize::from(largest.contains(user))]);
     }
 
-    // A machine offers the rounds of an unguarded recursion in turn, so it needs its own order.
-    let Verdict::Equivalent(places) = taken.equivalence(&run) else { bail!("reordering fails") };
-    let in_turn = places.steps().map(|(_, step)| step).filter(|step| removed.contains(step));
-    let order = largest.iter().copied().chain(in_turn).collect_vec();
-    let stages = (largest.len() + 1..=order.len()).map(|count| file.with(&order[..count]));
-    let mut budget = BUDGET;
-    match go_through(&machine, &stages.collect::<Result<Vec<_>>>()?, &mut budget)? {
-        Some(again) => {
-            ensure!(are_equivalent(&run, &again), "taken again after {step}, it is another run");
-            loads_back(&again)?;
+    // No step can be taken again after a fault.
+    if remains.fault().is_none() {
+        // A machine offers the rounds of an unguarded recursion in turn, so it needs its own order.
+        let Verdict::Equivalent(places) = taken.equivalence(&run) else {
+            bail!("reordering fails")
+        };
+        let in_turn = places.steps().map(|(_, step)| step).filter(|step| removed.contains(step));
+        let order = largest.iter().copied().chain(in_turn).collect_vec();
+        let stages = (largest.len() + 1..=order.len()).map(|count| file.with(&order[..count]));
+        let mut budget = BUDGET;
+        match go_through(&machine, &stages.collect::<Result<Vec<_>>>()?, &mut budget)? {
+            Some(again) => {
+                ensure!(
+                    are_equivalent(&run, &again),
+                    "taken again after {step}, it is another run"
+                );
+                loads_back(&again)?;
+            }
+            None if budget == 0 => coverage.gave_up(),
+            None => bail!("after undoing {step}, the machine cannot take {removed:?} again"),
         }
-        None if budget == 0 => coverage.gave_up(),
-        None => bail!("after undoing {step}, the machine cannot take {removed:?} again"),
     }
     machine.redo(undone);
     ensure!(saved(machine.so_far()?)? == saved(&run)?, "redo gives another run");
@@ -141,19 +149,23 @@ impl File {
         Ok(Run::load(format!("{text}end {sum:08x}\n").as_bytes())?)
     }
 
-    /// No step of a run stands in another's way, so taking each as soon as it loads gives the most.
+    /// Only a step that leads to a fault stands in another's way. So taking each of the others as
+    /// soon as it loads, and then that one, gives the most.
     fn largest_without(&self, undone: StepId) -> Vec<StepId> {
         let all = (1..=self.steps.len()).filter_map(StepId::from_number);
         let (mut left, mut taken) = (all.filter(|&step| step != undone).collect_vec(), Vec::new());
         loop {
-            let before = taken.len();
+            let (before, mut fatal) = (taken.len(), None);
             left.retain(|&step| {
-                let loads = self.with(&[&taken[..], &[step]].concat()).is_ok();
-                taken.extend(loads.then_some(step));
-                !loads
+                let Ok(run) = self.with(&[&taken[..], &[step]].concat()) else { return true };
+                match run.fault() {
+                    Some(_) => fatal = Some(step),
+                    None => taken.push(step),
+                }
+                run.fault().is_some()
             });
             if taken.len() == before {
-                return taken;
+                return taken.into_iter().chain(fatal).collect();
             }
         }
     }

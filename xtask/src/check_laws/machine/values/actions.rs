@@ -110,10 +110,16 @@ impl Writer<'_> {
         self.call(&server)
     }
 
-    /// Sends a number to itself from a new thread, so that even a rare channel has a step.
+    /// Sends to itself from a new thread, so that even a rare channel has a step. If it sends a
+    /// channel, it goes on to use one.
     pub(super) fn exchange(&mut self, fuel: usize) -> String {
-        let talk = Talk::output(self.channel(), &[Sort::Number]);
+        let relays = self.dice.one_in(3);
+        let talk = match relays {
+            true => Talk::output("r".to_owned(), &[Sort::Channel, Sort::Number]),
+            false => Talk::output(self.channel(), &[Sort::Number]),
+        };
         let (output, input) = (self.prefix(&talk), self.prefix(&talk.answer()));
-        format!("({output}0 | {input}{})", self.process(fuel))
+        let rest = if relays { self.exchange(fuel) } else { self.process(fuel) };
+        format!("({output}0 | {input}{rest})")
     }
 }

@@ -60,7 +60,10 @@ impl Writer<'_> {
             Kind::Event => "Event".to_owned(),
             Kind::RwLock => "RwLock".to_owned(),
             Kind::Cond => "Cond".to_owned(),
-            Kind::Queue | Kind::QueueOfNames => format!("Queue(1 + {})", self.below(2)),
+            Kind::Queue | Kind::QueueOfNames => {
+                let most = if self.size == Size::Small { 2 } else { 3 };
+                format!("Queue(1 + {})", self.below(most))
+            }
             Kind::Cell => format!("Cell({})", self.below(3)),
         };
         let needed = match kind {
@@ -176,7 +179,11 @@ impl Writer<'_> {
                 format!("({taken} + {} + {}).", on("empty"), on("closed"))
             }
             2 => format!("({}0 + {}).", self.prefix(&send), on("full")),
-            3..=4 => self.prefix(&send) + &self.prefix(&receive),
+            3 => self.prefix(&send) + &self.prefix(&receive),
+            4 => {
+                let second = format!("({}0 + {}).", self.prefix(&send), on("full"));
+                self.prefix(&send) + &second + &self.prefix(&receive)
+            }
             5..=7 => {
                 self.owe(receive);
                 self.prefix(&send)
