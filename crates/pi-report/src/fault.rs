@@ -2,11 +2,11 @@
 //!
 //! In these sentences, text between backticks is a piece of the model.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use pi_machine::{Fault, FaultValue, Lifeline, Name, Step, StepId};
-use pi_syntax::model::Term;
+use pi_syntax::model::{Node, Referent, Term, Use};
 
 use crate::notation::{head, message, position, shown};
 use crate::objects::operations;
@@ -55,6 +55,8 @@ impl<'r> Faulting<'r> {
         let text = match (expression.node().is_built_in(), at.term()) {
             (false, Term::Assert(..)) => format!("assert({})", expression.name()),
             (false, _) => expression.name().to_owned(),
+            // As it is printed, a declaration has the object's name as a hidden argument.
+            (true, _) if at.object().is_some() => at.model().text()[at.span().range()].to_owned(),
             (true, _) => head(at),
         };
         let (who, why) = (self.names.lifeline(self.culprit), clip(&self.fault.to_string(), 300));
@@ -64,8 +66,11 @@ impl<'r> Faulting<'r> {
     /// The values in it and where they came from, or what had happened to the object.
     pub fn clues(&self) -> Vec<Clue> {
         let values = self.values.iter().take(VALUES);
-        let lines = values.flat_map(|value| [Some(self.origin(value)), self.staleness(value)]);
-        lines.chain([self.constants(), self.earlier_operation()]).flatten().collect()
+        let stale =
+            values.clone().find_map(|value| self.stale_read(value)).or_else(|| self.stale_check());
+        let others =
+            [self.earlier_operation(), stale.map(|it| self.staleness(it)), self.constants()];
+        values.map(|value| self.origin(value)).chain(others.into_iter().flatten()).collect()
     }
 
     fn origin(&self, FaultValue { variable, value, through, .. }: &FaultValue<'_>) -> Clue {
@@ -108,8 +113,7 @@ impl<'r> Faulting<'r> {
         Some(Clue { text, steps: vec![step.id()] })
     }
 
-    fn staleness(&self, value: &FaultValue<'_>) -> Option<Clue> {
-        let StaleRead { read, overtaken, write } = self.stale_read(value)?;
+    fn staleness(&self, StaleRead { read, overtaken, write }: StaleRead<'_>) -> Clue {
         let (run, names) = (self.names.run(), self.names);
         let did = |step: Step<'_>| format!("`{}` in step {}", message(run, step), step.id());
         let (reader, writer) = (names.operator(read), names.operator(overtaken));
@@ -122,7 +126,46 @@ impl<'r> Faulting<'r> {
             None => format!("A stale read: {story}."),
         };
         let steps = [Some(read), Some(overtaken), write].into_iter().flatten();
-        Some(Clue { text, steps: steps.map(Step::id).collect() })
+        Clue { text, steps: steps.map(Step::id).collect() }
+    }
+
+    /// The last read that the thread at fault tested, and that another thread overtook before this
+    /// one had written the variable itself: it checked, and then acted on what was no longer so.
+    fn stale_check(&self) -> Option<StaleRead<'r>> {
+        let run = self.names.run();
+        let tests = run.model().nodes().filter_map(|node| match node.term() {
+            Term::If(test, ..) | Term::Guard(test, _) => Some([test, test]),
+            Term::Match(left, _, right, _) => Some([left, right]),
+            _ => None,
+        });
+        let tested: HashSet<_> = tests.flatten().flat_map(Use::referents).collect();
+        let is_tested = |step: Step<'_>| match step.receiver().map(Node::term) {
+            Some(Term::Input(_, mut binders, _)) => {
+                binders.any(|it| tested.contains(&Referent::Bound(it.id())))
+            }
+            _ => false,
+        };
+        let mut checks = HashMap::<Name, (Step<'r>, Option<Step<'r>>)>::new();
+        for step in run.steps() {
+            let Some((variable, label @ ("get" | "set" | "add"))) = step.operation() else {
+                continue;
+            };
+            let is_own = self
+                .names
+                .lifelines
+                .operator(step)
+                .is_some_and(|it| it.index == self.culprit.index);
+            match (label, is_own, checks.get_mut(&variable)) {
+                ("get", true, _) if is_tested(step) => drop(checks.insert(variable, (step, None))),
+                ("set" | "add", true, Some((_, None))) => drop(checks.remove(&variable)),
+                ("set" | "add", false, Some((_, overtaken @ None))) => *overtaken = Some(step),
+                _ => {}
+            }
+        }
+        let stale = checks.into_values().filter_map(|(read, overtaken)| {
+            Some(StaleRead { read, overtaken: overtaken?, write: None })
+        });
+        stale.max_by_key(|stale| stale.read.id())
     }
 
     /// The first read that a value came through and that was out of date when it was written back.

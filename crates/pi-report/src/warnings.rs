@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use pi_machine::{Goal, World, two_way_channels};
+use pi_syntax::model::Referent;
 use serde::Serialize;
 
 use crate::contents::Search;
@@ -23,12 +24,17 @@ pub(crate) struct Warning<'m> {
 
 /// For a search that says "none": the environment may have answered in the model's place.
 pub(crate) fn of_none<'m>(search: &Search<'m>) -> Option<Warning<'m>> {
-    // Closing a model takes runs away, so it never brings an output to light.
-    let depends_on_answers = !matches!(search.goal, Goal::Emits(_));
+    // Closing a model takes runs away, so it never brings an output or a fault to light.
+    let depends_on_answers = !matches!(search.goal, Goal::Emits(_) | Goal::Fails);
     let model = search.model.filter(|_| search.world == World::Open && depends_on_answers)?;
     let channels = two_way_channels(model);
     let spellings: HashSet<_> = channels.iter().collect();
-    let first = model.uses().find(|name| spellings.contains(&name.name()))?;
+    let is_one = |referent| match referent {
+        Referent::Global(id) => model.global(id).is_some_and(|name| spellings.contains(&name)),
+        Referent::Bound(_) | Referent::Hole => false,
+    };
+    let uses = model.uses().filter(|name| name.referents().any(is_one));
+    let first = uses.min_by_key(|name| name.span().start)?;
     let names = listed(channels.iter().map(|name| clip(name, 40)), CHANNELS, channels.len());
     let which = if channels.len() == 1 { "is free" } else { "are free" };
     Some(Warning {

@@ -46,7 +46,7 @@ struct Tables {
 impl<'a> Matches<'a> {
     pub fn new(run: &'a Run, unfoldings: &'a mut Unfoldings) -> Self {
         let is_match = |node| matches!(run.code().op(node), Op::Match { .. } | Op::Decide { .. });
-        let any = run.model().nodes().any(|node| is_match(node.id()));
+        let any = run.model().nodes().any(|node| is_match(node.id()) && !node.is_built_in());
         Matches { run, unfoldings, tables: None, any }
     }
 

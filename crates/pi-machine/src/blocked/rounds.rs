@@ -95,8 +95,7 @@ fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds {
         return rounds;
     }
     let end = lifelines.ends();
-    // What a thread has taken from a built-in object is a hold, and no round.
-    for step in run.steps().filter(|step| step.operation().is_none()) {
+    for step in run.steps() {
         let sides = step.entry.sides;
         for (own, is_sender) in [(sides.sender, true), (sides.receiver, false)] {
             let Some((own, &place)) = own.and_then(|own| owners.get_key_value(&own)) else {
@@ -105,6 +104,11 @@ fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds {
             let key = step.channel().and_then(|name| Key::at(run.code(), own.node, name));
             let Some(key) = key else { continue };
             let partner = if is_sender { lifelines.receiver(step) } else { lifelines.sender(step) };
+            let is_object = run.code().node(own.node).is_object_code();
+            // What a thread has taken from an object is the object's round, and not the thread's.
+            if !is_object && partner.is_some_and(|line| line.start.object().is_some()) {
+                continue;
+            }
             rounds.entry(place).or_default().push(Taken {
                 step: step.id(),
                 answer: Key { act: key.act.opposite(), ..key },

@@ -60,7 +60,9 @@ impl<'r> Blocked<'r> {
         let own = self.own_need(waiter);
         let (mut need, mut way) = (own.clone(), Vec::new());
         while way.len() < GO_BETWEENS {
-            let rank = |it: &Option<usize>| (!it.is_some_and(|it| self.members[it]), it.is_some());
+            let rank = |it: &Option<usize>| {
+                (!it.is_some_and(|it| self.members[it]), it.is_some(), *it == Some(waiter))
+            };
             if let Some(holder) = need.holders.iter().copied().min_by_key(rank) {
                 let end = holder.and_then(|place| self.standing(place));
                 *(if rank(&holder).0 { &mut wait.in_vain } else { &mut wait.on }) = end;

@@ -186,6 +186,15 @@ impl<'r> Withdrawals<'r> {
                 let frees = engine.born.iter().any(|&t| wanted.threads.contains(&engine.site(t)));
                 self.openings.extend((frees || !before.is_empty()).then_some(step.id));
             }
+            // The analysis sees a test fail as soon as its values are known. To the author the
+            // answer is given up where the thread comes to that test.
+            let tested =
+                code.model.has_values().then(|| matches.shut(step, &mut state.future, wanted));
+            if let Some(shut) = &tested {
+                before.extend(shut.as_ref()?.iter().map(|shut| (shut.key, shut.prefix)));
+                before.sort_by_key(|&(key, _)| key);
+                before.dedup_by_key(|&mut (key, _)| key);
+            }
             if before.is_empty() {
                 continue;
             }
@@ -199,7 +208,7 @@ impl<'r> Withdrawals<'r> {
             if before.is_empty() {
                 continue;
             }
-            let shut = matches.shut(step, &mut state.future, wanted)?;
+            let shut = tested.unwrap_or_else(|| matches.shut(step, &mut state.future, wanted))?;
             for &(key, prefix) in &before {
                 let shut = || shut.iter().filter(move |shut| shut.key == key);
                 self.matches.extend(shut().map(|shut| shut.at));

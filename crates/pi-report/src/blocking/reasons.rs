@@ -42,7 +42,7 @@ impl Blocking<'_> {
                 (if nth == 0 { "waits" } else { "or" }, action(self.run(), offer));
             if let Some(operation) = self.blocked.operation(offer) {
                 let said = reasons.iter().map(|it: &Reason| it.text.clone()).collect_vec();
-                let mut lines = self.obstacles(thread, offer, &operation);
+                let mut lines = self.obstacles(offer, &operation);
                 lines.retain(|line| !said.contains(&line.text));
                 reasons.push(Reason::offer(format!("{opening} {action}")));
                 reasons.extend(lines);
@@ -226,7 +226,7 @@ impl Blocking<'_> {
     }
 
     /// `` `ok` at 3:41 ``
-    fn quote(&self, id: NodeId) -> String {
+    pub(super) fn quote(&self, id: NodeId) -> String {
         let node = self.node(id);
         format!("`{}` at {}", clip(&head(node), 40), position(node))
     }

@@ -39,6 +39,12 @@ impl Blocking<'_> {
         told.into_iter().map(|sentence| format!("{steps} on: {sentence}")).collect()
     }
 
+    /// Whether one thread is blocked, at an object, so that its reasons are all there is to tell.
+    pub fn is_one_wait(&self) -> bool {
+        matches!(&self.links[..], [_, end] if end.thread.object().is_some())
+            && self.later().is_none()
+    }
+
     fn summaries_as_it_is(&self) -> Vec<String> {
         let joined = self.knots.iter().take_while(|knot| knot.is_joined());
         let mut told = joined.clone().take(KNOTS).map(|knot| self.summary(knot)).collect_vec();
@@ -92,13 +98,11 @@ impl Blocking<'_> {
             (waiters.len(), waiters.iter().map(|link| self.names.thread(link.thread)));
         let (who, verb) = (listed(names, CROWD, size), if size == 1 { "waits" } else { "wait" });
         let last = waiters.first().map(|link| *link.through.last().unwrap_or(&link.thread))?;
-        let operations = last.offers().filter_map(|offer| self.blocked.operation(offer));
-        let operations = operations.filter(|operation| operation.object.id() == end.id());
-        let operation = operations.reduce(|mut all, one| {
-            all.needs.extend(one.needs);
-            all
-        })?;
-        let why = self.names.last_signal(&object).or_else(|| self.helpers(None, &operation));
+        let operations = last.offers().filter_map(|it| Some((it, self.blocked.operation(it)?)));
+        let mut operations = operations.filter(|(_, operation)| operation.object.id() == end.id());
+        let (offer, mut operation) = operations.next()?;
+        operation.needs.extend(operations.flat_map(|(_, other)| other.needs));
+        let why = self.names.last_signal(&object).or_else(|| self.helpers(offer, &operation));
         let (name, state) = (shown(run, object.name), self.names.state(&object));
         let why = why.map_or(String::new(), |why| format!("; {why}"));
         Some(Crowd { text: format!("{who} {verb} for {name}: {state}{why}"), size })

@@ -49,7 +49,11 @@ impl<'r> Briefing<'r> {
     /// The final threads that `chosen` accepts.
     pub fn threads(&self, heading: &str, chosen: impl Fn(ThreadId) -> bool) -> String {
         let threads = || self.run.threads().filter(|thread| chosen(thread.id()));
-        let rows = threads().map(|thread| {
+        let ordered = match &self.names {
+            Some(names) => names.ordered(threads()),
+            None => threads().take(self.most).collect(),
+        };
+        let rows = ordered.into_iter().map(|thread| {
             if let Some(object) = thread.object() {
                 let state = self
                     .names

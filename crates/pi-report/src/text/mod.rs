@@ -139,7 +139,10 @@ fn backward(page: &mut Page, slice: &Slice<'_>, criterion: Option<&str>) {
     fault(page, &names);
     threads::blocked(page, &blocking, Some(slice));
     threads::others(page, &blocking, Some(slice));
-    threads::objects(page, &names, Some(slice));
+    // The reasons of blocked threads give the objects that matter.
+    if blocking.count() == 0 {
+        threads::objects(page, &names, Some(slice));
+    }
     if !slice.keeps(run.model().main().id()) && run.doomed().is_some() {
         return;
     } else if !slice.keeps(run.model().main().id()) {

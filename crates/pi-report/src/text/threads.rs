@@ -42,7 +42,7 @@ pub(super) fn blocked(page: &mut Page, blocking: &Blocking<'_>, slice: Option<&S
         return page.sentence(0, Tone::Plain, &blocking.roll());
     }
     page.heading(&format!("Threads blocked for good: {}", number(blocking.count())));
-    let summaries = blocking.summaries();
+    let summaries = if blocking.is_one_wait() { Vec::new() } else { blocking.summaries() };
     summaries.iter().for_each(|summary| page.sentence(2, Tone::Alarm, summary));
     if !summaries.is_empty() {
         page.gap();

@@ -95,6 +95,7 @@ pub fn shorten(before: &Run, after: &Run) -> Option<String> {
 pub fn find(search: &Search, model: &Model) -> Vec<String> {
     let is_closed = search.world == World::Closed;
     let hint = match (&search.finding, &search.goal) {
+        (Finding::Found(run), _) if run.outcome() == Outcome::Failed => None,
         (Finding::Found(run), Goal::Stuck | Goal::Blocked) => waiting::found(run),
         (Finding::Found(run), Goal::Misses(channel) | Goal::Starves(channel)) => {
             unending(run, &search.goal, channel, is_closed)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pi_machine::model::{Model, Node, Referent, Term};
-use pi_machine::{Blocked, Run, Thread, World};
+use pi_machine::{Blocked, ObjectState, Offer, Run, Thread, World};
 
 use super::hint;
 
@@ -26,7 +26,8 @@ pub fn never_stuck(model: &Model, world: World) -> Option<String> {
 
 fn can_wait(node: Node<'_>, world: World) -> bool {
     let (Term::Input(channel, ..) | Term::Output(channel, ..)) = node.term() else { return false };
-    let is_answered = world == World::Open && matches!(channel.referent(), Referent::Global(_));
+    let is_answered = world == World::Open
+        && matches!(channel.referents().next(), Some(Referent::Global(id)) if !node.model().is_private(id));
     let is_replicated = node.parent().is_some_and(|it| matches!(it.term(), Term::Replicate(_)));
     !is_answered && !is_replicated && !node.model().is_idle(node.id())
 }
@@ -53,18 +54,30 @@ pub fn found(run: &Run) -> Option<String> {
     if !blocked.threads().all(|thread| may_be_meant(&blocked, thread)) {
         return None;
     }
-    let prefixes = blocked.threads().filter_map(|t| t.offers().find(|offer| !offer.replicated));
+    let prefixes = blocked
+        .threads()
+        .filter_map(|t| t.offers().find(|offer| !offer.replicated && !offer.prefix.is_built_in()));
     let places: BTreeSet<_> =
         prefixes.map(|offer| run.model().position(offer.prefix.span().start)).collect();
     let flags: Vec<_> = places.iter().map(|place| format!("--idle {place}")).collect();
-    (flags.len() <= MARKS).then(|| {
+    (1..=MARKS).contains(&flags.len()).then(|| {
         hint(format!("if waiting there for ever is intended, mark it: {}", flags.join(" ")))
     })
 }
 
 /// Nobody means a thread to wait for another that is blocked, or for a partner that owes an answer.
 fn may_be_meant(blocked: &Blocked<'_>, thread: Thread<'_>) -> bool {
-    blocked.wait(thread).on.is_none() && !blocked.round(thread).is_some_and(|round| round.is_owed)
+    // Nor to wait at an object, unless that is for a value from a queue.
+    let is_request = |offer: Offer<'_>| {
+        let is_empty =
+            |state| matches!(state, ObjectState::Queue { items, .. } if items.is_empty());
+        blocked
+            .operation(offer)
+            .is_none_or(|it| it.object.object().is_some_and(|it| is_empty(it.state)))
+    };
+    thread.offers().any(is_request)
+        && blocked.wait(thread).on.is_none()
+        && !blocked.round(thread).is_some_and(|round| round.is_owed)
 }
 
 /// For threads that are blocked at the top of a recursion, as a switch is in its second state.

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::Desk;
 use crate::blocked::says;
+use crate::programs::with_model;
 
 const FIND: &str = "find m.pi --blocked --closed";
 const MUTEX: &str = "Mutex = lock.unlock.Mutex; Victim = 'lock.'unlock";
@@ -107,4 +108,31 @@ fn a_thread_at_the_top_of_a_recursion_is_told_how_to_be_marked() {
     says(&desk, FIND, 1, &["mark it: --idle On"]);
     says(&desk, "run m.pi --closed", 0, &["mark it: --idle On"]);
     says(&desk, &format!("{FIND} --idle On"), 0, &["no run leaves a thread blocked"]);
+}
+
+#[test]
+fn models_after_public_bug_reports_get_their_answers_and_their_reasons() {
+    for (name, status, sentence) in [
+        ("server", 0, "request: Server."),
+        ("backend", 0, "request: Front and Store."),
+        ("semaphore", 0, "request: Sem."),
+        ("try-lock", 0, "request: Free."),
+        ("token-mutex", 1, "mark it: --idle 2:18"),
+        ("timeout-buffered", 1, "mark it: --idle 2:21"),
+        ("lock-order", 1, "A circle of 4 threads"),
+        ("masked", 1, "A circle of 4 threads"),
+        ("never-signalled", 1, "nothing ever sends on go"),
+        ("ticker", 1, "which waits for Buf, which waits for Empty, which waits for Mutex"),
+        ("stop-race", 1, "withdrew in step 1 (stop, from Stop to Node)"),
+        ("timeout", 1, "(the tau of Call at 3:50)"),
+        ("timeout-loop", 1, "(the tau of Serve at 3:63)"),
+        ("lost-reply", 1, "(the tau of Serve at 4:44)"),
+        ("consumer", 1, "(the tau of Produce at 3:47)"),
+    ] {
+        let desk = with_model(&format!("blocked/{name}.pi"));
+        says(&desk, "find m.pi --blocked", status, &[sentence]);
+        if let Some(mark) = sentence.strip_prefix("mark it: ") {
+            says(&desk, &format!("find m.pi --blocked {mark}"), 0, &["no run leaves"]);
+        }
+    }
 }

@@ -15,6 +15,7 @@ mod links;
 #[cfg(target_os = "linux")]
 mod memory;
 mod models;
+mod programs;
 mod progress;
 #[cfg(target_os = "linux")]
 mod prompt;
