@@ -12,11 +12,11 @@ use crate::view::{Offer, Thread};
 
 /// The built-in objects among the final threads, by name: the place of each, and the holds on it.
 #[derive(Debug)]
-pub(super) struct Directory(FxHashMap<Name, (usize, Vec<Held>)>);
+pub(super) struct Directory(FxHashMap<Name, (usize, Vec<StoredHold>)>);
 
 /// A [`Hold`] apart from its run.
 #[derive(Clone, Copy, Debug)]
-struct Held {
+struct StoredHold {
     kind: HoldKind,
     since: StepId,
     holder: Option<Detached>,
@@ -32,7 +32,7 @@ impl Directory {
         for Hold { object, kind, since, holder, thread } in holds {
             let place = thread.and_then(|thread| run.place(thread.site()));
             let held =
-                Held { kind, since: since.id(), holder: holder.map(Lifeline::detach), place };
+                StoredHold { kind, since: since.id(), holder: holder.map(Lifeline::detach), place };
             objects.entry(object).and_modify(|(_, holds)| holds.push(held));
         }
         Directory(objects)
@@ -67,7 +67,7 @@ impl<'r> Blocked<'r> {
             object.offers().find(|offer| label(offer) == Some(wanted))
         };
         let needs = enablers(label).iter().filter_map(|label| offered(label));
-        let hold = |&Held { kind, since, holder, place }: &Held| {
+        let hold = |&StoredHold { kind, since, holder, place }: &StoredHold| {
             let (holder, thread) =
                 (holder.map(|it| it.attach(self.run)), place.map(|it| self.run.thread(it)));
             Some(Hold { object: name, kind, since: self.run.step(since)?, holder, thread })

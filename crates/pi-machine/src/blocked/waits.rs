@@ -38,7 +38,7 @@ pub struct Wait<'r> {
 
 /// A thread that waits on some keys, on behalf of a blocked thread or as that thread itself.
 #[derive(Clone)]
-struct Need {
+struct Want {
     place: usize,
     keys: Vec<Key>,
     /// For a lock, the places of those who hold it. None stands for one that has ended.
@@ -98,13 +98,13 @@ impl<'r> Blocked<'r> {
         offers.filter_map(|offer| key_of(self.run, offer)).collect()
     }
 
-    fn own_need(&self, place: usize) -> Need {
-        Need { place, keys: self.offered(place), holders: Vec::new() }
+    fn own_need(&self, place: usize) -> Want {
+        Want { place, keys: self.offered(place), holders: Vec::new() }
     }
 
     /// What each built-in object needs that a thread waits for.
-    fn objects_needed(&self, by: &Need) -> Vec<Need> {
-        let mut needs: Vec<Need> = Vec::new();
+    fn objects_needed(&self, by: &Want) -> Vec<Want> {
+        let mut needs: Vec<Want> = Vec::new();
         for operation in by.keys.iter().filter_map(|key| self.operation_on(key.name)) {
             let Some(place) = self.place(operation.object).filter(|&it| it != by.place) else {
                 continue;
@@ -112,7 +112,7 @@ impl<'r> Blocked<'r> {
             let keys = operation.needs.iter().filter_map(|&offer| key_of(self.run, offer));
             let holders = operation.holds.iter().map(|hold| self.place(hold.thread?));
             if needs.last().is_none_or(|need| need.place != place) {
-                needs.push(Need { place, keys: Vec::new(), holders: Vec::new() });
+                needs.push(Want { place, keys: Vec::new(), holders: Vec::new() });
             }
             needs.last_mut().into_iter().for_each(|need| {
                 need.keys.extend(keys.clone());
@@ -123,13 +123,13 @@ impl<'r> Blocked<'r> {
     }
 
     /// What a go-between needs before it can come to one of its abilities.
-    fn need(&self, holder: Answerer) -> Need {
+    fn need(&self, holder: Answerer) -> Want {
         let mut keys = self.offered(holder.place);
         let guards = self.guards(holder).collect_vec();
         if keys.iter().any(|key| guards.contains(key)) {
             keys.retain(|key| guards.contains(key));
         }
-        Need { place: holder.place, keys, holders: Vec::new() }
+        Want { place: holder.place, keys, holders: Vec::new() }
     }
 
     fn guards(&self, holder: Answerer) -> impl Iterator<Item = Key> {
@@ -144,7 +144,7 @@ impl<'r> Blocked<'r> {
     }
 
     /// Those who could meet a need and are not behind its thread, apart from built-in objects.
-    fn hopes(&self, need: &Need) -> impl Iterator<Item = Answerer> {
+    fn hopes(&self, need: &Want) -> impl Iterator<Item = Answerer> {
         let is_ahead = move |&(key, by): &(Key, Answerer)| {
             !self.is_behind(need.place, key, by) && !is_object(self.run.thread(by.place).node())
         };
@@ -153,7 +153,7 @@ impl<'r> Blocked<'r> {
 
     /// Whether one who could answer a go-between first needs the very thing that the `waiter` does.
     /// The waiter can close a circle with itself, but at an object it is one of a crowd that waits.
-    fn is_rival(&self, waiter: &Need, between: &Need, hope: Answerer) -> bool {
+    fn is_rival(&self, waiter: &Want, between: &Want, hope: Answerer) -> bool {
         let is_own = |key: Key| waiter.keys.contains(&key);
         match between.place == waiter.place {
             true => false,
@@ -178,7 +178,7 @@ impl<'r> Blocked<'r> {
     }
 
     /// The partner that owes a thread an answer, if it is blocked, though it may never give one.
-    fn debtor(&self, need: &Need) -> Option<Partner<'r>> {
+    fn debtor(&self, need: &Want) -> Option<Partner<'r>> {
         let place =
             self.owed(need.place, &need.keys)?.place.filter(|&place| self.members[place])?;
         self.standing(place)
@@ -191,7 +191,7 @@ impl<'r> Blocked<'r> {
     }
 
     /// The least is the one to wait for.
-    fn distance(&self, waiter: usize, need: &Need, hope: Answerer) -> impl Ord + use<> {
+    fn distance(&self, waiter: usize, need: &Want, hope: Answerer) -> impl Ord + use<> {
         let is_stranger = self.taken(need.place).iter().all(|it| it.place != Some(hope.place));
         let is_blocked = self.members[hope.place];
         let goes_on = !is_blocked && !self.may_wait(self.run.thread(hope.place));

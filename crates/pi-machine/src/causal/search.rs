@@ -34,9 +34,9 @@ pub(super) fn pair_copies(pairing: &mut Pairing) -> Result<(), Mismatch> {
     let (mut is_certain, mut rest) = (true, Ok(()));
     if !pair_by_number(pairing) {
         let [ours, theirs] = &Remainder::both(pairing);
-        let is_decided = Search::new(pairing, ours, theirs, Fit::Exact).pair_groups();
+        let is_decided = Aligner::new(pairing, ours, theirs, Fit::Exact).pair_groups();
         is_certain = is_decided || ours.total() != theirs.total();
-        rest = Search::new(pairing, ours, theirs, Fit::Loose).pair_greedily();
+        rest = Aligner::new(pairing, ours, theirs, Fit::Loose).pair_greedily();
     }
     let extra = (0..pairing.theirs.len() as u32).find(|&step| pairing.steps.ours(step).is_none());
     rest.and(extra.map_or(Ok(()), |step| Err(Parting::Second(StepId(step)))))
@@ -66,19 +66,19 @@ enum Fit {
 
 /// How one of their copies is tied to what is paired.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Link {
+enum Tie {
     CopyOf(Site),
     Passes(Name),
 }
 
-type Key = (Link, Option<Fingerprint>);
+type Likeness = (Tie, Option<Fingerprint>);
 
 /// One of our copies to pair, and the name, in their run, that its counterpart must pass.
-type Task = (UnfoldingId, Option<Name>);
+type Errand = (UnfoldingId, Option<Name>);
 
 /// Their copies with one key.
 #[derive(Default)]
-struct Candidates {
+struct Counterparts {
     copies: Vec<UnfoldingId>,
     /// So many at the front are known to be paired.
     skipped: usize,
@@ -87,27 +87,27 @@ struct Candidates {
 /// A point to which the search can come back, to try another counterpart for a copy.
 struct Guess {
     copy: UnfoldingId,
-    key: Option<Key>,
+    key: Option<Likeness>,
     /// Which of the candidates with that key is to be tried next.
     next: usize,
     moment: Moment,
-    /// How long `Search::skips` was.
+    /// How long `Aligner::skips` was.
     skips: usize,
     /// The copies linked to what the present counterpart paired.
-    tasks: Vec<Task>,
+    tasks: Vec<Errand>,
     /// Where the first counterpart that was tried failed.
     parting: Option<Parting>,
 }
 
-struct Search<'a, 'r> {
+struct Aligner<'a, 'r> {
     pairing: &'a mut Pairing<'r>,
     ours: &'a Remainder<'r>,
     theirs: &'a Remainder<'r>,
     fit: Fit,
-    candidates: FxHashMap<Key, Candidates>,
-    /// The earlier values of each `Candidates::skipped`, for going back.
-    skips: Vec<(Key, usize)>,
-    /// Candidates and tasks looked at. The pairing counts the steps.
+    candidates: FxHashMap<Likeness, Counterparts>,
+    /// The earlier values of each `Counterparts::skipped`, for going back.
+    skips: Vec<(Likeness, usize)>,
+    /// Counterparts and tasks looked at. The pairing counts the steps.
     work: usize,
     budget: usize,
 }
@@ -119,17 +119,17 @@ struct Neighbours {
     passing: FxHashMap<Name, Vec<UnfoldingId>>,
 }
 
-impl<'a, 'r> Search<'a, 'r> {
+impl<'a, 'r> Aligner<'a, 'r> {
     fn new(
         pairing: &'a mut Pairing<'r>,
         ours: &'a Remainder<'r>,
         theirs: &'a Remainder<'r>,
         fit: Fit,
     ) -> Self {
-        let mut candidates = FxHashMap::<Key, Candidates>::default();
+        let mut candidates = FxHashMap::<Likeness, Counterparts>::default();
         let by_gate =
-            theirs.active_copies().map(|copy| (Link::CopyOf(theirs.log.gates[copy.index()]), copy));
-        let by_name = theirs.public_names().map(|(name, copy)| (Link::Passes(name), copy));
+            theirs.active_copies().map(|copy| (Tie::CopyOf(theirs.log.gates[copy.index()]), copy));
+        let by_name = theirs.public_names().map(|(name, copy)| (Tie::Passes(name), copy));
         for (link, copy) in by_gate.chain(by_name) {
             if pairing.unfoldings.ours(copy.0).is_none() {
                 let fingerprint = theirs.fingerprints[copy.index()].filter(|_| fit == Fit::Exact);
@@ -145,7 +145,7 @@ impl<'a, 'r> Search<'a, 'r> {
             ..=ALWAYS_DECIDED => usize::MAX,
             _ => pairing.tried + BUDGET + BUDGET_AN_ITEM * (passed + ours.log.gates.len()),
         };
-        Search { pairing, ours, theirs, fit, candidates, skips: Vec::new(), work: 0, budget }
+        Aligner { pairing, ours, theirs, fit, candidates, skips: Vec::new(), work: 0, budget }
     }
 
     fn is_spent(&self) -> bool {
@@ -203,7 +203,7 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     /// Drops the guesses whose tasks are all done: their groups are paired, and stay so.
-    fn next_task(&self, guesses: &mut Vec<Guess>) -> Option<Task> {
+    fn next_task(&self, guesses: &mut Vec<Guess>) -> Option<Errand> {
         loop {
             match guesses.last_mut()?.tasks.pop() {
                 Some((copy, _)) if self.is_paired(copy) => {}
@@ -213,7 +213,7 @@ impl<'a, 'r> Search<'a, 'r> {
         }
     }
 
-    fn tasks_since(&mut self, moment: Moment, neighbours: &Neighbours) -> Vec<Task> {
+    fn tasks_since(&mut self, moment: Moment, neighbours: &Neighbours) -> Vec<Errand> {
         let Neighbours { inside, passing } = neighbours;
         let inside = self.pairing.unfoldings.since(moment.unfoldings).flat_map(|(ours, _)| {
             inside.get(&UnfoldingId(ours)).into_iter().flatten().map(|&copy| (copy, None))
@@ -229,10 +229,10 @@ impl<'a, 'r> Search<'a, 'r> {
         tasks
     }
 
-    fn guess(&mut self, (copy, name): Task) -> Guess {
+    fn guess(&mut self, (copy, name): Errand) -> Guess {
         let link = match name {
-            Some(name) => Some(Link::Passes(name)),
-            None => self.pairing.translate(self.ours.log.gates[copy.index()]).map(Link::CopyOf),
+            Some(name) => Some(Tie::Passes(name)),
+            None => self.pairing.translate(self.ours.log.gates[copy.index()]).map(Tie::CopyOf),
         };
         let fingerprint = self.ours.fingerprints[copy.index()].filter(|_| self.fit == Fit::Exact);
         let key = link.map(|link| (link, fingerprint));

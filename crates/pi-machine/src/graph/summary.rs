@@ -19,7 +19,7 @@ const MAX_CELLS: usize = 1 << 28;
 const HASHED: usize = 8;
 
 /// The set of each point that has one so far.
-struct Table<'g> {
+struct SetTable<'g> {
     rules: &'g Rules<'g>,
     /// For each node and then each name: its place in its body, and how many places that has.
     places: Vec<(u32, u32)>,
@@ -31,8 +31,8 @@ struct Table<'g> {
     hashed: FxHashMap<Point, Set>,
 }
 
-impl<'g> Table<'g> {
-    fn new(rules: &'g Rules<'g>) -> Table<'g> {
+impl<'g> SetTable<'g> {
+    fn new(rules: &'g Rules<'g>) -> SetTable<'g> {
         let (code, model) = (rules.run.code(), rules.run.model());
         let nodes = model.nodes().map(|node| Part::Node(node.id()));
         let mut sizes = vec![0; code.bodies().len()];
@@ -44,7 +44,7 @@ impl<'g> Table<'g> {
             })
             .collect();
         let sized = |(place, body): (u32, usize)| (place, sizes[body]);
-        Table {
+        SetTable {
             rules,
             sources: vec![Set::EMPTY; places.len()],
             places: places.into_iter().map(|place| place.map_or((0, 0), sized)).collect(),
@@ -90,14 +90,14 @@ impl<'g> Table<'g> {
     }
 }
 
-struct Summary<'g> {
-    table: Table<'g>,
+struct Sweeper<'g> {
+    table: SetTable<'g>,
     sets: Sets,
     pending: Vec<Point>,
     needs: Vec<Point>,
 }
 
-impl Summary<'_> {
+impl Sweeper<'_> {
     /// The set of a point, after those of all that it needs.
     fn settle(&mut self, goal: Point) -> Option<Set> {
         self.pending.push(goal);
@@ -131,8 +131,8 @@ impl Summary<'_> {
 /// `limit` edges, or more time or space than a run of this length warrants.
 pub(super) fn summarise(graph: &Graph, rules: &Rules, limit: usize) -> Option<Vec<Vec<Vertex>>> {
     let steps = rules.run.log.len();
-    let mut summary = Summary {
-        table: Table::new(rules),
+    let mut summary = Sweeper {
+        table: SetTable::new(rules),
         sets: Sets::new(graph.points.len(), (1 << 24) + 16 * steps),
         pending: Vec::new(),
         needs: Vec::new(),

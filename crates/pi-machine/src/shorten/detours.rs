@@ -6,7 +6,7 @@ use super::follow::{Follower, StandIns};
 use super::looks::Likeness;
 use super::trial::{Serial, Trial};
 use super::work::Stopped;
-use super::{Context, Shortener};
+use super::{Shared, Shortener};
 use crate::exec::engine::{Sides, ToSend};
 use crate::exec::pool::Redex;
 use crate::exec::random::Random;
@@ -140,7 +140,7 @@ fn retrace(
     shared: &Trial,
     visits: &[Visit],
     last: Option<usize>,
-    context: &mut Context,
+    context: &mut Shared,
 ) -> Result<Trial, Stopped> {
     let way: Vec<_> = std::iter::successors(last, |&visit| visits[visit].from).collect();
     let mut trial = shared.fork(context)?;

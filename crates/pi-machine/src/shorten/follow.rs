@@ -3,10 +3,10 @@
 use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
-use super::Context;
+use super::Shared;
 use super::looks::{Likeness, Look};
 use super::record::choice;
-use super::trial::{Line, Script, Serial, Trial};
+use super::trial::{Cue, Script, Serial, Trial};
 use super::work::Stopped;
 use crate::exec::engine::Sides;
 use crate::exec::pool::{Handle, Redex};
@@ -68,7 +68,7 @@ impl<'s> Follower<'s> {
         mut self,
         trial: &mut Trial,
         steps: impl IntoIterator<Item = usize>,
-        context: &mut Context,
+        context: &mut Shared,
     ) -> Result<(), Stopped> {
         context.work.spend(trial.pool.len() + self.twins.len() / 64)?;
         if self.stand_ins == StandIns::Any {
@@ -129,7 +129,7 @@ impl<'s> Follower<'s> {
         })
     }
 
-    fn redex(&self, trial: &Trial, line: Line) -> Option<Redex> {
+    fn redex(&self, trial: &Trial, line: Cue) -> Option<Redex> {
         let redex = |sender, receiver| Redex { sides: Sides { sender, receiver }, split: None };
         let allowed = |redex: &Redex| trial.allows(*redex);
         let candidates = |side| self.candidates(trial, side);
@@ -161,7 +161,7 @@ impl<'s> Follower<'s> {
         trial: &mut Trial,
         step: usize,
         redex: Redex,
-        context: &mut Context,
+        context: &mut Shared,
     ) -> Result<(), Stopped> {
         let first_born = trial.threads.len();
         if redex.sides.count() == 2 {

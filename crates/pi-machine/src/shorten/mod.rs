@@ -72,7 +72,7 @@ impl Run {
         if self.doomed().is_some() {
             return self.clone();
         }
-        let mut context = Context {
+        let mut context = Shared {
             ending: Ending::of(self),
             looks: Looks::default(),
             work: Work::new(CUTS + CUTS_PER_STEP * self.log.len(), &mut stop),
@@ -88,14 +88,14 @@ impl Run {
 }
 
 /// What all trials share.
-struct Context<'a> {
+struct Shared<'a> {
     ending: Ending,
     looks: Looks,
     work: Work<'a>,
 }
 
 struct Shortener<'a> {
-    context: Context<'a>,
+    context: Shared<'a>,
     /// Before the first step.
     start: Trial,
     best: Script,

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Context;
+use super::Shared;
 use super::trial::{Script, Trial};
 use super::work::Stopped;
 use crate::exec::engine::{Route, Sides, ToSend};
@@ -16,7 +16,7 @@ use crate::record::run::Run;
 pub(super) fn script(
     run: &Run,
     start: &Trial,
-    context: &mut Context,
+    context: &mut Shared,
 ) -> Result<Option<Script>, Stopped> {
     let mut replay = Replay::of(run)?;
     let mut trial = start.fork(context)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pi_syntax::model::NodeId;
 
-use super::Context;
+use super::Shared;
 use super::looks::{Likeness, Look, by_channels, of_value};
 use super::work::Stopped;
 use crate::error::MAX_THREADS;
@@ -40,7 +40,7 @@ impl Born {
 
 /// A step, in terms that do not depend on the order in which a trial came across its ports.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(super) struct Cue {
     /// Each thread, and which of its ports it used, from 0.
     pub sides: Sides<(Serial, u32)>,
     /// The prefixes at those ports.
@@ -56,7 +56,7 @@ pub(super) struct Line {
 /// A trial that has come to the ending.
 pub(super) struct Script {
     pub run: Run,
-    pub lines: Vec<Line>,
+    pub lines: Vec<Cue>,
     pub threads: Vec<Born>,
 }
 
@@ -82,7 +82,7 @@ pub(super) struct Trial {
     pub threads: Vec<Born>,
     /// The look of the live threads, the leaked constants and the ending's steps so far.
     pub state: Look,
-    lines: Vec<Line>,
+    lines: Vec<Cue>,
     /// For each handle.
     serials: Vec<Serial>,
     names: Vec<Look>,
@@ -93,7 +93,7 @@ pub(super) struct Trial {
 }
 
 impl Trial {
-    pub fn start(run: &Run, context: &mut Context) -> Result<Trial, Stopped> {
+    pub fn start(run: &Run, context: &mut Shared) -> Result<Trial, Stopped> {
         let code = &run.log.code;
         let mut trial = Trial {
             world: run.world,
@@ -127,7 +127,7 @@ impl Trial {
     }
 
     /// A clone that is paid for.
-    pub fn fork(&self, context: &mut Context) -> Result<Trial, Stopped> {
+    pub fn fork(&self, context: &mut Shared) -> Result<Trial, Stopped> {
         let tables = self.threads.len() + self.log.gates.len() + self.engine.ports.size();
         context.work.spend(8 + self.pool.len() + tables / 16)?;
         Ok(self.clone())
@@ -138,7 +138,7 @@ impl Trial {
         &mut self,
         redex: Redex,
         sent: &[ToSend],
-        context: &mut Context,
+        context: &mut Shared,
     ) -> Result<(), Stopped> {
         context.work.spend(1 + sent.len())?;
         let (step, line) = (self.log.next_step(), self.line(redex));
@@ -149,7 +149,7 @@ impl Trial {
         let mut makers = Look::default();
         for (thread, _) in sides.iter() {
             let constant = |name: Name| Look::of((name.index() < self.constants).then_some(name));
-            let Context { looks, work, .. } = context;
+            let Shared { looks, work, .. } = context;
             makers = makers.and(looks.by_names((&code, &self.engine), thread, constant, work)?);
         }
 
@@ -177,12 +177,12 @@ impl Trial {
         self.settle(context)
     }
 
-    fn line(&self, redex: Redex) -> Line {
+    fn line(&self, redex: Redex) -> Cue {
         let ports = &self.engine.ports;
         let split = redex.split.zip(redex.sides.sender).and_then(|(split, (_, port))| {
             ports.gates(ports.port(port).gate).position(|gate| gate == split)
         });
-        Line {
+        Cue {
             sides: redex.sides.map(|(handle, port)| {
                 (
                     self.serial(handle),
@@ -197,7 +197,7 @@ impl Trial {
     }
 
     /// Puts what a step made in the pool.
-    fn settle(&mut self, Context { looks, work, .. }: &mut Context) -> Result<(), Stopped> {
+    fn settle(&mut self, Shared { looks, work, .. }: &mut Shared) -> Result<(), Stopped> {
         let Trial { world, log, engine, pool, names, .. } = self;
         while let Some(name) = log.names.learned.pop() {
             pool.publish(&log.code, name);
@@ -230,7 +230,7 @@ impl Trial {
     }
 
     /// Whether more steps would be impossible or of no use.
-    pub fn is_over(&self, context: &Context) -> bool {
+    pub fn is_over(&self, context: &Shared) -> bool {
         self.engine.failure.is_some()
             || !self.pool.can_step()
             || self.missing == 0 && context.ending.is_steps_alone()
@@ -239,7 +239,7 @@ impl Trial {
     /// False if it plainly does not have the ending.
     pub fn may_have_ended(
         &self,
-        Context { ending, work, .. }: &mut Context,
+        Shared { ending, work, .. }: &mut Shared,
     ) -> Result<bool, Stopped> {
         if self.missing > 0 || ending.is_halted() && self.pool.can_step() {
             return Ok(false);
@@ -249,7 +249,7 @@ impl Trial {
     }
 
     /// Its script, if it has the ending.
-    pub fn finish(self, context: &mut Context) -> Result<Option<Script>, Stopped> {
+    pub fn finish(self, context: &mut Shared) -> Result<Option<Script>, Stopped> {
         if !self.may_have_ended(context)? {
             return Ok(None);
         }

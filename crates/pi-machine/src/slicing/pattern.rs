@@ -14,7 +14,7 @@ use crate::view::Thread;
 
 /// Each is tried only if the one before matches no thread.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Reading {
+enum Strictness {
     Exact,
     /// Also single offers, prefixes without their names, and names as the source spells them.
     Loose,
@@ -35,15 +35,23 @@ pub(super) fn matches(
             parts.extend(operands);
             continue;
         }
-        [Reading::Exact, Reading::Loose, Reading::Servers].into_iter().find(|&reading| {
-            let matched = run.threads().filter(|&thread| {
-                let binders = FxHashMap::default();
-                let mut matcher =
-                    Matcher { thread, gate: None, reading, unfoldings, kept: &mut kept, binders };
-                matcher.thread(part)
-            });
-            matched.count() > 0
-        })?;
+        [Strictness::Exact, Strictness::Loose, Strictness::Servers].into_iter().find(
+            |&reading| {
+                let matched = run.threads().filter(|&thread| {
+                    let binders = FxHashMap::default();
+                    let mut matcher = Matcher {
+                        thread,
+                        gate: None,
+                        reading,
+                        unfoldings,
+                        kept: &mut kept,
+                        binders,
+                    };
+                    matcher.thread(part)
+                });
+                matched.count() > 0
+            },
+        )?;
     }
     Some(kept)
 }
@@ -52,7 +60,7 @@ struct Matcher<'a, 'r> {
     thread: Thread<'r>,
     /// The last gate between the thread and the offer being matched.
     gate: Option<GateId>,
-    reading: Reading,
+    reading: Strictness,
     unfoldings: &'a mut Unfoldings,
     kept: &'a mut Vec<Instance>,
     /// From the pattern's binders to the model's.
@@ -67,10 +75,10 @@ impl<'r> Matcher<'_, 'r> {
         if self.process(pattern, thread.site()) {
             return true;
         }
-        if self.reading == Reading::Exact || !pattern.is_prefix() {
+        if self.reading == Strictness::Exact || !pattern.is_prefix() {
             return false;
         }
-        let servers = self.reading == Reading::Servers;
+        let servers = self.reading == Strictness::Servers;
         let matched = thread.ports().filter(|port| servers || !port.replicated).filter(|port| {
             self.gate = port.gate;
             let site = self.unfoldings.offered(thread, *port);
@@ -103,7 +111,7 @@ impl<'r> Matcher<'_, 'r> {
         mut unfolding: UnfoldingId,
         pairs: &mut Pairs<'p, 'r>,
     ) -> bool {
-        let loose = self.reading != Reading::Exact;
+        let loose = self.reading != Strictness::Exact;
         let alike = match (pattern.term(), node.term()) {
             (Term::Nil, Term::Nil) | (Term::Tau(_), Term::Tau(_)) => true,
             (Term::Nil, Term::Call(then, _)) => matches!(then.role(), Role::Continuation(_)),
@@ -167,7 +175,7 @@ impl<'r> Matcher<'_, 'r> {
             // An expression is matched by its text, as a free name is.
             Referent::Global(_) | Referent::Hole => {
                 self.held(found).is_some_and(|label| is_called(label, wanted.name()))
-                    || self.reading != Reading::Exact && unspaced(found).eq(unspaced(wanted))
+                    || self.reading != Strictness::Exact && unspaced(found).eq(unspaced(wanted))
             }
         }
     }

@@ -91,13 +91,13 @@ impl<'b> Reader<'b> {
     fn line<T>(
         &mut self,
         expected: &'static str,
-        parse: impl FnOnce(&mut Line<'b>) -> Option<T>,
+        parse: impl FnOnce(&mut FileLine<'b>) -> Option<T>,
     ) -> Result<T, FileError> {
         self.line += 1;
         let malformed = || FileError::Malformed { line: self.line, expected };
         let end = self.rest.iter().position(|&byte| byte == b'\n').ok_or_else(malformed)?;
         let text = &self.rest[..end];
-        let mut line = Line(text.strip_suffix(b"\r").unwrap_or(text));
+        let mut line = FileLine(text.strip_suffix(b"\r").unwrap_or(text));
         let value = parse(&mut line).filter(|_| line.0.is_empty()).ok_or_else(malformed)?;
         self.rest = &self.rest[end + 1..];
         Ok(value)
@@ -164,7 +164,7 @@ impl<'b> Reader<'b> {
         for _ in 0..self.line("`steps` and a count", |line| line.after("steps ")?.number())? {
             let log = &replay.table.log;
             let sides = self.line("a step between two nodes of the model", |line| {
-                let mut side = |line: &mut Line| {
+                let mut side = |line: &mut FileLine| {
                     if line.after("*").is_some() {
                         return Some(None);
                     }
@@ -241,9 +241,9 @@ fn checksum(bytes: &[u8]) -> u32 {
 }
 
 /// What is left of a line.
-struct Line<'b>(&'b [u8]);
+struct FileLine<'b>(&'b [u8]);
 
-impl<'b> Line<'b> {
+impl<'b> FileLine<'b> {
     #[inline]
     fn after(&mut self, word: &str) -> Option<&mut Self> {
         self.0 = self.0.strip_prefix(word.as_bytes())?;
