@@ -342,6 +342,7 @@ impl<'m> Node<'m> {
     }
 
     /// Its outermost construct.
+    #[inline]
     pub fn term(self) -> Term<'m> {
         let model = self.model;
         let name = |id| Use { model, id };
@@ -417,6 +418,7 @@ impl<'m> Use<'m> {
     }
 
     /// How it is spelled: `_` for a hole, and its text for an expression.
+    #[inline]
     pub fn name(self) -> &'m str {
         match self.referent() {
             Referent::Hole => self.computed().map_or("_", |(_, text)| text),

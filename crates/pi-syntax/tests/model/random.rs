@@ -158,6 +158,7 @@ fn whole_models(check: impl FnMut(&Model, &mut Gen)) {
 }
 
 fn models_with_values(mut check: impl FnMut(&Model, &mut Gen)) {
+    // `SEED=7 cargo test` tries other texts.
     let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
     let mut g = Gen::from_size_and_seed(10, seed);
     let mut parsed = 0;

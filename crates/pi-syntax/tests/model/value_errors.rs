@@ -119,6 +119,7 @@ fn likely_mistakes_are_warned_of() {
     for case in [
         ("Step = a; Stpe.Step.b", "Stpe", "did you mean `Step`?"),
         ("global m = Mutex; c<m> | c(x).x:lokc", "x:lokc", "did you mean `lock`?"),
+        ("new q = Queue(1). q<1>", "q", "`q:send<v>`"),
         ("global m = Mutex; m:lokc._", "m:lokc", "never answers"),
         ("const N = 1; a(n).b!n + N", "+", "`x!(n + N)`"),
         ("(a(v) + b(v)).c<v>", "v", "ends with the first part"),

@@ -150,6 +150,7 @@ impl<'w> Elaborator<'w> {
             (Kind::Over(chain, index), _) => return self.over(node, chain, index, then, stack),
             (_, Term::Nil) => return self.end(node, then.as_ref(), stack),
             (_, Term::Call(callee, arguments)) => {
+                self.budget.spend_on(callee.name(), self.cause)?;
                 let is_object = Self::is_object(callee);
                 let returns = self.returns(callee.body());
                 let carried = then.as_ref().filter(|_| returns && !is_object);
@@ -195,6 +196,7 @@ impl<'w> Elaborator<'w> {
             (_, Term::Guard(test, _)) => Kind::Guard(self.mention(test)?),
             (_, Term::If(test, ..)) => Kind::If(self.mention(test)?),
             (_, Term::Assert(test, words, _)) => {
+                self.budget.spend_on(words.unwrap_or_default(), self.cause)?;
                 Kind::Assert(self.mention(test)?, words.map(|words| self.message(words)))
             }
             (kind, Term::Hole | Term::Tau(_) | Term::Sum(_) | Term::Par(_)) => kind,
@@ -257,9 +259,8 @@ impl<'w> Elaborator<'w> {
     fn indices(&self, binder: BinderId) -> Built<Option<(RangeInclusive<i64>, Span)>> {
         let bounds = self.written.forms.bounds.get(&binder);
         match bounds.map(|&bounds| self.range(bounds)).transpose()? {
-            Some((indices, span))
-                if length(&indices) > self.budget.0 && length(&indices) > 1 << 16 =>
-            {
+            // A short range is not to blame, even if it is the one that uses up the room.
+            Some((indices, span)) if length(&indices) > self.budget.0.max(1 << 16) => {
                 Err(too_large(span))
             }
             indices => Ok(indices),
@@ -330,6 +331,7 @@ impl<'w> Elaborator<'w> {
         };
         let (first, arity) = (self.next_use(), arguments.len() as u32);
         if let Some(name) = arguments.next() {
+            self.budget.spend_on(name.name(), self.cause)?;
             let mut own = Expression::Name(name.referent());
             if let Some(index) = index {
                 own = Expression::Index(own.into(), Expression::Integer(index).into());

@@ -41,7 +41,9 @@ pub(super) fn check(mut model: Model) -> Result<Model, Diagnostics> {
     if model.nodes().all(|node| node.object().is_none()) {
         return Ok(model);
     }
-    let mut found = Check::new(&model).unanswered();
+    let check = Check::new(&model);
+    let mut found = check.unanswered();
+    found.extend(check.unlabelled());
     // A slice may have erased the answer, or the call that passed the right object.
     let is_slice = model.nodes().any(|node| matches!(node.term(), Term::Hole))
         || model.uses().flat_map(Use::referents).any(|name| name == Referent::Hole);
@@ -162,6 +164,31 @@ impl<'m> Check<'m> {
             }
         }
         found
+    }
+
+    /// Warnings for `m.lock` and `q<1>`, which use a built-in object as a plain channel.
+    fn unlabelled(&self) -> impl Iterator<Item = Diagnostic> {
+        let mut warned = HashSet::new();
+        let warning = move |node: Node<'m>| {
+            let (Term::Input(channel, ..) | Term::Output(channel, ..)) = node.term() else {
+                return None;
+            };
+            let [Source::Object(kind)] = self.objects.of_use(channel)[..] else { return None };
+            let kind =
+                self.model.definition(kind).filter(|it| matches!(it.role(), Role::BuiltIn))?;
+            let (name, &example) = (channel.name(), self.answers.get(&kind.id())?.first()?);
+            let message = format!(
+                "{} is an object of the kind {}, which takes no part in this step",
+                quoted(name),
+                quoted(kind.name())
+            );
+            let help =
+                format!("an operation has a label, as in {}", quoted(&self.written(name, example)));
+            warned
+                .insert(channel.span())
+                .then(|| Diagnostic::warning(channel.span(), message).help(help))
+        };
+        self.model.nodes().filter_map(warning).take(MAX_REPORTED)
     }
 
     fn label(&self, operation: Operation) -> &'m str {

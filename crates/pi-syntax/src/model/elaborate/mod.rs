@@ -45,6 +45,11 @@ type Built<T> = Result<T, Box<Diagnostic>>;
 struct Budget(usize);
 
 impl Budget {
+    /// A long spelling counts as several parts, since each copy stores it or looks it up.
+    fn spend_on(&mut self, spelling: &str, span: Span) -> Built<()> {
+        self.spend(spelling.len() / 64, span)
+    }
+
     fn spend(&mut self, parts: usize, span: Span) -> Built<()> {
         self.0 = self.0.checked_sub(parts).ok_or_else(|| too_large(span))?;
         Ok(())
@@ -209,6 +214,7 @@ impl<'w> Elaborator<'w> {
         }
         arguments.extend(then.iter().flat_map(|then| &*then.arguments));
         self.budget.spend(1 + arguments.len() + indices.len(), self.cause)?;
+        self.budget.spend_on(second.definition().map_or("", Definition::name), self.cause)?;
         let (id, object_code) = (self.next_definition(), self.object_code);
         let cause = second.parent().unwrap_or(second).span();
         let job = Job { id, body: second, object_code, parameters, indices, then, cause };

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use super::{Built, Elaborator, is_built_in};
 use crate::model::expression::Precedence;
 use crate::model::library::library;
-use crate::model::tree::{BinderData, Binding, UseData};
+use crate::model::tree::{BinderData, Binding, Kind, UseData};
 use crate::model::written::Bounds;
 use crate::model::{
     BinderId, Diagnostic, Expression, GlobalId, Items, LabelId, Model, NodeId, Referent, Scalar,
-    Span, Use, UseId,
+    Span, Undefined, Use, UseId,
 };
 
 /// How many numbers the range of an input may have. The environment is offered each of them.
@@ -71,7 +71,7 @@ impl Names<'_> {
         tree: &Model,
         expression: &Expression,
         indices: bool,
-    ) -> Result<Scalar, crate::model::Undefined> {
+    ) -> Result<Scalar, Undefined> {
         expression.constant(&|binder| match self.slot(tree, binder) {
             Slot::Constant(value) => Some(value),
             Slot::Index(value) => indices.then_some(Scalar::Integer(value)),
@@ -111,7 +111,8 @@ impl<'w> Elaborator<'w> {
         node: Option<NodeId>,
     ) -> Built<()> {
         let (id, written) = (self.next_binder(), &tree.binders[binder.index()]);
-        self.budget.spend(1 + written.name.len() / 64, self.cause)?;
+        self.budget.spend(1, self.cause)?;
+        self.budget.spend_on(&written.name, self.cause)?;
         let span = placed(tree, written.span);
         let binding = if node.is_some() { written.binding } else { Binding::Variable };
         self.model.binders.push(BinderData { span, node, binding, ..written.clone() });
@@ -179,15 +180,11 @@ impl<'w> Elaborator<'w> {
     /// Adds a copy of a use to the node that is about to be added.
     pub(super) fn mention(&mut self, name: Use<'w>) -> Built<UseId> {
         let tree = name.model();
+        self.budget.spend_on(name.name(), self.cause)?;
         let plain = Expression::Name(name.referent());
         let written = name.expression().unwrap_or(&plain);
         let expression = self.expression(tree, written)?;
-        if !matches!(
-            name.node().kind(),
-            crate::model::tree::Kind::If(_)
-                | crate::model::tree::Kind::Guard(_)
-                | crate::model::tree::Kind::Assert(..)
-        ) {
+        if !matches!(name.node().kind(), Kind::If(_) | Kind::Guard(_) | Kind::Assert(..)) {
             self.make_known(tree, written, false);
         }
         let text =

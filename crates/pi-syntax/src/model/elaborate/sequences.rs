@@ -8,7 +8,7 @@ use super::Budget;
 use crate::model::diagnostic::quoted;
 use crate::model::library::OPERATIONS;
 use crate::model::tree::{Binding, Chain, Kind};
-use crate::model::{BinderId, Definition, Diagnostic, Model, Node, NodeId, Referent, Term};
+use crate::model::{BinderId, Definition, Diagnostic, Model, Node, NodeId, Referent, Term, UseId};
 
 pub(super) struct Sequences {
     /// By node.
@@ -82,7 +82,7 @@ fn free(
                 uses = model.uses.partition_point(|name| name.node < next);
                 continue;
             }
-            let rest = (uses as u32..).map_while(|id| model.use_of(crate::model::UseId(id)));
+            let rest = (uses as u32..).map_while(|id| model.use_of(UseId(id)));
             for name in rest.take_while(|name| name.node().id() == next) {
                 uses += 1;
                 used.extend(name.referents().filter_map(|referent| match referent {

@@ -6,7 +6,7 @@ use super::lexer::{Flag, Tok};
 use super::{Parsed, Parser};
 use crate::model::expression::Precedence;
 use crate::model::tree::{Binding, Kind};
-use crate::model::{Diagnostic, UseId};
+use crate::model::{BinderId, Diagnostic, UseId};
 
 /// Payloads or arguments that are read, but not yet recorded.
 pub(super) enum Passed {
@@ -114,7 +114,7 @@ impl Parser<'_> {
             let name = self.at;
             if self.eat(Tok::Name) && self.eat_word("in") {
                 let bounds = self.bounds()?;
-                let binder = crate::model::BinderId(first.0 + names.len() as u32);
+                let binder = BinderId(first.0 + names.len() as u32);
                 self.model.forms.bounds.insert(binder, bounds);
             }
             names.push(name);

@@ -135,10 +135,10 @@ impl Parser<'_> {
             }
         }
         let known = bound || (self.host.is_some() && meaning.free);
-        if !known && is_capitalised(self.spelling(token)) {
+        if !known && (!continues || self.reads_values()) && is_capitalised(self.spelling(token)) {
             if !continues {
                 self.undefined(token);
-            } else if self.reads_values() && !self.is_word(self.at + 1, "0") {
+            } else if !self.is_word(self.at + 1, "0") {
                 self.warn_of_undefined_call(start);
             }
         }

@@ -17,6 +17,10 @@ impl Parser<'_> {
         if token.kind != Tok::Name {
             return token.kind == Tok::Dollar;
         }
+        // Every name is asked about, and few start so.
+        if !self.spelling(token).starts_with(['n', 'ν']) {
+            return false;
+        }
         let meaning = self.scope.get(token.symbol);
         let next = self.token(at + 1).kind;
         if matches!(self.spelling(token), "new" | "ν") {
