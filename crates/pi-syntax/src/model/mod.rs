@@ -17,6 +17,7 @@ mod compare;
 mod core;
 mod decode;
 mod diagnostic;
+mod editor;
 mod elaborate;
 mod expression;
 mod grammar;

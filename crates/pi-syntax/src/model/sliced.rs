@@ -1,10 +1,11 @@
 //! A slice, shown in the author's own text.
 
+use super::editor::{Editor, is_layout, pieces};
 use super::library::OBJECTS;
-use super::parse::{comment, is_misread, is_space, words};
-use super::spelling::{continues_name, is_barred, is_marked, is_prime};
+use super::parse::is_misread;
+use super::spelling::{is_barred, is_marked, is_prime};
 use super::tree::Kind;
-use super::{Model, Node, NodeId, Position, Referent, Scalar, Span, Term, Use, UseId};
+use super::{Model, Node, NodeId, Position, Referent, Span, Term, Use, UseId};
 
 /// Something that a slice keeps or erases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,21 +62,6 @@ impl<'m> Node<'m> {
         let gap = self.model().text.get(after..self.extent().start as usize);
         gap.is_some_and(|gap| pieces(gap).all(is_layout))
     }
-}
-
-fn is_layout(piece: &str) -> bool {
-    piece.chars().all(is_space) || comment(piece).is_some()
-}
-
-/// Whole comments and messages, and the characters between them.
-fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let first = text.chars().next()?;
-        let (piece, rest) =
-            text.split_at(comment(text).or_else(|| words(text)).unwrap_or(first.len_utf8()));
-        text = rest;
-        Some(piece)
-    })
 }
 
 /// A visited part, in source order.
@@ -203,8 +189,7 @@ impl Model {
                 && (written.map(|c| if is_prime(c) { '\'' } else { c })).eq(name.name().chars())
         };
         let assert_stays_a_name = self.forms.assert_is_name && self.spans_without(keeps).is_empty();
-        let overridden = &self.forms.overridden[..];
-        let mut editor = Editor { text: &self.text, copied: 0, out: String::new(), overridden };
+        let mut editor = Editor::new(&self.text, &self.forms.overridden);
         // The kept `else 0`s that the text leaves out, by where they would stand.
         let mut unwritten_elses: Vec<u32> = Vec::new();
         self.visit(keeps, |visit| match visit {
@@ -250,8 +235,7 @@ impl Model {
                 _ => {}
             },
         });
-        editor.insert(self.text.len() as u32, "");
-        editor.out
+        editor.finish()
     }
 
     /// Whether this is `ā` with no list after it, which could be read as `'a`.
@@ -271,72 +255,6 @@ impl Model {
         pieces(&self.text[name.span().end as usize..])
             .take_while(|piece| !piece.contains('\n'))
             .find(|piece| !is_layout(piece))
-    }
-}
-
-struct Editor<'t> {
-    text: &'t str,
-    copied: usize,
-    out: String,
-    /// The constants that are still to be given their new values.
-    overridden: &'t [(Span, Scalar)],
-}
-
-fn joins(c: char) -> bool {
-    continues_name(c) || is_prime(c)
-}
-
-impl Editor<'_> {
-    fn insert(&mut self, at: u32, text: &str) {
-        while let [(span, value), rest @ ..] = self.overridden
-            && span.start < at
-        {
-            self.overridden = rest;
-            self.replace(*span, &value.to_string());
-        }
-        self.out.push_str(&self.text[self.copied..at as usize]);
-        self.out.push_str(text);
-        self.copied = at as usize;
-    }
-
-    /// Keeps what comes next from running into a name.
-    fn separate(&mut self, at: u32) {
-        self.insert(at, "");
-        if self.out.ends_with(joins) {
-            self.out.push(' ');
-        }
-    }
-
-    fn erase(&mut self, span: Span, before: &str) {
-        self.insert(span.start, before);
-        self.replace(span, "_");
-    }
-
-    fn replace(&mut self, span: Span, word: &str) {
-        self.separate(span.start);
-        self.out.push_str(word);
-        // The blanks before a comment stay, and so does the indentation of the last line.
-        let (mut blanks, mut indentation) = (String::new(), None);
-        for piece in pieces(&self.text[span.range()]) {
-            if piece == "\n" {
-                self.out.push('\n');
-                blanks.clear();
-                indentation = None;
-            } else if comment(piece).is_some() {
-                self.out.extend([&std::mem::take(&mut blanks), piece]);
-            } else if piece.trim().is_empty() {
-                blanks.push_str(piece);
-            } else {
-                indentation.get_or_insert(std::mem::take(&mut blanks));
-            }
-        }
-        self.copied = span.end as usize;
-        let rest = &self.text[self.copied..];
-        if self.out.ends_with('\n') && !rest.is_empty() && !rest.starts_with('\n') {
-            self.out.extend(indentation);
-        } else if self.out.ends_with(word) && rest.starts_with(|c| joins(c) || c == '(') {
-            self.out.push(' ');
-        }
     }
 }
 

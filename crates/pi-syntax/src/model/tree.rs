@@ -311,6 +311,18 @@ impl<'m> Iterator for Children<'m> {
 }
 
 impl Model {
+    pub(super) fn next_node(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32)
+    }
+
+    pub(super) fn next_use(&self) -> UseId {
+        UseId(self.uses.len() as u32)
+    }
+
+    pub(super) fn next_binder(&self) -> BinderId {
+        BinderId(self.binders.len() as u32)
+    }
+
     /// The source text, with LF line ends and composed accents (NFC).
     pub fn text(&self) -> &str {
         &self.text

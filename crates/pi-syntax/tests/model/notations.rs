@@ -121,6 +121,7 @@ fn a_foreign_construct_is_named_with_the_way_to_write_it() {
         ("def A(x) = x\ndef B = 0\nA(a)", "def", "`Name(a, b) = P`"),
         ("a(x).if x = y b", "b", "`if e then P else Q`"),
         ("a(x).if x = 1 && x = 2 then b", "&", "`and`"),
+        ("a(x).if x = 1 || x = 2 then b", "|", "`or`"),
         ("d<n+1>", "n", "`const`"),
         ("a(n).d!n-1", "-", "`x<n - 1>`"),
         ("a.STOP", "STOP", "`0`"),

@@ -131,6 +131,18 @@ fn two_readings_are_corrected() {
 }
 
 #[test]
+fn a_comparison_is_not_taken_for_a_definition() {
+    for (text, definitions) in [
+        ("a(x).if (x) = 1 then b", 0),
+        ("a(x).assert(x or (x) = 1, \"so\") | or(y).b", 0),
+        ("a(x).[x = 1 and\n  x = 2]b", 0),
+        ("or(x, y) = x<1, -2>\nnot(x) = or(x, x)\nnot(a)", 2),
+    ] {
+        assert_eq!(model(text).definitions().len(), definitions, "{text}");
+    }
+}
+
+#[test]
 fn operators_bind_as_in_arithmetic() {
     for (text, value) in [
         ("1 + 2 * 3 - 4", "3"),

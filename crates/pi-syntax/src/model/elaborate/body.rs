@@ -53,7 +53,7 @@ impl<'w> Elaborator<'w> {
     pub(super) fn main(&mut self) -> Built<()> {
         let (written, main) = (self.written, self.written.main());
         (self.object_code, self.cause) = (false, main.span());
-        self.model.main = self.next_node();
+        self.model.main = self.model.next_node();
         let initialisers = written.forms.initialisers.keys().filter_map(|&id| written.node(id));
         let objects: Vec<_> = initialisers.filter(|node| node.parent().is_none()).collect();
         let mut stack = Stack::default();
@@ -81,7 +81,7 @@ impl<'w> Elaborator<'w> {
                     }
                 }
                 Task::Close => {
-                    let end = self.next_node();
+                    let end = self.model.next_node();
                     if let Some(node) = stack.open.pop() {
                         self.model.nodes[node.index()].end = end;
                     }
@@ -101,7 +101,7 @@ impl<'w> Elaborator<'w> {
         stack: &mut Stack<'w>,
     ) -> Built<()> {
         self.budget.spend(1, self.cause)?;
-        let id = self.next_node();
+        let id = self.model.next_node();
         let parent = stack.open.last().copied().unwrap_or(id);
         self.model.nodes.push(NodeData { kind, span, parent, end: id });
         self.model.origins.nodes.push(origin);
@@ -135,7 +135,7 @@ impl<'w> Elaborator<'w> {
             declares,
         };
         if let Some(mark) = of.model().marks.written_at(of.id()) {
-            let id = self.next_node();
+            let id = self.model.next_node();
             self.model.marks.written.push((id, mark));
         }
         self.open(kind, placed(of.model(), of.span()), origin, stack)
@@ -155,10 +155,10 @@ impl<'w> Elaborator<'w> {
                 let returns = self.returns(callee.body());
                 let carried = then.as_ref().filter(|_| returns && !is_object);
                 let definition = self.callee(callee, carried, self.object_code || is_object);
-                let first = self.next_use();
+                let first = self.model.next_use();
                 self.mention_all(arguments)?;
                 self.pass_hidden(node, carried)?;
-                Kind::Call { definition, first, arity: self.next_use().0 - first.0 }
+                Kind::Call { definition, first, arity: self.model.next_use().0 - first.0 }
             }
             (_, Term::Replicate(_)) => {
                 // A replication never ends, so what follows it starts at once.
@@ -223,7 +223,7 @@ impl<'w> Elaborator<'w> {
     }
 
     fn end(&mut self, node: Node<'w>, then: Option<&Then>, stack: &mut Stack<'w>) -> Built<()> {
-        let first = self.next_use();
+        let first = self.model.next_use();
         self.pass_hidden(node, then)?;
         let kind = then.map_or(Kind::Nil, |then| Kind::Call {
             definition: then.continuation,
@@ -248,7 +248,7 @@ impl<'w> Elaborator<'w> {
     }
 
     fn bind_all(&mut self, names: Binders<'w>) -> Built<BinderId> {
-        let (first, node) = (self.next_binder(), self.next_node());
+        let (first, node) = (self.model.next_binder(), self.model.next_node());
         for name in names {
             self.bind(name.model(), name.id(), Some(node))?;
         }
@@ -329,7 +329,7 @@ impl<'w> Elaborator<'w> {
         let Term::Call(callee, mut arguments) = node.term() else {
             return self.copy(Kind::Hole, node, None, stack);
         };
-        let (first, arity) = (self.next_use(), arguments.len() as u32);
+        let (first, arity) = (self.model.next_use(), arguments.len() as u32);
         if let Some(name) = arguments.next() {
             self.budget.spend_on(name.name(), self.cause)?;
             let mut own = Expression::Name(name.referent());

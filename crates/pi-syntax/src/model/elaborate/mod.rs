@@ -256,7 +256,8 @@ impl<'w> Elaborator<'w> {
     fn next_job(&mut self) -> Built<bool> {
         let Some(job) = self.jobs.pop_front() else { return Ok(false) };
         (self.object_code, self.cause) = (job.object_code, job.cause);
-        let (tree, first, body) = (job.body.model(), self.next_binder(), self.next_node());
+        let (tree, first, body) =
+            (job.body.model(), self.model.next_binder(), self.model.next_node());
         let definition = &mut self.model.definitions[job.id.index()];
         (definition.first, definition.body) = (first, body);
         for (binder, value) in job.indices {
@@ -268,7 +269,7 @@ impl<'w> Elaborator<'w> {
         let then = job.then.map(|Then { continuation, arguments }| {
             let hidden = arguments.iter().map(|carried| {
                 let (id, carried) =
-                    (self.next_binder(), self.model.binders[carried.index()].clone());
+                    (self.model.next_binder(), self.model.binders[carried.index()].clone());
                 self.model.binders.push(BinderData {
                     node: None,
                     binding: Binding::Variable,

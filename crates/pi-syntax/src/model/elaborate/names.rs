@@ -91,18 +91,6 @@ pub(super) fn placed(tree: &Model, span: Span) -> Span {
 }
 
 impl<'w> Elaborator<'w> {
-    pub(super) fn next_node(&self) -> NodeId {
-        NodeId(self.model.nodes.len() as u32)
-    }
-
-    pub(super) fn next_use(&self) -> UseId {
-        UseId(self.model.uses.len() as u32)
-    }
-
-    pub(super) fn next_binder(&self) -> BinderId {
-        BinderId(self.model.binders.len() as u32)
-    }
-
     /// Makes a copy of a written binder, which its uses will then stand for.
     pub(super) fn bind(
         &mut self,
@@ -110,7 +98,7 @@ impl<'w> Elaborator<'w> {
         binder: BinderId,
         node: Option<NodeId>,
     ) -> Built<()> {
-        let (id, written) = (self.next_binder(), &tree.binders[binder.index()]);
+        let (id, written) = (self.model.next_binder(), &tree.binders[binder.index()]);
         self.budget.spend(1, self.cause)?;
         self.budget.spend_on(&written.name, self.cause)?;
         let span = placed(tree, written.span);
@@ -203,7 +191,7 @@ impl<'w> Elaborator<'w> {
         span: Span,
         written: Option<UseId>,
     ) -> UseId {
-        let (id, node) = (self.next_use(), self.next_node());
+        let (id, node) = (self.model.next_use(), self.model.next_node());
         let (referent, computed) = match expression {
             Expression::Name(referent) => (referent, None),
             other => (Referent::Hole, Some((other, text()))),

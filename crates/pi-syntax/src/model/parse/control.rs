@@ -130,14 +130,14 @@ impl Parser<'_> {
         self.at += 3;
         let bounds = self.bounds()?;
         self.expect(Tok::Dot, "`.` after the range")?;
-        let index = self.bind(name.symbol, name.span, Some(self.next_node()), Binding::Index);
+        let index = self.bind(name.symbol, name.span, Some(self.model.next_node()), Binding::Index);
         self.model.forms.bounds.insert(index, bounds);
         Ok(Kind::Over(chain, index))
     }
 
     /// `low..high` or `low..=high`
     pub(super) fn bounds(&mut self) -> Parsed<Bounds> {
-        let low = self.next_use();
+        let low = self.model.next_use();
         self.bound()?;
         let inclusive = self.eat(Tok::Through);
         if !inclusive {

@@ -169,6 +169,7 @@ impl Parser<'_> {
                 error.help("a list of names starts on the same line as its channel")
             }
             Tok::Minus => error.help("names are made of letters, digits and `_`, and an expression as a payload needs brackets, as in `x<n - 1>`"),
+            Tok::Bar if self.kind(self.at + 1) == Tok::Bar => error.help("`or` joins tests, and one `|` joins processes"),
             Tok::Words => error.help("only `assert` takes a message: a free name serves as a string"),
             Tok::Dollar if written == "^" => error.help("there are no powers: write the number out"),
             Tok::Query => error.help("an input is `x?y` or `x(y)`, where `x` is not a process"),

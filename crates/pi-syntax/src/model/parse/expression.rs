@@ -347,7 +347,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn mention_expression(&mut self, operand: Operand) -> UseId {
-        let (id, node, span) = (self.next_use(), self.next_node(), operand.span);
+        let (id, node, span) = (self.model.next_use(), self.model.next_node(), operand.span);
         push(&mut self.model.uses, UseData { referent: Referent::Hole, span, node });
         let text = self.on_one_line(span);
         let expressions = &mut self.model.values.expressions;

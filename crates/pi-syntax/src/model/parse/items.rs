@@ -64,10 +64,29 @@ impl Parser<'_> {
                 self.skip_item();
             }
         }
+        self.refuse_heads_in_expressions();
         if main.is_none() && !skipped && !self.is_library {
             self.fail(self.no_main());
         }
         self.add_stand_ins(self.model.definitions.len() - self.model.forms.built_in);
+    }
+
+    /// Reports a definition that was counted on, but turned out to be part of an expression.
+    fn refuse_heads_in_expressions(&mut self) {
+        if !self.reads_values() || !self.errors.is_empty() {
+            return;
+        }
+        let token_at =
+            |span: Span| self.token(self.tokens.partition_point(|it| it.span.start < span.start));
+        let mut heads =
+            self.model.definitions.iter().map(|it| it.span).filter(|&it| it != Span::NOWHERE);
+        if let Some(head) = heads.find(|&head| token_at(head).has(Flag::Operand)) {
+            let error = Diagnostic::error(
+                head,
+                "this could start a definition or be part of an expression",
+            );
+            self.fail(error.help("put `;` before a definition, or parentheses round a comparison"));
+        }
     }
 
     fn skip_item(&mut self) {
@@ -104,7 +123,7 @@ impl Parser<'_> {
             let message = format!("{} is reserved, and cannot be defined", quoted(name));
             return Err(Diagnostic::error(token.span, message).into());
         }
-        let (first, body) = (self.bind_list(parameters.tokens(), None), self.next_node());
+        let (first, body) = (self.bind_list(parameters.tokens(), None), self.model.next_node());
         if let Some(id) = self.scope.get(token.symbol).definition {
             let definition = &mut self.model.definitions[id.index()];
             if definition.span == token.span {
@@ -121,7 +140,7 @@ impl Parser<'_> {
 
     fn main(&mut self, main: &mut Option<Span>) -> Parsed<()> {
         let start = self.peek().span.start;
-        self.model.main = self.next_node();
+        self.model.main = self.model.next_node();
         self.process()?;
         let span = self.since(start);
         match *main {
@@ -158,7 +177,7 @@ impl Parser<'_> {
     fn add_stand_ins(&mut self, from: usize) {
         let nowhere = Span::NOWHERE;
         for index in from..self.model.definitions.len() {
-            let first = self.next_binder();
+            let first = self.model.next_binder();
             for _ in 0..self.model.definitions[index].arity {
                 self.bind(Symbol::HOLE, nowhere, None, Binding::Variable);
             }

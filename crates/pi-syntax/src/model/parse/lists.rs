@@ -73,7 +73,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn mention_passed(&mut self, passed: Passed) -> UseId {
-        let first = self.next_use();
+        let first = self.model.next_use();
         match passed {
             Passed::Names(list) => {
                 for at in list.tokens() {
@@ -97,7 +97,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn input_of(&mut self, channel: UseId, names: List) -> Kind {
-        let first = self.bind_list(names.tokens(), Some(self.next_node()));
+        let first = self.bind_list(names.tokens(), Some(self.model.next_node()));
         Kind::Input { channel, first, arity: names.count }
     }
 
@@ -109,7 +109,7 @@ impl Parser<'_> {
         }
         let open = self.peek();
         self.at += 1;
-        let (first, mut names) = (self.next_binder(), Vec::new());
+        let (first, mut names) = (self.model.next_binder(), Vec::new());
         loop {
             let name = self.at;
             if self.eat(Tok::Name) && self.eat_word("in") {
@@ -132,7 +132,7 @@ impl Parser<'_> {
             }
         }
         let arity = names.len() as u32;
-        self.bind_list(names.into_iter(), Some(self.next_node()));
+        self.bind_list(names.into_iter(), Some(self.model.next_node()));
         Ok(Kind::Input { channel, first, arity })
     }
 

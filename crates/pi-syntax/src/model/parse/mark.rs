@@ -18,7 +18,7 @@ impl Parser<'_> {
         let Some(mark) = mark else { return Ok((kind, span)) };
         let (what, help) = match kind {
             Kind::Input { .. } | Kind::Output { .. } | Kind::Tau => {
-                let prefix = self.next_node();
+                let prefix = self.model.next_node();
                 push(&mut self.model.marks.written, (prefix, mark));
                 return Ok((kind, span));
             }

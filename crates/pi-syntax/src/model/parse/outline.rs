@@ -33,21 +33,38 @@ impl Parser<'_> {
             } else if self.kind(at) == Tok::Dollar || matches!(self.word(at), "new" | "ν") {
                 self.outline_names(at, false)
             } else {
-                if self.head_at(at).is_some() && self.follows_operator(at) {
-                    // At the start of a line it is more likely a definition after a slip.
-                    let starts_line = self.token(at).starts_line;
-                    if starts_line && at >= seen {
-                        seen = self.after_expression(at);
-                    }
-                    if !starts_line || self.ends_expression(seen) {
-                        self.tokens[at].set(Flag::Operand);
-                    }
+                if self.head_at(at).is_some() && self.is_operand(at, &mut seen) {
+                    self.tokens[at].set(Flag::Operand);
                 }
                 at + 1
             };
             self.set_operands(at + 1..end);
             at = end;
         }
+    }
+
+    /// Whether what looks like the head of a definition is part of a comparison.
+    fn is_operand(&self, at: usize, seen: &mut usize) -> bool {
+        let follows_operator = self.follows_operator(at);
+        if follows_operator && !self.token(at).starts_line {
+            return true;
+        }
+        // It may be `if (x) = y`, or start a line after an operator. Only its end can tell.
+        let is_keyword = self.is_keyword(at) && self.kind(at + 1) == Tok::Open;
+        if (follows_operator || is_keyword) && at >= *seen {
+            *seen = self.after_expression(at + usize::from(is_keyword));
+        }
+        match self.kind(*seen) {
+            _ if !follows_operator && !is_keyword => false,
+            Tok::Close | Tok::CloseSquare => true,
+            Tok::Comma => follows_operator || self.kind(*seen + 1) == Tok::Words,
+            _ => self.is_word(*seen, "then"),
+        }
+    }
+
+    /// Whether it is one of the words that an operand comes after.
+    fn is_keyword(&self, at: usize) -> bool {
+        matches!(self.word(at), "if" | "not" | "and" | "or")
     }
 
     pub(super) fn set_operands(&mut self, tokens: Range<usize>) {
@@ -154,16 +171,13 @@ impl Parser<'_> {
     fn follows_operator(&self, at: usize) -> bool {
         let Some(before) = at.checked_sub(1) else { return false };
         match self.kind(before) {
-            Tok::Name => matches!(self.word(before), "if" | "not" | "and" | "or"),
+            Tok::Name => self.is_keyword(before),
+            // `&&` and `||` are errors, and should not cause others.
+            Tok::Stray => true,
+            Tok::Bar => before > 0 && self.kind(before - 1) == Tok::Bar,
             Tok::Open | Tok::OpenAngle | Tok::Comma | Tok::Colon => true,
             Tok::CloseAngle => false,
             _ => self.binary_at(before).is_some(),
         }
-    }
-
-    /// Whether the token can come after an expression, but not after a definition.
-    fn ends_expression(&self, at: usize) -> bool {
-        matches!(self.kind(at), Tok::Close | Tok::CloseSquare | Tok::Comma)
-            || self.is_word(at, "then")
     }
 }

@@ -158,7 +158,7 @@ impl Parser<'_> {
         let name = names + usize::from(self.kind(names) == Tok::Open);
         let is_only = self.kind(name) == Tok::Name && self.kind(name + 1) != Tok::Comma;
         if is_only && self.is_assertable(name) && self.kind(names - 1) != Tok::Bang {
-            let node = self.next_node();
+            let node = self.model.next_node();
             self.model.forms.like_assertions.push(node);
             self.has_bare_assertion |= self.kind(names - 1) != Tok::Query && name > names;
         }

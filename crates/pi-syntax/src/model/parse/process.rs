@@ -29,7 +29,7 @@ struct Stack {
 
 impl Parser<'_> {
     pub(super) fn add(&mut self, kind: Kind, span: Span, parent: Option<NodeId>) -> NodeId {
-        let id = self.next_node();
+        let id = self.model.next_node();
         let node = NodeData { kind, span, parent: parent.unwrap_or(id), end: NodeId(id.0 + 1) };
         push(&mut self.model.nodes, node);
         id
@@ -61,7 +61,7 @@ impl Parser<'_> {
                 }
                 _ => {}
             }
-            let ends = (self.end(), self.next_node());
+            let ends = (self.end(), self.model.next_node());
             let node = &mut self.model.nodes[id.index()];
             (node.span.end, node.end) = ends;
             stack.guards -= usize::from(!matches!(kind, Kind::Par | Kind::Sum));
@@ -74,7 +74,7 @@ impl Parser<'_> {
         Group {
             start: self.at,
             operand: self.at,
-            root: self.next_node(),
+            root: self.model.next_node(),
             base: stack.open.len(),
             lapsed: self.scope.lapsed(),
         }

@@ -112,7 +112,7 @@ impl Parser<'_> {
 
     /// Binds the names after the keyword, the first of which may be part of its token.
     fn restricted(&mut self, keyword: Token, commas_optional: bool) -> Parsed<Kind> {
-        let (first, node) = (self.next_binder(), Some(self.next_node()));
+        let (first, node) = (self.model.next_binder(), Some(self.model.next_node()));
         let mut attached = self.after_nu(keyword).map(str::to_owned);
         loop {
             if let Some(name) = attached.take() {
@@ -134,7 +134,7 @@ impl Parser<'_> {
             if commas_optional && self.can_be_listed_without_comma(self.at) {
                 self.needs_second_grammar();
             } else if !self.eat(Tok::Comma) {
-                return Ok(Kind::New { first, count: self.next_binder().0 - first.0 });
+                return Ok(Kind::New { first, count: self.model.next_binder().0 - first.0 });
             }
         }
     }

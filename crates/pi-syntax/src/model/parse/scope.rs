@@ -98,18 +98,6 @@ impl Scope {
 }
 
 impl Parser<'_> {
-    pub(super) fn next_node(&self) -> NodeId {
-        NodeId(self.model.nodes.len() as u32)
-    }
-
-    pub(super) fn next_use(&self) -> UseId {
-        UseId(self.model.uses.len() as u32)
-    }
-
-    pub(super) fn next_binder(&self) -> BinderId {
-        BinderId(self.model.binders.len() as u32)
-    }
-
     pub(super) fn bind(
         &mut self,
         symbol: Symbol,
@@ -117,7 +105,7 @@ impl Parser<'_> {
         node: Option<NodeId>,
         binding: Binding,
     ) -> BinderId {
-        let id = self.next_binder();
+        let id = self.model.next_binder();
         let name = self.symbols.spelling(symbol).into();
         let hides = self.scope.get(symbol).definition.is_some();
         self.model.forms.hides_definition |= hides;
@@ -133,7 +121,7 @@ impl Parser<'_> {
         names: impl Iterator<Item = usize>,
         node: Option<NodeId>,
     ) -> BinderId {
-        let first = self.next_binder();
+        let first = self.model.next_binder();
         for at in names {
             let token = self.token(at);
             if let Some(twin) = self.scope.get(token.symbol).binder
@@ -152,7 +140,7 @@ impl Parser<'_> {
 
     /// Records an occurrence of a name in the node that is about to be added.
     pub(super) fn mention(&mut self, symbol: Symbol, span: Span) -> UseId {
-        let (id, node) = (self.next_use(), self.next_node());
+        let (id, node) = (self.model.next_use(), self.model.next_node());
         let referent = self.resolve(symbol, span);
         let data = UseData { referent, span, node };
         push(&mut self.model.uses, data);
