@@ -67,7 +67,8 @@ fn in_spite_of(model: &Model, named: Option<Notation>) -> Option<Notation> {
         Kind::Call(callee) => file.tree.definition(callee).is_some(),
         _ => true,
     });
-    (is_foreign && is_whole).then(|| named.unwrap_or(Notation::Ccs))
+    let has_process = file.main.is_some() || !file.tree.definitions.is_empty();
+    (is_foreign && is_whole && has_process).then(|| named.unwrap_or(Notation::Ccs))
 }
 
 fn by_content(text: &str, errors: Option<&Diagnostics>, is_named_pi: bool) -> Option<Notation> {
@@ -107,7 +108,9 @@ fn suspect(model: &Model, is_named_pi: bool) -> Option<File<'_>> {
     let may_be_pseuco =
         text.contains(":=") || (model.grammar() != Grammar::First && text.contains(['!', '?']));
     let may_be_regrouped = !is_named_pi && text.contains('+') && text.contains('|');
-    (may_be_command || may_be_pseuco || may_be_regrouped).then(|| parse_ccs(text, 0).ok())?
+    let may_be_comment = text[model.main_span().range()].starts_with('*');
+    (may_be_command || may_be_comment || may_be_pseuco || may_be_regrouped)
+        .then(|| parse_ccs(text, 0).ok())?
 }
 
 /// A warning if a text that is read as a model looks like one that would mean something else.
@@ -117,27 +120,27 @@ pub fn doubt(text: &str, written: Option<&Model>, named: Option<Notation>) -> Op
         Some(model) => suspect(model, named == Some(Notation::Pi))?,
         None => parse_ccs(text, 0).ok()?,
     };
-    let warning = |span, message: &str, from: &str| {
-        let message = format!("this is read in the model language, {message}");
-        Diagnostic::warning(span, message).help(format!("if it is {from}"))
+    let is_like_caal = file.dialect == Dialect::Caal && !file.clues.is_loose;
+    let may_be_ccs = match named {
+        Some(Notation::Ccs) => true,
+        None => is_like_caal || written.is_none(),
+        Some(_) => is_like_caal,
     };
-    let as_ccs = "CCS, use `--from ccs`; parentheses say the same in both";
-    match file.clues.foreign {
-        Some(span) if is_pseuco(&file) => Some(warning(
-            span,
-            "and would mean something else in pseuCo",
-            "that, use `--from pseuco`",
-        )),
-        Some(span) if file.script.commands > 0 => {
-            Some(warning(span, "as the main process", "a command, use `--from ccs`"))
+    let (span, reading, help) = match (file.clues.foreign, written) {
+        (Some(span), _) if is_pseuco(&file) => {
+            (span, "and would mean something else in pseuCo", "if it is that, use `--from pseuco`")
         }
-        _ if named == Some(Notation::Ccs)
-            || (!file.clues.is_loose && file.dialect == Dialect::Caal) =>
-        {
-            regrouped(&file).map(|span| warning(span, "where `+` binds tighter than `|`", as_ccs))
+        (_, Some(model)) if file.main.is_none() && (is_like_caal || file.script.commands > 0) => {
+            let help = "if it is a command or a comment, use `--from ccs`";
+            (model.main_span(), "as the main process", help)
         }
-        _ => None,
-    }
+        _ => {
+            let span = regrouped(&file).filter(|_| may_be_ccs)?;
+            (span, "where `+` binds tighter than `|`", "add parentheses, or use `--from ccs`")
+        }
+    };
+    let message = format!("this is read in the model language, {reading}");
+    Some(Diagnostic::warning(span, message).help(help))
 }
 
 /// A warning if only its looks say that a file is CCS, and it would be grouped otherwise as a model.

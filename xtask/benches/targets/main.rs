@@ -4,6 +4,7 @@ mod commands;
 mod compare;
 mod debugger;
 mod families;
+mod imports;
 mod machine;
 mod page;
 mod plot;
@@ -46,6 +47,7 @@ fn main() -> Result<()> {
     // First, while this process is small: a child's peak memory starts from its parent's.
     tables::programs(&commands::measure(pislice.as_ref(), scale)?, scale);
     page::print(pislice.as_ref(), scale)?;
+    imports::print(pislice.as_ref(), scale)?;
     debugger::print(pislice.as_ref(), scale)?;
     search::print(pislice.as_ref(), scale)?;
     compare::print(pislice.as_ref(), scale)?;

@@ -5,7 +5,13 @@ use pi_report::{Style, render_diagnostics};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let any = Reader::default;
-    for reader in [any(), any().from(Notation::Ccs), any().from(Notation::Mwb), any().main("A")] {
+    let named = [Notation::Ccs, Notation::Mwb, Notation::Pseuco].map(|it| any().from(it));
+    for reader in named.into_iter().chain([
+        any(),
+        any().extension("ccs"),
+        any().main("A(a)"),
+        any().main("A"),
+    ]) {
         let (diagnostics, text) = match reader.read(bytes) {
             Ok(import) => (import.warnings, import.original),
             Err(errors) => (errors.errors().to_vec(), errors.text().to_owned()),

@@ -75,7 +75,7 @@ impl Parser<'_> {
             self.file.clues.has_marks = true;
             self.rewrite("");
         }
-        if is_word(self.on_line()) || matches!(self.on_line(), "(" | "<") {
+        if is_word(self.on_line(0)) || matches!(self.on_line(0), "(" | "<") {
             let message = "expected `.` after an action: plain CCS passes no values";
             let help = "the model language passes names: `x<y>` and `x(y)`";
             return refuse(self.token(0).span, message, help);
@@ -94,7 +94,7 @@ impl Parser<'_> {
             }
             word if is_process(word) => {
                 self.at += 1;
-                let arguments = match (self.dialect, self.on_line()) {
+                let arguments = match (self.dialect, self.on_line(0)) {
                     (Dialect::PseuCo, "[") if self.eat("[") => self.list("]", Self::argument)?,
                     (Dialect::Caal, "(") if self.eat("(") => self.list(")", Self::action_passed)?,
                     _ => Vec::new(),

@@ -91,7 +91,7 @@ impl Value {
 
 impl Parser<'_> {
     pub(super) fn is_at_value(&self) -> bool {
-        let word = self.on_line();
+        let word = self.on_line(0);
         is_identifier(word) || word.starts_with(|c: char| c.is_ascii_digit() || "(\"!-".contains(c))
     }
 
@@ -108,7 +108,7 @@ impl Parser<'_> {
     fn is_at_choice(&self) -> bool {
         let mut depth = 0;
         for ahead in 1.. {
-            let (word, next) = (self.peek(ahead), self.peek(ahead + 1));
+            let (word, next) = (self.peek(ahead), self.on_line(ahead + 1));
             let is_operand = is_identifier(word) || word.starts_with(|c: char| c.is_ascii_digit());
             match word {
                 "(" => depth += 1,

@@ -85,7 +85,7 @@ impl<'t> Parser<'t> {
     }
 
     fn end_of_item(&self) -> Checked<()> {
-        let ended = matches!(self.on_line(), ";" | "agent" | "");
+        let ended = matches!(self.on_line(0), ";" | "agent" | "");
         if ended { Ok(()) } else { self.unexpected("`|`, `+` or the end of the definition") }
     }
 
@@ -96,7 +96,7 @@ impl<'t> Parser<'t> {
         let gap_end = if self.peek(0).is_empty() { u32::MAX } else { self.token(0).span.start };
         let gap = &self.text[span.end as usize..self.text.len().min(gap_end as usize)];
         let rest_of_line = gap.split('\n').next().unwrap_or_default();
-        if self.on_line().is_empty() && !["(*", "/*"].iter().any(|it| rest_of_line.contains(it)) {
+        if self.on_line(0).is_empty() && !["(*", "/*"].iter().any(|it| rest_of_line.contains(it)) {
             let lines = self.text[span.range()].replace('\n', "\n# ");
             self.file.edits.replace(span, &format!("# {lines}"));
         } else {
@@ -130,6 +130,9 @@ impl<'t> Parser<'t> {
 
         let tree = &mut self.file.tree;
         let name = tree.names.named(word);
+        if word.contains('-') {
+            self.file.clues.foreign.get_or_insert(span);
+        }
         let nodes = start.0..tree.add(Kind::Body(name), head, &[body]).0 + 1;
         if tree.defined.insert(name, tree.definitions.len()).is_some() {
             self.file.errors.push(Diagnostic::error(span, format!("`{word}` is defined twice")));

@@ -184,9 +184,9 @@ impl<'t> Parser<'t> {
         &self.text[self.token(ahead).span.range()]
     }
 
-    /// The next token if it is on this line, and otherwise nothing.
-    fn on_line(&self) -> &'t str {
-        if self.token(0).starts_line { "" } else { self.peek(0) }
+    /// As `peek`, but nothing if that token starts a line.
+    fn on_line(&self, ahead: usize) -> &'t str {
+        if self.token(ahead).starts_line { "" } else { self.peek(ahead) }
     }
 
     fn next(&mut self) -> (&'t str, Span) {

@@ -115,13 +115,13 @@ impl<'t> Parser<'t> {
         if self.peek(0) == "<" {
             self.rewrite("(");
             self.rewrite_names(">", ")")?;
-        } else if self.on_line() == "(" && (is_channel(self.peek(1)) || self.peek(1) == ")") {
+        } else if self.on_line(0) == "(" && (is_channel(self.peek(1)) || self.peek(1) == ")") {
             self.at += 1;
             self.names(")")?;
         } else {
             let mut arguments = Vec::new();
             let is_argument = |word, next| is_channel(word) && word != "agent" && next != ".";
-            while is_argument(self.on_line(), self.peek(1)) {
+            while is_argument(self.on_line(0), self.peek(1)) {
                 arguments.push(self.channel()?.0);
             }
             if self.at > first {

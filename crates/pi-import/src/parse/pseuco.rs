@@ -61,7 +61,7 @@ impl<'t> Parser<'t> {
         let (first, mut parts) = (self.at, Vec::new());
         let last = loop {
             let (start, word) = (self.at, self.peek(0));
-            let is_bare = !matches!(self.peek(1), "!" | "?" | "(");
+            let is_bare = !matches!(self.peek(1), "!" | "?") && self.on_line(1) != "(";
             match (word, self.peek(1), self.peek(2)) {
                 ("@", "idle", _) => {
                     self.at += 2;
@@ -108,7 +108,7 @@ impl<'t> Parser<'t> {
 
     fn marked_action(&mut self, bound: &mut Bound<'t>) -> Checked<NodeId> {
         let (first, (channel, _)) = (self.at, self.name()?);
-        let index = match (self.on_line(), self.peek(1)) {
+        let index = match (self.on_line(0), self.peek(1)) {
             ("(", ")") => self.nested(|_| Ok(None))?,
             ("(", _) => Some(self.nested(Self::value)?),
             _ => None,
@@ -117,9 +117,9 @@ impl<'t> Parser<'t> {
             Mark::Send(if self.is_at_value() { Some(self.payload()?) } else { None })
         } else if !self.eat("?") {
             Mark::Bare
-        } else if self.on_line() == "(" {
+        } else if self.on_line(0) == "(" {
             Mark::Match(self.nested(Self::value)?)
-        } else if is_identifier(self.on_line()) {
+        } else if is_identifier(self.on_line(0)) {
             let (word, range) = self.binder()?;
             let variable = Variable { name: self.variable(word), range, is_parameter: false };
             bound.push((word, self.scope.insert(word, variable)));

@@ -6,6 +6,10 @@ use pi_import::{Notation, Reader};
 fn a_text_is_recognised_and_translated() {
     for (text, translation) in [
         ("a!.i.0 + b!.0 | c?.0", "'a.tau.0 + 'b.0 | c.0"),
+        (
+            "A := c!1 + 1\nB := i.1\n(A | B)",
+            "A = c<1 + 1>.0\nB(e) = tau.@idle 'e\n(new e_1. (A | B(e_1)))",
+        ),
         ("a!.b?.0 \\ {a}", "new a. 'a.b.0"),
         ("(a.0 | a!.0 | b.0) \\ {*, b}", "new a. (a:bare.0 | 'a.0 | b.0)"),
         ("a!; b!.1", "new e_1. ('a.@idle 'e_1 | e_1.('b.@idle 'e))"),

@@ -20,7 +20,7 @@ fn a_file_is_recognised_and_keeps_its_lines() {
         ("A := a!.0 | b?.0 + 0 \\ {}", "A = 'a.0 | b.0 + 0\nA\n"),
         ("A := 'a.0 | a.0 + 0;", "A = ('a.0 | a.0) + 0;\nA\n"),
         ("A := a!.A; B := b?.i.B; A | B", "A = 'a.A; B = b.tau.B; A | B"),
-        ("A-1 = a.0 | b.0 + c.0;", "A_1 = (a.0 | b.0) + c.0;\nA_1\n# Respelled: A_1 is A-1\n"),
+        ("A-1 = a.0 | b.0 + c.0", "A_1 = (a.0 | b.0) + c.0\nA_1\n# Respelled: A_1 is A-1\n"),
         ("agent A = a.A", "A = a.A\nA\n"),
         (
             "* Tea\nset L = {pay};\nagent Urn-2 = pay.'tea.Urn-2; * hot\nS = Urn-2 \\ L;\nprop p = <a>T;\n",
@@ -78,6 +78,8 @@ fn a_reading_that_could_go_either_way_is_warned_of() {
         (Reader::default(), "A = a.0 | b.0 + c.0; A", "`+` binds tighter"),
         (pi().main("A"), "A = a.0 | b.0 + c.0;", "`+` binds tighter"),
         (pi(), "A = a.A;\nquit;", "as the main process"),
+        (Reader::default(), "*buffer\nA = a.A;", "as the main process"),
+        (Reader::default().main("A"), "A = a.0 | b.0 + c.0", "`+` binds tighter"),
         (pi(), "c?(2).0 | c!3.0", "something else in pseuCo"),
         (Reader::default().extension("ccs"), "A = a.0 | b.0 + c.0; A", "`+` binds tighter"),
     ] {
