@@ -13,6 +13,9 @@ use crate::tree::{Kind, NodeId, Tree};
 
 pub fn globals(tree: &Tree<'_>, main: NodeId, reached: &[bool]) -> HashSet<Name> {
     let reached = || tree.ids().filter(|id| reached[id.index()]);
+    if !reached().any(|id| matches!(tree[id].kind, Kind::Restrict(..))) {
+        return HashSet::new();
+    }
     let spine = spine(tree, main, reached());
     let least = entered_from(tree, &spine, 0..spine.len());
     let greatest = entered_from(tree, &spine, (0..spine.len()).rev());

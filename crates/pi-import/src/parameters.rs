@@ -18,6 +18,10 @@ const MAX_WORK: usize = 20_000_000;
 /// The steps that passing every name may take: so many for any file, and so many for each node.
 const MODEST_WORK: (usize, usize) = (50_000, 20);
 
+/// A search numbers restricted names afresh in every state, but not globals. Past this many that
+/// is most of its work.
+const MANY_NAMES: usize = 256;
+
 pub struct Analysis<'a, 't> {
     pub tree: &'a Tree<'t>,
     /// The sort of each node, in the names that are mentioned.
@@ -45,14 +49,15 @@ impl<'a, 't> Analysis<'a, 't> {
     /// Passes every name if that is cheap, since the translation is then right for any main process.
     /// Otherwise it is made for `main`, whose arguments are spelled as in `free`.
     pub fn new(tree: &'a Tree<'t>, main: NodeId, free: &[String]) -> Checked<Self> {
-        let modest = MODEST_WORK.0 + MODEST_WORK.1 * tree.ids().len();
-        let analysis =
-            Self::of(tree, HashSet::new(), None, modest.min(MAX_WORK)).or_else(|_| {
-                let reached = tree.reached([main], |_, _| true);
-                let mut globals = globals(tree, main, &reached);
-                globals.retain(|&name| free.iter().all(|free| free != tree.names.spelling(name)));
-                Self::of(tree, globals, Some(reached), MAX_WORK)
-            })?;
+        let reached = tree.reached([main], |_, _| true);
+        let mut globals = globals(tree, main, &reached);
+        globals.retain(|&name| free.iter().all(|free| free != tree.names.spelling(name)));
+        let modest = MAX_WORK.min(MODEST_WORK.0 + MODEST_WORK.1 * tree.ids().len());
+        let passing = || Self::of(tree, HashSet::new(), None, modest).ok();
+        let analysis = match (globals.len() <= MANY_NAMES).then(passing).flatten() {
+            Some(analysis) => analysis,
+            None => Self::of(tree, globals, Some(reached), MAX_WORK)?,
+        };
         analysis.work_left.set(MAX_WORK);
         Ok(analysis)
     }

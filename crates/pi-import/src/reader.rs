@@ -207,6 +207,7 @@ impl Reader {
             Dialect::PseuCo => Notation::Pseuco,
             Dialect::Mwb => Notation::Mwb,
         };
+        // The tree is dropped here, before the model is built.
         let File { edits, warnings, .. } = { file };
         let (model, warnings) = (edits.model(&source, &self.settings)?, source.warnings(warnings));
         let original = text.to_owned();
@@ -246,7 +247,7 @@ impl Reader {
         if file.need_values.contains(&body) {
             let help = format!(
                 "give them, as in `--main '{name}[{}]'`",
-                ["0"; 1].repeat(words.len()).join(", ")
+                vec!["0"; words.len()].join(", ")
             );
             return refuse(definition.span, format!("`{name}` needs values to run"), help);
         }

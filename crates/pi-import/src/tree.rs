@@ -108,7 +108,7 @@ pub struct Value {
     /// How tightly its outermost operator binds.
     pub level: u8,
     /// It is no number outside these bounds, which are included.
-    pub bounds: (i128, i128),
+    pub bounds: (i64, i64),
     pub variables: Vec<Name>,
 }
 

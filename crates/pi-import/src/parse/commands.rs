@@ -28,8 +28,8 @@ impl Parser<'_> {
     pub(super) fn is_at_command(&self) -> bool {
         let (word, has_agents) = (self.peek(0), self.file.clues.has_agents);
         let next = if self.token(1).starts_line { ";" } else { self.peek(1) };
-        let after_list = (2..).find(|&at| matches!(self.peek(at), "" | "(" | ")"));
-        let after = match after_list.filter(|&at| next == "(" && self.peek(at) == ")") {
+        let bracket = || (2..).find(|&at| matches!(self.peek(at), "" | "(" | ")"));
+        let after = match (next == "(").then(bracket).flatten().filter(|&at| self.peek(at) == ")") {
             Some(close) => self.peek(close + 1),
             None => self.peek(1),
         };

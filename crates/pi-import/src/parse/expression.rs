@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pi_syntax::model::Span;
+use pi_syntax::model::{Model, Span};
 
 use super::{Parser, is_channel};
 use crate::names::Name;
@@ -14,9 +14,9 @@ use crate::tree::{Argument, Value};
 use crate::{Checked, refuse};
 
 /// Every number of pseuCo is smaller than this.
-const HUGE: i128 = 1 << 53;
-const UNKNOWN: (i128, i128) = (-HUGE, HUGE);
-const MAX_LENGTH: usize = 10_000;
+const HUGE: i64 = 1 << 53;
+const UNKNOWN: (i64, i64) = (-HUGE, HUGE);
+const MAX_LENGTH: usize = 4_000;
 
 const PRODUCT: u8 = 7;
 const ATOM: u8 = 8;
@@ -40,7 +40,7 @@ pub fn is_identifier(word: &str) -> bool {
 }
 
 impl Value {
-    fn atom(text: impl Into<String>, bounds: (i128, i128)) -> Self {
+    fn atom(text: impl Into<String>, bounds: (i64, i64)) -> Self {
         Self { text: text.into(), level: ATOM, bounds, variables: Vec::new() }
     }
 
@@ -71,7 +71,10 @@ impl Value {
             "/" if c < 0 => format!("{x} * {0} / ({y} * {0})", right.sign()),
             _ => format!("{x} {symbol} {y}"),
         };
-        let (products, largest) = ([a * c, a * d, b * c, b * d], c.abs().max(d.abs()) - 1);
+        let (products, largest) = (
+            [(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| x.saturating_mul(y)),
+            c.abs().max(d.abs()) - 1,
+        );
         let (low, high) = match symbol {
             "+" => (a + c, b + d),
             "-" => (a - d, b - c),
@@ -96,12 +99,22 @@ impl Parser<'_> {
     }
 
     pub(super) fn value(&mut self) -> Checked<Value> {
-        self.above(0, false)
+        self.whole(false)
     }
 
     /// What an output sends. As in pseuCo, it takes every `+` that an operand follows.
     pub(super) fn payload(&mut self) -> Checked<Value> {
-        self.above(0, true)
+        self.whole(true)
+    }
+
+    fn whole(&mut self, is_payload: bool) -> Checked<Value> {
+        let (first, value) = (self.at, self.above(0, is_payload)?);
+        self.expressed += value.text.len();
+        if self.expressed > 4 * Model::MAX_BYTES {
+            let message = "the expressions up to here are too long to translate";
+            return refuse(self.since(first), message, "use fewer `%` and `/` of negative numbers");
+        }
+        Ok(value)
     }
 
     /// Whether the `+` here is a choice: what follows it has something that no expression has.
@@ -189,14 +202,14 @@ impl Parser<'_> {
         self.check_length(first, &value).map(|()| value)
     }
 
-    pub(super) fn integer(&mut self) -> Checked<i128> {
+    pub(super) fn integer(&mut self) -> Checked<i64> {
         let sign = if self.eat("-") { -1 } else { 1 };
         let word = self.peek(0);
         if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_digit()) {
             return self.unexpected("a number");
         }
         let (_, span) = self.next();
-        match word.parse::<i128>() {
+        match word.parse::<i64>() {
             Ok(number) if number < HUGE => Ok(sign * number),
             _ => refuse(span, "this number is too large for pseuCo", "its numbers have 53 bits"),
         }

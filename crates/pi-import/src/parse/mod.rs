@@ -3,13 +3,14 @@
 
 mod ccs;
 mod commands;
+mod cursor;
 mod expression;
 mod items;
 mod mwb;
 mod pseuco;
+mod scope;
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 
 use pi_syntax::model::{Diagnostic, Model, Span};
 
@@ -65,7 +66,7 @@ struct Hindsight<'t> {
 #[derive(Clone, Copy)]
 struct Variable {
     name: Name,
-    range: Option<(i128, i128)>,
+    range: Option<(i64, i64)>,
     is_parameter: bool,
 }
 
@@ -82,7 +83,7 @@ struct Parser<'t> {
     /// The restrictions by a named set, which may be defined later.
     set_uses: Vec<(NodeId, Span)>,
     relabellings: HashMap<&'t str, ccs::Relabelling>,
-    ranges: HashMap<&'t str, (i128, i128)>,
+    ranges: HashMap<&'t str, (i64, i64)>,
     /// Each use of a variable in an expression.
     read: Vec<(Name, Span)>,
     /// pseuCo's `e` where something follows it.
@@ -91,6 +92,9 @@ struct Parser<'t> {
     names_t: bool,
     /// Whether a main process has been read, even one that is left out.
     has_main: bool,
+    has_semicolons: bool,
+    /// The bytes of the expressions that have been rewritten.
+    expressed: usize,
 }
 
 impl File<'_> {
@@ -152,6 +156,7 @@ impl<'t> Parser<'t> {
         };
         let mut words = HashSet::new();
         tokens.iter().for_each(|token| _ = words.insert(&text[token.span.range()]));
+        let has_semicolons = words.contains(";");
         file.tree.names = Names::new(words, reserved);
         let (scope, sets, set_uses, relabellings, ranges, read) = Default::default();
         let mut parser = Parser {
@@ -171,121 +176,11 @@ impl<'t> Parser<'t> {
             early_exit: None,
             names_t: false,
             has_main: false,
+            has_semicolons,
+            expressed: 0,
         };
         parser.items(main_from)?;
         Ok(parser)
-    }
-
-    fn token(&self, ahead: usize) -> Token {
-        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
-    }
-
-    fn peek(&self, ahead: usize) -> &'t str {
-        &self.text[self.token(ahead).span.range()]
-    }
-
-    /// As `peek`, but nothing if that token starts a line.
-    fn on_line(&self, ahead: usize) -> &'t str {
-        if self.token(ahead).starts_line { "" } else { self.peek(ahead) }
-    }
-
-    fn next(&mut self) -> (&'t str, Span) {
-        let next = (self.peek(0), self.token(0).span);
-        self.at = (self.at + 1).min(self.tokens.len() - 1);
-        next
-    }
-
-    fn eat(&mut self, symbol: &str) -> bool {
-        let found = self.peek(0) == symbol;
-        self.at += usize::from(found);
-        found
-    }
-
-    fn expect(&mut self, symbol: &str) -> Checked<()> {
-        if self.eat(symbol) { Ok(()) } else { self.unexpected(&format!("`{symbol}`")) }
-    }
-
-    /// Items between commas, and the bracket after them.
-    fn list<T>(
-        &mut self,
-        close: &str,
-        mut item: impl FnMut(&mut Self) -> Checked<T>,
-    ) -> Checked<Vec<T>> {
-        let mut items = Vec::new();
-        while (items.is_empty() && self.peek(0) != close) || self.eat(",") {
-            items.push(item(self)?);
-        }
-        self.expect(close).map(|()| items)
-    }
-
-    fn channel(&mut self) -> Checked<(&'t str, Span)> {
-        let word = self.peek(0);
-        self.names_t |= word == "t";
-        // `νa` and `ā` are a restriction and an output in the model language.
-        let is_marked = word.starts_with('ν') || word.contains(['ā', 'ē', 'ī', 'ō', 'ū', 'ȳ', 'ḡ']);
-        match is_channel(word) && !is_marked && !matches!(word, "tau" | "τ") {
-            true => Ok(self.next()),
-            false => self.unexpected("a channel, which starts with a small letter"),
-        }
-    }
-
-    /// A channel, or a parameter that stands for one.
-    fn name(&mut self) -> Checked<(Name, Span)> {
-        let (word, span) = self.channel()?;
-        match self.scope.get(word) {
-            None => Ok((self.file.tree.names.named(word), span)),
-            Some(variable) if variable.is_parameter => Ok((variable.name, span)),
-            Some(_) => {
-                let message = format!("`{word}` is a value, and pseuCo passes no channel as one");
-                refuse(span, message, format!("use it as an index, as in `c({word})!`"))
-            }
-        }
-    }
-
-    fn variable(&mut self, word: &'t str) -> Name {
-        self.file.tree.names.variable(word, self.hindsight.shadowed.contains(word))
-    }
-
-    fn shadowed(&self) -> HashSet<&'t str> {
-        let (tree, names) = (&self.file.tree, &self.file.tree.names);
-        let variables = names.all().filter(|&name| names.is_variable(name));
-        let variables: HashSet<_> = variables.map(|name| names.word(name)).collect();
-        let (mut passed, mut sets) = (HashSet::new(), HashSet::new());
-        for kind in tree.ids().map(|id| &tree[id].kind).filter(|_| !variables.is_empty()) {
-            let is_new = match kind {
-                Kind::Restrict(set, _) => sets.insert(std::rc::Rc::as_ptr(set).addr()),
-                Kind::Relabel(map) => sets.insert(std::rc::Rc::as_ptr(map).addr()),
-                Kind::Exit | Kind::Sequence => {
-                    passed.insert("e");
-                    false
-                }
-                _ => false,
-            };
-            if is_new {
-                let channels = kind.bound().chain(kind.targets());
-                let channels = channels.filter(|&name| !names.is_variable(name));
-                passed.extend(channels.map(|name| names.word(name)));
-            }
-        }
-        &passed & &variables
-    }
-
-    fn unexpected<T>(&self, expected: &str) -> Checked<T> {
-        let found = match self.peek(0) {
-            "" => "the end of the text".to_owned(),
-            open if open.starts_with("(*") || open.starts_with("/*") => {
-                "a comment that is never closed".to_owned()
-            }
-            string if string.starts_with('"') => "a string".to_owned(),
-            token => format!("`{}`", &token[..token.floor_char_boundary(60)]),
-        };
-        let notation = match self.dialect {
-            Dialect::Caal | Dialect::Textbook => "CCS",
-            Dialect::PseuCo => "pseuCo's CCS",
-            Dialect::Mwb => "a Mobility Workbench file",
-        };
-        let help = format!("this was read as {notation}; `--from` chooses another notation");
-        refuse(self.token(0).span, format!("expected {expected}, found {found}"), help)
     }
 
     /// Notes what cannot be translated, and reads on.
@@ -296,28 +191,6 @@ impl<'t> Parser<'t> {
 
     fn foreign(&mut self, span: Span) {
         self.file.clues.foreign.get_or_insert(span);
-    }
-
-    /// From the start of a token to the end of the last one read.
-    fn since(&self, first: usize) -> Span {
-        let start = self.tokens[first].span.start;
-        Span { start, end: self.tokens[self.at.saturating_sub(1)].span.end.max(start) }
-    }
-
-    /// Replaces the next token.
-    fn rewrite(&mut self, text: &str) {
-        let (old, span) = self.next();
-        if old != text {
-            self.file.edits.replace(span, text);
-        }
-    }
-
-    /// Removes tokens with the blanks before them, and leaves line ends and comments.
-    fn erase(&mut self, tokens: Range<usize>) {
-        for token in &self.tokens[tokens] {
-            let before = self.text[..token.span.start as usize].trim_end_matches([' ', '\t']);
-            self.file.edits.replace(Span { start: before.len() as u32, ..token.span }, "");
-        }
     }
 
     /// Warns once, where a reading rests on a rule that differs from tool to tool.

@@ -95,6 +95,11 @@ impl<'t> Parser<'t> {
                 _ => break self.atom()?,
             }
             if !self.eat(".") {
+                // `a` and `a!` need no `.0`, but `a[1]` alone would be a call.
+                if let ([action], false) = (&parts[..], self.has_semicolons || self.at > first + 2)
+                {
+                    return Ok(*action);
+                }
                 let Span { end, .. } = self.since(first);
                 break self.file.tree.add(Kind::OpenEnd, Span { start: end, end }, &[]);
             }
@@ -110,15 +115,15 @@ impl<'t> Parser<'t> {
         let (first, (channel, _)) = (self.at, self.name()?);
         let index = match (self.on_line(0), self.peek(1)) {
             ("(", ")") => self.nested(|_| Ok(None))?,
-            ("(", _) => Some(self.nested(Self::value)?),
+            ("(", _) => Some(Box::new(self.nested(Self::value)?)),
             _ => None,
         };
         let mark = if self.eat("!") {
-            Mark::Send(if self.is_at_value() { Some(self.payload()?) } else { None })
+            Mark::Send(if self.is_at_value() { Some(Box::new(self.payload()?)) } else { None })
         } else if !self.eat("?") {
             Mark::Bare
         } else if self.on_line(0) == "(" {
-            Mark::Match(self.nested(Self::value)?)
+            Mark::Match(Box::new(self.nested(Self::value)?))
         } else if is_identifier(self.on_line(0)) {
             let (word, range) = self.binder()?;
             let variable = Variable { name: self.variable(word), range, is_parameter: false };
@@ -156,7 +161,7 @@ impl<'t> Parser<'t> {
     }
 
     /// `x`, `x:0..3` or `x:Range`.
-    pub(super) fn binder(&mut self) -> Checked<(&'t str, Option<(i128, i128)>)> {
+    pub(super) fn binder(&mut self) -> Checked<(&'t str, Option<(i64, i64)>)> {
         if !is_identifier(self.peek(0)) {
             return self.unexpected("a variable, which starts with a small letter");
         }
@@ -164,7 +169,7 @@ impl<'t> Parser<'t> {
         Ok((word, if self.eat(":") { Some(self.range()?) } else { None }))
     }
 
-    fn range(&mut self) -> Checked<(i128, i128)> {
+    fn range(&mut self) -> Checked<(i64, i64)> {
         let (first, word) = (self.at, self.peek(0));
         if word.starts_with('$') || word == ".." {
             self.at += usize::from(word != "..");

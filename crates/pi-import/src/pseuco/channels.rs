@@ -18,10 +18,12 @@ use crate::{Checked, refuse};
 /// The level of an expression that can stand between `<` and `>`.
 pub const ARITHMETIC: u8 = 5;
 
+const OUTPUT: &str = "'{}";
+
 pub struct Prefix {
     pub node: NodeId,
     pub channel: Name,
-    pub index: Option<Value>,
+    pub index: Option<Box<Value>>,
     pub mark: Mark,
 }
 
@@ -29,13 +31,13 @@ pub enum Mark {
     /// `a`, which meets nothing.
     Bare,
     /// `a!` or `a!e`.
-    Send(Option<Value>),
+    Send(Option<Box<Value>>),
     /// `a?`.
     Wait,
     /// `a?x` or `a?x:0..3`.
-    Receive(Name, Option<(i128, i128)>),
+    Receive(Name, Option<(i64, i64)>),
     /// `a?(e)`.
-    Match(Value),
+    Match(Box<Value>),
 }
 
 /// For each name, the one that stands for its class.
@@ -70,10 +72,10 @@ impl Classes {
 
     /// The first bare action on a channel that also has a `!` or a `?`.
     pub fn first_mixed<'p>(&self, prefixes: &'p [Prefix]) -> Option<&'p Prefix> {
-        let (bare, marked): (Vec<_>, Vec<_>) =
-            prefixes.iter().partition(|prefix| matches!(prefix.mark, Mark::Bare));
-        let marked: HashSet<_> = marked.iter().map(|prefix| self.of(prefix.channel)).collect();
-        bare.into_iter().find(|prefix| marked.contains(&self.of(prefix.channel)))
+        let is_bare = |prefix: &&Prefix| matches!(prefix.mark, Mark::Bare);
+        let marked = prefixes.iter().filter(|prefix| !is_bare(prefix));
+        let marked: HashSet<_> = marked.map(|prefix| self.of(prefix.channel)).collect();
+        prefixes.iter().filter(is_bare).find(|prefix| marked.contains(&self.of(prefix.channel)))
     }
 }
 
@@ -85,24 +87,25 @@ struct Traffic {
     has_match: bool,
     takes_anything: bool,
     /// The bounds of all that is sent, and of what every input with a range takes.
-    sent: Option<(i128, i128)>,
-    taken: Option<(i128, i128)>,
+    sent: Option<(i64, i64)>,
+    taken: Option<(i64, i64)>,
     /// The least and the greatest number that is sent as it is written.
-    numerals: Option<(i128, i128)>,
+    numerals: Option<(i64, i64)>,
 }
 
-fn exceeds(sent: Option<(i128, i128)>, range: (i128, i128)) -> bool {
+fn exceeds(sent: Option<(i64, i64)>, range: (i64, i64)) -> bool {
     sent.is_some_and(|sent| sent.0 < range.0 || range.1 < sent.1)
 }
 
 impl Traffic {
     fn add(&mut self, mark: &Mark) {
-        let widen = |known: Option<(i128, i128)>, (low, high): (i128, i128)| {
+        let widen = |known: Option<(i64, i64)>, (low, high): (i64, i64)| {
             Some(known.map_or((low, high), |known| (known.0.min(low), known.1.max(high))))
         };
         match *mark {
             Mark::Bare | Mark::Wait | Mark::Send(None) => {}
-            Mark::Send(Some(Value { bounds, .. })) => {
+            Mark::Send(Some(ref value)) => {
+                let bounds = value.bounds;
                 self.sent = widen(self.sent, bounds);
                 if bounds.0 == bounds.1 {
                     self.numerals = widen(self.numerals, bounds);
@@ -150,7 +153,13 @@ pub fn write(
         if traffic.is_public && reached[prefix.node.index()] {
             check_public(tree[prefix.node].span, &prefix.mark, traffic, has_threads)?;
         }
-        forms.texts.insert(prefix.node, form(tree, prefix, traffic, has_threads));
+        // The densest texts are made of the plainest prefixes, so those take no room of their own.
+        let form = match form(tree, prefix, traffic, has_threads) {
+            plain if plain == CHANNEL => continue,
+            plain if plain == OUTPUT => OUTPUT.into(),
+            form => form.into(),
+        };
+        forms.texts.insert(prefix.node, form);
     }
     Ok(())
 }

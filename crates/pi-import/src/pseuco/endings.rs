@@ -63,7 +63,7 @@ pub fn write(
                 forms.wrap(id, "", &format!(" | {waits}@idle '{exit}"));
             }
             Kind::OpenEnd => forms.wrap(id, "", &format!(".@idle '{exit}")),
-            Kind::Exit => drop(forms.texts.insert(id, format!("@idle '{exit}"))),
+            Kind::Exit => drop(forms.texts.insert(id, format!("@idle '{exit}").into())),
             Kind::Call(_) | Kind::Body(_) => drop(forms.exits.insert(id, exit)),
             _ => {}
         }

@@ -3,6 +3,7 @@
 pub mod channels;
 pub mod endings;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use pi_syntax::model::Diagnostic;
@@ -17,7 +18,7 @@ const CHANNEL: &str = "{}";
 /// The text that some nodes get in the translation.
 #[derive(Default)]
 pub struct Forms {
-    texts: HashMap<NodeId, String>,
+    texts: HashMap<NodeId, Cow<'static, str>>,
     around: HashMap<NodeId, (String, String)>,
     /// The channel on which a call or a body says that it has ended well.
     exits: HashMap<NodeId, String>,

@@ -1,5 +1,6 @@
 //! The readers, through their public interface.
 
+mod damage;
 mod pseuco;
 mod reading;
 mod rules;

@@ -72,7 +72,7 @@ pub fn room_to_draw(run: &Run) -> Result<()> {
     room_for("drawing the run", reporting(run) + DRAWING.of(run) + summary + RESERVE / 2)
 }
 
-/// Likewise, to parse a text. One that is translated is parsed twice, and both trees are held.
+/// Likewise, to parse a text. One that is translated is parsed twice.
 pub fn room_to_read(name: &str, text: &[u8], is_translated: bool) -> Result<()> {
     let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
     let (mut bytes, mut last, mut in_comment) = (BYTE * text.len(), b' ', false);
@@ -84,7 +84,7 @@ pub fn room_to_read(name: &str, text: &[u8], is_translated: bool) -> Result<()> 
         }
         last = byte;
     }
-    room_for(&format!("{name}: reading it"), if is_translated { 2 * bytes } else { bytes })
+    room_for(&format!("{name}: reading it"), if is_translated { bytes + bytes / 4 } else { bytes })
 }
 
 /// What the debugger does with a run.

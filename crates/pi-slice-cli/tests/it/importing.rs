@@ -94,5 +94,6 @@ fn a_large_file_is_translated_to_about_its_own_size() {
     let desk = Desk::new();
     assert!(desk.write("m.ccs", &text).ok("import m.ccs --main S").len() < text.len() + 200);
     assert_eq!(desk.json("run m.ccs --main S --steps 400 --closed")["steps"], 400);
+    assert!(!desk.ok("find m.ccs --main S").contains("warning"));
     assert_eq!(desk.json("run m.ccs --main A0 --steps 400")["steps"], 400);
 }
