@@ -27,7 +27,7 @@ fn a_text_is_recognised_and_translated() {
             "W(m_2, m) = 'm_2.V(m)\nV(m) = m.0\nnew m. W(n, m)\n# Respelled: m_2 is m\n",
         ),
         ("c!1 + d?x.d!x + (a.0) | i", "c<1>.0 + d(x).d<x>.0 + (a.0) | tau.0"),
-        ("a! | c(1)? | i.b", "'a | c[1].0 | tau.b"),
+        ("a! | c(1)? | i.b", "'a | c[1].0 | tau.b.0"),
     ] {
         let import =
             Reader::default().read(text.as_bytes()).unwrap_or_else(|it| panic!("{text}\n{it}"));
