@@ -29,7 +29,6 @@ pub(crate) struct Faulting<'r> {
 /// One line of the explanation, with the steps that it speaks of.
 pub(crate) struct Clue {
     pub text: String,
-    #[expect(dead_code)]
     pub steps: Vec<StepId>,
 }
 

@@ -188,16 +188,26 @@ pub(crate) fn outcome(run: &Run) -> String {
     }
 }
 
-/// Where the comments of a model's text are. Nothing else in a model holds `#` or `/`.
+/// Where the comments of a model's text are. A lone `/` divides, and an assertion's words are none.
 pub(crate) fn comments(text: &str) -> impl Iterator<Item = Range<usize>> {
     let mut from = 0;
     std::iter::from_fn(move || {
-        let start = from + text[from..].find(['#', '/'])?;
-        let length = match text[start..].strip_prefix("/*") {
-            Some(rest) => rest.find("*/").map(|at| at + 4),
-            None => text[start..].find('\n'),
-        };
-        from = length.map_or(text.len(), |length| start + length);
-        Some(start..from)
+        loop {
+            let start = from + text[from..].find(['#', '/', '"', '“'])?;
+            let rest = &text[start..];
+            let (length, is_comment) = match rest.as_bytes() {
+                [b'/', b'*', ..] => (rest[2..].find("*/").map(|at| at + 4), true),
+                [b'#', ..] | [b'/', b'/', ..] => (rest.find('\n'), true),
+                [b'/', ..] => (Some(1), false),
+                _ => {
+                    let closing = rest.match_indices(['"', '“', '”']).nth(1);
+                    (closing.map(|(at, quote)| at + quote.len()), false)
+                }
+            };
+            from = length.map_or(text.len(), |length| start + length);
+            if is_comment {
+                return Some(start..from);
+            }
+        }
     })
 }

@@ -27,6 +27,23 @@ Left(a)      = a(z).z<z>
 new g, k, s, t. (Cell(g, k) | g(u).pub<u>.u(m).s<m> | Spawn(s) | Either(s, t) | t<k>.t<g> | !('t + t.k) | g<s>)
 ";
 
+const LOST_UPDATE: &str = "\
+const N = 4 / 2  # a division is no comment
+global count = Var(0), m = Mutex, done = WaitGroup(N)
+Increment = count:get(v).count:set<v + 1>
+Worker    = (if N > 2 then m:lock.Increment.m:unlock else Increment).done:done
+par i in 0..N. Worker | done:wait.count:get(total).assert(total = N, \"# is not </b>\")
+";
+
+/// Sequences, objects and built-in operations, each with several copies of one piece of text.
+const OBJECTS: &str = "\
+global fork[0..2] = Mutex, jobs = Queue(2), ready = Cond
+Twice(c, n) = c<n>.c<n + 1>
+Diner(i)    = fork[i]:lock.Wait(ready, fork[i]).Twice(jobs:send, 10 * i).fork[i]:unlock.'ate[i]
+Cook        = tau.ready:signal.Cook + sum k in 0..2. jobs:recv(v).[v % 2 = k]Twice(out, v).Cook
+par i in 0..2. Diner(i) | Cook | new seen = Var(0). !tick.seen:add<1>
+";
+
 /// `running` has `;` between its words.
 fn case(name: &'static str, model: impl Into<String>, running: &'static str) -> Case {
     let (model, running) = (model.into(), running.split(';').collect());
@@ -72,6 +89,15 @@ pub fn all(long: &'static str) -> Vec<Case> {
         Case { keeping: vec!["--blocked"], ..case("timeout", gallery!("timeout"), "--steps;20") },
         case("leak", gallery!("leak"), "--steps;40"),
         case("constructs", CONSTRUCTS, "--steps;30;--seed;2"),
+        Case {
+            clicks: 30,
+            ..case(
+                "fault",
+                LOST_UPDATE,
+                "--follow;count:get/1 count:get count:set/1 count:set done:done/1 done:done done:wait count:get",
+            )
+        },
+        Case { clicks: 30, ..case("objects", OBJECTS, "--steps;45;--seed;1") },
         case("no-steps", "new a. a", "--closed"),
         Case { file: HOSTILE_FILE, ..case("hostile", hostile, "--closed") },
         Case { clicks: 2, ..case("long", gallery!("scheduler-correct"), long) },

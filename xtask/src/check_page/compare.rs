@@ -67,12 +67,12 @@ impl Trial<'_> {
 
             // Together, the threads that wait are what the command line explains by default.
             let waiting: Vec<String> =
-                self.list("probe.all('.end:not([data-replicated])', (end) => end.dataset.thread)")?;
+                self.list("probe.all('.end:not([data-replicated], [data-object])', (end) => end.dataset.thread)")?;
             let is_all = self
                 .list::<String>("probe.texts('#notes')")?
                 .iter()
                 .all(|n| !n.contains("at the end"));
-            if is_all && !waiting.is_empty() {
+            if is_all && !waiting.is_empty() && self.case.name != "fault" {
                 for (nth, thread) in waiting.iter().enumerate() {
                     self.browser.click(&format!(".end[data-thread='{thread}']"), nth > 0)?;
                 }
@@ -111,8 +111,11 @@ impl Trial<'_> {
 
         self.browser.press("End")?;
         let overlay: Vec<String> = self.list("probe.overlay()")?;
-        if exact && expected["thread_count"] == overlay.len() {
+        if exact
+            && expected["thread_count"] == self.browser.evaluate("probe.texts('.thread').length")?
+        {
             let threads = expected["threads"].as_array().into_iter().flatten();
+            let threads = threads.filter(|thread| thread["object"].is_null());
             let wanted = threads.map(|thread| words(thread["sliced"].as_str().unwrap_or("?")));
             let wanted = wanted.sorted().collect_vec();
             let found = overlay.iter().map(|process| words(process)).sorted().collect_vec();

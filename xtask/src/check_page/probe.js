@@ -18,9 +18,9 @@ const probe = {
     exact: document.getElementById("inexact").hidden,
   }),
 
-  /** What the slice keeps of each thread in the current state. */
+  /** What the slice keeps of each thread in the current state, objects apart. */
   overlay: () =>
-    probe.all("#threads code", (code) =>
+    probe.all("#threads .thread:not(.object) code", (code) =>
       [...code.querySelectorAll(".kept, .intact")].map((span) => span.textContent).join("")),
 
   /** A point at which the mouse meets an element, once that is in view and has stopped moving. */

@@ -19,6 +19,7 @@ impl Trial<'_> {
         match self.case.name {
             "scheduler" => self.walk_through_figure_1().and_then(|()| self.switch_theme()),
             "hostile" => self.read_hostile_text(),
+            "fault" => self.read_the_fault(),
             _ => Ok(()),
         }
     }
@@ -82,6 +83,29 @@ impl Trial<'_> {
             "probe.texts('#status')",
             json!(["The causal slice for step 4 keeps 4 of 7 steps."]),
         )
+    }
+
+    fn read_the_fault(&mut self) -> Result<()> {
+        self.expect("probe.texts('.comment')", json!(["# a division is no comment"]))?;
+        self.expect("probe.texts('.loss')", json!(["fault: # is not </b>"]))?;
+        self.expect(
+            "probe.texts('[data-fault]').join('').startsWith('assert(total')",
+            json!(true),
+        )?;
+        self.expect(
+            "probe.texts('#threads .thread')",
+            json!(["count Varholding 1", "m Mutexfree", "done WaitGroupcounting 0"]),
+        )?;
+        self.browser.hover("[data-clue='1']")?;
+        self.expect("probe.steps('[data-linked]')", json!([2, 3, 4]))?;
+
+        // What follows a worker in its sequence is marked as the run goes on to use it.
+        self.browser.press("Home")?;
+        self.expect(
+            "probe.overlay().filter((text) => text.endsWith('.done:done')).length",
+            json!(2),
+        )?;
+        self.browser.press("End")
     }
 
     fn switch_theme(&mut self) -> Result<()> {

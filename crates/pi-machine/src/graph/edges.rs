@@ -126,7 +126,7 @@ impl Graph<'_> {
         // The graph may have looked into more copies than the slice knows, which keeps none of them.
         let has = |it: Instance| it.unfolding.index() < slice.unfoldings.len() && slice.has(it);
         let keeps = |point: &Point| match *point {
-            Point::Source(part) => slice.keeps(part),
+            Point::Source(part) => self.alike(&part).iter().any(|&copy| slice.keeps(copy)),
             Point::Step(step) => slice.keeps_step(step),
             Point::Instance(instance) => has(instance),
             Point::Server(site) => {

@@ -75,6 +75,8 @@ pub struct Graph<'r> {
     vertices: FxHashMap<Point, Vertex>,
     /// The indices from the first of its steps to the last. With no steps, it is the run's end.
     steps: Range<usize>,
+    /// If one vertex stands for all the copies of a piece of text, the copies of each original.
+    texts: Option<FxHashMap<Part, Vec<Part>>>,
     /// The copies of each replication that the graph's steps opened.
     copies: FxHashMap<Site, Vec<(StepId, UnfoldingId)>>,
 }
@@ -91,6 +93,7 @@ impl<'r> Criterion<'r> {
             points: Vec::new(),
             vertices: FxHashMap::default(),
             steps: span.map_or(end..end, |(first, last)| first..last + 1),
+            texts: None,
             copies: FxHashMap::default(),
         };
         let demand = std::mem::take(&mut graph.criterion.demand);
@@ -104,6 +107,31 @@ impl<'r> Criterion<'r> {
 }
 
 impl Graph<'_> {
+    /// From now on, a [`source`](Graph::source) or [`used`](Graph::used) vertex stands for all the
+    /// [copies](pi_syntax::model::Model::copies) of its part, as a viewer of the model's text wants.
+    /// Call it before asking for any of those.
+    #[must_use]
+    pub fn by_text(mut self) -> Self {
+        let model = self.criterion.run.model();
+        let nodes = model.nodes().map(|node| Part::Node(node.id()));
+        let parts = nodes.chain(model.uses().map(|name| name.id().into()));
+        self.texts = model
+            .has_values()
+            .then(|| parts.into_group_map_by(|&part| model.original(part)).into_iter().collect());
+        self
+    }
+
+    /// The part whose vertices stand for this one.
+    fn original(&self, part: Part) -> Part {
+        if self.texts.is_some() { self.criterion.run.model().original(part) } else { part }
+    }
+
+    /// The parts that the vertices of this one stand for.
+    fn alike<'p>(&'p self, part: &'p Part) -> &'p [Part] {
+        let copies = self.texts.as_ref().and_then(|texts| texts.get(part));
+        copies.map_or(std::slice::from_ref(part), Vec::as_slice)
+    }
+
     fn add(&mut self, point: Point) -> Vertex {
         *self.vertices.entry(point).or_insert_with(|| {
             self.points.push(point);
@@ -182,14 +210,14 @@ impl Graph<'_> {
     /// A node, payload or argument of the model, which each of its instances needs.
     pub fn source(&mut self, part: impl Into<Part>) -> Option<Vertex> {
         let part = part.into();
-        self.criterion.run.code().owner(part).map(|_| self.add(Point::Source(part)))
+        self.criterion.run.code().owner(part).map(|_| self.add(Point::Source(self.original(part))))
     }
 
     /// What the run made of a prefix or a payload. It needs each instance that a step consumed or
     /// sent, or that a final thread offers, so it is lost if [`Impact`](crate::Impact) lists the part.
     pub fn used(&mut self, part: impl Into<Part>) -> Option<Vertex> {
         let part = part.into();
-        self.criterion.run.code().owner(part).map(|_| self.add(Point::Used(part)))
+        self.criterion.run.code().owner(part).map(|_| self.add(Point::Used(self.original(part))))
     }
 
     /// A part of a thread that is live at some point in the run. Under a replication, it is that

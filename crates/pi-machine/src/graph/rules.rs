@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Graph, Point};
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, UnfoldingId};
-use crate::record::run::{Demand, Run};
+use crate::record::run::Run;
 use crate::slicing::Dependence;
 use crate::slicing::origins::Origins;
 use crate::slicing::unfoldings::Unfoldings;
@@ -17,7 +17,7 @@ use crate::slicing::unfoldings::Unfoldings;
 pub(super) struct Rules<'g> {
     pub run: &'g Run,
     pub unfoldings: Unfoldings,
-    demands: &'g [Demand],
+    graph: &'g Graph<'g>,
     causal: bool,
     origins: Origins<'g>,
     /// Where each prefix was consumed, in the order of the run, and then where it is still offered.
@@ -43,16 +43,8 @@ impl<'g> Rules<'g> {
                 *offered.entry(site.node.index()).or_default() += 1;
             }
         }
-        let (demands, causal) = (&graph.demands[..], dependence == Dependence::Causal);
-        Rules {
-            run,
-            unfoldings,
-            demands,
-            causal,
-            origins: Origins::since(run, first),
-            used,
-            offered,
-        }
+        let causal = dependence == Dependence::Causal;
+        Rules { run, unfoldings, graph, causal, origins: Origins::since(run, first), used, offered }
     }
 
     /// Appends what a point needs.
@@ -60,7 +52,7 @@ impl<'g> Rules<'g> {
         match point {
             Point::Source(_) => {}
             Point::Demand(index) => {
-                let demand = &self.demands[index];
+                let demand = &self.graph.demands[index];
                 needs.extend(demand.steps.iter().copied().map(Point::Step));
                 needs.extend(demand.instances.iter().map(|&instance| match instance {
                     Instance { unfolding, part: Part::Node(node) } => {
@@ -70,13 +62,15 @@ impl<'g> Rules<'g> {
                 }));
             }
             Point::Used(part) => {
-                let instance = |&unfolding| Point::Instance(Instance { unfolding, part });
-                needs.extend(self.uses(part).iter().map(instance));
+                for &part in self.graph.alike(&part) {
+                    let instance = |&unfolding| Point::Instance(Instance { unfolding, part });
+                    needs.extend(self.uses(part).iter().map(instance));
+                }
             }
             Point::Server(site) => needs.push(node_at(site)),
             Point::Step(step) => self.of_step(step, needs),
             Point::Instance(Instance { unfolding, part }) => {
-                needs.push(Point::Source(part));
+                needs.push(Point::Source(self.graph.original(part)));
                 match part {
                     Part::Node(node) => self.of_node(Site { node, unfolding }, needs),
                     // What is passed on needs the node that passes it, and where its variables came from.

@@ -1,7 +1,7 @@
 //! Takes the steps that a user names, and says how to name the possible ones.
 
 use itertools::{Itertools, izip};
-use pi_syntax::model::UseId;
+use pi_syntax::model::{NodeId, UseId};
 
 use super::written::{Direction, Location, NEW, TAU, Written, respelled, words};
 use super::{Machine, Move, plain_message};
@@ -236,7 +236,13 @@ impl Machine {
         let mut written =
             Written { channel, names, direction: None, locations: Vec::new(), nth: None };
 
-        let exact: Vec<_> = self.locations(redex).into_iter().flatten().collect();
+        // Built-in code has no place in the text.
+        let prefixes = self.prefixes(redex);
+        let is_built_in =
+            |side: Option<NodeId>| side.is_some_and(|id| self.code.node(id).is_built_in());
+        let sides = self.locations(redex).into_iter().zip([prefixes.sender, prefixes.receiver]);
+        let exact: Vec<_> =
+            sides.filter(|&(_, side)| !is_built_in(side)).filter_map(|(at, _)| at).collect();
         let lines: Vec<_> = exact.iter().map(|location| location.line()).collect();
         let singles =
             |locations: &[Location]| locations.iter().map(|&location| vec![location]).collect_vec();

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use fixedbitset::FixedBitSet;
-use pi_syntax::model::{NodeId, UseId};
+use pi_syntax::model::{NodeId, Role, UseId};
 
 use super::Dependence;
 use super::criterion::{Criterion, within};
@@ -116,9 +116,16 @@ impl<'r> Impact<'r> {
         (0..).zip(&self.lost_parts.uses).filter(|(_, lost)| **lost).map(|(id, _)| UseId(id))
     }
 
-    /// Whether a part of one of [`Run::threads`] survives.
+    /// Whether a part of one of [`Run::threads`] survives. What follows the thread in a sequence
+    /// has not begun, and so counts as surviving if the thread does.
     pub fn keeps_in(&self, thread: Thread, part: impl Into<Part>) -> bool {
-        let part = part.into();
+        let (code, part, own) = (self.run.code(), part.into(), thread.node().id());
+        let follows = |node| {
+            let role = code.node(node).definition().map(|definition| definition.role());
+            matches!(role, Some(Role::Continuation(_))) && !code.contains(own, node)
+        };
+        let is_ours = std::ptr::eq(thread.run, self.run);
+        let part = if is_ours && code.owner(part).is_some_and(follows) { own.into() } else { part };
         self.ask(|sweep| {
             let instance = within(self.run, &mut sweep.losses.unfoldings, thread, part);
             instance.is_some_and(|instance| !sweep.loses(instance))

@@ -14,7 +14,7 @@ use super::unfoldings::{Unfoldings, replications};
 use crate::exec::code::Op;
 use crate::ids::{Instance, Part, Site, StepId, next};
 use crate::record::run::Run;
-use crate::view::Thread;
+use crate::view::{Thread, ThreadId};
 
 /// The least part of a model, and of its run, that explains a [`Criterion`](crate::Criterion).
 #[derive(Clone, Debug)]
@@ -98,13 +98,15 @@ impl<'r> Slice<'r> {
     /// [`Playback`]: crate::Playback
     pub fn keeps_in(&self, thread: Thread, part: impl Into<Part>) -> bool {
         let (code, part) = (self.run.code(), part.into());
-        let root = thread.closure.node;
         let owner = code.owner(part).filter(|_| std::ptr::eq(thread.run, self.run));
+        let sequel = owner.filter(|_| code.model.has_values()).and_then(|node| thread.sequel(node));
+        let ThreadId(start) = sequel.unwrap_or(thread.id());
+        let root = start.node;
         let gates = owner.and_then(|node| replications(code, root, node));
         let Some(gates) = gates else { return false };
         // A replication outlives its steps, and what they needed of it is not needed after them.
         if part == Part::Node(root) && matches!(code.op(root), Op::Replicate { .. }) {
-            return self.servers.contains(&thread.site()) || self.keeps_in(thread, next(root));
+            return self.servers.contains(&start) || self.keeps_in(thread, next(root));
         }
         let copies = |unfolding, node: NodeId| {
             let gate = Site { node, unfolding };
@@ -112,7 +114,7 @@ impl<'r> Slice<'r> {
                 thread.replay.into_iter().flat_map(move |replay| replay.table.waiting(gate));
             coming.chain(self.unfoldings.remaining(gate))
         };
-        let unfoldings = gates.iter().rev().fold(vec![thread.site().unfolding], |outer, &gate| {
+        let unfoldings = gates.iter().rev().fold(vec![start.unfolding], |outer, &gate| {
             let mut inner: Vec<_> = outer.into_iter().flat_map(|id| copies(id, gate)).collect();
             inner.dedup();
             inner

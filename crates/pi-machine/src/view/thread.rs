@@ -1,8 +1,9 @@
 //! A live thread: a process of the model, with names for its variables.
 
+use std::collections::VecDeque;
 use std::fmt;
 
-use pi_syntax::model::{Binder, Node, Referent, Use};
+use pi_syntax::model::{Binder, Node, NodeId, Referent, Role, Term, Use};
 
 use crate::exec::engine::{Closure, Engine};
 use crate::exec::liveness::variables;
@@ -67,6 +68,31 @@ impl<'r> Thread<'r> {
     /// Which thread it is.
     pub fn id(self) -> ThreadId {
         ThreadId(self.site())
+    }
+
+    /// A thread is printed with what follows it in a sequence, which is not under its node. For a
+    /// node there, this gives the process that holds it when the run comes to it. There is none for a
+    /// final thread, if the run does not get there, or if that is over a thousand calls away.
+    pub fn sequel(self, node: NodeId) -> Option<ThreadId> {
+        const CALLS: usize = 1_000;
+        let (code, table) = (self.run.code(), &self.replay?.table);
+        let mut pending = VecDeque::from([self.site()]);
+        for _ in 0..CALLS {
+            let from = pending.pop_front()?;
+            if code.contains(from.node, node) {
+                return Some(ThreadId(from));
+            }
+            for call in (from.node.0..code.node(from.node).end().0).map(|id| code.node(NodeId(id)))
+            {
+                if let Term::Call(callee, _) = call.term()
+                    && (call.carries_on() || matches!(callee.role(), Role::Continuation(_)))
+                {
+                    let body = |unfolding| Site { node: callee.body().id(), unfolding };
+                    pending.extend(table.waiting(from.at(call.id())).map(body));
+                }
+            }
+        }
+        None
     }
 
     /// The process that it stands at.

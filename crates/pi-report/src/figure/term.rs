@@ -1,9 +1,10 @@
 //! A live thread as pieces of text, each with the part of the model that it stands for.
 
-use pi_machine::{Run, Thread};
+use pi_machine::{Run, Thread, ThreadId};
 use pi_syntax::model::{Model, Node, NodeId, Part, Term};
 
 use crate::notation::live;
+use crate::objects;
 use crate::words::clip;
 
 /// How many characters of a thread, and of one name, are shown.
@@ -20,6 +21,8 @@ pub(super) enum Face {
     /// The channel of an output.
     Output,
     Definition,
+    /// A label, an assertion's words, or the state of an object.
+    Words,
 }
 
 #[derive(Clone, Debug)]
@@ -29,33 +32,65 @@ pub(super) struct Piece {
     pub part: Part,
     /// The part itself, or the prefix or call that passes it.
     pub node: NodeId,
+    /// The thread, or the process that follows it in a sequence, that has the part.
+    pub within: ThreadId,
 }
 
+/// An object's kind, and the rest of what is said of it: `Queue(2)` and `holding 7, 8`.
+pub(super) fn kind_and_state(words: &str) -> (&str, &str) {
+    let (kind, state) = words.split_once([',', ' ']).unwrap_or((words, ""));
+    (kind, state.trim_start())
+}
+
+/// A built-in object is one piece, which tells its state.
 pub(super) fn pieces(run: &Run, thread: Thread<'_>) -> Vec<Piece> {
-    let model = run.model();
-    let tokens = live(run, thread).limit(THREAD).tokens();
+    let own = thread.node().id();
+    let whole = |text, role| Piece { text, role, part: own.into(), node: own, within: thread.id() };
+    if let Some(object) = thread.object() {
+        let words = objects::state(run, &object);
+        return vec![whole(clip(kind_and_state(&words).1, 2 * NAME), Face::Words)];
+    }
     let mut pieces: Vec<Piece> = Vec::new();
-    for token in tokens {
-        let Some(node) = owner(model, token.part) else { continue };
-        let is_word = token.text.starts_with(|c: char| c.is_alphanumeric() || c == '_');
-        let role = match (token.part, node.term()) {
-            _ if !is_word || token.text == "new " || token.text == "_" => Face::Sign,
-            (_, Term::Nil | Term::Tau(_)) => Face::Sign,
-            (Part::Node(_), Term::Output(..)) => Face::Output,
-            (Part::Node(_), Term::Call(..)) => Face::Definition,
-            _ => Face::Name,
+    for token in live(run, thread).limit(THREAD).tokens() {
+        let Some(node) = owner(run.model(), token.part) else { continue };
+        let is_quoted = pieces.last().is_some_and(|last| last.text == ", \"") && token.text != "\"";
+        let is_label = pieces.last().is_some_and(|last| last.text == ":");
+        let role = match face(&token.text, token.part, node) {
+            Face::Name if is_label => Face::Words,
+            _ if is_quoted => Face::Words,
+            face => face,
         };
         let (text, part) = (clip(&token.text, NAME), token.part);
-        if !is_handed_on(node, part, &token.text) {
-            pieces.push(Piece { text, role, part, node: node.id() });
+        let within = match pieces.last() {
+            Some(last) if last.node == node.id() => last.within,
+            _ => thread.sequel(node.id()).unwrap_or(thread.id()),
+        };
+        if thread.built_in_call().is_some_and(|call| call.id() == node.id()) {
+            // The call of a built-in operation stands for the thread that is in the middle of it.
+            pieces.push(whole(text, role));
+        } else if !is_handed_on(node, part, &token.text) {
+            pieces.push(Piece { text, role, part, node: node.id(), within });
         } else if matches!(&pieces[..], [.., dots, _] if dots.text == "…") {
             pieces.pop();
         } else {
             let (text, part) = ("…".to_owned(), node.id().into());
-            pieces.push(Piece { text, role: Face::Sign, part, node: node.id() });
+            pieces.push(Piece { text, role: Face::Sign, part, node: node.id(), within });
         }
     }
     pieces
+}
+
+fn face(text: &str, part: Part, node: Node<'_>) -> Face {
+    let is_word = text.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+    let is_keyword = text.ends_with([' ', '(']);
+    match (part, node.term()) {
+        _ if !is_word || is_keyword || text == "_" => Face::Sign,
+        (_, Term::Nil | Term::Tau(_)) => Face::Sign,
+        (Part::Node(_), Term::Output(..)) => Face::Output,
+        (Part::Node(_), Term::Call(..)) if text == "0" => Face::Sign,
+        (Part::Node(_), Term::Call(..)) => Face::Definition,
+        _ => Face::Name,
+    }
 }
 
 pub(super) fn owner(model: &Model, part: Part) -> Option<Node<'_>> {
@@ -77,6 +112,9 @@ fn is_handed_on(call: Node<'_>, part: Part, spelling: &str) -> bool {
 
 /// What to put in bold when a thread's prefix is consumed: the prefix, or the call that leads to it.
 pub(super) fn redex(thread: Node<'_>, prefix: Node<'_>) -> NodeId {
+    if thread.is_built_in() {
+        return thread.id();
+    }
     if (thread.id()..thread.end()).contains(&prefix.id()) {
         return prefix.id();
     }

@@ -1,6 +1,6 @@
 //! `pislice debug`, from a script and on a terminal.
 
-use crate::{Desk, Ran, finish};
+use crate::{Desk, RACE, RACED, Ran, finish};
 
 const OPEN: &str = "debug docs/models/scheduler.pi";
 
@@ -89,4 +89,23 @@ fn redo_forgets_the_oldest() {
     let ran = desk.command("debug m.pi").stdin(script).output().unwrap();
     let err = String::from_utf8_lossy(&ran.stderr);
     assert!(err.contains("nothing to redo") && err.contains("line 203"), "{err}");
+}
+
+#[test]
+fn a_fault_can_be_explained_undone_and_redone() {
+    let desk = Desk::new();
+    desk.write("m.pi", RACE);
+    let lines = format!(
+        "take {RACED}\nwhy\nundo 2\nsave undone.run\nredo\nsave redone.run\nback 7\n\
+         take count:set count:get count:set done:done/1 done:done done:wait count:get\nsave right.run"
+    );
+    let ran = finish(&mut desk.command("debug m.pi"), lines);
+    assert_eq!((ran.status, &*ran.err), (0, ""));
+    assert!(ran.out.contains("A lost update") && !ran.out.contains("@1:1"), "{}", ran.out);
+    for (run, outcome) in [("undone", "limit"), ("redone", "failed"), ("right", "limit")] {
+        assert_eq!(desk.json(&format!("slice {run}.run"))["outcome"], outcome, "{run}");
+    }
+    let ran = finish(&mut desk.command("debug redone.run"), "back\nsave before.run\n");
+    assert!(ran.out.contains("it has failed"), "{ran:?}");
+    assert_eq!(desk.json("slice before.run")["outcome"], "limit");
 }

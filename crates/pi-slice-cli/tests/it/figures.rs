@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::{Desk, FIGURE_1};
+use crate::{Desk, FIGURE_1, RACE, RACED};
 
 const HOSTILE: &str = "# </script><!-- \"\\N\" 100% \u{1b}[2J
 Über_1(名前) = 名前(x_y).x_y<имя>
@@ -227,4 +227,29 @@ fn every_letter_and_construct_compiles() {
         desk.write("m.pi", model).ok("slice m.pi --closed --steps 4 -o a.tex");
         accepted_by(&desk, "pdflatex -interaction=nonstopmode -halt-on-error a.tex");
     }
+}
+
+#[test]
+fn a_figure_shows_objects_by_name_and_state_and_explains_a_fault() {
+    let desk = Desk::new();
+    desk.write("m.pi", RACE);
+    let [page, dot, table] = ["html", "dot", "tex"].map(|extension| {
+        desk.ok(&format!("slice m.pi --follow '{RACED}' -o a.{extension}"));
+        desk.read(&format!("a.{extension}"))
+    });
+    let page = exported(&page);
+    assert_eq!(page["fault"]["row"], 7);
+    let threads = page["threads"].as_array().unwrap().iter();
+    let states = threads.filter(|it| it["title"] == "count").map(|it| it["tokens"][0][0].as_str());
+    assert_eq!(states.flatten().collect::<BTreeSet<_>>(), ["holding 0", "holding 1"].into());
+    assert!(dot.contains("by Worker#2, 2:26") && dot.contains("8 -> fault"), "{dot}");
+    assert!(table.contains(r"\textit{count}: Var") && table.contains(r"\text{holding 1}"));
+    for text in [page.to_string(), dot, table] {
+        assert!(text.contains("A lost update"), "{text}");
+        for built_in in ["1:1<", "Locked", "negative count", ":add"] {
+            assert!(!text.contains(built_in), "{built_in} is in {text}");
+        }
+    }
+    accepted_by(&desk, "dot -Tsvg a.dot -o a.svg");
+    accepted_by(&desk, "pdflatex -halt-on-error a.tex");
 }

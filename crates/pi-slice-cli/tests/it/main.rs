@@ -36,6 +36,15 @@ const FIGURE_1: &str = "docs/models/scheduler.pi --follow 'a1 c1 a2 b1@6 p2 c2 r
 const WRONG: &str =
     "docs/models/reply.pi --follow 'tick req<inbox,ann> tick req<news,bob> tick ann wrong'";
 
+/// A lost update, with the steps that lead to its fault. Its texts need escaping in every format.
+const RACE: &str = r#"global count = Var(0), done = WaitGroup(2), fork[0..3] = Mutex
+Increment = count:get(v).count:set<(v + 1) % 7 * 1>
+Worker    = Increment.done:done
+par i in 0..2. Worker | done:wait.count:get(total).assert(total >= 2 and not false, "100% #_{ <&")
+| fork[2]:lock"#;
+const RACED: &str =
+    "count:get/1 count:get count:set/1 count:set done:done/1 done:done done:wait count:get";
+
 fn docs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs")
 }

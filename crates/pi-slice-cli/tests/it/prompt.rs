@@ -114,3 +114,13 @@ fn a_command_that_would_exhaust_the_memory_is_refused_and_the_run_is_kept() {
     terminal.answer("debug> ", "save a.run\r");
     terminal.answer("Wrote a.run", "quit\r");
 }
+
+#[test]
+fn tab_completes_an_operation_on_an_object() {
+    let desk = Desk::new();
+    desk.write("locks.pi", "global m = Mutex, fork[0..3] = Mutex\nm:lock.fork[2]:lock.tau");
+    let mut terminal = Terminal::open(&desk, "xterm", r#"exec "$0" debug locks.pi"#);
+    terminal.answer("debug> ", "take m:\t\rtake fork[\t\r");
+    terminal.answer("Mutex, held by main since step 2", "quit\r");
+    terminal.0.exp_eof().unwrap();
+}

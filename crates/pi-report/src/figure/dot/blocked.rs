@@ -15,8 +15,8 @@ use crate::notation::{action, position};
 pub(super) const THREADS: usize = 24;
 const OFFERS: usize = 3;
 
-const NODE: &str =
-    r##"class=blocked, style=filled, penwidth=1.6, color="#b92b21", fillcolor="#fdebe9""##;
+pub(super) const NODE: &str =
+    r##"style=filled, penwidth=1.6, color="#b92b21", fillcolor="#fdebe9""##;
 const LEADS: &str = r##"style=dotted, arrowhead=none, color="#555e6c""##;
 const WAITS: &str = r##"class=waits, penwidth=1.4, color="#b92b21", fontcolor="#b92b21""##;
 const WITHDREW: &str =
@@ -37,7 +37,7 @@ pub(super) fn statements(blocking: &Blocking<'_>, window: &Range<usize>) -> Stri
 
     let mut dot = "\n".to_owned();
     for (&thread, node) in threads.iter().filter_map(|thread| Some((thread, id(*thread)?))) {
-        dot += &format!("  {node} [label=<{}>, {NODE}];\n", label(blocking, thread));
+        dot += &format!("  {node} [label=<{}>, class=blocked, {NODE}];\n", label(blocking, thread));
         if let Some(step) = last_steps.get(&names.thread(thread)) {
             dot += &format!("  {step} -> {node} [{LEADS}];\n");
         }
@@ -72,7 +72,8 @@ fn label(blocking: &Blocking<'_>, thread: Thread<'_>) -> String {
             blocking.near_miss(thread, offer).and_then(|miss| blocking.missed(offer, miss)),
         );
     }
+    lines.extend(blocking.names.holdings(thread));
     let small = |line: &String| format!(r#"<br/><font point-size="9">{}</font>"#, quoting(line));
-    let (name, at) = (escape(&blocking.names.thread(thread)), position(thread.node()));
+    let (name, at) = (escape(&blocking.names.thread(thread)), position(blocking.names.at(thread)));
     format!("<b>{name}</b>, {at}{}", lines.iter().map(small).join(""))
 }

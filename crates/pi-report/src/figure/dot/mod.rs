@@ -1,17 +1,18 @@
 //! The causal order of the steps, for Graphviz.
 
 mod blocked;
+mod fault;
 mod label;
 
 use std::ops::Range;
 
-use pi_machine::{Run, Slice, Step};
-use pi_syntax::model::Node;
+use pi_machine::{Lifeline, Run, Slice, Step};
 
 use self::label::escape;
 use super::subject::Subject;
 use super::window::{left_out, step_ids, window};
 use crate::blocking::Blocking;
+use crate::fault::Faulting;
 use crate::notation::{message, position};
 use crate::thread_names::ThreadNames;
 use crate::words::{number, wrapped};
@@ -37,7 +38,8 @@ pub(super) fn render(figure: &Subject<'_>) -> String {
     let (run, window) = (slice.run(), window(&slice, STEPS));
     let names = ThreadNames::new(run);
     let blocking = Blocking::new(&names);
-    let caption = caption(figure, &slice, &blocking, &window);
+    let faulting = Faulting::new(&names);
+    let caption = caption(figure, &slice, &blocking, faulting.as_ref(), &window);
     let mut dot = format!("digraph slice {{\n{STYLE}  label=<{caption}>;\n\n");
     for step in step_ids(window.clone()).filter_map(|id| run.step(id)) {
         let style = if slice.keeps_step(step.id()) { KEPT_NODE } else { DROPPED_NODE };
@@ -54,6 +56,9 @@ pub(super) fn render(figure: &Subject<'_>) -> String {
     if blocking.is_subject_of(&slice) {
         dot += &blocked::statements(&blocking, &window);
     }
+    if let Some(faulting) = faulting {
+        dot += &fault::statements(&faulting, &window);
+    }
     dot + "}\n"
 }
 
@@ -61,13 +66,17 @@ fn caption(
     figure: &Subject<'_>,
     slice: &Slice<'_>,
     blocking: &Blocking<'_>,
+    faulting: Option<&Faulting<'_>>,
     window: &Range<usize>,
 ) -> String {
+    let is_carried = faulting.is_some_and(|it| it.values.iter().any(|it| !it.through.is_empty()));
     let lines = [
         Some(format!("<b>{}</b>", escape(&figure.title(slice)))),
         Some(figure.summary(slice, escape, [r#"<font face="Courier">"#, "</font>"])),
         left_out(slice, window, "it"),
         Some("Kept steps are filled, and dropped ones dashed.".to_owned()),
+        is_carried
+            .then(|| "The fault's values came through the steps with two borders.".to_owned()),
     ];
     let mut sentences = blocking.headlines();
     if blocking.count() > blocked::THREADS && blocking.is_subject_of(slice) {
@@ -86,16 +95,17 @@ fn caption(
 }
 
 fn label(names: &ThreadNames<'_>, step: Step<'_>) -> String {
-    let line = |word: &str, name: Option<String>, prefix: Option<Node<'_>>| {
-        let who = name.zip(prefix).map_or("the environment".to_owned(), |(name, prefix)| {
-            format!("{name}, {}", position(prefix))
+    let line = |word: &str, side: Option<Lifeline<'_>>| {
+        let who = side.map_or("the environment".to_owned(), |side| {
+            format!("{}, {}", names.lifeline(side), position(side.at))
         });
         format!(r#"<br/><font point-size="9">{word} {}</font>"#, escape(&who))
     };
-    let sender = |word| line(word, names.sender(step), step.sender());
-    let sides = match step.channel() {
-        Some(_) => sender("from") + &line("to", names.receiver(step), step.receiver()),
-        None => sender("in"),
+    let [sender, receiver] = names.sides(step);
+    let sides = match (step.channel(), step.operation()) {
+        (_, Some(_)) => line("by", names.lifelines.operator(step)),
+        (Some(_), None) => line("from", sender) + &line("to", receiver),
+        (None, None) => line("in", sender),
     };
     format!("{}:  <b>{}</b>{sides}", step.id(), escape(&message(names.run(), step)))
 }

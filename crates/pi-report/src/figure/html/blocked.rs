@@ -45,14 +45,12 @@ impl Explanation {
         timeline: &Timeline<'_>,
     ) -> Option<Self> {
         let line = |reason: Reason| {
-            let index = reason.withdrawal.map(|withdrawal| withdrawal.step.number() - 1);
-            let shown = index.filter(|index| timeline.window.contains(index));
-            let row = shown.map(|index| index - timeline.window.start);
+            let row = reason.withdrawal.and_then(|withdrawal| timeline.row(withdrawal.step));
             ReasonLine { text: reason.text, detail: reason.is_detail, row }
         };
         let explain = |thread: Thread<'_>| Explained {
             name: blocking.names.thread(thread),
-            at: position(thread.node()).to_string(),
+            at: position(blocking.names.at(thread)).to_string(),
             thread: timeline.remaining(thread),
             lines: blocking.reasons(thread).into_iter().map(line).collect(),
         };

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 use pi_machine::{Graph, Slice, Thread, Vertex};
-use pi_syntax::model::{Part, Term};
+use pi_syntax::model::{Node, Part, Term};
 use serde::Serialize;
 
 use super::blocked::Explanation;
-use super::source::{Listing, Owner};
+use super::fault::FaultData;
+use super::source::{Listing, Owner, original};
 use crate::blocking::Blocking;
 use crate::figure::subject::Subject;
-use crate::figure::term::owner;
+use crate::figure::term::{kind_and_state, owner};
 use crate::figure::timeline::Timeline;
-use crate::figure::timeline::shown::{Row, ShownThread};
+use crate::figure::timeline::shown::{Row, ShownThread, Side};
 use crate::notation;
 use crate::style::printable;
 use crate::words::clip;
@@ -38,6 +39,7 @@ pub(super) struct Data<'a> {
     threads: Vec<ThreadData<'a>>,
     population: &'a [usize],
     pub blocked: Option<Explanation>,
+    pub fault: Option<FaultData>,
 }
 
 #[derive(Serialize)]
@@ -85,6 +87,8 @@ struct ThreadData<'a> {
     title: &'a str,
     /// The definition that it is in, if its title does not say so.
     moved: Option<&'a str>,
+    /// Whether it is a built-in object, whose one token tells its state.
+    object: bool,
     detail: &'a str,
     node: usize,
     from: usize,
@@ -116,6 +120,7 @@ struct Ending {
     status: &'static str,
     /// Whether all that it offers is under a replication.
     replicated: bool,
+    /// What it offers, or the state of an object.
     waits: String,
     /// The blocked thread that it waits for.
     awaits: Option<usize>,
@@ -157,6 +162,7 @@ impl<'a> Data<'a> {
             threads,
             population: &timeline.population,
             blocked: None,
+            fault: None,
         }
     }
 }
@@ -212,21 +218,24 @@ fn step(
     let shown = shown.map(|(i, &name)| (label(name), index(graph.payload(step.id(), i))));
     let more = (step.payloads().len() > PAYLOADS).then(|| ("…".to_owned(), None));
     let payloads = shown.chain(more).collect();
-    let sides = [sides[0].zip(step.sender()), sides[1].zip(step.receiver())].map(|side| {
-        let (side, prefix) = side?;
-        Some(SideData {
-            thread: side.thread,
-            prefix: prefix.id().index(),
-            redex: side.redex.index(),
-        })
+    let mut sides = sides.map(|side| {
+        let Side { thread, redex, at } = side?;
+        Some(SideData { thread, prefix: original(blocking.node(at)), redex: redex.index() })
     });
+    // An operation that passes no value goes from the thread that does it to the object.
+    let is_bare = step.operation().is_some() && step.payloads().is_empty();
+    if is_bare && step.sender().is_some_and(Node::is_object_code) {
+        sides.reverse();
+    }
     StepData {
         vertex: index(graph.step(step.id())),
         message: index(graph.message(step.id())),
         channel: step.channel().map(label),
         payloads,
         sides,
-        loss: blocking.withdrawal(step.id()).map(|w| (blocking.loss(w), w.given_up.index())),
+        loss: blocking
+            .withdrawal(step.id())
+            .map(|w| (blocking.loss(w), original(blocking.given_up(w)))),
     }
 }
 
@@ -237,18 +246,21 @@ fn thread<'a>(
     shown: &'a ShownThread<'a>,
 ) -> ThreadData<'a> {
     let (mut tokens, before) = (Vec::new(), timeline.window.start);
-    for ((part, node), pieces) in &shown.pieces.iter().chunk_by(|piece| (piece.part, piece.node)) {
+    for ((within, part, node), pieces) in
+        &shown.pieces.iter().chunk_by(|it| (it.within, it.part, it.node))
+    {
         let text = pieces.map(|piece| &*piece.text).collect();
-        let vertex = index(graph.part(shown.id, part));
-        let copies = graph.copies(shown.id, part).into_iter();
+        let vertex = index(graph.part(within, part));
+        let copies = graph.copies(within, part).into_iter();
         let copies = copies.map(|(step, copy)| [step.number() - 1 - before, copy.index()]);
         tokens.push(Token(text, node.index(), vertex, copies.collect()));
     }
     ThreadData {
         title: &shown.name,
         moved: shown.moved_to.as_deref(),
+        object: shown.object.is_some(),
         detail: &shown.detail,
-        node: shown.node.id().index(),
+        node: original(shown.at),
         from: shown.from,
         to: shown.to,
         parent: shown.parent,
@@ -281,5 +293,7 @@ fn ending(
     let awaits = awaited.and_then(|partner| timeline.remaining(partner.thread));
     let more = (offers.len() > OFFERS).then_some("…");
     let waits = offers.iter().take(OFFERS).map(|offer| &**offer).chain(more).join(" or ");
+    let state = thread.object().map(|object| blocking.names.state(&object));
+    let waits = state.map_or(waits, |words| kind_and_state(&words).1.to_owned());
     Ending { status, replicated, waits, awaits, offers: index(graph.offers(thread)) }
 }

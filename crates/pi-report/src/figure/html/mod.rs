@@ -2,6 +2,7 @@
 
 mod blocked;
 mod data;
+mod fault;
 mod pair;
 mod source;
 
@@ -10,6 +11,7 @@ use pi_machine::{Dependence, Slice};
 
 use self::blocked::Explanation;
 use self::data::Data;
+use self::fault::FaultData;
 use self::source::Listing;
 use super::error::FigureError;
 use super::subject::Subject;
@@ -17,6 +19,7 @@ use super::timeline::Timeline;
 use super::window::{left_out, step_ids};
 use crate::blocking::Blocking;
 use crate::doom;
+use crate::fault::Faulting;
 use crate::thread_names::ThreadNames;
 use crate::words::{counted, number};
 
@@ -29,6 +32,7 @@ const SCRIPT: &str = concat!(
     include_str!("script/chart.js"),
     include_str!("script/threads.js"),
     include_str!("script/blocked.js"),
+    include_str!("script/fault.js"),
     include_str!("script/main.js"),
 );
 
@@ -69,14 +73,15 @@ fn render_within(figure: &Subject<'_>, max_bytes: usize) -> Result<String, Figur
     let slice = &slices[usize::from(figure.dependence == Dependence::Data)];
     let title = figure.title(slice);
     let (names, mut html) = (ThreadNames::new(slice.run()), String::new());
-    let blocking = Blocking::new(&names);
+    let (blocking, faulting) = (Blocking::new(&names), Faulting::new(&names));
     for budget in BUDGETS {
         let timeline = Timeline::new(slice, &names, budget.steps, budget.steps.min(100))?;
         let listing = Listing::new(slice, &timeline, budget.segments);
-        let graph = figure.criterion.graph(step_ids(timeline.window.clone()));
+        let graph = figure.criterion.graph(step_ids(timeline.window.clone())).by_text();
         let mut data =
             Data::new(figure, graph, &timeline, &listing, &blocking, &slices, budget.edges);
         data.blocked = Explanation::new(&blocking, slice, &timeline);
+        data.fault = faulting.as_ref().map(|faulting| FaultData::new(faulting, &timeline));
         let notes = [doom::caption(slice.run(), figure.instead), notes(slice, &timeline, &listing)];
         let notes = notes.concat();
         let style = include_str!("page.css");

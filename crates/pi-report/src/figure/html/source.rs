@@ -1,5 +1,6 @@
 //! The model's text, cut into pieces that each belong to one part.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::ops::Range;
 
@@ -44,14 +45,16 @@ impl<'m> Listing<'m> {
     pub fn new(slice: &Slice<'m>, timeline: &Timeline<'_>, segments: usize) -> Self {
         let model = slice.run().model();
         let mut rows = rows(model);
-        let steps = timeline.rows.iter().flat_map(|row| [row.step.sender(), row.step.receiver()]);
-        let threads = timeline.threads.iter().map(|shown| shown.node);
+        let steps = timeline.rows.iter().flat_map(|row| row.sides).flatten().map(|side| side.at);
+        let threads = timeline.threads.iter().map(|shown| shown.at.id());
         let charted: HashSet<Part> =
-            steps.flatten().chain(threads).map(|n| n.id().into()).collect();
+            steps.chain(threads).map(|id| model.original(id.into())).collect();
+        let copies = model.nodes().filter(|node| model.has_values() && slice.keeps(node.id()));
+        let kept: HashSet<Part> = copies.map(|node| model.original(node.id().into())).collect();
         let has = |row: &Row<'_>, test: &dyn Fn(Part) -> bool| {
             row.segments.iter().any(|(_, owner)| matches!(*owner, Owner::Part(part) if test(part)))
         };
-        let is_kept = |row: &Row<'_>| has(row, &|part| slice.keeps(part));
+        let is_kept = |row: &Row<'_>| has(row, &|part| slice.keeps(part) || kept.contains(&part));
         let mut order: Vec<_> = (0..rows.len()).collect();
         order.sort_by_cached_key(|&i| {
             (!has(&rows[i], &|p| charted.contains(&p)), !is_kept(&rows[i]))
@@ -90,6 +93,14 @@ impl<'m> Listing<'m> {
     }
 }
 
+/// The number of the node that stands in the listing for this one and its other copies.
+pub(super) fn original(node: Node<'_>) -> usize {
+    match node.model().original(node.id().into()) {
+        Part::Node(id) => id.index(),
+        Part::Use(_) => node.id().index(),
+    }
+}
+
 fn rows(model: &Model) -> Vec<Row<'_>> {
     let text = model.text();
     let mut rows = vec![Row { line: 1, segments: Vec::new(), after_gap: false }];
@@ -116,14 +127,15 @@ fn rows(model: &Model) -> Vec<Row<'_>> {
 
 /// The whole text in order, with the innermost owner of each stretch.
 fn segments(model: &Model) -> Vec<(Range<usize>, Owner)> {
-    let nodes = model.nodes().filter(|node| !node.is_implicit()).flat_map(|node| {
+    let is_shown = |node: &Node<'_>| !node.is_implicit() && original(*node) == node.id().index();
+    let nodes = model.nodes().filter(is_shown).flat_map(|node| {
         let names = node.passed().map(|name| (name.span().range(), Owner::Part(name.id().into())));
         [(with_parentheses(node), Owner::Part(node.id().into()))].into_iter().chain(names)
     });
     let mut spans: Vec<_> = nodes.collect();
     spans.extend(comments(model.text()).map(|range| (range, Owner::Comment)));
-    // Spans nest, and of two that start together the outer one is listed first.
-    spans.sort_by_key(|(range, _)| range.start);
+    // Spans nest, and of two that are equal the outer one is listed first.
+    spans.sort_by_key(|(range, _)| (range.start, Reverse(range.end)));
     let end = model.text().len();
     spans.push((end..end, Owner::Nobody));
 

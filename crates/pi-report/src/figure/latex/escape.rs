@@ -35,8 +35,15 @@ pub(super) fn text(text: &str) -> String {
     out
 }
 
-/// A name for math mode: `a1` is a₁, and the second name spelled `x` is x^#2.
+/// A name for math mode: `a1` is a₁, and the second name spelled `x` is x^#2. A number is upright,
+/// and so are the indices and labels of a derived name.
 pub(super) fn name(label: &str, font: &str) -> String {
+    if label.parse::<i64>().is_ok() {
+        return format!("{{{label}}}");
+    }
+    if let Some(at) = label.find(['[', ':']).filter(|&at| at > 0) {
+        return format!(r"{}\text{{{}}}", name(&label[..at], font), text(&label[at..]));
+    }
     let (spelling, ordinal) = label.split_once('#').unwrap_or((label, ""));
     let unprimed = spelling.trim_end_matches('\'');
     let (stem, digits) = match unprimed.trim_end_matches(|c: char| c.is_ascii_digit()) {
@@ -61,8 +68,8 @@ pub(super) fn name(label: &str, font: &str) -> String {
 }
 
 /// Punctuation or a keyword of the model language, for math mode.
-pub(super) fn sign(sign: &str) -> &str {
-    match sign {
+pub(super) fn sign(sign: &str) -> String {
+    let known = match sign {
         "<" => r"\langle ",
         ">" => r"\rangle ",
         " | " => r"{}\mid{}",
@@ -78,6 +85,15 @@ pub(super) fn sign(sign: &str) -> &str {
         ". " => r".\,",
         // The channel that follows gets a bar.
         "'" => "",
+        " <= " => r"\leq ",
+        " >= " => r"\geq ",
+        " * " => r"\times ",
+        " % " => r"\bmod ",
+        ":" => "{:}",
+        ", \"" => r"{,}\,\text{``}",
+        "\"" => r"\text{''}",
+        _ if sign.contains(char::is_alphabetic) => return format!(r"\textsf{{{}}}", text(sign)),
         _ => sign,
-    }
+    };
+    known.to_owned()
 }

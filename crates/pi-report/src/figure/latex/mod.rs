@@ -13,8 +13,9 @@ use super::subject::Subject;
 use super::term::{Face, Piece};
 use super::timeline::shown::{Row, ShownThread};
 use super::timeline::{FOLLOWED, Timeline};
+use crate::fault::Faulting;
 use crate::thread_names::ThreadNames;
-use crate::words::clip;
+use crate::words::{clip, with_code};
 
 const STEPS: usize = 40;
 const COLUMNS: usize = 16;
@@ -35,6 +36,13 @@ pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
     caption += " Each redex is in bold, and what the slice erases is in grey.";
     if timeline.threads.iter().any(is_replication) {
         caption += " A replication is shown only where it takes a step.";
+    }
+    if let Some(faulting) = Faulting::new(&names) {
+        let clues = faulting.clues().into_iter().map(|clue| clue.text);
+        for sentence in [faulting.headline()].into_iter().chain(clues) {
+            caption += r" \endgraf ";
+            caption += &with_code(&sentence, escape::text, [r"\texttt{", "}"]);
+        }
     }
     Ok(format!(
         "{}{}\\end{{lrbox}}\n\\newcommand{{\\explanation}}{{{}}}\n\n{}",
@@ -149,7 +157,8 @@ impl<'a> Grid<'a> {
                 Face::Sign if !bold && matches!(&*piece.text, "." | ". ") => {
                     format!(r"{}\allowbreak ", escape::sign(&piece.text))
                 }
-                Face::Sign => escape::sign(&piece.text).to_owned(),
+                Face::Sign => escape::sign(&piece.text),
+                Face::Words => format!(r"\text{{{}}}", escape::text(&piece.text)),
                 Face::Name => escape::name(&piece.text, "it"),
                 Face::Output => format!(r"\overline{{{}}}", escape::name(&piece.text, "it")),
                 Face::Definition => escape::name(&piece.text, "sf"),
@@ -178,12 +187,13 @@ fn sides<'a>(
 }
 
 fn heading(shown: &ShownThread<'_>) -> String {
-    format!(r"\textit{{{}}}", escape::text(&shown.name))
+    let kind = shown.object.iter().map(|kind| format!(": {}", escape::text(kind))).join("");
+    format!(r"\textit{{{}}}{kind}", escape::text(&shown.name))
 }
 
 fn label(run: &Run, step: Step<'_>) -> String {
     const SHOWN: usize = 4;
-    let name = |name| escape::name(&clip(&run.label(name).to_string(), 16), "it");
+    let name = |name| escape::name(&clip(&run.label(name).to_string(), 24), "it");
     let Some(channel) = step.channel().map(name) else { return r"\tau".to_owned() };
     let more = (step.payloads().len() > SHOWN).then(|| r"\ldots".to_owned());
     match step.payloads().iter().take(SHOWN).copied().map(name).chain(more).join(",") {

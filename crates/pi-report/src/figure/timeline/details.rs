@@ -4,18 +4,30 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 use pi_machine::Run;
+use pi_syntax::model::{Binder, Definition, Node, Role};
 
 use super::shown::ShownThread;
-use crate::notation::position;
+use crate::notation::{definition, position};
 use crate::words::clip;
 
 /// The most characters in a detail.
 const LENGTH: usize = 24;
 
-/// A thread in a definition gets the arguments that differ between the lifelines there, and one in
+/// The definition that the author wrote, of which this one may be a copy.
+fn written(definition: Definition<'_>) -> Definition<'_> {
+    if let Role::Copy(written) = definition.role() { written } else { definition }
+}
+
+/// The first parameters round a node that the author wrote as such.
+pub(super) fn parameters(node: Node<'_>) -> impl Iterator<Item = Binder<'_>> {
+    let own = node.definition().filter(|it| matches!(it.role(), Role::Written | Role::Copy(_)));
+    own.into_iter().flat_map(|it| it.parameters().take(written(it).parameters().len().min(64)))
+}
+
+/// An object gets its kind. A thread in a definition gets the arguments that differ between the lifelines there, and one in
 /// the main process the place where its lifeline is first shown.
 pub(super) fn give(run: &Run, threads: &mut [ShownThread<'_>]) {
-    let home = |shown: &ShownThread<'_>| shown.node.definition().map(|definition| definition.id());
+    let home = |shown: &ShownThread<'_>| shown.node.definition().map(|it| written(it).id());
     let by_home = threads.iter().into_group_map_by(|shown| home(shown));
     let differing: HashMap<_, _> =
         by_home.into_iter().map(|(home, threads)| (home, differing(&threads))).collect();
@@ -24,7 +36,10 @@ pub(super) fn give(run: &Run, threads: &mut [ShownThread<'_>]) {
         let arguments = differing[&home(shown)].iter().filter_map(|&i| shown.arguments.get(i));
         let arguments = arguments.map(|&name| run.label(name)).join(", ");
         let detail = match &shown.moved_to {
-            _ if home(shown).is_none() => format!("at {}", position(threads[shown.lifeline].node)),
+            _ if shown.object.is_some() => shown.object.clone().unwrap_or_default(),
+            _ if definition(shown.at).is_none() => {
+                format!("at {}", position(threads[shown.lifeline].at))
+            }
             Some(definition) if arguments.is_empty() => format!("in {definition}"),
             Some(definition) => format!("in {definition}({arguments})"),
             None => arguments,

@@ -12,11 +12,12 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use itertools::Itertools;
-use pi_machine::{Error, Playback, Run, Slice, Thread, ThreadId};
+use pi_machine::{Error, Playback, Run, Slice, StepId, Thread, ThreadId};
 use pi_syntax::model::Term;
 
 use self::shown::{Row, ShownThread, Side};
 use super::{term, window};
+use crate::objects;
 use crate::thread_names::ThreadNames;
 use crate::words::clip;
 
@@ -67,10 +68,12 @@ impl<'r> Timeline<'r> {
             Recorder { run, names, timeline, live: HashMap::new(), unfollowed: HashMap::new() };
         if population <= FOLLOWED {
             // The main process lists its threads in the order that its author thinks of them.
-            let threads = match window.start {
-                0 => playback.born().collect_vec(),
-                _ => playback.threads().collect_vec(),
+            let mut threads = match window.start {
+                0 => names.ordered(playback.born()),
+                _ => names.ordered(playback.threads()),
             };
+            // The objects stand together, after the threads that use them.
+            threads.sort_by_key(|thread| thread.object().is_some());
             for thread in threads {
                 recorder.follow(thread);
             }
@@ -84,6 +87,12 @@ impl<'r> Timeline<'r> {
         details::give(run, &mut timeline.threads);
         columns::assign(&mut timeline.threads, &timeline.rows);
         Ok(timeline)
+    }
+
+    /// The row of a step, if it is in the window.
+    pub fn row(&self, step: StepId) -> Option<usize> {
+        let index = step.number() - 1;
+        self.window.contains(&index).then(|| index - self.window.start)
     }
 
     /// The index of a final thread, if it is followed.
@@ -105,13 +114,16 @@ impl<'r> Recorder<'r> {
         *self.live.entry(thread.id()).or_insert_with(|| {
             let (from, parent) = self.unfollowed.remove(&thread.id()).unwrap_or((0, None));
             let node = model.node(thread.node().id()).unwrap_or(model.main());
-            let parameters = node.definition().into_iter().flat_map(|d| d.parameters());
+            let at = model.node(self.names.at(thread).id()).unwrap_or(node);
+            let object = thread.object().map(|object| objects::state(self.run, &object));
             threads.push(ShownThread {
                 id: thread.id(),
                 node,
+                at,
+                object: object.map(|words| term::kind_and_state(&words).0.to_owned()),
                 pieces: term::pieces(self.run, thread),
                 server: thread.is_server(),
-                arguments: parameters.take(64).filter_map(|p| thread.value(p)).collect(),
+                arguments: details::parameters(node).filter_map(|p| thread.value(p)).collect(),
                 from,
                 to: from,
                 parent,
@@ -134,7 +146,10 @@ impl<'r> Recorder<'r> {
             [playback.sender().zip(step.sender()), playback.receiver().zip(step.receiver())];
         let sides = holders.map(|holder| {
             let (thread, prefix) = holder?;
-            Some(Side { thread: self.follow(thread), redex: term::redex(thread.node(), prefix) })
+            let (redex, at) =
+                (term::redex(thread.node(), prefix), self.names.prefix_at(thread, prefix));
+            let at = at.id();
+            Some(Side { thread: self.follow(thread), redex, at })
         });
         self.timeline.rows.push(Row { step, sides });
         playback.advance()?;
@@ -173,7 +188,11 @@ impl<'r> Recorder<'r> {
     fn finish(&mut self, playback: &Playback<'r>, slice: &Slice<'r>) {
         let (run, end) = (self.run, self.timeline.rows.len());
         let rank = |&thread: &Thread<'_>| {
-            (thread.is_server(), !slice.keeps_in(thread, thread.node().id()), thread.id())
+            (
+                thread.is_server() || thread.object().is_some(),
+                !slice.keeps_in(thread, thread.node().id()),
+                thread.id(),
+            )
         };
         let most = if run.threads().len() <= FOLLOWED { FOLLOWED } else { FOLLOWED / 4 };
         let chosen = run.threads().map(|thread| (rank(&thread), thread));

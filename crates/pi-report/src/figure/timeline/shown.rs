@@ -10,6 +10,10 @@ use crate::figure::term::Piece;
 pub(crate) struct ShownThread<'r> {
     pub id: ThreadId,
     pub node: Node<'r>,
+    /// Where the author's text has it, which for built-in code is a call or a declaration.
+    pub at: Node<'r>,
+    /// Its kind, if it is a built-in object. Its one piece then tells its state.
+    pub object: Option<String>,
     pub pieces: Vec<Piece>,
     pub server: bool,
     pub arguments: Vec<Name>,
@@ -37,6 +41,8 @@ pub(crate) struct ShownThread<'r> {
 pub(crate) struct Side {
     pub thread: usize,
     pub redex: NodeId,
+    /// Where the author's text has the prefix.
+    pub at: NodeId,
 }
 
 #[derive(Debug)]

@@ -1,9 +1,6 @@
 // Why the threads that are blocked for good are so. The sentences come ready made.
-/* global byId, run, html, counted */
+/* global byId, run, html, quoting, counted */
 /* exported drawBlocked */
-
-/** Between backticks is a piece of the model. */
-const quoting = (text) => text.split("`").map((piece, i) => (i % 2 ? html("code", {}, [piece]) : piece));
 
 function reason({ text, detail, row }) {
   const words = quoting(text);
@@ -20,7 +17,7 @@ function drawBlocked() {
     return [html("dt", {}, title), html("dd", {}, lines.map(reason))];
   });
   if (more > 0) entries.push(html("dt", {}, [`and ${counted(more, "more thread")}`]));
-  byId("blocked").replaceChildren(html("summary", {}, [summaries.join(" ")]), html("dl", {}, entries));
+  byId("blocked").replaceChildren(html("summary", {}, quoting(summaries.join(" "))), html("dl", {}, entries));
   Object.assign(byId("blocked"), { open, hidden: false });
 }
 

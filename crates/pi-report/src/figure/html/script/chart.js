@@ -21,6 +21,12 @@ const columnsOf = (step) =>
     ? [run.threads[step.sides[0].thread].column]
     : step.sides.map((side) => (side ? run.threads[side.thread].column : ENVIRONMENT));
 
+/** What is said of a thread when it changes: an object's state, or the definition that it is now in. */
+const phase = (thread) => (thread.object ? thread.tokens[0][0] : thread.moved && `in ${thread.moved}`);
+
+/** What is written over a step: that it faults, or what it gave up. */
+const remarkOn = (row) => (row === run.fault?.row ? `fault: ${run.fault.message}` : run.steps[row]?.loss?.[0]);
+
 /** Chooses the rows and threads to draw, and gives them their places. */
 function layOut(slice, hiding) {
   const all = run.steps.map((_, row) => row);
@@ -41,14 +47,14 @@ function layOut(slice, hiding) {
   if (gapRow !== null) rows.push(gapRow);
 
   // A thread that the heading of its column does not name gets a chip, below the row that made it.
-  // So does one that goes on to another definition.
+  // So does one that goes on to another definition, and an object whose state changes.
   const latest = new Map();
   let after = -1;
   const strokes = threads.map((thread) => {
     while (rows[after + 1] < thread.from) after += 1;
     const last = latest.get(thread.column);
     const continued = last?.thread.lifeline === thread.lifeline;
-    const named = after >= 0 && !(continued && last.thread.moved === thread.moved);
+    const named = after >= 0 && !(continued && phase(last.thread) === phase(thread));
     const stroke = { thread, after: rows[after], last: continued ? last : null, named };
     latest.set(thread.column, stroke);
     return stroke;
@@ -57,7 +63,7 @@ function layOut(slice, hiding) {
   const y = new Map();
   let height = run.before > 0 ? ROW + 4 : 4;
   for (const row of rows) {
-    if (run.steps[row]?.loss) height += LOSS;
+    if (remarkOn(row)) height += LOSS;
     y.set(row, height + ROW - 9);
     height += ROW + (chipped.has(row) ? CHIP : 0);
   }
@@ -135,14 +141,14 @@ function lifeline(stroke, { x, y, height }, slice) {
 }
 
 function chip({ thread, after, last }, { x, y, pitch }, slice) {
-  const words = last && thread.moved ? `in ${thread.moved}` : thread.title;
+  const words = (last && phase(thread)) || thread.title;
   const letters = [...words];
   const most = Math.floor((pitch - 16) / 6.2);
   const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : words;
   const width = 14 + 6.2 * Math.min(letters.length, most);
   const transform = `translate(${x.get(thread.column)} ${y.get(after) + CHIP - 2})`;
   return svg("g", { class: `chip ${slice.look(thread.vertex)}`, transform }, [
-    svg("title", {}, [fullName(thread)]),
+    svg("title", {}, [thread.object ? `${thread.title}: ${words}` : fullName(thread)]),
     svg("rect", { x: -width / 2, y: -9, width, height: 18, rx: 9 }),
     svg("text", { y: 4 }, [text]),
   ]);
@@ -183,13 +189,13 @@ function arrow(row, { x, y, width, gutter, pitch }, slice) {
     svg("text", { class: "number", x: gutter - 10, y: -2 }, [String(stepNumber(row))]),
     ...shapes,
     svg("text", { class: "label", ...place }, label),
-    ...(step.loss ? [loss(step, way ? middle : from, width)] : []),
+    ...(remarkOn(row) ? [loss(step, remarkOn(row), way ? middle : from, width)] : []),
   ]);
 }
 
-/** Says over a withdrawal what it gave up, as near to `x` as fits. */
-function loss(step, x, width) {
-  const text = step.loss[0].replaceAll("`", "");
+/** Writes a remark over a step, as near to `x` as fits. */
+function loss(step, remark, x, width) {
+  const text = remark.replaceAll("`", "");
   const half = text.length * 3;
   const place = { x: Math.max(half, Math.min(x, width - half)), y: step.channel === null ? -12 : -20 };
   return svg("text", { class: "loss", "text-anchor": "middle", ...place }, [text]);
@@ -220,10 +226,11 @@ function foot(thread, slice) {
   const attributes = {
     type: "button",
     class: `end ${status} ${slice.look(thread.vertex)}${slice.picked(offers) ? " picked" : ""}`,
-    title: `Slice for what ${fullName(thread)} waits on: ${waits}`,
+    title: `Slice for ${thread.object ? `the state of ${thread.title}` : `what ${fullName(thread)} waits on`}: ${waits}`,
     "data-replicated": replicated ? "" : undefined,
+    "data-object": thread.object ? "" : undefined,
     "data-thread": run.threads.indexOf(thread),
   };
-  return [html("button", attributes, [html("b", {}, [status]), html("code", {}, [waits])])];
+  return [html("button", attributes, [html("b", {}, [thread.object ? thread.detail : status]), html("code", {}, [waits])])];
 }
 

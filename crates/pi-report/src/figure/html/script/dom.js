@@ -1,5 +1,5 @@
 // Making elements. Text only ever goes in as text nodes.
-/* exported byId, run, fill, html, svg, breakable, number, counted, fullName, reveal, revealAcross */
+/* exported byId, run, fill, html, svg, breakable, quoting, number, counted, fullName, reveal, revealAcross */
 
 const byId = (id) => document.getElementById(id);
 const run = JSON.parse(byId("exported").textContent);
@@ -20,6 +20,9 @@ const svg = (tag, attributes = {}, children = []) =>
 /** Text in which a line may break after a full stop or a comma. */
 const breakable = (text) =>
   text.split(/(?<=[.,])(?! )/).flatMap((bit) => (/[.,]$/.test(bit) ? [bit, html("wbr")] : [bit]));
+
+/** Between backticks is a piece of the model. */
+const quoting = (text) => text.split("`").map((piece, i) => (i % 2 ? html("code", {}, [piece]) : piece));
 
 const number = (n) => n.toLocaleString("en");
 const counted = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;

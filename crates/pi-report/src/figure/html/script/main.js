@@ -1,7 +1,7 @@
 // What is being asked, and the events that change it.
 /* global byId, run, html, number, counted, fullName, reveal, revealAcross, answer,
    parts, drawSource, paintSource, spansOfNode,
-   chart, finalState, stepNumber, drawChart, nameColumns, drawThreads, drawBlocked */
+   chart, finalState, stepNumber, drawChart, nameColumns, drawThreads, drawBlocked, drawFault */
 
 const first = { direction: "backward", picks: [{ vertex: run.criterion, words: run.description }] };
 const view = { question: first, deps: run.deps, hiding: false, state: finalState };
@@ -64,7 +64,9 @@ function activate(target, adding) {
     askStep(Number(row), adding);
   } else if (thread) {
     const { end } = run.threads[thread];
-    const words = `${fullName(run.threads[thread])} ${end.status} on \`${end.waits}\``;
+    const words = run.threads[thread].object
+      ? `the state of ${run.threads[thread].title}`
+      : `${fullName(run.threads[thread])} ${end.status} on \`${end.waits}\``;
     ask("backward", { vertex: end.offers, words }, adding, { state: finalState });
   } else if (part) {
     const { kind, at, vertex } = parts[part];
@@ -98,9 +100,10 @@ function move(by) {
   }
 }
 
-/** Links a step with its prefixes and what it gave up, a prefix with its steps, and a final thread with its process. */
+/** Links a step with its prefixes and what it gave up, a prefix with its steps, a final thread with its
+ * process, and a clue with its steps. */
 function hover(target) {
-  const { row, thread, part } = target.closest("[data-row], [data-thread], [data-kind]")?.dataset ?? {};
+  const { row, thread, part, clue } = target.closest("[data-row], [data-thread], [data-kind]")?.dataset ?? {};
   let linked = [];
   if (row) linked = [...spansOfStep(run.steps[row]), ...spansOfNode(run.steps[row].loss?.[1])];
   if (thread) linked = spansOfNode(run.threads[thread].node);
@@ -110,6 +113,7 @@ function hover(target) {
     const consumes = (row) => run.steps[row].sides.some((side) => side?.prefix === node);
     linked = [...spans, ...[...chart.rows].filter(([row]) => consumes(row)).map(([, step]) => step)];
   }
+  if (clue) linked = run.fault.clues[clue][1].map((row) => chart.rows.get(row));
   flag("data-linked", linked);
 }
 
@@ -165,5 +169,7 @@ window.addEventListener("resize", () => (update(), goTo(view.state)));
 document.body.classList.toggle("few", run.threads.every((thread) => thread.column < 5));
 drawSource();
 drawBlocked();
+drawFault();
 update();
 goTo(finalState);
+if (run.fault) spansOfNode(run.fault.node).slice(0, 1).forEach((span) => reveal(byId("source"), span));

@@ -10,17 +10,20 @@ function drawThreads(slice, state) {
     .sort((a, b) => (a.thread.column ?? 1e9) - (b.thread.column ?? 1e9));
   const rows = live.map(({ thread, index }) => {
     const redexes = (next?.sides ?? []).filter((side) => side?.thread === index).map((s) => s.redex);
+    let latest = thread.vertex;
     const tokens = thread.tokens.map(([text, node, vertex, copies = []]) => {
       // A replication keeps what any copy that is still to come does.
       const coming = slice.forward ? [] : copies.filter(([row]) => row >= state);
-      const look = slice.look(vertex, ...coming.map(([, copy]) => copy));
+      // What follows in a sequence that the run never comes to is lost with what comes before it.
+      latest = vertex ?? latest;
+      const look = slice.look(slice.forward ? latest : vertex, ...coming.map(([, copy]) => copy));
       return html("span", { class: redexes.includes(node) ? `${look} redex` : look }, breakable(text));
     });
     const final = state === finalState;
     const name = html(final ? "button" : "span", { class: "name", "data-thread": final ? index : undefined }, [
       html("b", {}, [thread.title]), " ", html("small", {}, [thread.detail]),
     ]);
-    const classes = `thread ${redexes.length > 0 ? "moving" : ""}`;
+    const classes = `thread${thread.object ? " object" : ""}${redexes.length > 0 ? " moving" : ""}`;
     return html("div", { class: classes }, [name, html("code", {}, tokens)]);
   });
   const others = run.population[state] - live.length;
