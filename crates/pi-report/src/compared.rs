@@ -120,7 +120,7 @@ impl<'a> Compared<'a> {
         let mut story = lone_names(difference).map(|it| (Tone::Alarm, it)).collect_vec();
         let mut say = |tone, text| story.push((tone, text));
         let instead = match &difference.instead[..] {
-            [] => "nothing that is visible".to_owned(),
+            [] => "nothing visible".to_owned(),
             all => format!("only {}", listed(all.iter().map(|it| clip(it, 60)), LIST, all.len())),
         };
         if difference.play.is_empty() {
@@ -135,7 +135,10 @@ impl<'a> Compared<'a> {
             say(Tone::Strong, sequence(&actions(&difference.run).collect_vec()));
             say(
                 Tone::Plain,
-                format!("In place of the last, {last}, the {other} can do {instead}."),
+                format!(
+                    "In place of the last, {last}, the {other} can do {instead}.{}",
+                    withdrawals(difference)
+                ),
             );
         } else {
             say(

@@ -15,6 +15,16 @@ impl Criterion<'_> {
     /// # Errors
     /// [`Error::TooManyThreads`], if the dropped steps were what kept their number under the limit.
     pub fn shrink(&self) -> Result<Run, Error> {
+        self.retaken(false)
+    }
+
+    /// The whole run, remembering this criterion.
+    pub(crate) fn remembered(&self) -> Result<Run, Error> {
+        self.retaken(true)
+    }
+
+    /// Taking the run again gives a number to each unfolding that only the criterion has entered.
+    fn retaken(&self, is_whole: bool) -> Result<Run, Error> {
         let (run, code) = (self.run, self.run.code());
         let slice = self.slice(Dependence::Causal);
 
@@ -22,12 +32,13 @@ impl Criterion<'_> {
         let entered =
             all.map(|id| (id, self.unfoldings.gate(run, id))).filter(|&(unfolding, gate)| {
                 let root = code.op(gate.node).unfolds().map(|body| code.body(body).root);
-                root.is_some_and(|node| slice.has(Site { node, unfolding }.into()))
+                is_whole && unfolding.index() < run.log.gates.len()
+                    || root.is_some_and(|node| slice.has(Site { node, unfolding }.into()))
             });
         let mut retake = Retake::new(run, entered)?;
         let mut asked = self.demand.steps.iter().sorted().dedup().peekable();
         let mut steps: Vec<StepId> = Vec::new();
-        for step in slice.steps() {
+        for step in run.log.step_ids().filter(|&step| is_whole || slice.keeps_step(step)) {
             let taken = retake.take(step)?;
             steps.extend(asked.next_if_eq(&&step).map(|_| taken));
         }

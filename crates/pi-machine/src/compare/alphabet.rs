@@ -12,13 +12,16 @@ use crate::components::called;
 use crate::exec::code::Code;
 
 /// What is asked of one value of a message.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Demand {
     /// Some input that may get it uses it, or has a range for it. Otherwise any value is as good as
     /// another, and one is sent.
     pub is_heeded: bool,
     /// The ranges that those inputs declare. An input with no range gets their numbers too.
     pub ranges: Vec<RangeInclusive<i64>>,
+    /// Names are derived from it, which a scalar would make a fault. That is so if it is so for one
+    /// input that is surely on the channel, or for all that may be and that heed it.
+    pub is_root: bool,
 }
 
 /// An input that heeds some value.
@@ -68,14 +71,18 @@ impl Alphabet {
                 reader.demands.len() == arity
                     && (reader.channel.is_none() || reader.channel == channel)
             };
-            let mut demands = vec![Demand::default(); arity];
-            for reader in self.readers.iter().filter(may_get) {
-                for (all, one) in demands.iter_mut().zip(&reader.demands) {
-                    all.is_heeded |= one.is_heeded;
-                    all.ranges.extend(one.ranges.iter().cloned());
+            let demand = |nth: usize| {
+                let readers = self.readers.iter().filter(may_get);
+                let each = readers.map(|it| (it.channel.is_some(), &it.demands[nth]));
+                let each = each.filter(|it| it.1.is_heeded).collect_vec();
+                Demand {
+                    is_heeded: !each.is_empty(),
+                    ranges: each.iter().flat_map(|it| it.1.ranges.iter().cloned()).collect(),
+                    is_root: each.iter().any(|&(is_sure, it)| is_sure && it.is_root)
+                        || each.iter().all(|it| it.1.is_root),
                 }
-            }
-            demands.into()
+            };
+            (0..arity).map(demand).collect()
         };
         Rc::clone(self.demands.entry((channel, arity)).or_insert_with(gather))
     }
@@ -84,11 +91,13 @@ impl Alphabet {
 impl Reader {
     fn at(code: &Code, node: NodeId, lexicon: &mut Lexicon) -> Option<Reader> {
         let Term::Input(channel, ..) = code.node(node).term() else { return None };
-        let demand = |(is_live, range): (bool, Option<_>)| Demand {
+        let demand = |(nth, (is_live, range)): (usize, (bool, Option<_>))| Demand {
             is_heeded: is_live || range.is_some(),
             ranges: Vec::from_iter(range),
+            is_root: !code.may_receive(node, nth, code.values.of_integer(0)),
         };
-        let demands = code.live_binders(node).zip(code.ranges(node)).map(demand).collect_vec();
+        let demands =
+            code.live_binders(node).zip(code.ranges(node)).enumerate().map(demand).collect_vec();
         demands.iter().any(|demand| demand.is_heeded).then(|| {
             let plain = channel.expression().is_none().then(|| channel.referent());
             Reader { channel: plain.and_then(|it| free_name(code, it, lexicon)), demands }

@@ -11,10 +11,11 @@ use super::explorer::Explorer;
 use super::mover::Common;
 use super::retrace::Retraced;
 use crate::blocked::Withdrawal;
+use crate::error::Error;
 use crate::exec::ports::Direction;
 use crate::future::act::Act;
 use crate::ids::{Instance, Name, StepId};
-use crate::record::run::{Demand, Outcome};
+use crate::record::run::{Demand, Outcome, Run};
 use crate::slicing::Criterion;
 
 /// The runs of some evidence. The caller says whether it is shortest, and what else holds.
@@ -37,7 +38,8 @@ pub(super) fn difference(
     let last = own.run.steps().next_back().map(|step| Demand::of_step(&own.run.log, step.id()));
     (own.run.sought, own.run.outcome) = (last, Outcome::Reached);
     let missing = evidence.ways[side.index()].last().map_or(Action::SILENT, |hop| hop.action);
-    let withdrawals = other.explain(missing, critical, &common.lexicon);
+    let withdrawals =
+        other.explain(missing, critical, &common.lexicon).map_err(side.other().blame())?;
 
     let lexicon = &common.lexicon;
     let terms = evidence.ways[side.index()].iter().flat_map(|hop| lexicon.terms(hop.action).1);
@@ -74,7 +76,7 @@ impl Retraced {
         missing: Action,
         critical: Option<Withdrawal>,
         lexicon: &Lexicon,
-    ) -> Vec<Withdrawal> {
+    ) -> Result<Vec<Withdrawal>, Error> {
         let ((kind, arity), terms) = lexicon.terms(missing);
         let direction = if kind == Kind::Input { Direction::Receive } else { Direction::Send };
         let channel = terms.first().and_then(|&term| self.name(term, lexicon));
@@ -85,9 +87,9 @@ impl Retraced {
             Some(it) => criterion.demand.add(&Demand::of_step(&self.run.log, it.step)),
             None => keep_offers(&mut criterion),
         }
-        (self.run.sought, self.run.outcome) = (Some(criterion.demand), Outcome::Reached);
+        self.run = Run { outcome: Outcome::Reached, ..criterion.remembered()? };
         let all = for_good.into_iter().flatten().chain(critical);
-        all.unique_by(|it| it.step).sorted_by_key(|it| it.step).collect()
+        Ok(all.unique_by(|it| it.step).sorted_by_key(|it| it.step).collect())
     }
 
     /// The run's name for a term in lasting slots, if it has one.

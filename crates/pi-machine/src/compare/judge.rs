@@ -25,8 +25,10 @@ use crate::find::{Budget, Halt, Limit, MAX_STATES, PATIENCE, Progress, Query, gr
 /// The work of the first turn, and how many times more each next one has.
 const FIRST_PORTION: u64 = 1 << 16;
 const GROWTH: u64 = 8;
-/// Before the graphs are whole, a question gets one part in so many of the portion.
+/// Before the graphs are whole, a question gets one part in so many of the portion. It always gets enough
+/// to go deep into the first small graphs, even if each action may follow an endless row of silent steps.
 const SHALLOW: u64 = 16;
+const LEAST_LOOK: u64 = 1 << 20;
 /// A difference that could still be bettered will do after this much work, and after less if the
 /// states plainly never end.
 const SECOND_LOOK: u64 = 1 << 25;
@@ -116,7 +118,7 @@ impl<'a> Judge<'a> {
             explored?;
         }
         let is_done = self.explorers.iter().all(Explorer::is_done);
-        let portion = if is_done { portion } else { (portion / SHALLOW).max(FIRST_PORTION) };
+        let portion = if is_done { portion } else { (portion / SHALLOW).max(LEAST_LOOK) };
         let graphs = self.explorers.each_ref().map(|explorer| &explorer.graph);
         let was_cut =
             self.questions.look(graphs, &mut self.common.lexicon, &mut self.effort, portion);

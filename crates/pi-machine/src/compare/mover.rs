@@ -115,7 +115,7 @@ impl Mover {
                 _ => None,
             };
         let demands = common.alphabet.demands(channel, ranges.len());
-        let choice = |(range, demand): (Option<_>, &Demand)| match range {
+        let choice = |(nth, (range, demand)): (usize, (Option<_>, &Demand))| match range {
             Some(range) => {
                 Ok(Choice { values: self.numbers(&[range], common)?, may_be_new: false })
             }
@@ -126,10 +126,16 @@ impl Mover {
                     values.extend(self.numbers(&demand.ranges, common)?);
                     values = values.into_iter().unique().collect();
                 }
+                let code = &self.space.code;
+                let fits = |name| {
+                    let is_refused = demand.is_root && code.values.scalar(name).is_some();
+                    !is_refused && input.is_some_and(|input| code.may_receive(input, nth, name))
+                };
+                values.retain(|value| value.1.is_none_or(fits));
                 Ok(Choice { values, may_be_new: true })
             }
         };
-        ranges.into_iter().zip(demands.iter()).map(choice).collect()
+        ranges.into_iter().zip(demands.iter()).enumerate().map(choice).collect()
     }
 
     fn numbers(

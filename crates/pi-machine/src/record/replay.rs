@@ -192,7 +192,8 @@ impl Replay {
             let name = match (root, self.known.get(&root)) {
                 (_, Some(&known)) => known,
                 (Root::Free(id), _) if self.code.model.global(id).is_some() => Name::global(id),
-                (Root::Computed(scalar), _) if range.is_some() => values.of_scalar(scalar),
+                // A comparison also sends the other side's numbers to an input that has no range.
+                (Root::Computed(scalar), _) => values.of_scalar(scalar),
                 (Root::Own(number), _) if range.is_none() && path == Path::EMPTY => {
                     let unseen = fresh.len() as u32;
                     return Ok(ToSend::Fresh(*fresh.entry(number).or_insert(unseen)));

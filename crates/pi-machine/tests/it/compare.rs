@@ -62,6 +62,8 @@ fn the_pairs_of_ccs_textbooks() {
         ("a", "a + b", Some(Safety)),
         ("a + b", "a", None),
         ("a", "'a", None),
+        // What is offered in place of the action is behind a call or a `!`.
+        ("c", "A = a; B = b; (A + B) | !d", None),
         ("a(x)", "a", None),
         ("S = p.v.S; S | S", "S0 = p.S1; S1 = p.v.S1 + v.S0; S0", Some(Strong)),
     ]);
@@ -115,6 +117,10 @@ fn the_pairs_with_values() {
         ("a(x in 0..4).b<x + x>", "a(y in 0..4).b<y * y>", None),
         ("a(x in 0..2)", "a(x in 0..3)", Some(Safety)),
         ("a(x in 2..4).b<x>", "a(x).b<x>", Some(Safety)),
+        ("a(x in 2..4).b<x>.c", "a(x).b<x>", None),
+        // No numeral is sent as a name to derive from, and no input is blamed for that.
+        ("a(r).r:ok<1>", "a(r).new k. (k<r> | k(s).s:ok<1>)", Some(Weak)),
+        ("a(r).r:ok<1>", "a(r).r:ok<1> + a(r)", Some(Traces)),
         ("b<1 + 1>", "b<2>", Some(Strong)),
         (counter, "S = up.down.S; S | S", Some(Strong)),
         (
