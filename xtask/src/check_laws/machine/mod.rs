@@ -22,6 +22,7 @@ mod rerun;
 mod runs;
 mod scenario;
 mod shapes;
+mod sharing;
 mod shorten;
 mod states;
 mod sweeps;
@@ -30,7 +31,7 @@ mod values;
 mod wanted;
 mod written_out;
 
-use self::scenario::{Leaky, Linear, Protocol, Small, SmallValues, Values, Whole};
+use self::scenario::{Leaky, Linear, Protocol, Sharing, Small, SmallValues, Values, Whole};
 use super::law::Law;
 
 pub fn laws() -> Vec<Law> {
@@ -143,6 +144,10 @@ pub fn laws_with_values() -> Vec<Law> {
             .central("another order, with a withdrawal"),
         Law::new("values-follow", "not stated", 1_000, follow::listed::<SmallValues>)
             .central("a step that needs more than its names"),
+        Law::new("sharing-reduced", "not stated", 500, reduction::agrees::<Sharing>)
+            .central("a search that leaves out states"),
+        Law::new("sharing-progress", "not stated", 200, progress::agrees::<Sharing>)
+            .central("a state that is doomed by a step"),
         Law::new("values-print-parse", "not stated", 1_000, runs::printing::<Values>)
             .central("a model with a definition"),
         Law::new("values-save-load", "not stated", 1_000, runs::files::<Values>)

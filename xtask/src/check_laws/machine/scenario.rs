@@ -80,6 +80,17 @@ impl Language for SmallValues {
     }
 }
 
+/// Threads that race for a few objects.
+pub struct Sharing;
+
+impl Language for Sharing {
+    const STEPS: usize = 10;
+
+    fn model(dice: &mut Dice) -> String {
+        super::sharing::model(dice)
+    }
+}
+
 pub struct Scenario<L> {
     pub model: Arc<Model>,
     pub world: World,
