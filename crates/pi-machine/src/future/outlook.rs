@@ -61,7 +61,9 @@ pub(crate) struct Outlook {
     pub permanent: bool,
     /// The rivals of one of its offers are known, so a partner may be in a set without it.
     pub passive: bool,
-    /// It offers an input on a public name, and goes on to use what it receives.
+    /// It offers an input on a public name.
+    pub takes_input: bool,
+    /// It offers such an input, and goes on to use what it receives.
     pub listens: bool,
 }
 
@@ -185,7 +187,7 @@ impl Outlooks {
         let start = self.abilities.len() as u32;
         let mut moves_alone =
             set.truncated || set.inner && meetings(&code, engine, thread, None).next().is_some();
-        let mut listens = false;
+        let (mut takes_input, mut listens) = (false, false);
         let rivals = Rivals::new(&code, engine, thread, |key| is_public(key.name));
         let rivals = rivals.map(|keys| self.list_answers(keys));
         for port in engine.open_ports(thread).map(|id| engine.ports.port(id)) {
@@ -193,6 +195,7 @@ impl Outlooks {
             let Some(key) = Key::offered(engine, thread, port) else { continue };
             if is_public(key.name) {
                 moves_alone = true;
+                takes_input |= port.direction == Direction::Receive;
                 let mut binders = code.live_binders(port.prefix).zip(code.ranges(port.prefix));
                 listens |= binders.any(|(is_live, range)| is_live && range.is_none());
             }
@@ -227,6 +230,7 @@ impl Outlooks {
             can_block: can_block(engine, &self.servers, thread),
             permanent: self.future.permanence.is_permanent(thread.node),
             passive,
+            takes_input,
             listens,
         });
         Ok(OutlookId(self.outlooks.len() as u32 - 1))

@@ -85,6 +85,14 @@ fn independent_loops_add_up_and_do_not_multiply() {
 }
 
 #[test]
+fn an_open_pipeline_passes_one_item_through_before_it_takes_the_next() {
+    let cells = (0..30).map(|i| format!("Cell(c{i}, c{})", i + 1)).join(" | ");
+    let inner = (1..30).map(|i| format!("c{i}")).join(", ");
+    let text = format!("Cell(a, b) = a.'b.Cell(a, b)  new {inner}. ({cells})");
+    assert_eq!(search(&text, &Query::default()).progress.states, 31);
+}
+
+#[test]
 fn a_random_run_is_reported_only_on_request_and_never_as_the_shortest() {
     let text = "A = tau.B  B = tau.A + tau.C  C = tau.A + tau.new z. z  A";
     let query = Query::default().max_states(2);

@@ -88,7 +88,7 @@ impl Reducer {
         let Some(census) = self.roll.census(&space.foresight, state) else { return Ok(None) };
         let stubborn = &mut self.stubborn;
         match (seeds, &space.watched) {
-            (Seeds::Among(forms), _) => stubborn.smallest(&census, steps, forms.iter().copied()),
+            (Seeds::Among(forms), _) => stubborn.smallest(&census, steps, forms),
             (Seeds::Senders, Some(watched)) => {
                 stubborn.senders(&census, watched, space.supply.watch.path())
             }

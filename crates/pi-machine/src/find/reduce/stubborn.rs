@@ -78,16 +78,15 @@ pub(super) struct Stubborn {
 }
 
 impl Stubborn {
-    /// Grows a set from each seed that has a step, and chooses the one with fewest steps.
-    pub fn smallest(
-        &mut self,
-        census: &Census,
-        steps: &[FormStep],
-        seeds: impl Iterator<Item = Form>,
-    ) {
+    /// Grows a set from each seed that has a step, and chooses the one with fewest steps. Those that
+    /// take input from the environment come last, so a model finishes its work before it gets more.
+    pub fn smallest(&mut self, census: &Census, steps: &[FormStep], seeds: &[Form]) {
         self.begin(census);
         self.weigh(census, steps);
-        for seed in seeds {
+        let those = |takes_input| {
+            seeds.iter().filter(move |&&seed| census.outlook(seed).takes_input == takes_input)
+        };
+        for &seed in those(false).chain(those(true)) {
             if self.marks[seed.index()].weight == 0 {
                 continue;
             }
