@@ -102,6 +102,12 @@ fn a_test_of_a_queue_can_come_too_late() {
 }
 
 #[test]
+fn the_proviso_takes_a_step_between_an_object_and_a_permanent_thread() {
+    let text = "global m = Mutex\nL = tau.L\nL | !m:lock | !m:lock.0 | !m:busy";
+    assert_eq!(search(text, &Query::default()), (false, 2));
+}
+
+#[test]
 fn operations_that_commute_take_one_order() {
     let states = |text: &str| {
         let (is_found, states) = search(text, &Query::default().fails());

@@ -86,8 +86,10 @@ impl Stubborn {
         let those = |takes_input| {
             seeds.iter().filter(move |&&seed| census.outlook(seed).takes_input == takes_input)
         };
+        // The proviso can ask for a thread whose partners carry the weight of all its steps.
+        let any_weighs = seeds.iter().any(|seed| self.marks[seed.index()].weight > 0);
         for &seed in those(false).chain(those(true)) {
-            if self.marks[seed.index()].weight == 0 {
+            if any_weighs && self.marks[seed.index()].weight == 0 {
                 continue;
             }
             self.open();
