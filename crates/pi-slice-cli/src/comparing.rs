@@ -61,7 +61,14 @@ fn read(args: &Compare) -> Result<(Model, Model)> {
         );
     }
     let failure = Failure::new("there is nothing to compare the model with");
-    let model = input::model(&args.model, &args.reading)?;
+    let model = match input::model(&args.model, &args.reading) {
+        // A file of definitions alone has them to list, too.
+        Err(Failure::Source(name, errors)) => {
+            let with_main = Model::parse(&format!("{}\n0", errors.text()));
+            with_main.map_err(|_| Failure::Source(name, errors))?
+        }
+        read => read?,
+    };
     let written = model.definitions().filter(|it| matches!(it.role(), Role::Written));
     let names = Vec::from_iter(written.map(|it| it.name()));
     let more = if names.len() > LISTED { ", …" } else { "" };

@@ -199,7 +199,7 @@ pub fn pair(
         second.set.retain(|(constant, _)| other.contains(constant));
     }
     let first = parse(&first_name, &bytes, &first, &[])?;
-    let second = parse(&second_name, other_bytes, &second, &first.parameters)?;
+    let second = parse(&second_name, other_bytes, &second, &first.parameters).map_err(of_spec)?;
     announce(&first_name, &first);
     warn(&first_name, &first.model);
     if other_file.is_some() || second.warnings != first.warnings {
@@ -209,6 +209,17 @@ pub fn pair(
         warn(&second_name, &second.model);
     }
     Ok((with_marks(first.model, reading)?, second.model))
+}
+
+/// The reader asks for `--main` where the process of a specification is chosen with `--spec`.
+fn of_spec(failure: Failure) -> Failure {
+    let Failure::Source(name, errors) = &failure else { return failure };
+    let [error] = errors.errors() else { return failure };
+    let Some(help) = error.help.as_ref().filter(|help| help.contains("`--main")) else {
+        return failure;
+    };
+    let respelled = |text: &str| text.replace("`--main", "`--spec");
+    Failure::about(name, respelled(&error.message)).help(respelled(help))
 }
 
 pub fn run(path: &Path) -> Result<Run> {

@@ -64,12 +64,12 @@ fn a_fault_and_a_limit_have_their_own_outcomes() {
     let desk = Desk::new();
     desk.write(
         "m.pi",
-        "Bad = a(x in 0..3).assert(x < 2)\nUp(n) = a.Up(n + 1)\nA = a.A\na(x in 0..3)",
+        "Bad = a(x in 0..3).assert(x < 2)\nUp(n) = b.Up(n + 1)\nCount = Up(0)\nA = b.A\na(x in 0..3)",
     );
     let failed = desk.json("compare m.pi --spec Bad");
     assert_eq!((&failed["outcome"], &failed["side"]), (&json!("failed"), &json!("spec")));
     assert_eq!(desk.run("compare m.pi --spec Bad").status, 1);
-    let line = "compare m.pi --main A --spec 'Up(0)' --max-states 200";
+    let line = "compare m.pi --main A --spec Count --max-states 200";
     let ran = desk.run(line);
     assert!(
         ran.status == 3 && ran.out.contains("keeps growing") && ran.out.contains("--max-states")
@@ -81,7 +81,8 @@ fn a_fault_and_a_limit_have_their_own_outcomes() {
 fn a_wrong_call_says_what_to_do() {
     let desk = Desk::new();
     desk.refuses("compare docs/models/vending.pi", "--spec NAME: Spec, Machine");
-    desk.refuses("compare docs/models/vending.pi --spec Spek", "Spec");
+    desk.refuses("compare docs/models/vending.pi --spec Spek", "give `--spec` one of `Spec`");
+    desk.write("d.pi", "A = a\nB = b").refuses("compare d.pi", "--spec NAME: A, B");
     desk.ok("run docs/models/vending.pi --steps 2 -o a.run");
     desk.refuses("compare a.run a.run", "`pislice equiv`");
     desk.refuses("equiv docs/models/vending.pi a.run", "`pislice compare`");
