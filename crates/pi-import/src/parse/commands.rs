@@ -26,7 +26,7 @@ impl Parser<'_> {
 
     /// Whether a command starts here, and not a main process that starts with an action.
     pub(super) fn is_at_command(&self) -> bool {
-        let (word, has_agents) = (self.peek(0), self.file.clues.has_agents);
+        let (word, has_agents) = (self.peek(0), self.has_agents);
         let next = if self.token(1).starts_line { ";" } else { self.peek(1) };
         let bracket = || (2..).find(|&at| matches!(self.peek(at), "" | "(" | ")"));
         let after = match (next == "(").then(bracket).flatten().filter(|&at| self.peek(at) == ")") {

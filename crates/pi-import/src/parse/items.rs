@@ -22,7 +22,6 @@ impl<'t> Parser<'t> {
                     let end = self.text.len() - blanks.trim_start_matches([' ', '\t']).len();
                     self.file.edits.replace(Span { end: end as u32, ..keyword }, "");
                     self.foreign(keyword);
-                    self.file.clues.has_agents = true;
                     self.definition()?;
                 }
                 ("set" | "relabel", name, "=") if is_word(name) => {

@@ -45,7 +45,6 @@ pub struct File<'t> {
 pub struct Clues {
     /// The first thing that the model language lacks, or takes in another sense.
     pub foreign: Option<Span>,
-    pub has_agents: bool,
     /// Whether it has `:=`, `a!` or `a?`.
     pub has_marks: bool,
     /// Whether it leaves out a `;` or a `.0`, which CAAL and the workbenches insist on.
@@ -93,6 +92,8 @@ struct Parser<'t> {
     /// Whether a main process has been read, even one that is left out.
     has_main: bool,
     has_semicolons: bool,
+    /// Whether it has `agent Name` anywhere, and so is a script.
+    has_agents: bool,
     /// The bytes of the expressions that have been rewritten.
     expressed: usize,
 }
@@ -156,6 +157,11 @@ impl<'t> Parser<'t> {
         };
         let mut words = HashSet::new();
         tokens.iter().for_each(|token| _ = words.insert(&text[token.span.range()]));
+        let word = |token: &Token| &text[token.span.range()];
+        let is_agent = |pair: &[Token]| {
+            word(&pair[0]) == "agent" && !pair[1].starts_line && is_process(word(&pair[1]))
+        };
+        let has_agents = tokens.windows(2).any(is_agent);
         let has_semicolons = words.contains(";");
         file.tree.names = Names::new(words, reserved);
         let (scope, sets, set_uses, relabellings, ranges, read) = Default::default();
@@ -177,6 +183,7 @@ impl<'t> Parser<'t> {
             names_t: false,
             has_main: false,
             has_semicolons,
+            has_agents,
             expressed: 0,
         };
         parser.items(main_from)?;

@@ -28,7 +28,9 @@ fn no_command_becomes_the_main_process() {
         read("agent A(a) = a(x).A a\nquit").model.text(),
         "A(a) = a(x).A(a)\n# quit\nA(a)\n"
     );
-    assert!(read("agent A = a.A;\nfrobnicate;").warnings[0].message.contains("skipped"));
+    for text in ["agent A = a.A;\nfrobnicate;", "frobnicate;\nagent A = a.A;"] {
+        assert!(read(text).warnings[0].message.contains("skipped"));
+    }
     assert_eq!(read("agent A = a.A;\ninput.A").model.text(), "A = a.A;\ninput.A");
 }
 
