@@ -121,6 +121,8 @@ fn the_pairs_with_values() {
         // No numeral is sent as a name to derive from, and no input is blamed for that.
         ("a(r).r:ok<1>", "a(r).new k. (k<r> | k(s).s:ok<1>)", Some(Weak)),
         ("a(r).r:ok<1>", "a(r).r:ok<1> + a(r)", Some(Traces)),
+        ("a(x).b", "a(x).[x != true]b", None),
+        ("a(x).b", "a(x).[x != 7]b", None),
         ("b<1 + 1>", "b<2>", Some(Strong)),
         (counter, "S = up.down.S; S | S", Some(Strong)),
         (

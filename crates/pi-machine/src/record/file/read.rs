@@ -279,7 +279,11 @@ impl<'b> FileLine<'b> {
             b'f' => Root::Free(GlobalId(self.number()?)),
             b'r' => self.pair().map(|(u, id)| Root::Restricted(UnfoldingId(u), BinderId(id)))?,
             b'e' => Root::Own(self.number()?),
-            b'n' if version >= 3 => Root::Computed(Scalar::Integer(self.word()?.parse().ok()?)),
+            b'n' if version >= 3 => {
+                let word = self.word()?;
+                let number = word.parse().map(Scalar::Integer).ok();
+                Root::Computed(number.or(word.parse().map(Scalar::Truth).ok())?)
+            }
             _ => return None,
         };
         let path = if version >= 3 { self.word()? } else { "" };

@@ -104,7 +104,9 @@ impl Run {
     /// The lowest format version that holds the run, so that earlier releases open all they can.
     fn version(&self) -> u32 {
         let model = self.model();
-        if model.has_values() || self.outcome == Outcome::Doomed {
+        // A comparison can send the other side's scalars to a model that has no values.
+        let passes_values = || self.log.entries().flat_map(|it| it.passed).any(|it| !it.is_plain());
+        if model.has_values() || self.outcome == Outcome::Doomed || passes_values() {
             return 3;
         }
         let marked = model.nodes().any(|node| model.is_idle(node.id()));
