@@ -101,15 +101,18 @@ impl Machine {
     }
 
     pub(super) fn offers(&self, step: &Move) -> bool {
-        let is_sendable = |choice: &ToSend| match choice {
+        // A number of a range is sent even if it is also the watched channel.
+        let is_sendable = |(choice, range): (&ToSend, Option<_>)| match choice {
+            ToSend::Known(_) if range.is_some() => true,
             ToSend::Known(name) => self.run.log.names.is_known(*name) && !self.is_watched(*name),
             ToSend::Fresh(_) => true,
         };
+        let ranges = step.receiver().into_iter().flat_map(|input| self.code.ranges(input));
         (step.family, step.after) == (self.family, self.steps())
             && self.redexes(|_| true).any(|redex| redex == step.redex)
             && self.prefixes(step.redex) == step.prefixes
             && step.redex.arity_sent(&self.run.engine) as usize == step.sent.len()
-            && step.sent.iter().all(is_sendable)
+            && step.sent.iter().zip(ranges).all(is_sendable)
     }
 
     pub(super) fn redexes<'a>(

@@ -49,3 +49,10 @@ fn a_built_in_object_has_no_place_in_a_typed_step() {
     let steps: Vec<_> = machine.moves().filter_map(|step| machine.describe(&step)).collect();
     assert_eq!(steps, ["n:get<0>@2:16/1", "n:get<0>@2:16/2"]);
 }
+
+#[test]
+fn a_number_of_a_range_can_be_sent_though_it_is_the_watched_channel() {
+    let machine = Machine::new(model("a(x in 0..2).b<0>"), &Options::default().until("0")).unwrap();
+    let taken: Vec<_> = machine.moves().map(|step| machine.clone().take(&step)).collect();
+    assert_eq!(taken, [Ok(()), Ok(())]);
+}
