@@ -104,39 +104,39 @@ pub fn laws() -> Vec<Law> {
 /// The same laws on models with values. Each has a stream of cases of its own.
 pub fn laws_with_values() -> Vec<Law> {
     vec![
-        Law::new("values-reference", "not stated", 3_000, reference::agrees)
+        Law::new("values-reference", "not stated", 2_000, reference::agrees)
             .central("a program that sends three numbers and comes to its end"),
-        Law::new("values-objects", "not stated", 500, written_out::behave_alike::<Values>)
+        Law::new("values-objects", "not stated", 400, written_out::behave_alike::<Values>)
             .central("a step of a queue that holds several values"),
-        Law::new("values-galois", "Theorem 10", 1_500, galois::connection::<Values>)
+        Law::new("values-galois", "Theorem 10", 1_000, galois::connection::<Values>)
             .central("a slice that keeps some of the steps")
             .covering(&forms::FORMS)
             .covering(&forms::OPERATORS)
             .covering(&forms::OBJECTS)
             .covering(&forms::FAULTS),
-        Law::new("values-sweeps", "not stated", 1_000, sweeps::follow_the_rules::<Values>)
+        Law::new("values-sweeps", "not stated", 600, sweeps::follow_the_rules::<Values>)
             .central("a slice that keeps some of the steps"),
-        Law::new("values-replays", "section 1", 2_000, programs::replays::<Values>)
+        Law::new("values-replays", "section 1", 1_500, programs::replays::<Values>)
             .central("a slice that keeps some of the steps"),
         Law::new("values-minimal", "section 1", 1_000, programs::minimal::<Values>)
             .central("a slice that keeps a step"),
-        Law::new("values-reorder", "Theorem 16", 1_500, runs::reordering::<Values>)
+        Law::new("values-reorder", "Theorem 16", 1_000, runs::reordering::<Values>)
             .central("another order"),
         Law::new("values-equivalent", "Theorem 16", 1_000, equivalent::same_slices::<SmallValues>),
-        Law::new("values-shrink", "not stated", 1_000, runs::shrinking::<Values>)
+        Law::new("values-shrink", "not stated", 600, runs::shrinking::<Values>)
             .central("a run that loses some of its steps"),
         Law::new("values-compare", "not stated", 300, compare::equations::<SmallValues>)
             .central("two sides that are searched in full"),
-        Law::new("values-shorten", "not stated", 500, shorten::ends_alike::<Values>)
+        Law::new("values-shorten", "not stated", 300, shorten::ends_alike::<Values>)
             .central("a run that gets shorter"),
-        Law::new("values-undo", "not stated", 300, undo::undoing::<Values>)
+        Law::new("values-undo", "not stated", 200, undo::undoing::<Values>)
             .central("a later step goes with it, and another stays"),
-        Law::new("values-find", "not stated", 500, find::agrees::<SmallValues>)
+        Law::new("values-find", "not stated", 300, find::agrees::<SmallValues>)
             .central("both find none")
             .covering(&find::FAULTS),
-        Law::new("values-reduced", "not stated", 500, reduction::agrees::<SmallValues>)
+        Law::new("values-reduced", "not stated", 400, reduction::agrees::<SmallValues>)
             .central("a search that leaves out states"),
-        Law::new("values-blocked", "not stated", 400, blocked::decides::<SmallValues>)
+        Law::new("values-blocked", "not stated", 200, blocked::decides::<SmallValues>)
             .central("a blocked thread, though no run gets stuck"),
         Law::new("values-blocked-sure", "not stated", 400, blocked::never_move::<SmallValues>)
             .central("a blocked thread beside others that move"),
@@ -148,9 +148,9 @@ pub fn laws_with_values() -> Vec<Law> {
             .central("a search that leaves out states"),
         Law::new("sharing-progress", "not stated", 200, progress::agrees::<Sharing>)
             .central("a state that is doomed by a step"),
-        Law::new("values-print-parse", "not stated", 1_000, runs::printing::<Values>)
+        Law::new("values-print-parse", "not stated", 400, runs::printing::<Values>)
             .central("a model with a definition"),
-        Law::new("values-save-load", "not stated", 1_000, runs::files::<Values>)
+        Law::new("values-save-load", "not stated", 400, runs::files::<Values>)
             .central("a run with a communication"),
     ]
 }

@@ -119,7 +119,12 @@ pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
 /// Whether each written prefix that the script needs is needed once, and offered once on the way.
 /// Otherwise one copy of it, or one round, might do for another.
 fn meets_each_prefix_once(script: &Script, slice: &Slice) -> Result<bool> {
-    let place = |prefix: Node| (!prefix.is_built_in()).then(|| prefix.span().start);
+    // An object is told by its name, but a prefix of `Wait` or `WriteLock` is like a written one.
+    let place = |prefix: Node| match prefix.definition().filter(|_| prefix.is_built_in()) {
+        Some(_) if prefix.is_object_code() => None,
+        Some(within) => Some((within.name().to_owned(), prefix.id().0 - within.body().id().0)),
+        None => Some((String::new(), prefix.span().start)),
+    };
     let (mut playback, mut offered, mut is_kept) = (script.run.playback()?, Vec::new(), true);
     loop {
         let offers = playback.born().filter(|_| is_kept).flat_map(Thread::offers);
