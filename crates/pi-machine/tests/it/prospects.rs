@@ -43,6 +43,14 @@ fn any_other_index_threatens_them_all() {
 }
 
 #[test]
+fn a_blocked_thread_is_explained_beside_an_index_that_is_not_settled() {
+    let run = random("global a, c\nc(i).a[i] | 'a[0]", &Options::default(), 0);
+    let blocked = run.blocked();
+    let offers = blocked.threads().flat_map(|thread| thread.offers());
+    assert_eq!(offers.map(|offer| blocked.could_answer(offer).count()).collect_vec(), [0, 1]);
+}
+
+#[test]
 fn a_test_that_is_settled_cuts_a_branch() {
     let waiting = |body: &str| blocked(&format!("global a, b, c\nP(i) = {body}"), "a | b | P(1)");
     assert_eq!(waiting("tau.if i = 1 then 'a else 'b"), "b");

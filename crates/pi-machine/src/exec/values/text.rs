@@ -42,6 +42,8 @@ impl Values {
     fn selector_text(&self, selector: Selector) -> String {
         match selector {
             Selector::Label(label) => format!(":{}", self.model.label(label).unwrap_or_default()),
+            // No real name has a hole as an index. It stands for one that is not known yet.
+            Selector::Index(Name::ERASED) => "[_]".to_owned(),
             Selector::Index(index) => match self.scalar(index) {
                 Some(scalar) => format!("[{scalar}]"),
                 None => {
