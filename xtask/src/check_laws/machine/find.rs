@@ -81,7 +81,9 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         false => (naive(start, sought)?, Naive::None),
     };
     // The first report comes late enough, and ends a search whose states have very many steps.
-    let stop = |_| ControlFlow::Break(());
+    // With objects, even two states can take more work than that.
+    let mut reports = 0..if case.model.has_values() { 7 } else { 0 };
+    let stop = |_| reports.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()));
     let search = query.max_states(STATES).find_with(case.model.clone(), stop)?;
 
     if let Finding::Found(run) = &search.finding {

@@ -81,7 +81,8 @@ pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         true => meets_each_prefix_once(&script, &slice)?,
         false => uses_each_node_once(&run, &wanted)?,
     };
-    if !is_linear || asks_for_a_hole(&script) || leaks_twice(&script) {
+    if !is_linear || fails_in_a_payload(&script) || asks_for_a_hole(&script) || leaks_twice(&script)
+    {
         return Ok(());
     }
     ensure!(
@@ -165,6 +166,13 @@ fn uses_each_node_once<'r>(run: &'r Run, wanted: &[Wanted<'r>]) -> Result<bool> 
         enter(thread.node(), offer.prefix);
     }
     Ok(entered.iter().all_unique())
+}
+
+/// A payload needs its prefix, and that its channel, though with a hole there it fails as well.
+fn fails_in_a_payload(script: &Script) -> bool {
+    script.fault.map(|fault| fault.expression()).is_some_and(|wrong| {
+        wrong.node().is_prefix() && wrong.node().passed().any(|name| name.id() == wrong.id())
+    })
 }
 
 /// The slice then shows where the hole came from, but any hole on the way gives the same run.
