@@ -15,6 +15,9 @@ pub struct Args {
     /// Run only the benchmarks of `pislice compare`
     #[arg(long)]
     compare: bool,
+    /// Stop after the whole programs, the page and the twins of Spin's models: about five minutes
+    #[arg(long, conflicts_with = "plot")]
+    twins: bool,
     /// Write the plot of time against run length to this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -29,6 +32,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     if args.compare {
         bench.env("BENCH_COMPARE", "1");
+    }
+    if args.twins {
+        bench.env("BENCH_TWINS", "1");
     }
     if let Some(plot) = &args.plot {
         bench.env("BENCH_PLOT", std::path::absolute(plot)?);

@@ -53,12 +53,22 @@ pub fn has_spin() -> bool {
 
 /// Spin's verifier for twelve philosophers, built with these flags too.
 pub fn build_pan(scratch: &Path, flags: &str) -> Result<Command> {
-    cost(Command::new("spin").current_dir(scratch).arg("-a").arg(model("philosophers-12.pml")))?;
+    build_twin(scratch, "philosophers-12.pml", ["", flags, "-m1000000"])
+}
+
+/// Spin's verifier for a model, with more flags for `spin`, for the compiler, and for `pan` itself.
+pub fn build_twin(
+    scratch: &Path,
+    file: &str,
+    [defines, flags, limits]: [&str; 3],
+) -> Result<Command> {
+    let mut spin = Command::new("spin");
+    cost(spin.current_dir(scratch).args(defines.split_whitespace()).arg("-a").arg(model(file)))?;
     let flags =
         ["-O2", "-DSAFETY", "-o", "pan", "pan.c"].into_iter().chain(flags.split_whitespace());
     cost(Command::new("cc").current_dir(scratch).args(flags))?;
     let mut pan = Command::new(scratch.join("pan"));
-    pan.current_dir(scratch).arg("-m1000000");
+    pan.current_dir(scratch).args(limits.split_whitespace());
     Ok(pan)
 }
 
@@ -96,7 +106,8 @@ pub fn measure(pislice: &Path, scale: Scale) -> Result<Figures> {
 
     let find = (!scale.quick).then(|| {
         let mut pan = has_spin.then(|| build_pan(scratch.path(), "-DNOREDUCE")).transpose()?;
-        let mut ours = command(pislice, "find --no-reduction", Some("philosophers-12.pi"));
+        let mut ours =
+            command(pislice, "find --no-reduction --threads 1", Some("philosophers-12.pi"));
         duel(3, &mut ours, pan.as_mut())
     });
 

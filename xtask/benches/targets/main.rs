@@ -12,6 +12,7 @@ mod search;
 mod spec;
 mod stopwatch;
 mod tables;
+mod twins;
 mod workloads;
 
 use std::env;
@@ -47,6 +48,10 @@ fn main() -> Result<()> {
     // First, while this process is small: a child's peak memory starts from its parent's.
     tables::programs(&commands::measure(pislice.as_ref(), scale)?, scale);
     page::print(pislice.as_ref(), scale)?;
+    twins::print(pislice.as_ref(), scale)?;
+    if env::var_os("BENCH_TWINS").is_some() {
+        return Ok(());
+    }
     imports::print(pislice.as_ref(), scale)?;
     debugger::print(pislice.as_ref(), scale)?;
     search::print(pislice.as_ref(), scale)?;

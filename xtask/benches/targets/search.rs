@@ -69,7 +69,16 @@ impl Finder<'_> {
         std::fs::write(&model, family.text(size))?;
         let mut command = Command::new(self.pislice);
         command.arg("find").arg(&model).args(flags.split_whitespace());
-        command.args(["--format", "json", "--max-time", "10", "--max-states", "10000000"]);
+        command.args([
+            "--threads",
+            "1",
+            "--format",
+            "json",
+            "--max-time",
+            "10",
+            "--max-states",
+            "10000000",
+        ]);
         let start = Instant::now();
         let output = command.output()?;
         let seconds = start.elapsed().as_secs_f64();

@@ -53,7 +53,7 @@ pub fn programs(commands: &commands::Figures, scale: Scale) {
     );
     program(format!("`spin -n1 -u{theirs} ring-8.pml`"), commands.slice.1);
     program(
-        "`pislice find philosophers-12.pi --no-reduction`".into(),
+        "`pislice find philosophers-12.pi --no-reduction --threads 1`".into(),
         commands.find.map(|duel| duel.0),
     );
     program(

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::find::Interner;
+use crate::find::Catalogue;
 use crate::ids::index;
 
 index! {
@@ -73,8 +73,8 @@ pub(super) struct Lexicon {
     words: FxHashMap<String, Word>,
     /// The terms are the channel and then the message. If an output lets out a name from which
     /// known ones are derived, each of those follows twice: as it was known, and as it is now.
-    actions: Interner<Head, Term>,
-    lists: Interner<(), u32>,
+    actions: Catalogue<Head, Term>,
+    lists: Catalogue<(), u32>,
 }
 
 impl Lexicon {

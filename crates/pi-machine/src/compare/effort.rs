@@ -1,6 +1,6 @@
 //! The budget of a search, handed out in portions, so that no question starves another.
 
-use crate::find::{Budget, Limit};
+use crate::find::{Limit, SearchBudget};
 
 /// What is known of a question.
 pub(super) enum Known<T> {
@@ -35,14 +35,14 @@ impl<T> Known<T> {
 }
 
 pub(super) struct Effort<'a> {
-    pub budget: Budget<'a>,
+    pub budget: SearchBudget<'a>,
     pub max_states: usize,
     /// The work at which the portion in hand is spent.
     until: u64,
 }
 
 impl<'a> Effort<'a> {
-    pub fn new(budget: Budget<'a>, max_states: usize) -> Effort<'a> {
+    pub fn new(budget: SearchBudget<'a>, max_states: usize) -> Effort<'a> {
         Effort { budget, max_states, until: 0 }
     }
 

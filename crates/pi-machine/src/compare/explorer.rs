@@ -13,7 +13,7 @@ use super::mover::{Common, Mover};
 use crate::error::{Fault, push};
 use crate::exec::code::Code;
 use crate::find::{
-    Candidates, Crew, EffectId, Halt, Interner, RENAMING, STEP, State, StateId, Store, growth,
+    Catalogue, Crew, EffectId, Halt, RENAMING, STEP, State, StateId, Store, Successors, growth,
 };
 
 /// A batch ends with the vertex that brings it to so many steps.
@@ -33,19 +33,19 @@ pub(super) struct Explorer {
     /// A vertex that has a step which ends in a fault. With no step at all, it is none.
     pub fault: Option<Option<Vertex>>,
     store: Store,
-    glossaries: Interner<(), Entry>,
+    glossaries: Catalogue<(), Entry>,
     records: Vec<Record>,
     /// The first vertex of each state. Most have no other, and the map has the rest.
     firsts: Vec<Vertex>,
     others: FxHashMap<(StateId, u32), Vertex>,
     /// The most threads in an expanded state, and the last state with so many.
     largest: (u64, StateId),
-    candidates: Candidates,
+    candidates: Successors,
 }
 
 impl Explorer {
     pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Explorer, Fault> {
-        let (mover, mut glossaries) = (Mover::new(code, lexicon)?, Interner::default());
+        let (mover, mut glossaries) = (Mover::new(code, lexicon)?, Catalogue::default());
         let first = Record {
             state: StateId::FIRST,
             glossary: glossaries.intern((), &[]),
@@ -60,7 +60,7 @@ impl Explorer {
             firsts: vec![Vertex(0)],
             others: FxHashMap::default(),
             largest: (0, StateId::FIRST),
-            candidates: Candidates::default(),
+            candidates: Successors::default(),
             mover,
         })
     }

@@ -20,7 +20,7 @@ use super::explorer::Explorer;
 use super::mover::Common;
 use super::questions::Questions;
 use crate::exec::code::Code;
-use crate::find::{Budget, Halt, Limit, MAX_STATES, PATIENCE, Progress, Query, growth};
+use crate::find::{Halt, Limit, MAX_STATES, PATIENCE, Progress, Query, SearchBudget, growth};
 
 /// The work of the first turn, and how many times more each next one has.
 const FIRST_PORTION: u64 = 1 << 16;
@@ -54,7 +54,7 @@ impl<'a> Judge<'a> {
         report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Judge<'a>, SideError> {
         let effort = Effort::new(
-            Budget::new(query.max_time, report),
+            SearchBudget::new(query.max_time, report),
             query.max_states.unwrap_or(MAX_STATES),
         );
         let mut lexicon = Lexicon::new();

@@ -21,7 +21,7 @@ use super::effort::Effort;
 use super::graph::{Edge, Graph, Silence, Vertex};
 use super::place::Place;
 use crate::components::components;
-use crate::find::{Halt, Interner};
+use crate::find::{Catalogue, Halt};
 
 /// The work of looking at one edge, or of taking up a vertex.
 const EDGE: usize = 4;
@@ -156,7 +156,7 @@ struct Partition<'g> {
     /// those of one block with one signature.
     changed: Vec<Vertex>,
     group_of: Vec<Option<u32>>,
-    groups: Interner<Vertex, Edge>,
+    groups: Catalogue<Vertex, Edge>,
     signature_bytes: usize,
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::action::{Action, List};
 use super::effort::{Effort, Known};
 use super::place::{Board, Lasting, Place};
-use crate::find::{Interner, Limit};
+use crate::find::{Catalogue, Limit};
 
 /// The work of moving one place.
 const MOVE: usize = 32;
@@ -35,7 +35,7 @@ struct Search<'a> {
     positions: Vec<Position>,
     seen: FxHashSet<(Place, u32)>,
     /// Each set of followers, and whether an open vertex has left some out.
-    sets: Interner<bool, Place>,
+    sets: Catalogue<bool, Place>,
 }
 
 /// Tries the sequences of at most `longest` actions.

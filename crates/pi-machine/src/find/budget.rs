@@ -51,7 +51,7 @@ impl From<Fault> for Halt {
     }
 }
 
-pub(crate) struct Budget<'a> {
+pub(crate) struct SearchBudget<'a> {
     report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     pub deadline: Option<Instant>,
     next_report: u64,
@@ -61,14 +61,14 @@ pub(crate) struct Budget<'a> {
     pub room: usize,
 }
 
-impl<'a> Budget<'a> {
+impl<'a> SearchBudget<'a> {
     pub fn new(
         max_time: Option<Duration>,
         report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Budget<'a> {
+    ) -> SearchBudget<'a> {
         let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
         let progress = Progress { states: 1, ..Progress::default() };
-        Budget { report, deadline, next_report: REPORT, work: 0, progress, room: usize::MAX }
+        SearchBudget { report, deadline, next_report: REPORT, work: 0, progress, room: usize::MAX }
     }
 
     #[inline]

@@ -27,8 +27,8 @@ pub use answer::{Counter, Finding, Goal, Limit, Progress, Search};
 pub use query::Query;
 // What a comparison of two models is built on.
 pub(crate) use {
-    budget::{Budget, Halt, MAX_BRANCHING, RENAMING, STEP},
+    budget::{Halt, MAX_BRANCHING, RENAMING, STEP, SearchBudget},
     policy::{MAX_STATES, PATIENCE},
-    state::{Access, EffectId, FormStep, Interner, Lister, Space, State, Successor},
-    traverse::{Candidates, Crew, Retracer, StateId, Store, growth},
+    state::{Access, Catalogue, EffectId, FormStep, Lister, Space, State, Successor},
+    traverse::{Crew, Retracer, StateId, Store, Successors, growth},
 };

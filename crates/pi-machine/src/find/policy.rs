@@ -15,38 +15,38 @@ use super::goals::{Aim, Lead, Sign};
 use super::query::Query;
 use super::state::EffectId;
 use super::traverse::random::RandomRuns;
-use super::traverse::{Advance, End, Keeps, Kit, Manner, Sets, Trail, Traversal, growth};
+use super::traverse::{Advance, Kit, Manner, Retains, Takes, Trail, TrailEnd, Traversal, growth};
 use crate::error::Fault;
 use crate::record::run::{Outcome, Run};
 
 /// The policy. Each row is a lane: the steps that it takes, the edges that it keeps, in one of how
 /// many states it looks for the goal, and how many times its work counts when turns are given out.
 #[rustfmt::skip]
-fn lanes(sign: Sign, can_fail: bool) -> Vec<(Sets, Keeps, u32, u64)> {
+fn lanes(sign: Sign, can_fail: bool) -> Vec<(Takes, Retains, u32, u64)> {
     match sign {
         // The smallest sets lose no dead end, and make no run to one longer.
         Sign::DeadEnd if !can_fail => vec![
-            (Sets::Smallest, Keeps::Nothing, 1, 1),
+            (Takes::Smallest, Retains::Nothing, 1, 1),
         ],
         // But they can put off a fault for ever, and "none" must mean that there is none.
         Sign::DeadEnd => vec![
-            (Sets::Smallest, Keeps::Proviso, 1, 1),
+            (Takes::Smallest, Retains::Proviso, 1, 1),
         ],
         // A fault can come from any thread, so only taking every step gives a shortest run to one.
         Sign::Fault => vec![
-            (Sets::Smallest, Keeps::Proviso, 1, 1),
-            (Sets::All,      Keeps::Nothing, 1, 32),
+            (Takes::Smallest, Retains::Proviso, 1, 1),
+            (Takes::All,      Retains::Nothing, 1, 32),
         ],
         // The smallest sets prove "none" far sooner, and the senders' sets give a shortest run.
         Sign::Output => vec![
-            (Sets::Smallest, Keeps::Proviso, 1, 1),
-            (Sets::Senders,  Keeps::Nothing, 1, 1),
+            (Takes::Smallest, Retains::Proviso, 1, 1),
+            (Takes::Senders,  Retains::Nothing, 1, 1),
         ],
         // A set can follow an endless branch and starve the rest, which taking every step cannot.
         // That also finds the nearest run. Looking at a state is dear, so the first lane seldom does.
         Sign::Component => vec![
-            (Sets::Smallest, Keeps::Graph, 256, 1),
-            (Sets::All,      Keeps::Graph, 1,   16),
+            (Takes::Smallest, Retains::Graph, 256, 1),
+            (Takes::All,      Retains::Graph, 1,   16),
         ],
     }
 }
@@ -65,6 +65,11 @@ const LAST_RESORT: u64 = PATIENCE / 8;
 const RANDOM_SHARE: u64 = 32;
 /// How long past [`Query::max_time`] it may take to come back with a run.
 const GRACE: Duration = Duration::from_millis(500);
+
+/// Random runs have only one core, so their share shrinks once they have had their chance.
+fn random_work(work: u64) -> u64 {
+    work.min(PATIENCE + work / 8) / RANDOM_SHARE
+}
 
 pub(super) enum Conclusion {
     Found(Lead),
@@ -99,13 +104,13 @@ impl<'a> Policy<'a> {
         let mut rows = lanes(aim.sign(), kit.space.code.computes);
         if !query.reduction {
             // A first lane that is there only for its sets would now be the same as the last.
-            rows.drain(..usize::from(rows.len() > 1 && rows[0].1 == Keeps::Proviso));
-            rows.iter_mut().for_each(|row| row.0 = Sets::All);
+            rows.drain(..usize::from(rows.len() > 1 && rows[0].1 == Retains::Proviso));
+            rows.iter_mut().for_each(|row| row.0 = Takes::All);
         }
         let (count, max_states) = (rows.len(), query.max_states.unwrap_or(MAX_STATES));
-        let lane = |(place, (sets, keeps, looks_every, price))| Lane {
+        let lane = |(place, (sets, retains, looks_every, price))| Lane {
             traversal: Traversal::new(
-                Manner { sets, keeps, looks_every },
+                Manner { sets, retains, looks_every },
                 &kit.space.first,
                 max_states,
             ),
@@ -120,7 +125,7 @@ impl<'a> Policy<'a> {
     /// Searches until there is an answer, or no lane is left.
     pub fn conclude(mut self, kit: &mut Kit) -> Conclusion {
         if kit.space.effect(EffectId::START).fails {
-            let trail = Trail { states: Vec::new(), end: End::Step(EffectId::START) };
+            let trail = Trail { states: Vec::new(), end: TrailEnd::Step(EffectId::START) };
             return Conclusion::Found(Lead::Trail(trail));
         }
         if self.aim.sign() == Sign::Fault && !kit.space.code.computes {
@@ -131,7 +136,7 @@ impl<'a> Policy<'a> {
             let stopped = match self.turn(kit) {
                 Ok(Some(conclusion)) => break Some(conclusion),
                 Ok(None) if kit.budget.work > LAST_RESORT => {
-                    self.try_random(&mut random, kit, kit.budget.work / RANDOM_SHARE).err()
+                    self.try_random(&mut random, kit, random_work(kit.budget.work)).err()
                 }
                 turn => turn.err(),
             };
@@ -197,7 +202,7 @@ impl<'a> Policy<'a> {
                 return Ok(None);
             }
             // The senders' sets leave out the threads that cannot send, and with them their faults.
-            Ok(_) if lane.traversal.manner.sets == Sets::Senders && kit.space.code.computes => {
+            Ok(_) if lane.traversal.manner.sets == Takes::Senders && kit.space.code.computes => {
                 return Ok(None);
             }
             Ok(Advance::Going | Advance::Exhausted) => Conclusion::Absent,
@@ -277,7 +282,7 @@ impl<'a> Policy<'a> {
             let sets = lane.traversal.manner.sets;
             // A lane that takes every step has all the states that another has.
             let takes_all =
-                sets == Sets::All || sets == Sets::Senders && kit.space.watched.is_none();
+                sets == Takes::All || sets == Takes::Senders && kit.space.watched.is_none();
             if takes_all && !self.growing.is_empty()
                 || !growth::plain(&kit.space, &lane.traversal).is_empty()
             {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use pi_syntax::model::Model;
 
 use super::answer::{Finding, Goal, Progress, Search};
-use super::budget::Budget;
+use super::budget::SearchBudget;
 use super::policy::{Conclusion, Policy};
 use super::state::Space;
 use super::traverse::{Crew, Kit, Worker, growth};
@@ -195,7 +195,7 @@ impl Query {
         model: impl Into<Arc<Model>>,
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Search, Error> {
-        let budget = Budget::new(self.max_time, &mut report);
+        let budget = SearchBudget::new(self.max_time, &mut report);
         let code = Arc::new(Code::new(model.into())?.strict(self.strict));
         let aim = goals::aim(&self.goal);
         let watch = Watch::new(&code, aim.channel())?;

@@ -26,6 +26,7 @@ mod sharing;
 mod shorten;
 mod states;
 mod sweeps;
+mod threads;
 mod undo;
 mod values;
 mod wanted;
@@ -82,6 +83,8 @@ pub fn laws() -> Vec<Law> {
             .covering(&progress::DOOMS),
         Law::new("values-progress", "not stated", 500, progress::agrees::<SmallValues>)
             .central("a state that is doomed by a step"),
+        Law::new("find-threads", "not stated", 200, threads::agree::<Protocol>)
+            .central("a search of thousands of states"),
         Law::new("blocked-sure", "not stated", 1_500, blocked::never_move::<Protocol>)
             .central("a blocked thread beside others that move"),
         Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering::<Protocol>)
@@ -144,6 +147,8 @@ pub fn laws_with_values() -> Vec<Law> {
             .central("another order, with a withdrawal"),
         Law::new("values-follow", "not stated", 1_000, follow::listed::<SmallValues>)
             .central("a step that needs more than its names"),
+        Law::new("values-threads", "not stated", 200, threads::agree::<SmallValues>)
+            .central("a search of thousands of states"),
         Law::new("sharing-reduced", "not stated", 500, reduction::agrees::<Sharing>)
             .central("a search that leaves out states"),
         Law::new("sharing-progress", "not stated", 200, progress::agrees::<Sharing>)

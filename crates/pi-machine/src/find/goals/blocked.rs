@@ -9,9 +9,9 @@ use itertools::Itertools;
 use super::{Aim, Sign, shortened};
 use crate::error::Error;
 use crate::find::budget::{ABILITY, Halt, MACHINE_STEP};
-use crate::find::state::{Access, Form};
+use crate::find::state::{Access, Form, State};
 use crate::find::traverse::{
-    Advance, End, Keeps, Kit, Manner, Region, Sets, Target, Trail, Traversal, Worker,
+    Advance, Kit, Manner, Quarry, Region, Retains, Takes, Trail, TrailEnd, Traversal, Worker,
 };
 use crate::future::movers::{Guards, Member};
 use crate::record::run::Run;
@@ -21,6 +21,8 @@ use crate::slicing::Criterion;
 const SETTLING: usize = 2_000;
 /// The work that may go into checking tidied runs, beyond as much again as the search had.
 const CHECKING: u64 = 1 << 26;
+/// The work that may go into finding the step after which a thread was first blocked.
+const BACKING_UP: u64 = 1 << 22;
 
 pub(super) struct BlockedThread(Guards);
 
@@ -44,20 +46,17 @@ impl BlockedThread {
     }
 }
 
-fn end(blocked: Vec<Form>) -> Option<End> {
-    (!blocked.is_empty()).then_some(End::State(blocked))
+fn end(blocked: Vec<Form>) -> Option<TrailEnd> {
+    (!blocked.is_empty()).then_some(TrailEnd::State(blocked))
 }
 
-impl Target for BlockedThread {
-    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<End>, Halt> {
+impl Quarry for BlockedThread {
+    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<TrailEnd>, Halt> {
         self.among(worker, space).map(end)
     }
 
-    fn in_component(&self, region: &mut Region) -> Result<Option<End>, Halt> {
-        let mut waiting = Vec::new();
-        for (form, _) in region.first_state() {
-            waiting.extend(region.kit.space.can_block(form)?.then_some(form));
-        }
+    fn in_component(&self, region: &mut Region) -> Result<Option<TrailEnd>, Halt> {
+        let waiting = waiting(&region.first_state(), region.kit)?;
         region.still(waiting).map(end)
     }
 }
@@ -79,10 +78,16 @@ impl Aim for BlockedThread {
             worker.state.clone_from(state);
             Some((place, self.in_state(worker, &mut Access::Sole(space)).ok()??))
         });
-        let Some((last, end)) = sure else { return };
-        trail.states.truncate(last + 1);
-        trail.end = end;
-        let manner = Manner { sets: Sets::All, keeps: Keeps::Nothing, looks_every: 1 };
+        let is_sure = sure.is_some();
+        if let Some((last, end)) = sure {
+            trail.states.truncate(last + 1);
+            trail.end = end;
+        }
+        if kit.space.code.computes && back_up(trail, kit) || !is_sure {
+            return;
+        }
+        let last = trail.states.len() - 1;
+        let manner = Manner { sets: Takes::All, retains: Retains::Nothing, looks_every: 1 };
         let rest =
             Traversal::new(manner, &trail.states[last], SETTLING).finish(kit, &Self::SETTLED);
         if let Some(rest) = rest.ok().flatten().filter(|rest| rest.states.len() > 1) {
@@ -145,32 +150,65 @@ fn only_needed(run: &Run, kit: &mut Kit, until: u64) -> Result<Run, Error> {
 /// Whether it can be shown, before the work comes to `until`, that a run has blocked threads and
 /// that none of them can ever move.
 fn stays_blocked(run: &Run, kit: &mut Kit, until: u64) -> bool {
-    struct Nothing;
-    impl Target for Nothing {}
-
     let mut check = || -> Result<bool, Halt> {
-        let (forms, blocked);
-        ((kit.worker.state, forms), blocked) = (kit.space.state_of(run)?, run.blocked());
+        let ((state, forms), blocked) = (kit.space.state_of(run)?, run.blocked());
         let claimed = run.threads().zip(forms).filter(|&(thread, _)| blocked.contains(thread));
         let mut unsure = claimed.map(|(_, form)| form).sorted_unstable().dedup().collect_vec();
+        kit.worker.state.clone_from(&state);
         let sure = BlockedThread::SURE.among(&mut kit.worker, &mut Access::Sole(&mut kit.space))?;
         unsure.retain(|form| sure.binary_search(form).is_err());
         if unsure.is_empty() {
             return Ok(!blocked.is_empty());
         }
-        let manner = Manner { sets: Sets::Smallest, keeps: Keeps::Graph, looks_every: 1 };
-        let mut onward = Traversal::new(manner, &kit.worker.state, usize::MAX);
-        while kit.budget.work < until {
-            match onward.advance(kit, &Nothing)? {
-                Advance::Going => {}
-                // But for that fault, the threads might have moved.
-                Advance::Found(_) => break,
-                Advance::Exhausted => {
-                    return Ok(onward.region(kit).still(unsure.clone())? == unsure);
-                }
-            }
-        }
-        Ok(false)
+        Ok(never_move(&state, unsure.clone(), kit, until)? == unsure)
     };
     check().unwrap_or(false)
+}
+
+/// Those of some threads of a state that a search from there shows never to move. It shows none
+/// unless it ends before the work comes to `until`.
+fn never_move(
+    state: &State,
+    threads: Vec<Form>,
+    kit: &mut Kit,
+    until: u64,
+) -> Result<Vec<Form>, Halt> {
+    struct Nothing;
+    impl Quarry for Nothing {}
+
+    let manner = Manner { sets: Takes::Smallest, retains: Retains::Graph, looks_every: 1 };
+    let mut onward = Traversal::new(manner, state, usize::MAX);
+    while kit.budget.work < until {
+        match onward.advance(kit, &Nothing)? {
+            Advance::Going => {}
+            // But for that fault, the threads might have moved.
+            Advance::Found(_) => break,
+            Advance::Exhausted => return onward.region(kit).still(threads),
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// The threads of a state that wait, and are neither idle nor servers.
+fn waiting(state: &State, kit: &mut Kit) -> Result<Vec<Form>, Halt> {
+    let mut waiting = Vec::new();
+    for &(form, _) in state {
+        waiting.extend(kit.space.can_block(form)?.then_some(form));
+    }
+    Ok(waiting)
+}
+
+/// Takes steps off the end of a trail for as long as a thread was blocked before them, and returns
+/// whether it took any. The analysis cannot see what a counter or a full queue will allow, so it
+/// may be sure of a thread only long after the step that sealed its fate.
+fn back_up(trail: &mut Trail, kit: &mut Kit) -> bool {
+    let (until, length) = (kit.budget.work + BACKING_UP, trail.states.len());
+    while let [.., before, _] = &trail.states[..] {
+        let blocked =
+            waiting(before, kit).and_then(|threads| never_move(before, threads, kit, until));
+        let Some(end) = blocked.ok().and_then(end) else { break };
+        trail.states.pop();
+        trail.end = end;
+    }
+    trail.states.len() < length
 }

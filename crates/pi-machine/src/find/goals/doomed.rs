@@ -14,7 +14,7 @@ use crate::find::budget::Halt;
 use crate::find::reduce::Seeds;
 use crate::find::state::{Access, Effect};
 use crate::find::traverse::{
-    Advance, End, Keeps, Kit, Manner, Region, Sets, Target, Trail, Traversal, Worker,
+    Advance, Kit, Manner, Quarry, Region, Retains, Takes, Trail, TrailEnd, Traversal, Worker,
 };
 use crate::record::run::Run;
 
@@ -30,18 +30,18 @@ pub(super) struct DoomedState<'a> {
 /// Visits the states that [`DoomedState`] does, and stops at none.
 struct Everywhere<'a>(&'a DoomedState<'a>);
 
-impl Target for Everywhere<'_> {
+impl Quarry for Everywhere<'_> {
     fn turns_back(&self, effect: &Effect) -> bool {
         self.0.turns_back(effect)
     }
 }
 
-fn doomed(is_doomed: bool) -> Option<End> {
-    is_doomed.then(|| End::State(Vec::new()))
+fn doomed(is_doomed: bool) -> Option<TrailEnd> {
+    is_doomed.then(|| TrailEnd::State(Vec::new()))
 }
 
-impl Target for DoomedState<'_> {
-    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<End>, Halt> {
+impl Quarry for DoomedState<'_> {
+    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<TrailEnd>, Halt> {
         Ok(doomed(worker.members(space, Seeds::Senders)?.is_some_and(|movers| movers.is_empty())))
     }
 
@@ -49,7 +49,7 @@ impl Target for DoomedState<'_> {
         effect.emits && !self.after_outputs
     }
 
-    fn in_component(&self, region: &mut Region) -> Result<Option<End>, Halt> {
+    fn in_component(&self, region: &mut Region) -> Result<Option<TrailEnd>, Halt> {
         Ok(doomed(!region.may_emit()?))
     }
 }
@@ -74,7 +74,7 @@ impl Aim for DoomedState<'_> {
     /// If the states are few, the trail goes to the nearest doomed one.
     fn adjust(&self, trail: &mut Trail, kit: &mut Kit) {
         let (until, progress) = (kit.budget.work + EXACT, kit.budget.progress);
-        let manner = Manner { sets: Sets::All, keeps: Keeps::Graph, looks_every: u32::MAX };
+        let manner = Manner { sets: Takes::All, retains: Retains::Graph, looks_every: u32::MAX };
         let mut all = Traversal::new(manner, &kit.space.first, usize::MAX);
         let nearest = loop {
             match all.advance(kit, &Everywhere(self)) {

@@ -2,12 +2,12 @@
 
 use super::{Aim, Sign};
 use crate::find::state::Effect;
-use crate::find::traverse::Target;
+use crate::find::traverse::Quarry;
 use crate::record::run::{Outcome, Run};
 
 pub(super) struct Emission<'a>(pub &'a str);
 
-impl Target for Emission<'_> {
+impl Quarry for Emission<'_> {
     fn in_step(&self, effect: &Effect) -> bool {
         effect.emits
     }

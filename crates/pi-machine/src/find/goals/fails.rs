@@ -1,12 +1,12 @@
 //! A fault. Every search ends at one that it meets, so this goal only seeks nothing else.
 
 use super::{Aim, Sign};
-use crate::find::traverse::Target;
+use crate::find::traverse::Quarry;
 use crate::record::run::{Outcome, Run};
 
 pub(super) struct AnyFault;
 
-impl Target for AnyFault {}
+impl Quarry for AnyFault {}
 
 impl Aim for AnyFault {
     fn sign(&self) -> Sign {

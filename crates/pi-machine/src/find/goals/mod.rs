@@ -8,7 +8,7 @@ mod fails;
 mod stuck;
 
 use super::answer::{Goal, Progress};
-use super::traverse::{Kit, Target, Trail};
+use super::traverse::{Kit, Quarry, Trail};
 use crate::error::Error;
 use crate::record::run::{Outcome, Run};
 
@@ -37,7 +37,7 @@ pub(super) enum Sign {
 }
 
 /// A goal as the search sees it.
-pub(super) trait Aim: Target {
+pub(super) trait Aim: Quarry {
     fn sign(&self) -> Sign;
 
     /// The channel to watch.

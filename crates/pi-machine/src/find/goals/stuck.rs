@@ -3,16 +3,16 @@
 use super::{Aim, Sign};
 use crate::find::budget::Halt;
 use crate::find::state::Access;
-use crate::find::traverse::{End, Target, Worker};
+use crate::find::traverse::{Quarry, TrailEnd, Worker};
 use crate::record::run::{Outcome, Run};
 
 pub(super) struct StuckState;
 
-impl Target for StuckState {
-    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<End>, Halt> {
+impl Quarry for StuckState {
+    fn in_state(&self, worker: &mut Worker, space: &mut Access) -> Result<Option<TrailEnd>, Halt> {
         let mut menus = worker.state.iter().filter_map(|&(form, _)| space.menu(form));
         let is_stuck = worker.lister.steps.is_empty() && menus.any(|menu| menu.waits);
-        Ok(is_stuck.then(|| End::State(Vec::new())))
+        Ok(is_stuck.then(|| TrailEnd::State(Vec::new())))
     }
 }
 

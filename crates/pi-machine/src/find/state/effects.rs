@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::interner::Interner;
+use super::catalogue::Catalogue;
 use super::names::Supply;
 use super::{Access, Form, FormStep, Space, State};
 use crate::error::Fault;
@@ -44,8 +45,10 @@ pub(crate) struct Effect {
 
 #[derive(Default)]
 pub(super) struct Effects {
-    /// The ports of each step, with the environment's message.
-    steps: Interner<(u32, u32), ToSend>,
+    /// The effect of each step that has no message from the environment, by its ports.
+    unprompted: FxHashMap<u64, EffectId>,
+    /// The same for all steps, each with its message. Looking here takes longer.
+    steps: Catalogue<(u32, u32), ToSend>,
     effects: Vec<Effect>,
     bytes: usize,
     /// The most names that one step has made.
@@ -61,16 +64,27 @@ impl Effects {
         self.most_made = self.most_made.max(effect.made.len());
         self.bytes += 2 * size_of::<Effect>() + size_of_val(&effect.changes[..]);
         self.effects.push(effect);
-        EffectId(self.steps.intern(ports, sent))
+        let id = EffectId(self.steps.intern(ports, sent));
+        self.unprompted.extend(sent.is_empty().then_some((joined(ports), id)));
+        id
     }
+}
+
+#[inline(always)]
+fn joined((sender, receiver): (u32, u32)) -> u64 {
+    u64::from(sender) << 32 | u64::from(receiver)
 }
 
 impl Access<'_> {
     /// The effect of a listed step. If the environment is its sender, it sends `sent`.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Halt> {
-        match self.effects.steps.find(step.ports, sent) {
-            Some(known) => Ok(EffectId(known)),
+        let known = match sent {
+            [] => self.effects.unprompted.get(&joined(step.ports)).copied(),
+            _ => self.effects.steps.find(step.ports, sent).map(EffectId),
+        };
+        match known {
+            Some(known) => Ok(known),
             None => Ok(self.sole()?.learn_effect(step, sent)?),
         }
     }
@@ -96,6 +110,7 @@ impl Space {
         Ok(())
     }
 
+    #[cold]
     fn learn_effect(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Fault> {
         let (forms, (ports, inner)) = (step.forms, self.ports(step));
         let sender = forms.sender.map(|form| self.load(form, 0)).transpose()?;

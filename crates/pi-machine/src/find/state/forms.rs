@@ -1,8 +1,8 @@
 //! Threads without their history.
 //!
 //! A **form** is a place in the code and the values of the variables that are still needed there.
-//! Its **shape** is the form with its mobile names numbered 0, 1, 2 in the order of their first use.
-//! A form is kept as its shape and the true numbers, so renumbering never has to look at a value.
+//! Its **silhouette** is the form with its mobile names numbered 0, 1, 2 in the order of their first use.
+//! A form is kept as its silhouette and the true numbers, so renumbering never has to look at a value.
 //!
 //! A **note** is a form that stands for no thread. It says that the environment has been sent a
 //! private global or a derived name, since those have no flag for that.
@@ -13,7 +13,7 @@ use itertools::Itertools;
 use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
-use super::interner::Interner;
+use super::catalogue::Catalogue;
 use super::names::Naming;
 use super::{Access, Space};
 use crate::error::Fault;
@@ -29,7 +29,7 @@ index! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Shape(u32);
+pub(crate) struct Silhouette(u32);
 
 /// The node of every note.
 const NOTE: NodeId = NodeId(u32::MAX);
@@ -37,16 +37,16 @@ const NOTE: NodeId = NodeId(u32::MAX);
 /// How many threads there are of each form, in ascending order of form.
 pub(crate) type State = Vec<(Form, u32)>;
 
-pub(crate) struct Forms {
+pub(crate) struct FormTable {
     naming: Naming,
     values: Arc<Values>,
-    shapes: Interner<NodeId, Name>,
-    forms: Interner<Shape, u32>,
+    silhouettes: Catalogue<NodeId, Name>,
+    forms: Catalogue<Silhouette, u32>,
     /// Some form has a mobile name.
     pub has_mobiles: bool,
     pub has_notes: bool,
     /// What a form becomes when some names are let out, under the number that `leaks` gives them.
-    leaks: Interner<Form, Name>,
+    leaks: Catalogue<Form, Name>,
     leaked: Vec<Form>,
     /// For each node at which a thread has stood, its live variables.
     variables: FxHashMap<NodeId, Vec<Var>>,
@@ -54,16 +54,16 @@ pub(crate) struct Forms {
     frames: Vec<[Option<FrameId>; 2]>,
 }
 
-impl Forms {
-    pub fn new(code: &Code) -> Forms {
-        Forms {
+impl FormTable {
+    pub fn new(code: &Code) -> FormTable {
+        FormTable {
             naming: Naming::new(code),
             values: Arc::clone(&code.values),
             has_notes: false,
-            shapes: Interner::default(),
-            forms: Interner::default(),
+            silhouettes: Catalogue::default(),
+            forms: Catalogue::default(),
             has_mobiles: false,
-            leaks: Interner::default(),
+            leaks: Catalogue::default(),
             leaked: Vec::new(),
             variables: FxHashMap::default(),
             frames: vec![[None; 2]; code.bodies().len()],
@@ -71,23 +71,25 @@ impl Forms {
     }
 
     pub fn bytes(&self) -> usize {
-        self.shapes.bytes() + self.forms.bytes() + self.leaks.bytes() + 64 * self.values.size()
+        self.silhouettes.bytes() + self.forms.bytes() + self.leaks.bytes() + 64 * self.values.size()
     }
 
     #[inline]
-    pub fn shape(&self, form: Form) -> Shape {
+    pub fn silhouette(&self, form: Form) -> Silhouette {
         self.forms.get(form.0).0
     }
 
     /// Where its thread stands. A note has no place.
     #[inline]
     pub fn node(&self, form: Form) -> Option<NodeId> {
-        Some(self.shapes.get(self.shape(form).0).0).filter(|&node| node != NOTE)
+        Some(self.silhouettes.get(self.silhouette(form).0).0).filter(|&node| node != NOTE)
     }
 
-    /// The node and the values of every shape of a thread, in the order in which they were met.
-    pub fn shapes(&self) -> impl Iterator<Item = (NodeId, &[Name])> {
-        (0..self.shapes.len()).map(|shape| self.shapes.get(shape)).filter(|shape| shape.0 != NOTE)
+    /// The node and the values of every silhouette of a thread, in the order in which they were met.
+    pub fn silhouettes(&self) -> impl Iterator<Item = (NodeId, &[Name])> {
+        (0..self.silhouettes.len())
+            .map(|silhouette| self.silhouettes.get(silhouette))
+            .filter(|silhouette| silhouette.0 != NOTE)
     }
 
     /// The numbers of its mobile names, in the order of their first use.
@@ -97,8 +99,8 @@ impl Forms {
     }
 
     pub fn values(&self, form: Form) -> impl Iterator<Item = Name> {
-        let (shape, numbers) = self.forms.get(form.0);
-        let values = self.shapes.get(shape.0).1.iter();
+        let (silhouette, numbers) = self.forms.get(form.0);
+        let values = self.silhouettes.get(silhouette.0).1.iter();
         let mut real = |name| self.naming.renumbered(name, |nth| numbers[nth as usize]);
         values.map(
             move |&value| {
@@ -139,7 +141,7 @@ impl Forms {
                 self.values.renamed(*value, &mut |name| self.naming.renumbered(name, &mut place));
         }
         self.has_mobiles |= !numbers.is_empty();
-        Form(self.forms.intern(Shape(self.shapes.intern(node, &values)), &numbers))
+        Form(self.forms.intern(Silhouette(self.silhouettes.intern(node, &values)), &numbers))
     }
 }
 
@@ -147,10 +149,10 @@ impl Access<'_> {
     /// A form with other numbers for its mobile names.
     #[inline]
     pub(super) fn renumbered(&mut self, form: Form, numbers: &[u32]) -> Result<Form, Halt> {
-        let shape = self.forms.shape(form);
-        match self.forms.forms.find(shape, numbers) {
+        let silhouette = self.forms.silhouette(form);
+        match self.forms.forms.find(silhouette, numbers) {
             Some(known) => Ok(Form(known)),
-            None => Ok(Form(self.sole()?.forms.forms.intern(shape, numbers))),
+            None => Ok(Form(self.sole()?.forms.forms.intern(silhouette, numbers))),
         }
     }
 

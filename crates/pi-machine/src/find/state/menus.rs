@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Access, Form, Space, State};
@@ -51,13 +51,31 @@ pub(crate) struct Menu {
     /// It has a prefix outside every replication, and is not idle.
     pub waits: bool,
     /// It has more kinds of step than are listed.
-    pub truncated: bool,
+    truncated: bool,
     /// For a replication that makes no names, the threads of one copy.
     pub(super) copy: State,
 }
 
+/// A menu in brief. Most offers of a state have no partner, and this shows it without the menu.
+#[derive(Clone, Copy, Default)]
+struct Glance {
+    /// The [`bit`] of each line on which it sends, and on which it receives.
+    sends: u64,
+    receives: u64,
+    is_learnt: bool,
+    moves_alone: bool,
+    truncated: bool,
+}
+
+/// Many lines share a bit, which only costs a look at their menus.
+#[inline(always)]
+fn bit(on: &OnLine) -> u64 {
+    1 << (on.line % 64)
+}
+
 #[derive(Default)]
 pub(super) struct Menus {
+    glances: Vec<Glance>,
     menus: Vec<Option<Box<Menu>>>,
     /// The ports of all forms. One that meets another of its own thread says how.
     ports: Vec<(PortId, Option<Inner>)>,
@@ -99,6 +117,7 @@ impl Space {
         (sides.map(|(port, _)| port), sides.sender.and_then(|(_, inner)| inner))
     }
 
+    #[cold]
     fn learn_menu(&mut self, form: Form) -> Result<(), Halt> {
         let ports = self.menus.ports.len();
         let mut menu = match self.forms.node(form) {
@@ -115,8 +134,17 @@ impl Space {
         menu.sendable.retain(|&name| naming.is_fresh(name));
         menu.sendable.extend(menu.noted);
         let menus = &mut self.menus;
-        menus.bytes += size_of::<Menu>() + 64 * (menus.ports.len() - ports + 1);
+        menus.bytes += size_of::<(Menu, Glance)>() + 64 * (menus.ports.len() - ports + 1);
         menus.menus.resize_with(menus.menus.len().max(form.index() + 1), || None);
+        menus.glances.resize(menus.menus.len(), Glance::default());
+        let bits = |lines: &[OnLine]| lines.iter().fold(0, |bits, on| bits | bit(on));
+        menus.glances[form.index()] = Glance {
+            sends: bits(&menu.sends),
+            receives: bits(&menu.receives),
+            is_learnt: true,
+            moves_alone: !menu.alone.is_empty(),
+            truncated: menu.truncated,
+        };
         menus.menus[form.index()] = Some(Box::new(menu));
         Ok(())
     }
@@ -160,9 +188,10 @@ impl Space {
 
 impl Access<'_> {
     /// Sees to it that [`Space::menu`] has a form.
-    #[inline]
+    #[inline(always)]
     pub(super) fn need_menu(&mut self, form: Form) -> Result<(), Halt> {
-        if self.menu(form).is_some() { Ok(()) } else { self.sole()?.learn_menu(form) }
+        let is_learnt = self.menus.glances.get(form.index()).is_some_and(|glance| glance.is_learnt);
+        if is_learnt { Ok(()) } else { self.sole()?.learn_menu(form) }
     }
 }
 
@@ -187,43 +216,80 @@ struct Sender {
 impl Lister {
     /// Lists every step of a state. Threads of one form count as one, but two of them can meet.
     pub fn list(&mut self, space: &mut Access, state: &State) -> Result<(), Halt> {
-        state.iter().try_for_each(|&(form, _)| space.need_menu(form))?;
-        let space: &Space = space;
-        let menus =
-            state.iter().filter_map(|&(form, count)| Some((form, count, space.menu(form)?)));
-        self.senders.drain(..).for_each(|sender| self.first[sender.line] = NONE);
-        self.first.resize(space.menus.lines.len(), NONE);
-        self.steps.clear();
-        self.truncated = false;
-        for (form, _, menu) in menus.clone().rev() {
-            self.truncated |= menu.truncated;
-            for &OnLine { line, ref ports } in &menu.sends {
-                let next = std::mem::replace(&mut self.first[line], self.senders.len() as u32);
-                self.senders.push(Sender { form, line, ports: ports.clone(), next });
-            }
+        let (mut sends, mut receives, mut truncated) = (0, 0, false);
+        for &(form, _) in state {
+            space.need_menu(form)?;
+            let glance = &space.menus.glances[form.index()];
+            (sends, receives) = (sends | glance.sends, receives | glance.receives);
+            truncated |= glance.truncated;
         }
-        for (form, count, menu) in menus {
-            for receive in &menu.receives {
-                let mut next = self.first[receive.line];
-                while let Some(sender) = self.senders.get(next as usize) {
-                    next = sender.next;
-                    if sender.form != form || count > 1 {
-                        let forms = Sides { sender: Some(sender.form), receiver: Some(form) };
-                        let pairs = iproduct!(sender.ports.clone(), receive.ports.clone());
-                        let pairs = pairs.take(MAX_BRANCHING.saturating_sub(self.steps.len()));
-                        self.steps.extend(pairs.map(|ports| FormStep { forms, ports }));
-                    }
-                }
-            }
-            self.steps.extend(&menu.alone);
-            if self.steps.len() >= MAX_BRANCHING {
-                return Err(Limit::Branching.into());
+        let (space, both): (&Space, _) = (space, sends & receives);
+        self.truncated = truncated;
+        self.steps.clear();
+        self.queue_senders(space, state, both);
+        for &(form, count) in state {
+            let glance = &space.menus.glances[form.index()];
+            if (glance.receives & both != 0 || glance.moves_alone)
+                && let Some(menu) = space.menu(form)
+            {
+                let mut receives = menu.receives.iter().filter(|&on| bit(on) & both != 0);
+                receives.try_for_each(|on| self.add_pairs((form, count), on))?;
+                self.check_room(menu.alone.len())?;
+                menu.alone.iter().for_each(|&step| self.steps.push(step));
             }
         }
         if space.forms.has_notes {
             self.add_noted(space, state);
         }
         Ok(())
+    }
+
+    /// Lists the senders of each line that has one of these bits, in ascending order of form.
+    #[inline(always)]
+    fn queue_senders(&mut self, space: &Space, state: &State, bits: u64) {
+        self.senders.iter().for_each(|sender| self.first[sender.line] = NONE);
+        self.senders.clear();
+        self.first.resize(space.menus.lines.len(), NONE);
+        for &(form, _) in state.iter().rev() {
+            if space.menus.glances[form.index()].sends & bits != 0
+                && let Some(menu) = space.menu(form)
+            {
+                for on in menu.sends.iter().filter(|&on| bit(on) & bits != 0) {
+                    let next =
+                        std::mem::replace(&mut self.first[on.line], self.senders.len() as u32);
+                    self.senders.push(Sender {
+                        form,
+                        line: on.line,
+                        ports: on.ports.clone(),
+                        next,
+                    });
+                }
+            }
+        }
+    }
+
+    /// Adds the steps between a form's inputs on one line and the other threads' outputs there.
+    #[inline(always)]
+    fn add_pairs(&mut self, (form, count): (Form, u32), inputs: &OnLine) -> Result<(), Limit> {
+        let mut next = self.first[inputs.line];
+        while let Some(sender) = self.senders.get(next as usize) {
+            next = sender.next;
+            if sender.form != form || count > 1 {
+                self.check_room(sender.ports.len() * inputs.ports.len())?;
+                let forms = Sides { sender: Some(sender.form), receiver: Some(form) };
+                for output in sender.ports.clone() {
+                    for input in inputs.ports.clone() {
+                        self.steps.push(FormStep { forms, ports: (output, input) });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn check_room(&self, more: usize) -> Result<(), Limit> {
+        if self.steps.len() + more < MAX_BRANCHING { Ok(()) } else { Err(Limit::Branching) }
     }
 
     /// Adds the environment's steps on the names that the state has notes of.

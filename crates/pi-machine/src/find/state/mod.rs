@@ -14,9 +14,9 @@
 //! A step depends only on the forms of its one or two threads. So the machine's engine takes each
 //! step once, and the [`Space`] remembers the effect for every other state that has those forms.
 
+mod catalogue;
 mod effects;
 mod forms;
-mod interner;
 mod menus;
 mod names;
 mod outlooks;
@@ -28,12 +28,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+pub(crate) use catalogue::Catalogue;
 pub(crate) use effects::{Effect, EffectId, each_message};
-pub(crate) use forms::{Form, Shape, State};
-pub(crate) use interner::Interner;
+pub(crate) use forms::{Form, Silhouette, State};
 pub(crate) use menus::{FormStep, Lister};
 pub(crate) use outlooks::Foresight;
-pub(crate) use successor::Successor;
+pub(crate) use successor::{Segment, Successor, segments};
 
 use super::budget::Halt;
 use crate::error::Fault;
@@ -50,7 +50,7 @@ pub(crate) struct Space {
     pub world: World,
     pub engine: Engine,
     pub supply: names::Supply,
-    pub forms: forms::Forms,
+    pub forms: forms::FormTable,
     pub foresight: Foresight,
     pub first: State,
     /// The watched names, if the model makes them all at its start.
@@ -68,7 +68,7 @@ impl Space {
             world,
             engine: Engine::new(code),
             supply: names::Supply::new(code, watch),
-            forms: forms::Forms::new(code),
+            forms: forms::FormTable::new(code),
             foresight: Foresight::default(),
             first: State::new(),
             watched: None,

@@ -6,7 +6,7 @@
 
 use std::hash::BuildHasher;
 
-use itertools::{EitherOrBoth, Itertools};
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::{Access, EffectId, Form, Space, State};
@@ -17,6 +17,48 @@ use crate::ids::Name;
 const UNNUMBERED: u32 = u32::MAX;
 /// How far the colour of a name looks: to the threads that hold it, their names, and so on.
 const ROUNDS: usize = 3;
+
+/// A part of a successor, before any renaming.
+pub(crate) enum Segment {
+    /// The parent's threads from one place up to another.
+    Kept(usize, usize),
+    Changed((Form, u32)),
+}
+
+/// Visits what some changes make of a state, in ascending order of form.
+#[inline(always)]
+pub(crate) fn segments(state: &State, changes: &[(Form, i32)], mut visit: impl FnMut(Segment)) {
+    let mut place = 0;
+    for &(form, more) in changes {
+        let first = place;
+        while place < state.len() && state[place].0 < form {
+            place += 1;
+        }
+        if first < place {
+            visit(Segment::Kept(first, place));
+        }
+        let before =
+            state.get(place).filter(|thread| thread.0 == form).map_or(0, |thread| thread.1);
+        place += usize::from(before > 0);
+        if let count @ 1.. = before.saturating_add_signed(more) {
+            visit(Segment::Changed((form, count)));
+        }
+    }
+    if place < state.len() {
+        visit(Segment::Kept(place, state.len()));
+    }
+}
+
+impl Space {
+    /// The changes of an effect, if they are all that there is to a successor. They are in a model
+    /// that has made no name since its start, and has no replication.
+    #[inline]
+    pub fn plain_changes(&self, id: EffectId) -> Option<&[(Form, i32)]> {
+        let (effect, forms) = (self.effect(id), &self.forms);
+        let is_plain = !(forms.has_mobiles || forms.has_notes || self.replicates);
+        (is_plain && effect.leaked.is_empty()).then_some(&effect.changes)
+    }
+}
 
 /// Keeps its buffers from one step to the next.
 #[derive(Default)]
@@ -45,14 +87,11 @@ impl Successor {
     /// Puts in `state` what an effect makes of a state.
     pub fn make(&mut self, space: &mut Access, from: &State, id: EffectId) -> Result<(), Halt> {
         let effect = space.effect(id);
-        let merged = from.iter().merge_join_by(&effect.changes, |old, change| old.0.cmp(&change.0));
-        let counted = merged.map(|pair| match pair {
-            EitherOrBoth::Left(&unchanged) => unchanged,
-            EitherOrBoth::Right(&(form, more)) => (form, more.unsigned_abs()),
-            EitherOrBoth::Both(old, change) => (old.0, old.1.saturating_add_signed(change.1)),
-        });
         self.state.clear();
-        self.state.extend(counted.filter(|&(_, count)| count > 0));
+        segments(from, &effect.changes, |segment| match segment {
+            Segment::Kept(first, end) => self.state.extend_from_slice(&from[first..end]),
+            Segment::Changed(thread) => self.state.push(thread),
+        });
         if space.forms.has_notes {
             self.tidy_notes(space);
         }
@@ -116,7 +155,7 @@ impl Successor {
         Ok(())
     }
 
-    /// Gives each thread a hash of its shape and of how its names are used, which no renaming changes.
+    /// Gives each thread a hash of its silhouette and of how its names are used, which no renaming changes.
     fn colour(&mut self, space: &Space) {
         let [colours, next] = &mut self.colours;
         colours.clear();
@@ -126,7 +165,7 @@ impl Successor {
             next.resize(colours.len(), 0u64);
             for Moving { colour, form, count, .. } in &mut self.moving {
                 let names = space.forms.mobiles(*form).iter().map(|&number| number as usize);
-                let start = FxBuildHasher.hash_one((space.forms.shape(*form), *count));
+                let start = FxBuildHasher.hash_one((space.forms.silhouette(*form), *count));
                 let mix = |hash, name: usize| FxBuildHasher.hash_one((hash, colours[name]));
                 *colour = names.clone().fold(start, mix);
                 for (place, name) in (1..).zip(names) {

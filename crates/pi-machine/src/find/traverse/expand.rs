@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::store::Candidates;
-use super::{CHUNK_WORK, End, Keeps, Manner, Sets, StateId, Store, Target};
+use super::packed::{Parent, unpack};
+use super::store::Successors;
+use super::{CHUNK_WORK, Manner, Quarry, Retains, StateId, Store, Takes, TrailEnd};
 use crate::find::budget::{ABILITY, Halt, RENAMING, STEP};
 use crate::find::reduce::{Reducer, Seeds};
 use crate::find::state::{Access, EffectId, Form, Lister, Space, State, Successor, each_message};
@@ -18,6 +19,8 @@ const FULL: usize = 16 * CHUNK_WORK;
 pub(in crate::find) struct Worker {
     /// The state in hand.
     pub state: State,
+    /// Where each of its threads starts among its bytes.
+    starts: Vec<usize>,
     pub lister: Lister,
     pub successor: Successor,
     pub reducer: Reducer,
@@ -28,7 +31,7 @@ pub(in crate::find) struct Worker {
 impl Worker {
     /// Takes up a state, and lists its steps.
     pub fn list(&mut self, space: &mut Access, store: &Store, id: StateId) -> Result<(), Halt> {
-        store.read(id, &mut self.state);
+        unpack(store.packed(id), &mut self.state, &mut self.starts);
         self.lister.list(space, &self.state)?;
         self.work += 2 * self.state.len() + ABILITY * self.lister.steps.len();
         Ok(())
@@ -77,7 +80,7 @@ impl Gain {
 
 /// Why a chunk ended before its last state.
 pub(super) enum Pause {
-    Found(StateId, End),
+    Found(StateId, TrailEnd),
     Full,
 }
 
@@ -86,7 +89,7 @@ pub(super) struct Chunk {
     /// How many successors of the first state an earlier batch has made.
     skip: usize,
     /// The successors in order, and the effect that led to each.
-    pub successors: Candidates,
+    pub successors: Successors,
     pub effects: Vec<EffectId>,
     /// Each state that is done, how many successors it has, and its set if that left a step out.
     pub expanded: Vec<(StateId, usize, Option<Vec<Form>>)>,
@@ -102,7 +105,7 @@ impl Default for Chunk {
         Chunk {
             states: 0..0,
             skip: 0,
-            successors: Candidates::default(),
+            successors: Successors::default(),
             effects: Vec::new(),
             expanded: Vec::new(),
             outcome: Ok(None),
@@ -124,7 +127,7 @@ impl Chunk {
 pub(super) struct Expander<'a> {
     pub store: &'a Store,
     pub manner: Manner,
-    pub target: &'a dyn Target,
+    pub target: &'a dyn Quarry,
     /// The effect that first led to each state, from this one on.
     pub arrivals: (StateId, &'a VecDeque<EffectId>),
     pub is_sampling: bool,
@@ -163,25 +166,26 @@ impl Expander<'_> {
             return Ok(Some(Pause::Found(id, end)));
         }
         let listed = worker.lister.steps.len();
-        let members = self.choose(worker, space, id)?;
-        if let Some(members) = &members {
-            worker.lister.keep(members);
-            chunk.gain.add(Gain {
-                states: 1,
-                listed,
-                taken: worker.lister.steps.len(),
-                is_poor: false,
-            });
+        let mut members = self.members.map(<[Form]>::to_vec);
+        let tries = members.is_none() && self.tries(space, listed, id);
+        if tries {
+            members = self.choose(worker, space, id)?;
+        }
+        members.iter().for_each(|members| worker.lister.keep(members));
+        if tries {
+            let taken = worker.lister.steps.len();
+            chunk.gain.add(Gain { states: 1, listed, taken, is_poor: false });
         }
 
-        let Worker { state, lister, successor, work, .. } = worker;
+        let Worker { state, starts, lister, successor, work, .. } = worker;
+        let parent = Parent { state, bytes: self.store.packed(id), starts };
         let skip = if id.0 == chunk.states.start { chunk.skip } else { 0 };
         // A state that is taken up again must get further than it costs to come back to it.
         let (full, mut edges) = (FULL + 2 * ABILITY * listed + skip, 0);
         let pause = each_message(space, state, &lister.steps, |space, step, sent| {
             let effect = space.take(step, sent)?;
             if self.target.ends_at(space.effect(effect)) {
-                return Ok(Some(Pause::Found(id, End::Step(effect))));
+                return Ok(Some(Pause::Found(id, TrailEnd::Step(effect))));
             }
             edges += 1;
             if edges <= skip {
@@ -190,17 +194,34 @@ impl Expander<'_> {
             if *work > full && edges > skip + 1 {
                 return Ok(Some(Pause::Full));
             }
-            successor.make(space, state, effect)?;
-            let turns_back = self.target.turns_back(space.effect(effect));
-            chunk.successors.push(if turns_back { state } else { &successor.state }, id);
+            if self.target.turns_back(space.effect(effect)) {
+                chunk.successors.push(state, id);
+            } else if let Some(changes) = space.plain_changes(effect) {
+                chunk.successors.push_changed(parent, changes, id);
+            } else {
+                successor.make(space, state, effect)?;
+                chunk.successors.push(&successor.state, id);
+                *work += RENAMING * successor.moving.len();
+            }
             chunk.effects.push(effect);
-            *work += STEP + successor.state.len() + RENAMING * successor.moving.len();
+            *work += STEP + state.len();
             Ok(None)
         })?;
         if pause.is_none() {
             chunk.expanded.push((id, edges, members.filter(|_| lister.steps.len() < listed)));
         }
         Ok(pause)
+    }
+
+    /// Whether to look for a set in a state that has so many steps.
+    #[inline]
+    fn tries(&self, space: &Space, steps: usize, id: StateId) -> bool {
+        let can_gain = match self.manner.sets {
+            Takes::All => false,
+            Takes::Smallest => steps > 1,
+            Takes::Senders => space.watched.is_some(),
+        };
+        can_gain && (!self.is_sampling || id.0.is_multiple_of(Gain::SAMPLE))
     }
 
     /// The members of the set whose steps are taken, or none for all steps.
@@ -210,30 +231,27 @@ impl Expander<'_> {
         space: &mut Access,
         id: StateId,
     ) -> Result<Option<Vec<Form>>, Halt> {
-        if self.members.is_some() || self.is_sampling && !id.0.is_multiple_of(Gain::SAMPLE) {
-            return Ok(self.members.map(<[Form]>::to_vec));
+        if self.manner.sets == Takes::Senders {
+            return worker.members(space, Seeds::Senders);
         }
-        match self.manner.sets {
-            Sets::Senders if space.watched.is_some() => worker.members(space, Seeds::Senders),
-            Sets::Smallest if worker.lister.steps.len() > 1 => {
-                let seeds = self.seeds(space, &worker.state, id);
-                worker.members(space, Seeds::Among(&seeds))
-            }
-            Sets::All | Sets::Senders | Sets::Smallest => Ok(None),
-        }
+        let seeds = self.seeds(space, &worker.state, id);
+        worker.members(space, Seeds::Among(&seeds))
     }
 
     /// Under the proviso, threads that have just moved come first, so that one loop is finished
     /// before another is begun. Otherwise the search could meet every mixture of half-finished loops.
     fn seeds(&self, space: &Space, state: &State, id: StateId) -> Vec<Form> {
         let mut seeds: Vec<_> = state.iter().map(|&(form, _)| form).collect();
-        if self.manner.keeps != Keeps::Nothing && id != StateId::FIRST {
+        if self.manner.retains != Retains::Nothing && id != StateId::FIRST {
             let (first, arrivals) = self.arrivals;
             let changes = &space.effect(arrivals[id.index() - first.index()]).changes;
             let born = changes.iter().filter(|change| change.1 > 0);
-            let mut shapes: Vec<_> = born.map(|change| space.forms.shape(change.0)).collect();
-            shapes.sort_unstable();
-            seeds.sort_by_key(|&seed| shapes.binary_search(&space.forms.shape(seed)).is_err());
+            let mut silhouettes: Vec<_> =
+                born.map(|change| space.forms.silhouette(change.0)).collect();
+            silhouettes.sort_unstable();
+            seeds.sort_by_cached_key(|&seed| {
+                silhouettes.binary_search(&space.forms.silhouette(seed)).is_err()
+            });
         }
         seeds
     }

@@ -9,14 +9,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Keeps, StateId};
+use super::{Retains, StateId};
 use crate::error::{Fault, next_id, push, reserve};
 use crate::find::state::Form;
 
 /// The mark of a state in a terminal component that has been found already.
 const CLOSED: u32 = u32::MAX;
 
-struct Record {
+struct Expansion {
     /// In `targets`.
     edges: Range<u32>,
     /// When a walk last entered it, by a clock that all walks share.
@@ -27,12 +27,12 @@ struct Record {
 type Reduced = (u32, Option<Box<[Form]>>);
 
 /// A state on the way of a walk: its edges that are left, its mark, and the lowest mark that it reaches.
-type Visit = (Range<u32>, u32, u32);
+type Waypoint = (Range<u32>, u32, u32);
 
 pub(super) struct StateGraph {
-    keeps: Keeps,
-    /// One for each expanded state, or under [`Keeps::Proviso`] for each that left a step out.
-    records: Vec<Record>,
+    retains: Retains,
+    /// One for each expanded state, or under [`Retains::Proviso`] for each that left a step out.
+    records: Vec<Expansion>,
     targets: Vec<StateId>,
     reduced: FxHashMap<StateId, Reduced>,
     member_count: usize,
@@ -42,10 +42,10 @@ pub(super) struct StateGraph {
 }
 
 impl StateGraph {
-    pub fn new(keeps: Keeps) -> StateGraph {
+    pub fn new(retains: Retains) -> StateGraph {
         let (records, targets, changed) = (Vec::new(), Vec::new(), Vec::new());
         let reduced = FxHashMap::default();
-        StateGraph { keeps, records, targets, reduced, member_count: 0, changed, clock: 1 }
+        StateGraph { retains, records, targets, reduced, member_count: 0, changed, clock: 1 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -55,9 +55,11 @@ impl StateGraph {
 
     #[inline]
     fn place(&self, id: StateId) -> Option<usize> {
-        match self.keeps {
-            Keeps::Graph => (id.index() < self.records.len()).then_some(id.index()),
-            Keeps::Proviso | Keeps::Nothing => self.reduced.get(&id).map(|entry| entry.0 as usize),
+        match self.retains {
+            Retains::Graph => (id.index() < self.records.len()).then_some(id.index()),
+            Retains::Proviso | Retains::Nothing => {
+                self.reduced.get(&id).map(|entry| entry.0 as usize)
+            }
         }
     }
 
@@ -81,10 +83,10 @@ impl StateGraph {
         members: Option<Vec<Form>>,
     ) -> Result<(), Fault> {
         let place = self.place(id);
-        let is_wanted = match self.keeps {
-            Keeps::Nothing => false,
-            Keeps::Proviso => members.is_some() || place.is_some(),
-            Keeps::Graph => true,
+        let is_wanted = match self.retains {
+            Retains::Nothing => false,
+            Retains::Proviso => members.is_some() || place.is_some(),
+            Retains::Graph => true,
         };
         if !is_wanted {
             return Ok(());
@@ -101,7 +103,7 @@ impl StateGraph {
         }
         match place {
             Some(place) => self.records[place].edges = edges,
-            None => push(&mut self.records, Record { edges, mark: 0 })?,
+            None => push(&mut self.records, Expansion { edges, mark: 0 })?,
         }
         push(&mut self.changed, id)
     }
@@ -146,7 +148,7 @@ impl StateGraph {
         &mut self,
         root: StateId,
         survey: u32,
-        (entered, stack): (&mut Vec<StateId>, &mut Vec<Visit>),
+        (entered, stack): (&mut Vec<StateId>, &mut Vec<Waypoint>),
         work: &mut usize,
     ) -> Result<Option<usize>, Fault> {
         let (start, mut next) = (self.clock, root);

@@ -1,7 +1,7 @@
 //! Which threads pile up, and which numbers grow, in a space whose states never end.
 //!
 //! More threads never take a step away. So if some steps lead from a state to the same threads and
-//! more, they can be taken again and again. Threads are compared by their shapes here, which do not
+//! more, they can be taken again and again. Threads are compared by their silhouettes here, which do not
 //! tell mobile names apart, so that is a strong sign and no proof.
 
 use std::collections::BTreeMap;
@@ -11,7 +11,7 @@ use pi_syntax::model::{BinderId, NodeId};
 
 use super::{StateId, Store, Traversal};
 use crate::find::answer::Counter;
-use crate::find::state::{Shape, Space};
+use crate::find::state::{Silhouette, Space};
 use crate::ids::Name;
 
 /// How many more threads must be at one node, and how many steps back that is looked for.
@@ -20,20 +20,20 @@ const LOOK_BACK: usize = 1_000;
 /// How often a variable must have come to a number further from 0 than any before.
 const RECORDS: usize = 8;
 
-/// How many threads of a state there are of each shape.
-struct Headcount(BTreeMap<(NodeId, Shape), u64>);
+/// How many threads of a state there are of each silhouette.
+struct Headcount(BTreeMap<(NodeId, Silhouette), u64>);
 
 impl Headcount {
     fn new(space: &Space, store: &Store, id: StateId) -> Headcount {
         let mut counts = BTreeMap::new();
         for (form, count) in store.get(id) {
             let Some(node) = space.forms.node(form) else { continue };
-            *counts.entry((node, space.forms.shape(form))).or_default() += u64::from(count);
+            *counts.entry((node, space.forms.silhouette(form))).or_default() += u64::from(count);
         }
         Headcount(counts)
     }
 
-    fn count(&self, kind: &(NodeId, Shape)) -> u64 {
+    fn count(&self, kind: &(NodeId, Silhouette)) -> u64 {
         self.0.get(kind).copied().unwrap_or(0)
     }
 
@@ -75,11 +75,11 @@ pub(in crate::find) fn greatest(space: &Space, traversal: &Traversal) -> Vec<Nod
 /// The variables that were still growing in the later half of the search, and have grown at least
 /// half as often as any. A bound may lie further on, so this never stops a search.
 pub(crate) fn counters(space: &Space) -> Vec<Counter> {
-    let (code, half) = (&space.code, space.forms.shapes().count() / 2);
+    let (code, half) = (&space.code, space.forms.silhouettes().count() / 2);
     let mut variables = BTreeMap::new();
     // For each variable, and object if it is in one: its furthest number, how often that grew, and when last.
     let mut records = BTreeMap::<(Option<Name>, BinderId), (i64, usize, usize)>::new();
-    for (time, (node, values)) in space.forms.shapes().enumerate() {
+    for (time, (node, values)) in space.forms.silhouettes().enumerate() {
         let binders = variables.entry(node).or_insert_with(|| code.liveness().free(code, node));
         let object = values.first().copied().filter(|_| code.node(node).is_built_in());
         for (&binder, &value) in binders.iter().zip(values) {

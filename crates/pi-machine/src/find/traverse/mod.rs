@@ -1,5 +1,5 @@
 //! How to traverse: breadth first, on any number of cores, with one result for all of them. This
-//! part knows a goal only as a [`Target`].
+//! part knows a goal only as a [`Quarry`].
 //!
 //! The states of one level are taken in **batches**, and a batch is cut into **chunks**. Each batch
 //! has three phases:
@@ -18,6 +18,7 @@ mod expand;
 mod graph;
 pub(crate) mod growth;
 mod outputs;
+mod packed;
 pub(super) mod random;
 mod store;
 mod terminal;
@@ -27,13 +28,13 @@ use std::collections::VecDeque;
 
 pub(crate) use crew::Crew;
 pub(super) use expand::Worker;
-pub(crate) use store::{Candidates, StateId, Store};
+pub(crate) use store::{StateId, Store, Successors};
 pub(super) use terminal::Region;
 pub(crate) use trail::Retracer;
-pub(super) use trail::{End, Trail};
+pub(super) use trail::{Trail, TrailEnd};
 
 use super::answer::Limit;
-use super::budget::{Budget, Halt};
+use super::budget::{Halt, SearchBudget};
 use super::state::{Access, Effect, EffectId, Form, Space, State};
 use expand::{Chunk, Expander, Gain, Pause};
 use graph::StateGraph;
@@ -45,9 +46,9 @@ const CHUNKS: usize = 64;
 const FIRST_SURVEY: usize = 512;
 
 /// What a traversal looks for. It can show in a state, in a step, or in a terminal component.
-pub(super) trait Target: Sync {
+pub(super) trait Quarry: Sync {
     /// Looks at the worker's state, whose steps are listed.
-    fn in_state(&self, _: &mut Worker, _: &mut Access) -> Result<Option<End>, Halt> {
+    fn in_state(&self, _: &mut Worker, _: &mut Access) -> Result<Option<TrailEnd>, Halt> {
         Ok(None)
     }
 
@@ -66,14 +67,14 @@ pub(super) trait Target: Sync {
     }
 
     /// Looks at a terminal component that puts off no step. The trail will end at its first state.
-    fn in_component(&self, _: &mut Region) -> Result<Option<End>, Halt> {
+    fn in_component(&self, _: &mut Region) -> Result<Option<TrailEnd>, Halt> {
         Ok(None)
     }
 }
 
 /// Which steps of a state are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sets {
+pub(super) enum Takes {
     All,
     /// Those of the stubborn set that has fewest.
     Smallest,
@@ -83,19 +84,19 @@ pub(super) enum Sets {
 
 /// Which edges are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Keeps {
+pub(super) enum Retains {
     Nothing,
     /// Those of the states that left a step out, which is all that the proviso needs.
     Proviso,
-    /// All, so the proviso holds and [`Target::in_component`] sees every terminal component.
+    /// All, so the proviso holds and [`Quarry::in_component`] sees every terminal component.
     Graph,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Manner {
-    pub sets: Sets,
-    pub keeps: Keeps,
-    /// [`Target::in_state`] sees one state in so many.
+    pub sets: Takes,
+    pub retains: Retains,
+    /// [`Quarry::in_state`] sees one state in so many.
     pub looks_every: u32,
 }
 
@@ -104,7 +105,7 @@ pub(super) struct Kit<'a> {
     pub space: Space,
     pub worker: Worker,
     pub crew: Crew,
-    pub budget: Budget<'a>,
+    pub budget: SearchBudget<'a>,
 }
 
 /// What a traversal has come to after a little more work.
@@ -146,7 +147,7 @@ impl Traversal {
             manner,
             store: Store::starting(first, max_states),
             depth: 0,
-            graph: StateGraph::new(manner.keeps),
+            graph: StateGraph::new(manner.retains),
             next: StateId::FIRST,
             level_end: 1,
             arrivals: VecDeque::from([EffectId::START]),
@@ -166,7 +167,7 @@ impl Traversal {
     }
 
     /// Goes on until it finds the target, or has no more states.
-    pub fn finish(&mut self, kit: &mut Kit, target: &dyn Target) -> Result<Option<Trail>, Halt> {
+    pub fn finish(&mut self, kit: &mut Kit, target: &dyn Quarry) -> Result<Option<Trail>, Halt> {
         loop {
             match self.advance(kit, target)? {
                 Advance::Going => {}
@@ -177,9 +178,10 @@ impl Traversal {
     }
 
     /// Expands one batch. After an error it cannot go on, but it can still be surveyed.
-    pub fn advance(&mut self, kit: &mut Kit, target: &dyn Target) -> Result<Advance, Halt> {
+    pub fn advance(&mut self, kit: &mut Kit, target: &dyn Quarry) -> Result<Advance, Halt> {
         let is_done = self.next.index() == self.store.len();
-        let is_due = self.store.len() >= self.next_survey && self.manner.keeps != Keeps::Nothing;
+        let is_due =
+            self.store.len() >= self.next_survey && self.manner.retains != Retains::Nothing;
         if self.again.is_empty() && self.targets.is_empty() && (is_done || is_due) {
             if let Some(trail) = self.survey(kit, target)? {
                 return Ok(Advance::Found(trail));
@@ -207,7 +209,7 @@ impl Traversal {
     }
 
     /// The first two phases of a batch. Returns how many of the chunks count.
-    fn expand(&mut self, kit: &mut Kit, target: &dyn Target) -> usize {
+    fn expand(&mut self, kit: &mut Kit, target: &dyn Quarry) -> usize {
         if self.again.is_empty() && self.next.index() == self.level_end {
             (self.depth, self.level_end) = (self.depth + 1, self.store.len());
         }

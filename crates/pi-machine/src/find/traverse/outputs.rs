@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{End, Region, StateId, Trail};
+use super::{Region, StateId, Trail, TrailEnd};
 use crate::find::budget::Halt;
 use crate::find::state::Access;
 use crate::record::groups::Groups;
@@ -36,7 +36,7 @@ impl Region<'_, '_> {
         // The states are numbered breadth first.
         let nearest = ids().find(|id| !hopeful[id.index()]);
         let nearest = nearest.filter(|_| !self.kit.budget.progress.truncated);
-        Ok(nearest.map(|id| Trail::to(store, id, End::State(Vec::new()))))
+        Ok(nearest.map(|id| Trail::to(store, id, TrailEnd::State(Vec::new()))))
     }
 
     fn emits(&mut self, id: StateId) -> Result<bool, Halt> {

@@ -17,6 +17,8 @@ const UNIT: usize = 256;
 const MAX_UNITS: usize = 4_096;
 /// A run is left off once it has this many threads.
 const MAX_THREADS: usize = 100_000;
+/// How many times as long a machine's step takes in a model with values.
+const COMPUTING: usize = 8;
 
 #[derive(Default)]
 pub(in crate::find) struct RandomRuns {
@@ -54,6 +56,7 @@ impl RandomRuns {
     fn next(&mut self, Kit { space, budget, .. }: &mut Kit) -> Result<Option<Run>, Limit> {
         let (code, watch, seed) = (Arc::clone(&space.code), space.supply.watch.clone(), self.seed);
         self.seed += 1;
+        let price = if code.computes { COMPUTING * MACHINE_STEP } else { MACHINE_STEP };
         let nodes = code.model.nodes().len();
         budget.spend(MACHINE_STEP * nodes)?;
         let Ok(mut machine) = Machine::start(Engine::new(&code), code, space.world, watch, seed)
@@ -64,7 +67,7 @@ impl RandomRuns {
             let (steps, threads) = (machine.steps(), machine.pool.len());
             let outcome = machine.run(UNIT);
             let born = machine.pool.len().saturating_sub(threads);
-            budget.spend(MACHINE_STEP * (machine.steps() - steps + born))?;
+            budget.spend(price * (machine.steps() - steps + born))?;
             if outcome != Ok(Outcome::Limit) || machine.pool.len() > MAX_THREADS {
                 break;
             }

@@ -1,15 +1,19 @@
-//! The states seen so far, packed, and numbered in the order in which they were found.
+//! The states seen so far, numbered in the order in which they were found.
 //!
-//! A state is packed as the gaps between its forms, so most threads take one byte. The table that
-//! finds a state is cut into **shards** by its hash, so that each can be searched by its own core.
-//! A hash only says where to look: states are compared byte for byte.
+//! The table that finds a state is cut into **shards** by its hash, so that each can be searched by
+//! its own core. A hash only says where to look: states are compared byte for byte.
+//!
+//! A large search spends most of its time waiting for memory. So a shard is a plain array with
+//! linear probing, and no `HashMap`: that lets it fetch the slots of a whole batch at once, and
+//! grow without reading a state.
 
-use std::hash::BuildHasher;
+use std::hash::Hasher;
+use std::hint::black_box;
 
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 use super::Crew;
+use super::packed::{Packed, Parent, unpack};
 use crate::error::reserve;
 use crate::find::answer::Limit;
 use crate::find::budget::Halt;
@@ -17,9 +21,12 @@ use crate::find::state::{Form, State};
 use crate::ids::index;
 
 const SHARDS: usize = 32;
+/// The states of one page, within which 32 bits are enough for a place.
+const PAGE: usize = 1 << 14;
 /// While a batch is stored, a shard numbers its new states from here, since their true numbers
 /// depend on the other shards.
 const PENDING: u32 = 1 << 31;
+const VACANT: u32 = u32::MAX;
 
 index! {
     pub(crate) StateId;
@@ -29,172 +36,185 @@ impl StateId {
     pub const FIRST: StateId = StateId(0);
 }
 
-fn put(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-fn get(bytes: &mut &[u8]) -> Option<u64> {
-    let (mut number, mut shift) = (0, 0);
-    loop {
-        let byte = *bytes.split_off_first()?;
-        number |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Some(number);
-        }
-        shift += 7;
-    }
-}
-
-/// Packed states one after another, each with the state from which it was reached.
-#[derive(Default)]
-struct Packed {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    parents: Vec<StateId>,
-}
-
-impl Packed {
-    #[inline]
-    fn get(&self, place: usize) -> &[u8] {
-        &self.bytes[place.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[place]]
-    }
-
-    /// Ends the state whose bytes have been written.
-    #[inline]
-    fn close(&mut self, parent: StateId) {
-        self.ends.push(self.bytes.len());
-        self.parents.push(parent);
-    }
-}
-
 /// The successors that one chunk has found.
 #[derive(Default)]
-pub(crate) struct Candidates {
+pub(crate) struct Successors {
     packed: Packed,
-    /// The shard of each, and for each shard the hashes and places of its own.
-    shards: Vec<u8>,
-    by_shard: [Vec<(u64, usize)>; SHARDS],
+    /// The shard and the parent of each, and for each shard the hashes and places of its own.
+    origins: Vec<(u8, StateId)>,
+    by_shard: [Vec<(u32, u32)>; SHARDS],
 }
 
-impl Candidates {
+impl Successors {
     pub fn clear(&mut self) {
-        self.shards.drain(..).for_each(|shard| self.by_shard[usize::from(shard)].clear());
+        self.by_shard.iter_mut().for_each(Vec::clear);
+        self.origins.clear();
         self.packed.bytes.clear();
         self.packed.ends.clear();
-        self.packed.parents.clear();
     }
 
-    #[inline]
     pub fn push(&mut self, state: &State, parent: StateId) {
-        let (place, mut previous) = (self.shards.len(), 0);
-        for &(form, count) in state {
-            put(&mut self.packed.bytes, u64::from(form.0 - previous) << 1 | u64::from(count > 1));
-            if count > 1 {
-                put(&mut self.packed.bytes, u64::from(count));
-            }
-            previous = form.0;
-        }
-        self.packed.close(parent);
-        let hash = FxBuildHasher.hash_one(self.packed.get(place));
-        // The table goes by the lowest and the highest bits.
-        let shard = (hash >> 40) as usize % SHARDS;
-        self.shards.push(shard as u8);
-        self.by_shard[shard].push((hash, place));
+        self.packed.write(state);
+        self.close(parent);
+    }
+
+    /// Adds what some changes make of the parent.
+    #[inline(always)]
+    pub(super) fn push_changed(&mut self, from: Parent, changes: &[(Form, i32)], parent: StateId) {
+        self.packed.write_changed(from, changes);
+        self.close(parent);
+    }
+
+    #[inline(always)]
+    fn close(&mut self, parent: StateId) {
+        let mut hasher = FxHasher::default();
+        self.packed.close();
+        hasher.write(self.packed.get(self.origins.len()));
+        let (hash, shard) = (hasher.finish() as u32, (hasher.finish() >> 56) as usize % SHARDS);
+        self.by_shard[shard].push((hash, self.origins.len() as u32));
+        self.origins.push((shard as u8, parent));
     }
 }
 
 #[derive(Default)]
 struct Shard {
     number: usize,
-    table: HashTable<u32>,
-    /// For this batch: what the table has for each candidate, and how many of those have been read.
+    /// The hash and the number of each state. There are a power of two, and a fifth are vacant.
+    slots: Vec<(u32, u32)>,
+    len: usize,
+    /// For this batch: the number that it has for each candidate, and how many of those were read.
     found: Vec<u32>,
     read: usize,
     /// The hash, chunk and place of each new state, and then its true number.
-    pending: Vec<(u64, usize, usize)>,
+    pending: Vec<(u32, u32, u32)>,
     numbered: Vec<StateId>,
 }
 
-impl Shard {
-    /// Finds its candidates in the table, and adds the new ones as pending. It stops short if the
-    /// system refuses the memory.
-    fn look_up(&mut self, stored: &Packed, batch: &[&Candidates]) {
-        for (chunk, candidates) in batch.iter().enumerate() {
-            for &(hash, place) in &candidates.by_shard[self.number] {
-                let bytes = |&entry: &u32| match entry.checked_sub(PENDING) {
-                    None => stored.get(entry as usize),
-                    Some(nth) => {
-                        let (_, chunk, place) = self.pending[nth as usize];
-                        batch[chunk].packed.get(place)
-                    }
-                };
-                let wanted = candidates.packed.get(place);
-                if let Some(&entry) = self.table.find(hash, |entry| bytes(entry) == wanted) {
-                    self.found.push(entry);
-                    continue;
-                }
-                let rehash = |entry: &u32| FxBuildHasher.hash_one(bytes(entry));
-                if self.table.try_reserve(1, rehash).is_err() {
-                    return;
-                }
-                let entry = PENDING + self.pending.len() as u32;
-                self.table.insert_unique(hash, entry, rehash);
-                self.found.push(entry);
-                self.pending.push((hash, chunk, place));
-            }
+/// The first slot for a hash that is vacant, or has that hash and a wanted number.
+#[inline(always)]
+fn probe(slots: &[(u32, u32)], hash: u32, is_wanted: impl Fn(u32) -> bool) -> usize {
+    let mut place = hash as usize & (slots.len() - 1);
+    loop {
+        let (other, number) = slots[place];
+        if number == VACANT || other == hash && is_wanted(number) {
+            return place;
         }
+        place = (place + 1) & (slots.len() - 1);
+    }
+}
+
+impl Shard {
+    /// Doubles the slots, unless the system refuses the memory.
+    fn grow(&mut self) -> Option<()> {
+        let (mut slots, size) = (Vec::new(), (2 * self.slots.len()).max(4));
+        slots.try_reserve_exact(size).ok()?;
+        slots.resize(size, (0, VACANT));
+        for &(hash, number) in self.slots.iter().filter(|slot| slot.1 != VACANT) {
+            let place = probe(&slots, hash, |_| false);
+            slots[place] = (hash, number);
+        }
+        self.slots = slots;
+        Some(())
     }
 
-    /// Gives the pending entries their true numbers.
-    fn settle(&mut self) {
-        let pending = (PENDING..).zip(self.pending.drain(..)).zip(self.numbered.drain(..));
-        for ((entry, (hash, ..)), id) in pending {
-            self.table
-                .find_mut(hash, |&other| other == entry)
-                .into_iter()
-                .for_each(|it| *it = id.0);
+    /// Finds its candidates, and adds the new ones as pending. It stops short if it cannot grow.
+    fn look_up(&mut self, pages: &[Packed], batch: &[&Successors]) -> Option<()> {
+        // These reads do not wait for each other, as the real ones would.
+        let mask = self.slots.len().wrapping_sub(1);
+        let all = batch.iter().flat_map(|candidates| &candidates.by_shard[self.number]);
+        let first = all.filter_map(|&(hash, _)| self.slots.get(hash as usize & mask));
+        black_box(first.fold(0, |sum, slot| sum ^ slot.0));
+
+        for (chunk, candidates) in (0..).zip(batch) {
+            for &(hash, place) in &candidates.by_shard[self.number] {
+                if 5 * (self.len + 1) > 4 * self.slots.len() {
+                    self.grow()?;
+                }
+                let slot = probe(&self.slots, hash, |number| {
+                    let other = match number.checked_sub(PENDING) {
+                        None => bytes(pages, StateId(number)),
+                        Some(nth) => {
+                            let (_, chunk, place) = self.pending[nth as usize];
+                            batch[chunk as usize].packed.get(place as usize)
+                        }
+                    };
+                    other == candidates.packed.get(place as usize)
+                });
+                if self.slots[slot].1 == VACANT {
+                    self.slots[slot] = (hash, PENDING + self.pending.len() as u32);
+                    self.pending.push((hash, chunk, place));
+                    self.len += 1;
+                }
+                self.found.push(self.slots[slot].1);
+            }
         }
+        Some(())
+    }
+
+    /// Gives the pending states their true numbers.
+    fn settle(&mut self) {
+        for ((pending, &(hash, ..)), id) in (PENDING..).zip(&self.pending).zip(&self.numbered) {
+            let slot = probe(&self.slots, hash, |number| number == pending);
+            self.slots[slot].1 = id.0;
+        }
+        self.pending.clear();
+        self.numbered.clear();
         self.found.clear();
         self.read = 0;
     }
 }
 
+#[inline(always)]
+fn bytes(pages: &[Packed], id: StateId) -> &[u8] {
+    pages[id.index() / PAGE].get(id.index() % PAGE)
+}
+
 pub(crate) struct Store {
     max_states: usize,
-    packed: Packed,
+    pages: Vec<Packed>,
+    /// For each state, the one from which it was first reached.
+    parents: Vec<StateId>,
     shards: Vec<Shard>,
+    packed_bytes: usize,
 }
 
 impl Store {
     pub(crate) fn starting(first: &State, max_states: usize) -> Store {
-        let mut shards: Vec<_> =
-            (0..SHARDS).map(|number| Shard { number, ..Shard::default() }).collect();
-        let mut only = Candidates::default();
+        let shards = (0..SHARDS).map(|number| Shard { number, ..Shard::default() });
+        let (mut shards, mut only) = (Vec::from_iter(shards), Successors::default());
         only.push(first, StateId::FIRST);
-        let shard = usize::from(only.shards[0]);
-        let (hash, _) = only.by_shard[shard][0];
-        shards[shard].table.insert_unique(hash, 0, |_| hash);
-        Store { max_states: max_states.min(PENDING as usize), packed: only.packed, shards }
+        let shard = &mut shards[usize::from(only.origins[0].0)];
+        shard.look_up(&[], &[&only]);
+        shard.numbered.push(StateId::FIRST);
+        shard.settle();
+        let (pages, parents) = (vec![only.packed], vec![StateId::FIRST]);
+        Store {
+            max_states: max_states.min(PENDING as usize),
+            pages,
+            parents,
+            shards,
+            packed_bytes: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.packed.ends.len()
+        self.parents.len()
     }
 
     pub fn bytes(&self) -> usize {
-        let tables: usize = self.shards.iter().map(|shard| shard.table.allocation_size()).sum();
-        self.packed.bytes.len() + self.len() * (size_of::<usize>() + size_of::<StateId>()) + tables
+        let slots: usize = self.shards.iter().map(|shard| size_of_val(&shard.slots[..])).sum();
+        self.packed_bytes + self.len() * size_of::<(u32, StateId)>() + slots
     }
 
     /// A state, the one from which it was first reached, and so on back to the first.
     pub fn lineage(&self, id: StateId) -> impl Iterator<Item = StateId> {
-        let parent =
-            |&id: &StateId| (id != StateId::FIRST).then(|| self.packed.parents[id.index()]);
+        let parent = |&id: &StateId| (id != StateId::FIRST).then(|| self.parents[id.index()]);
         std::iter::successors(Some(id), parent)
+    }
+
+    #[inline]
+    pub(super) fn packed(&self, id: StateId) -> &[u8] {
+        bytes(&self.pages, id)
     }
 
     pub fn get(&self, id: StateId) -> State {
@@ -204,53 +224,59 @@ impl Store {
     }
 
     pub fn read(&self, id: StateId, state: &mut State) {
-        let (mut bytes, mut form) = (self.packed.get(id.index()), Form(0));
-        state.clear();
-        while let Some(head) = get(&mut bytes) {
-            form.0 += (head >> 1) as u32;
-            let count = if head & 1 == 1 { get(&mut bytes).unwrap_or(1) } else { 1 };
-            state.push((form, count as u32));
-        }
+        unpack(self.packed(id), state, &mut Vec::new());
     }
 
     /// Adds the candidates that are new, and appends the number of every candidate to `ids`. After
     /// an error, states can still be read, but none can be added.
     pub(crate) fn insert(
         &mut self,
-        batch: &[&Candidates],
+        batch: &[&Successors],
         crew: &Crew,
         ids: &mut Vec<StateId>,
     ) -> Result<(), Halt> {
-        let Store { max_states, packed, shards } = self;
+        let mut shards = std::mem::take(&mut self.shards);
         let each_shard = |shards: &mut [Shard], task: &(dyn Fn(&mut Shard) + Sync)| {
             if !crew.share(batch.len(), shards, |(), shard| task(shard)) {
                 shards.iter_mut().for_each(task);
             }
         };
-        each_shard(shards, &|shard| shard.look_up(packed, batch));
-
-        let new = shards.iter().map(|shard| shard.pending.len()).sum();
-        let bytes = batch.iter().map(|candidates| candidates.packed.bytes.len()).sum();
-        reserve(&mut packed.bytes, bytes)?;
-        reserve(&mut packed.ends, new).and(reserve(&mut packed.parents, new))?;
+        each_shard(&mut shards, &|shard| _ = shard.look_up(&self.pages, batch));
         for candidates in batch {
-            for (place, &shard) in candidates.shards.iter().enumerate() {
+            for (place, &(shard, parent)) in candidates.origins.iter().enumerate() {
                 let shard = &mut shards[usize::from(shard)];
-                let entry = *shard.found.get(shard.read).ok_or(Limit::Memory)?;
+                let number = *shard.found.get(shard.read).ok_or(Limit::Memory)?;
                 shard.read += 1;
-                let nth = entry.checked_sub(PENDING).map(|nth| nth as usize);
+                let nth = number.checked_sub(PENDING).map(|nth| nth as usize);
                 if nth == Some(shard.numbered.len()) {
-                    if packed.ends.len() >= *max_states {
-                        return Err(Limit::States.into());
-                    }
-                    shard.numbered.push(StateId(packed.ends.len() as u32));
-                    packed.bytes.extend_from_slice(candidates.packed.get(place));
-                    packed.close(candidates.packed.parents[place]);
+                    shard.numbered.push(self.push(candidates.packed.get(place), parent)?);
                 }
-                ids.push(nth.map_or(StateId(entry), |nth| shard.numbered[nth]));
+                ids.push(nth.map_or(StateId(number), |nth| shard.numbered[nth]));
             }
         }
-        each_shard(shards, &Shard::settle);
+        each_shard(&mut shards, &Shard::settle);
+        self.shards = shards;
         Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, bytes: &[u8], parent: StateId) -> Result<StateId, Halt> {
+        let id = self.len();
+        if id >= self.max_states {
+            return Err(Limit::States.into());
+        }
+        if id.is_multiple_of(PAGE) {
+            self.pages.last_mut().into_iter().for_each(|full| full.bytes.shrink_to_fit());
+            self.pages.push(Packed::default());
+        }
+        let page = &mut self.pages[id / PAGE];
+        u32::try_from(page.bytes.len() + bytes.len()).map_err(|_| Limit::Memory)?;
+        reserve(&mut page.bytes, bytes.len())?;
+        reserve(&mut page.ends, 1).and(reserve(&mut self.parents, 1))?;
+        page.bytes.extend_from_slice(bytes);
+        page.close();
+        self.parents.push(parent);
+        self.packed_bytes += bytes.len();
+        Ok(StateId(id as u32))
     }
 }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kit, StateId, Target, Trail, Traversal};
+use super::{Kit, Quarry, StateId, Trail, Traversal};
 use crate::find::budget::{ABILITY, Halt, RENAMING, STEP};
 use crate::find::reduce::Seeds;
 use crate::find::state::{Access, Form, State, each_message};
@@ -35,7 +35,7 @@ type Renamings = Vec<(StateId, Vec<(Form, Form)>)>;
 
 impl Traversal {
     /// Looks at the new terminal components. One that puts off a step is noted, to be mended.
-    pub fn survey(&mut self, kit: &mut Kit, target: &dyn Target) -> Result<Option<Trail>, Halt> {
+    pub fn survey(&mut self, kit: &mut Kit, target: &dyn Quarry) -> Result<Option<Trail>, Halt> {
         let mut edges = 0;
         let components = self.graph.terminal_components(&mut edges)?;
         kit.budget.spend(ABILITY * edges)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Kit, StateId, Store, Target, Worker};
+use super::{Kit, Quarry, StateId, Store, Worker};
 use crate::error::Error;
 use crate::exec::engine::{Closure, Engine, Sides, ToSend};
 use crate::exec::pool::{Handle, Redex};
@@ -19,10 +19,10 @@ use crate::record::run::{Demand, Run};
 /// The states on the way to what a search sought, from the first.
 pub(in crate::find) struct Trail {
     pub states: Vec<State>,
-    pub end: End,
+    pub end: TrailEnd,
 }
 
-pub(in crate::find) enum End {
+pub(in crate::find) enum TrailEnd {
     /// What was sought is the last state, in which the threads of these forms are blocked for good.
     State(Vec<Form>),
     /// It is a step of the last state.
@@ -38,7 +38,7 @@ pub(crate) struct Retracer {
 
 impl Trail {
     /// The way by which a state was first reached.
-    pub fn to(store: &Store, last: StateId, end: End) -> Trail {
+    pub fn to(store: &Store, last: StateId, end: TrailEnd) -> Trail {
         let mut states = store.lineage(last).map(|id| store.get(id)).collect_vec();
         states.reverse();
         Trail { states, end }
@@ -46,18 +46,18 @@ impl Trail {
 
     /// Whether it ends in a fault.
     pub fn fails(&self, space: &Space) -> bool {
-        matches!(self.end, End::Step(effect) if space.effect(effect).fails)
+        matches!(self.end, TrailEnd::Step(effect) if space.effect(effect).fails)
     }
 
     /// The run along it. Before its end, that takes no step that the target looks for.
-    pub fn retrace(&self, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
+    pub fn retrace(&self, kit: &mut Kit, target: &dyn Quarry) -> Result<Run, Error> {
         let Kit { space, worker, .. } = kit;
         let retracer = Retracer::new(space, &mut worker.successor)?;
         self.take(retracer, kit, target)
     }
 
     /// Likewise for a trail that starts in the state after a run. The result has that run's steps too.
-    pub fn extend(&self, run: &Run, kit: &mut Kit, target: &dyn Target) -> Result<Run, Error> {
+    pub fn extend(&self, run: &Run, kit: &mut Kit, target: &dyn Quarry) -> Result<Run, Error> {
         let space = &mut kit.space;
         let mut replay = Replay::on(engine(space), &space.code, run.world, run.log.gates.clone())?;
         run.log.step_ids().try_for_each(|step| replay.repeat(&run.log, step))?;
@@ -72,7 +72,7 @@ impl Trail {
         &self,
         mut retracer: Retracer,
         kit: &mut Kit,
-        target: &dyn Target,
+        target: &dyn Quarry,
     ) -> Result<Run, Error> {
         let (space, worker) = (&mut Access::Sole(&mut kit.space), &mut kit.worker);
         for (from, to) in self.states.iter().tuple_windows() {
@@ -85,15 +85,15 @@ impl Trail {
         }
         let mut blocked = Vec::new();
         match (&self.end, self.states.last()) {
-            (End::Step(EffectId::START), _) => {}
-            (&End::Step(last), Some(from)) => {
+            (TrailEnd::Step(EffectId::START), _) => {}
+            (&TrailEnd::Step(last), Some(from)) => {
                 retracer.follow(space, worker, from, |_, _, effect| effect == last)?;
             }
-            (End::State(forms), _) => {
+            (TrailEnd::State(forms), _) => {
                 let threads = forms.iter().flat_map(|&form| retracer.threads(space, form));
                 blocked.extend(threads.map(|(_, thread)| retracer.machine.run.engine.site(thread)));
             }
-            (End::Step(_), None) => return Err(Error::NoSuchMove),
+            (TrailEnd::Step(_), None) => return Err(Error::NoSuchMove),
         }
         let mut run = retracer.machine.finish()?;
         if !blocked.is_empty() {

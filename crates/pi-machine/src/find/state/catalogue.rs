@@ -5,20 +5,20 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-pub(crate) struct Interner<H, T> {
+pub(crate) struct Catalogue<H, T> {
     /// Each head, and where its list starts and ends.
     heads: Vec<(H, usize, usize)>,
     items: Vec<T>,
     table: HashTable<u32>,
 }
 
-impl<H, T> Default for Interner<H, T> {
+impl<H, T> Default for Catalogue<H, T> {
     fn default() -> Self {
-        Interner { heads: Vec::new(), items: Vec::new(), table: HashTable::new() }
+        Catalogue { heads: Vec::new(), items: Vec::new(), table: HashTable::new() }
     }
 }
 
-impl<H: Copy + Eq + Hash, T: Copy + Eq + Hash> Interner<H, T> {
+impl<H: Copy + Eq + Hash, T: Copy + Eq + Hash> Catalogue<H, T> {
     pub fn len(&self) -> u32 {
         self.heads.len() as u32
     }
