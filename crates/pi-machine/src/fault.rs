@@ -91,7 +91,7 @@ impl<'r> Fault<'r> {
     }
 
     /// A value of the wrong kind is no fault of the model's if the environment chose it freely.
-    pub(crate) fn check_chosen(self) -> Result<(), error::Fault> {
+    pub(crate) fn check_chosen(self) -> Result<(), error::Refusal> {
         let Wrong::Kind { found, .. } = self.failure.wrong else { return Ok(()) };
         let (model, history) = (self.run.model(), self.history());
         let holders = self.failure.values.iter().filter(|&&(_, value)| value == found);
@@ -100,7 +100,7 @@ impl<'r> Fault<'r> {
             let [input, expression] = [input.span(), self.expression.span()];
             let (input, expression) =
                 (model.position(input.start), model.position(expression.start));
-            Err(error::Fault::NoRange { input, expression })
+            Err(error::Refusal::NoRange { input, expression })
         })
     }
 

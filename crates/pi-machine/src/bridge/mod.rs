@@ -15,7 +15,7 @@ use pi_lattice::SliceError;
 use pi_syntax::model::{Diagnostics, Model};
 use pi_transition::{Redex, Trace, TransitionError};
 
-use crate::error::{Error, Fault};
+use crate::error::{Error, Refusal};
 use crate::exec::code::Code;
 use crate::exec::engine::Sides;
 use crate::ids::{Site, StepId};
@@ -96,7 +96,7 @@ impl Bridge {
             let redex = match paths.collect::<Option<Vec<_>>>().as_deref() {
                 Some([path]) => Redex::single(&path[..]),
                 Some([sender, receiver]) => Redex::pair(&sender[..], &receiver[..]),
-                _ => return Err(Fault::Absent.at(Some(step.id)).into()),
+                _ => return Err(Refusal::Absent.at(Some(step.id)).into()),
             };
             trace.fire(&redex).map_err(|error| match error {
                 TransitionError::NotComplementary(..) => BridgeError::NotNew(step.id),

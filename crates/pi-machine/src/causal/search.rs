@@ -71,7 +71,7 @@ enum Tie {
     Passes(Name),
 }
 
-type Likeness = (Tie, Option<Fingerprint>);
+type Profile = (Tie, Option<Fingerprint>);
 
 /// One of our copies to pair, and the name, in their run, that its counterpart must pass.
 type Errand = (UnfoldingId, Option<Name>);
@@ -87,7 +87,7 @@ struct Counterparts {
 /// A point to which the search can come back, to try another counterpart for a copy.
 struct Guess {
     copy: UnfoldingId,
-    key: Option<Likeness>,
+    key: Option<Profile>,
     /// Which of the candidates with that key is to be tried next.
     next: usize,
     moment: Moment,
@@ -104,9 +104,9 @@ struct Aligner<'a, 'r> {
     ours: &'a Remainder<'r>,
     theirs: &'a Remainder<'r>,
     fit: Fit,
-    candidates: FxHashMap<Likeness, Counterparts>,
+    candidates: FxHashMap<Profile, Counterparts>,
     /// The earlier values of each `Counterparts::skipped`, for going back.
-    skips: Vec<(Likeness, usize)>,
+    skips: Vec<(Profile, usize)>,
     /// Counterparts and tasks looked at. The pairing counts the steps.
     work: usize,
     budget: usize,
@@ -126,7 +126,7 @@ impl<'a, 'r> Aligner<'a, 'r> {
         theirs: &'a Remainder<'r>,
         fit: Fit,
     ) -> Self {
-        let mut candidates = FxHashMap::<Likeness, Counterparts>::default();
+        let mut candidates = FxHashMap::<Profile, Counterparts>::default();
         let by_gate =
             theirs.active_copies().map(|copy| (Tie::CopyOf(theirs.log.gates[copy.index()]), copy));
         let by_name = theirs.public_names().map(|(name, copy)| (Tie::Passes(name), copy));

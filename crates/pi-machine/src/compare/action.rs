@@ -34,7 +34,7 @@ impl List {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum Polarity {
     Silent,
     Input,
     Output,
@@ -65,7 +65,7 @@ impl From<Base> for Term {
 }
 
 /// The kind of an action, and how many values it passes.
-pub(super) type Head = (Kind, usize);
+pub(super) type Head = (Polarity, usize);
 
 /// The tables in which both sides number their words, actions and lists.
 pub(super) struct Lexicon {
@@ -82,7 +82,7 @@ impl Lexicon {
         let (spellings, words, actions, lists) = Default::default();
         let mut lexicon = Lexicon { spellings, words, actions, lists };
         lexicon.word("");
-        lexicon.action((Kind::Silent, 0), &[]);
+        lexicon.action((Polarity::Silent, 0), &[]);
         lexicon.list(&[]);
         lexicon
     }

@@ -13,7 +13,7 @@ use crate::exec::code::Code;
 
 /// What is asked of one value of a message.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Demand {
+pub(super) struct Requirement {
     /// Some input that may get it uses it, or has a range for it. Otherwise any value is as good as
     /// another, and one is sent.
     pub is_heeded: bool,
@@ -26,10 +26,10 @@ pub(super) struct Demand {
 
 /// An input that heeds some value.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Reader {
+struct Listener {
     /// None unless it is written as a free name.
     channel: Option<Word>,
-    demands: Vec<Demand>,
+    demands: Vec<Requirement>,
 }
 
 pub(super) struct Alphabet {
@@ -37,8 +37,8 @@ pub(super) struct Alphabet {
     pub free: [Vec<Word>; 2],
     /// Some input with no range uses a value, so it matters which names the environment has seen.
     pub takes_names: bool,
-    readers: Vec<Reader>,
-    demands: FxHashMap<(Option<Word>, usize), Rc<[Demand]>>,
+    readers: Vec<Listener>,
+    demands: FxHashMap<(Option<Word>, usize), Rc<[Requirement]>>,
 }
 
 impl Alphabet {
@@ -48,7 +48,7 @@ impl Alphabet {
             let called = called(&code.model);
             let runs = |node: Node| node.definition().is_none_or(|it| called[it.id().index()]);
             let nodes = code.model.nodes().filter(|&node| runs(node));
-            readers.extend(nodes.filter_map(|node| Reader::at(code, node.id(), lexicon)));
+            readers.extend(nodes.filter_map(|node| Listener::at(code, node.id(), lexicon)));
             let uses = code.model.uses().filter(|name| runs(name.node()));
             let referents = uses.flat_map(Use::referents).unique();
             referents.filter_map(|it| free_name(code, it, lexicon)).sorted_unstable().collect()
@@ -65,9 +65,9 @@ impl Alphabet {
     }
 
     /// For each value of a message on a free name, or else on any other name.
-    pub fn demands(&mut self, channel: Option<Word>, arity: usize) -> Rc<[Demand]> {
+    pub fn demands(&mut self, channel: Option<Word>, arity: usize) -> Rc<[Requirement]> {
         let gather = || {
-            let may_get = |reader: &&Reader| {
+            let may_get = |reader: &&Listener| {
                 reader.demands.len() == arity
                     && (reader.channel.is_none() || reader.channel == channel)
             };
@@ -75,7 +75,7 @@ impl Alphabet {
                 let readers = self.readers.iter().filter(may_get);
                 let each = readers.map(|it| (it.channel.is_some(), &it.demands[nth]));
                 let each = each.filter(|it| it.1.is_heeded).collect_vec();
-                Demand {
+                Requirement {
                     is_heeded: !each.is_empty(),
                     ranges: each.iter().flat_map(|it| it.1.ranges.iter().cloned()).collect(),
                     is_root: each.iter().any(|&(is_sure, it)| is_sure && it.is_root)
@@ -88,10 +88,10 @@ impl Alphabet {
     }
 }
 
-impl Reader {
-    fn at(code: &Code, node: NodeId, lexicon: &mut Lexicon) -> Option<Reader> {
+impl Listener {
+    fn at(code: &Code, node: NodeId, lexicon: &mut Lexicon) -> Option<Listener> {
         let Term::Input(channel, ..) = code.node(node).term() else { return None };
-        let demand = |(nth, (is_live, range)): (usize, (bool, Option<_>))| Demand {
+        let demand = |(nth, (is_live, range)): (usize, (bool, Option<_>))| Requirement {
             is_heeded: is_live || range.is_some(),
             ranges: Vec::from_iter(range),
             is_root: !code.may_receive(node, nth, code.values.of_integer(0)),
@@ -100,7 +100,7 @@ impl Reader {
             code.live_binders(node).zip(code.ranges(node)).enumerate().map(demand).collect_vec();
         demands.iter().any(|demand| demand.is_heeded).then(|| {
             let plain = channel.expression().is_none().then(|| channel.referent());
-            Reader { channel: plain.and_then(|it| free_name(code, it, lexicon)), demands }
+            Listener { channel: plain.and_then(|it| free_name(code, it, lexicon)), demands }
         })
     }
 }

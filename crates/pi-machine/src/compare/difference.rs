@@ -4,7 +4,7 @@ use itertools::Itertools;
 use pi_syntax::model::{GlobalId, Use};
 
 use super::SideError;
-use super::action::{Action, Base, Kind, Lexicon, Term};
+use super::action::{Action, Base, Lexicon, Polarity, Term};
 use super::answer::{Difference, LoneName, Side};
 use super::evidence::Evidence;
 use super::explorer::Explorer;
@@ -78,7 +78,7 @@ impl Retraced {
         lexicon: &Lexicon,
     ) -> Result<Vec<Withdrawal>, Error> {
         let ((kind, arity), terms) = lexicon.terms(missing);
-        let direction = if kind == Kind::Input { Direction::Receive } else { Direction::Send };
+        let direction = if kind == Polarity::Input { Direction::Receive } else { Direction::Send };
         let channel = terms.first().and_then(|&term| self.name(term, lexicon));
         let mut criterion = Criterion::new(&self.run);
         let for_good =
@@ -137,7 +137,7 @@ fn general<'a>(actions: &'a [Action], lexicon: &'a Lexicon) -> impl Iterator<Ite
     let most_new = actions.iter().map(|&action| key(action)).into_grouping_map().max();
     actions.iter().copied().filter(move |&action| {
         let (key, new) = key(action);
-        key.0.0 != Kind::Input || most_new[&key] == new
+        key.0.0 != Polarity::Input || most_new[&key] == new
     })
 }
 
@@ -153,7 +153,7 @@ fn written(action: Action, names: &Retraced, lexicon: &Lexicon) -> String {
         base + lexicon.spelling(term.path)
     });
     let channel = texts.next().unwrap_or("tau".to_owned());
-    let mark = if kind == Kind::Output { "'" } else { "" };
+    let mark = if kind == Polarity::Output { "'" } else { "" };
     if arity == 0 {
         format!("{mark}{channel}")
     } else {

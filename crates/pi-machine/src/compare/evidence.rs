@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::action::{Action, Lexicon};
 use super::answer::{Side, Turn};
-use super::game::Round;
-use super::graph::{Edge, Graph, Silence, Vertex};
+use super::game::Exchange;
+use super::graph::{Edge, Silence, Transitions, Vertex};
 use super::place::{Board, Place};
 use super::refine::Quotient;
 
@@ -43,7 +43,7 @@ impl Evidence {
 
 /// Finds ways through the graphs of the sides, by way of a quotient of them.
 pub(super) struct Tracker<'a> {
-    pub graphs: [&'a Graph; 2],
+    pub graphs: [&'a Transitions; 2],
     pub quotient: &'a Quotient,
     pub lexicon: &'a mut Lexicon,
 }
@@ -74,7 +74,7 @@ impl Tracker<'_> {
     }
 
     /// For a play that the attacker wins.
-    pub fn play(&mut self, rounds: &[Round]) -> Option<Evidence> {
+    pub fn play(&mut self, rounds: &[Exchange]) -> Option<Evidence> {
         let (mut ways, mut play) = ([Vec::new(), Vec::new()], Vec::new());
         for (nth, round) in rounds.iter().enumerate() {
             let is_last = nth + 1 == rounds.len();

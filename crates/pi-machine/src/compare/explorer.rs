@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::action::Lexicon;
 use super::effort::Effort;
-use super::glossary::Entry;
-use super::graph::{Edge, Graph, Vertex};
+use super::glossary::Gloss;
+use super::graph::{Edge, Transitions, Vertex};
 use super::mover::{Common, Mover};
-use crate::error::{Fault, push};
+use crate::error::{Refusal, push};
 use crate::exec::code::Code;
 use crate::find::{
     Catalogue, Crew, EffectId, Halt, RENAMING, STEP, State, StateId, Store, Successors, growth,
@@ -21,7 +21,7 @@ const BATCH: usize = 512;
 
 /// What a vertex is, and the vertex from which it was first reached.
 #[derive(Clone, Copy)]
-struct Record {
+struct Discovery {
     state: StateId,
     glossary: u32,
     parent: Vertex,
@@ -29,12 +29,12 @@ struct Record {
 
 pub(super) struct Explorer {
     pub mover: Mover,
-    pub graph: Graph,
+    pub graph: Transitions,
     /// A vertex that has a step which ends in a fault. With no step at all, it is none.
     pub fault: Option<Option<Vertex>>,
     store: Store,
-    glossaries: Catalogue<(), Entry>,
-    records: Vec<Record>,
+    glossaries: Catalogue<(), Gloss>,
+    records: Vec<Discovery>,
     /// The first vertex of each state. Most have no other, and the map has the rest.
     firsts: Vec<Vertex>,
     others: FxHashMap<(StateId, u32), Vertex>,
@@ -44,15 +44,15 @@ pub(super) struct Explorer {
 }
 
 impl Explorer {
-    pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Explorer, Fault> {
+    pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Explorer, Refusal> {
         let (mover, mut glossaries) = (Mover::new(code, lexicon)?, Catalogue::default());
-        let first = Record {
+        let first = Discovery {
             state: StateId::FIRST,
             glossary: glossaries.intern((), &[]),
             parent: Vertex(0),
         };
         Ok(Explorer {
-            graph: Graph::default(),
+            graph: Transitions::default(),
             fault: mover.space.effect(EffectId::START).fails.then_some(None),
             store: Store::starting(&mover.space.first, usize::MAX),
             glossaries,
@@ -83,7 +83,7 @@ impl Explorer {
             + self.glossaries.bytes()
     }
 
-    pub fn standing(&self, vertex: Vertex) -> (State, Vec<Entry>) {
+    pub fn standing(&self, vertex: Vertex) -> (State, Vec<Gloss>) {
         let record = self.records[vertex.index()];
         (self.store.get(record.state), self.glossaries.get(record.glossary).1.to_vec())
     }
@@ -144,7 +144,7 @@ impl Explorer {
                 edges.push(Edge {
                     action,
                     forgets,
-                    to: self.vertex(Record { state, glossary, parent })?,
+                    to: self.vertex(Discovery { state, glossary, parent })?,
                 });
             }
             self.graph.expand(&mut edges, registers, is_open)?;
@@ -154,7 +154,7 @@ impl Explorer {
     }
 
     /// The vertex of a state and a glossary, which may be new.
-    fn vertex(&mut self, record: Record) -> Result<Vertex, Fault> {
+    fn vertex(&mut self, record: Discovery) -> Result<Vertex, Refusal> {
         let unseen = Vertex(self.records.len() as u32);
         let vertex = match self.firsts.get(record.state.index()) {
             None => push(&mut self.firsts, unseen).map(|()| unseen)?,

@@ -25,7 +25,7 @@ const MOVE_BYTES: usize = 12;
 const FIRST_SOLVED: usize = 1 << 14;
 
 /// One round of a play, in lasting slots.
-pub(super) struct Round {
+pub(super) struct Exchange {
     pub attacker: Side,
     pub action: Action,
     /// Where the two sides are afterwards. In the last round the defender has not moved.
@@ -41,13 +41,13 @@ enum Phase {
     Settle(Side),
 }
 
-type Position = ([Place; 2], Phase);
+type Bout = ([Place; 2], Phase);
 
 struct Game<'a> {
     board: Board<'a>,
     silence: Silence,
-    positions: Vec<Position>,
-    numbers: FxHashMap<Position, u32>,
+    positions: Vec<Bout>,
+    numbers: FxHashMap<Bout, u32>,
     /// For each position, those that have a move to it.
     sources: Vec<Vec<u32>>,
     /// For each expanded position, how many of its moves must lead to a win of the attacker for
@@ -64,7 +64,7 @@ pub(super) fn play(
     silence: Silence,
     firsts: [Place; 2],
     effort: &mut Effort,
-) -> Result<Known<Vec<Round>>, Limit> {
+) -> Result<Known<Vec<Exchange>>, Limit> {
     let (positions, numbers, sources, needs, moves) = Default::default();
     let mut game =
         Game { board, silence, positions, numbers, sources, needs, moves, is_whole: true };
@@ -92,7 +92,7 @@ pub(super) fn play(
 
 impl Game<'_> {
     /// The rules. The slots of the positions that they lead to are not yet compact.
-    fn moves(&mut self, (places, phase): Position) -> Vec<Position> {
+    fn moves(&mut self, (places, phase): Bout) -> Vec<Bout> {
         let is_weak = self.silence == Silence::Hidden;
         let mut moves = Vec::new();
         let mut go = |board: &mut Board, side: Side, action, phase| {
@@ -129,11 +129,11 @@ impl Game<'_> {
     }
 
     /// Makes the slots compact at the start of a round, and returns what they were.
-    fn compact(&mut self, (places, phase): &mut Position) -> Option<Vec<u32>> {
+    fn compact(&mut self, (places, phase): &mut Bout) -> Option<Vec<u32>> {
         (*phase == Phase::Attack).then(|| self.board.compact(places))
     }
 
-    fn number(&mut self, mut position: Position) -> u32 {
+    fn number(&mut self, mut position: Bout) -> u32 {
         self.compact(&mut position);
         *self.numbers.entry(position).or_insert_with(|| {
             self.positions.push(position);
@@ -148,9 +148,8 @@ impl Game<'_> {
         let is_open = |side: Side| self.board.graph.is_open(places[side.index()].vertex);
         // From equal places the defender can copy every step, and at an open vertex it may have
         // an answer that is not known.
-        let is_safe = |&(places, phase): &Position| {
-            places[0] == places[1] && !matches!(phase, Phase::Answer(..))
-        };
+        let is_safe =
+            |&(places, phase): &Bout| places[0] == places[1] && !matches!(phase, Phase::Answer(..));
         let may_answer = match phase {
             Phase::Attack => false,
             Phase::Answer(attacker, _) | Phase::Settle(attacker) => is_open(attacker.other()),
@@ -194,8 +193,8 @@ impl Game<'_> {
     }
 
     /// The attacker always moves to the least rank, and the defender to the greatest.
-    fn best_play(&mut self, ranks: &[Option<u32>]) -> Vec<Round> {
-        let (mut rounds, mut lasting) = (Vec::<Round>::new(), Lasting::default());
+    fn best_play(&mut self, ranks: &[Option<u32>]) -> Vec<Exchange> {
+        let (mut rounds, mut lasting) = (Vec::<Exchange>::new(), Lasting::default());
         let mut position = self.positions[0];
         loop {
             let is_attack = position.1 == Phase::Attack;
@@ -216,7 +215,7 @@ impl Game<'_> {
             };
             let attack = attack.map(|(side, action)| (side, lasting.action(lexicon, action)));
             let places = places.map(|place| lasting.place(lexicon, place));
-            rounds.extend(attack.map(|(attacker, action)| Round { attacker, action, places }));
+            rounds.extend(attack.map(|(attacker, action)| Exchange { attacker, action, places }));
             if let (Some(held), Some(round)) = (held, rounds.last_mut()) {
                 round.places = places;
                 lasting.compact(&held);

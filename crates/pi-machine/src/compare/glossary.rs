@@ -15,7 +15,7 @@ use crate::ids::Name;
 /// A glossary has its registers first, oldest first, and the rest in ascending order. No register
 /// is derived from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Entry {
+pub(super) enum Gloss {
     Register(Name),
     /// A free name of the other side, which this one received as a new name.
     Guest(Word, Name),
@@ -24,23 +24,23 @@ pub(super) enum Entry {
     Seen(Name),
 }
 
-impl Entry {
+impl Gloss {
     pub fn name(self) -> Name {
         match self {
-            Entry::Register(name) | Entry::Guest(_, name) | Entry::Seen(name) => name,
+            Gloss::Register(name) | Gloss::Guest(_, name) | Gloss::Seen(name) => name,
         }
     }
 
-    pub fn with(self, name: Name) -> Entry {
+    pub fn with(self, name: Name) -> Gloss {
         match self {
-            Entry::Register(_) => Entry::Register(name),
-            Entry::Guest(word, _) => Entry::Guest(word, name),
-            Entry::Seen(_) => Entry::Seen(name),
+            Gloss::Register(_) => Gloss::Register(name),
+            Gloss::Guest(word, _) => Gloss::Guest(word, name),
+            Gloss::Seen(_) => Gloss::Seen(name),
         }
     }
 
     pub fn is_register(&self) -> bool {
-        matches!(self, Entry::Register(_))
+        matches!(self, Gloss::Register(_))
     }
 }
 
@@ -64,26 +64,26 @@ impl Speller {
     }
 
     /// The side's name for a word, unless it would be a new guest.
-    pub fn name(&self, word: Word, glossary: &[Entry], lexicon: &Lexicon) -> Option<Name> {
+    pub fn name(&self, word: Word, glossary: &[Gloss], lexicon: &Lexicon) -> Option<Name> {
         let scalar = || {
             let text = lexicon.spelling(word);
             let scalar = text.parse().map(Scalar::Integer).or(text.parse().map(Scalar::Truth));
             scalar.ok().filter(|it| it.to_string() == text).map(|it| self.code.values.of_scalar(it))
         };
         let guest =
-            || glossary.iter().find(|it| matches!(it, Entry::Guest(own, _) if *own == word));
+            || glossary.iter().find(|it| matches!(it, Gloss::Guest(own, _) if *own == word));
         self.names.get(&word).copied().or_else(|| guest().map(|it| it.name())).or_else(scalar)
     }
 
     /// The base that a name is by itself, if the environment knows it.
-    pub fn base(&self, name: Name, glossary: &[Entry], lexicon: &mut Lexicon) -> Option<Base> {
+    pub fn base(&self, name: Name, glossary: &[Gloss], lexicon: &mut Lexicon) -> Option<Base> {
         if let Some(&Some(word)) = self.words.get(name.index()) {
             return Some(Base::Word(word));
         }
         let listed = (0..).zip(glossary).find_map(|(register, &entry)| match entry {
-            Entry::Register(own) if own == name => Some(Base::Old(register)),
-            Entry::Guest(word, own) if own == name => Some(Base::Word(word)),
-            Entry::Register(_) | Entry::Guest(..) | Entry::Seen(_) => None,
+            Gloss::Register(own) if own == name => Some(Base::Old(register)),
+            Gloss::Guest(word, own) if own == name => Some(Base::Word(word)),
+            Gloss::Register(_) | Gloss::Guest(..) | Gloss::Seen(_) => None,
         });
         let values = &self.code.values;
         listed.or_else(|| Some(Base::Word(lexicon.word(values.scalar_text(values.scalar(name)?)))))
@@ -108,7 +108,7 @@ impl Speller {
     }
 
     /// The term for a name that the environment knows.
-    pub fn known(&self, name: Name, glossary: &[Entry], lexicon: &mut Lexicon) -> Option<Term> {
+    pub fn known(&self, name: Name, glossary: &[Gloss], lexicon: &mut Lexicon) -> Option<Term> {
         self.term(name, lexicon, |name, lexicon| self.base(name, glossary, lexicon))
     }
 }

@@ -1,7 +1,7 @@
 //! The states of a side and the steps between them, with nothing left of the model.
 
 use super::action::{Action, List};
-use crate::error::{Fault, push, reserve};
+use crate::error::{Refusal, push, reserve};
 use crate::ids::index;
 
 index! {
@@ -24,7 +24,7 @@ pub(super) struct Edge {
     pub to: Vertex,
 }
 
-struct Record {
+struct Adjacency {
     /// In `edges`.
     end: usize,
     registers: u32,
@@ -34,15 +34,15 @@ struct Record {
 /// A vertex is **open** if it may have more edges than are known: it is yet to be expanded, or
 /// it has an unguarded recursion with infinitely many.
 #[derive(Default)]
-pub(super) struct Graph {
+pub(super) struct Transitions {
     /// One for each expanded vertex. Those come first.
-    records: Vec<Record>,
+    records: Vec<Adjacency>,
     edges: Vec<Edge>,
     len: usize,
     has_open_record: bool,
 }
 
-impl Graph {
+impl Transitions {
     pub fn len(&self) -> usize {
         self.len.max(1)
     }
@@ -69,13 +69,13 @@ impl Graph {
         edges: &mut Vec<Edge>,
         registers: u32,
         is_open: bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         edges.sort_unstable();
         edges.dedup();
         reserve(&mut self.edges, edges.len())?;
         push(
             &mut self.records,
-            Record { end: self.edges.len() + edges.len(), registers, is_open },
+            Adjacency { end: self.edges.len() + edges.len(), registers, is_open },
         )?;
         let ends = edges.iter().map(|edge| edge.to.index() + 1);
         self.len = ends.fold(self.len.max(self.records.len()), usize::max);

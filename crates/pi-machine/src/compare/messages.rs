@@ -9,11 +9,11 @@ use crate::exec::engine::ToSend;
 use crate::ids::Name;
 
 /// A value of a message, and the receiver's name for it unless that has none yet.
-pub(super) type Value = (Term, Option<Name>);
+pub(super) type Datum = (Term, Option<Name>);
 
 /// What can stand at one place of a message.
 pub(super) struct Choice {
-    pub values: Vec<Value>,
+    pub values: Vec<Datum>,
     /// A new name can too: one that is earlier in the message, or another.
     pub may_be_new: bool,
 }
@@ -34,7 +34,7 @@ pub(super) fn size(ranges: &[RangeInclusive<i64>]) -> u64 {
 /// Visits every message. New names come first, so that a difference rests on few coincidences.
 pub(super) fn each<B>(
     choices: &[Choice],
-    mut visit: impl FnMut(&[Value]) -> ControlFlow<B>,
+    mut visit: impl FnMut(&[Datum]) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     // A digit counts through the new names, from the newest, and then through the values.
     let (mut digits, mut message) =
@@ -61,7 +61,7 @@ pub(super) fn each<B>(
 }
 
 /// A message as the engine takes it. Each value that the receiver has no name for is new to it.
-pub(super) fn to_send(message: &[Value]) -> Vec<ToSend> {
+pub(super) fn to_send(message: &[Datum]) -> Vec<ToSend> {
     let mut new = Vec::new();
     let each = message.iter().map(|&(term, name)| {
         name.map(ToSend::Known).unwrap_or_else(|| {

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 use pi_syntax::model::NodeId;
 
-use super::action::{Action, Base, Kind, Lexicon, List, Term, Word};
-use super::alphabet::{Alphabet, Demand};
-use super::glossary::{Entry, Speller};
-use super::messages::{self, Choice, Value};
-use crate::error::Fault;
+use super::action::{Action, Base, Lexicon, List, Polarity, Term, Word};
+use super::alphabet::{Alphabet, Requirement};
+use super::glossary::{Gloss, Speller};
+use super::messages::{self, Choice, Datum};
+use crate::error::Refusal;
 use crate::exec::code::Code;
 use crate::exec::engine::ToSend;
 use crate::exec::watch::Watch;
@@ -29,7 +29,7 @@ pub(super) struct Common {
 }
 
 /// A step that has just been taken. The mover has the state and the glossary that it led to.
-pub(super) struct Taken {
+pub(super) struct Moved {
     pub step: FormStep,
     pub sent: Vec<ToSend>,
     pub effect: EffectId,
@@ -40,7 +40,7 @@ pub(super) struct Taken {
 pub(super) struct Mover {
     pub space: Space,
     pub successor: Successor,
-    pub glossary: Vec<Entry>,
+    pub glossary: Vec<Gloss>,
     /// The last vertex has more kinds of step than were taken.
     pub truncated: bool,
     speller: Speller,
@@ -49,10 +49,10 @@ pub(super) struct Mover {
 }
 
 /// A state and its glossary.
-pub(super) type Standing<'a> = (&'a State, &'a [Entry]);
+pub(super) type Situation<'a> = (&'a State, &'a [Gloss]);
 
 impl Mover {
-    pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Mover, Fault> {
+    pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Mover, Refusal> {
         let (space, speller) =
             (Space::new(code, World::Open, Watch::Nothing)?, Speller::new(code, lexicon));
         let (successor, glossary, truncated, lister, terms) = Default::default();
@@ -67,9 +67,9 @@ impl Mover {
     /// Takes each step with each message, until `visit` gives something.
     pub fn each_step<T>(
         &mut self,
-        from: Standing,
+        from: Situation,
         common: &mut Common,
-        mut visit: impl FnMut(&mut Mover, Taken) -> Result<Option<T>, Halt>,
+        mut visit: impl FnMut(&mut Mover, Moved) -> Result<Option<T>, Halt>,
     ) -> Result<Option<T>, Halt> {
         self.lister.list(&mut Access::Sole(&mut self.space), from.0)?;
         self.truncated = self.lister.truncated;
@@ -97,7 +97,7 @@ impl Mover {
     fn choices(
         &mut self,
         step: FormStep,
-        glossary: &[Entry],
+        glossary: &[Gloss],
         common: &mut Common,
     ) -> Result<Vec<Choice>, Halt> {
         let input = self.prefix(step).filter(|_| step.forms.sender.is_none());
@@ -115,7 +115,7 @@ impl Mover {
                 _ => None,
             };
         let demands = common.alphabet.demands(channel, ranges.len());
-        let choice = |(nth, (range, demand)): (usize, (Option<_>, &Demand))| match range {
+        let choice = |(nth, (range, demand)): (usize, (Option<_>, &Requirement))| match range {
             Some(range) => {
                 Ok(Choice { values: self.numbers(&[range], common)?, may_be_new: false })
             }
@@ -142,7 +142,7 @@ impl Mover {
         &self,
         ranges: &[RangeInclusive<i64>],
         common: &mut Common,
-    ) -> Result<Vec<Value>, Halt> {
+    ) -> Result<Vec<Datum>, Halt> {
         if messages::size(ranges) >= MAX_BRANCHING as u64 {
             return Err(Limit::Branching.into());
         }
@@ -153,8 +153,8 @@ impl Mover {
     }
 
     /// The names that the side holds and the environment knows, and the free names of either side.
-    fn names(&self, glossary: &[Entry], Common { alphabet, lexicon }: &mut Common) -> Vec<Value> {
-        let held = glossary.iter().filter(|it| !matches!(it, Entry::Guest(..))).map(|it| it.name());
+    fn names(&self, glossary: &[Gloss], Common { alphabet, lexicon }: &mut Common) -> Vec<Datum> {
+        let held = glossary.iter().filter(|it| !matches!(it, Gloss::Guest(..))).map(|it| it.name());
         let value = |name| Some((self.speller.known(name, glossary, lexicon)?, Some(name)));
         let mut values = held.filter_map(value).collect_vec();
         let value = |word| (Base::Word(word).into(), self.speller.name(word, glossary, lexicon));
@@ -164,16 +164,16 @@ impl Mover {
 
     fn take(
         &mut self,
-        (state, glossary): Standing,
+        (state, glossary): Situation,
         step: FormStep,
-        message: &[Value],
+        message: &[Datum],
         common: &mut Common,
-    ) -> Result<Taken, Halt> {
+    ) -> Result<Moved, Halt> {
         let (sent, space) = (messages::to_send(message), &mut Access::Sole(&mut self.space));
         let effect = space.take(step, &sent)?;
         self.successor.make(space, state, effect)?;
         if space.effect(effect).fails {
-            return Ok(Taken { step, sent, effect, seen: None });
+            return Ok(Moved { step, sent, effect, seen: None });
         }
         let channel = space.effect(effect).channel.filter(|_| step.forms.count() == 1);
         self.glossary.clear();
@@ -189,29 +189,29 @@ impl Mover {
             Some(_) => self.send(effect, glossary, common),
         };
         let forgets = self.rename(effect, &merged, &mut common.lexicon);
-        Ok(Taken { step, sent, effect, seen: Some((action, forgets)) })
+        Ok(Moved { step, sent, effect, seen: Some((action, forgets)) })
     }
 
-    fn receive(&mut self, effect: EffectId, message: &[Value], common: &mut Common) -> Action {
+    fn receive(&mut self, effect: EffectId, message: &[Datum], common: &mut Common) -> Action {
         for (&(term, own), &name) in message.iter().zip(&self.space.effect(effect).message) {
             self.terms.push(term);
             let entry = match term.base {
-                Base::New(_) => Entry::Register(name),
-                Base::Word(word) if own.is_none() => Entry::Guest(word, name),
+                Base::New(_) => Gloss::Register(name),
+                Base::Word(word) if own.is_none() => Gloss::Guest(word, name),
                 Base::Word(_) | Base::Old(_) | Base::Any => continue,
             };
             if !self.glossary.contains(&entry) {
                 self.glossary.push(entry);
             }
         }
-        common.lexicon.action((Kind::Input, message.len()), &self.terms)
+        common.lexicon.action((Polarity::Input, message.len()), &self.terms)
     }
 
     /// Also returns the registers that turn out to be derived from a name that it lets out.
     fn send(
         &mut self,
         effect: EffectId,
-        before: &[Entry],
+        before: &[Gloss],
         common: &mut Common,
     ) -> (Action, Vec<Name>) {
         let (message, speller) = (&self.space.effect(effect).message, &self.speller);
@@ -228,7 +228,7 @@ impl Mover {
             let Some(term) = speller.term(name, lexicon, &mut base) else { continue };
             self.terms.push(term);
             if term.path != Word::EMPTY && common.alphabet.takes_names {
-                self.glossary.push(Entry::Seen(name));
+                self.glossary.push(Gloss::Seen(name));
             }
         }
         let registers = (0..).zip(before).take_while(|(_, entry)| entry.is_register());
@@ -237,12 +237,12 @@ impl Mover {
                 speller.term(name, lexicon, &mut base).filter(|it| it.path != Word::EMPTY)
             {
                 self.terms.extend([Base::Old(register).into(), term]);
-                self.glossary.extend(common.alphabet.takes_names.then_some(Entry::Seen(name)));
+                self.glossary.extend(common.alphabet.takes_names.then_some(Gloss::Seen(name)));
                 merged.push(name);
             }
         }
-        self.glossary.extend(new.into_iter().map(Entry::Register));
-        (lexicon.action((Kind::Output, message.len()), &self.terms), merged)
+        self.glossary.extend(new.into_iter().map(Gloss::Register));
+        (lexicon.action((Polarity::Output, message.len()), &self.terms), merged)
     }
 
     /// Goes over to the names of the next state, and returns the registers that are forgotten.
@@ -251,7 +251,7 @@ impl Mover {
             return List::EMPTY;
         }
         let Mover { space, successor, glossary, .. } = self;
-        for entry in glossary.iter().filter(|entry| matches!(entry, Entry::Seen(_))) {
+        for entry in glossary.iter().filter(|entry| matches!(entry, Gloss::Seen(_))) {
             successor.keep(space, space.code.values.root(entry.name()));
         }
         let (mut registers, mut forgets) = (0.., Vec::new());

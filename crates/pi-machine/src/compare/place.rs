@@ -11,8 +11,8 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::action::{Action, Base, Kind, Lexicon, List, Term};
-use super::graph::{Edge, Graph, Vertex};
+use super::action::{Action, Base, Lexicon, List, Polarity, Term};
+use super::graph::{Edge, Transitions, Vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Place {
@@ -29,7 +29,7 @@ impl Place {
 
 /// A graph, as it is walked by places and by actions in slots.
 pub(super) struct Board<'a> {
-    pub graph: &'a Graph,
+    pub graph: &'a Transitions,
     pub lexicon: &'a mut Lexicon,
 }
 
@@ -72,7 +72,7 @@ impl Board<'_> {
             let ((kind, _), terms) = self.lexicon.terms(action);
             let new = terms.iter().filter(|term| matches!(term.base, Base::New(_)));
             let strangers =
-                known.iter().filter(|slot| kind == Kind::Input && !slots.contains(slot));
+                known.iter().filter(|slot| kind == Polarity::Input && !slots.contains(slot));
             let count = new.map(|term| term.base).unique().count();
             for reading in readings(count, &strangers.copied().collect_vec(), next) {
                 actions.push(self.lexicon.rebased(action, |base| match base {
@@ -108,7 +108,7 @@ impl Board<'_> {
         let (registers, (head, terms)) = (slots.len(), self.lexicon.terms(action));
         let own = |(nth, &term): (usize, &Term)| {
             let (Base::Old(slot) | Base::New(slot)) = term.base else { return Some(term) };
-            let is_received = head.0 == Kind::Input && nth > 0;
+            let is_received = head.0 == Polarity::Input && nth > 0;
             if !slots.contains(&slot) && (is_received || term.base == Base::New(slot)) {
                 slots.push(slot);
             }

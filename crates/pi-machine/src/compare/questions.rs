@@ -4,7 +4,7 @@ use super::action::Lexicon;
 use super::answer::{Relation, Side};
 use super::effort::{Effort, Known};
 use super::evidence::{Evidence, Tracker};
-use super::graph::{Graph, Silence};
+use super::graph::{Silence, Transitions};
 use super::place::Board;
 use super::refine::Quotient;
 use super::{game, traces};
@@ -104,7 +104,7 @@ impl Questions {
     /// portion ran out.
     pub fn look(
         &mut self,
-        graphs: [&Graph; 2],
+        graphs: [&Transitions; 2],
         lexicon: &mut Lexicon,
         effort: &mut Effort,
         portion: u64,

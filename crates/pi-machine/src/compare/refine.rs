@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use super::action::Action;
 use super::answer::Side;
 use super::effort::Effort;
-use super::graph::{Edge, Graph, Silence, Vertex};
+use super::graph::{Edge, Silence, Transitions, Vertex};
 use super::place::Place;
 use crate::components::components;
 use crate::find::{Catalogue, Halt};
@@ -28,7 +28,7 @@ const EDGE: usize = 4;
 
 /// One graph for both sides. If silence is hidden, it has no cycle of silent edges.
 pub(super) struct Quotient {
-    pub graph: Graph,
+    pub graph: Transitions,
     pub silence: Silence,
     /// For each side, what became of each vertex.
     merged: [Vec<Vertex>; 2],
@@ -37,7 +37,7 @@ pub(super) struct Quotient {
 impl Quotient {
     /// Of graphs that are not whole, it only merges silent cycles.
     pub fn new(
-        sides: [&Graph; 2],
+        sides: [&Transitions; 2],
         silence: Silence,
         effort: &mut Effort,
     ) -> Result<Quotient, Halt> {
@@ -77,22 +77,22 @@ impl Quotient {
 }
 
 /// A number for each vertex, such that a silent edge never leads to a higher one.
-fn silent_components(graph: &Graph) -> Vec<usize> {
+fn silent_components(graph: &Transitions) -> Vec<usize> {
     let ends = |vertex| graph.edges_by(vertex, Action::SILENT).iter().map(|it| it.to.index());
     components(&graph.vertices().map(|vertex| ends(vertex).collect()).collect_vec())
 }
 
 /// One graph from several, given what each of their vertices becomes.
 fn merge(
-    parts: &[(&Graph, &[Vertex])],
+    parts: &[(&Transitions, &[Vertex])],
     silence: Silence,
     effort: &mut Effort,
-) -> Result<Graph, Halt> {
+) -> Result<Transitions, Halt> {
     let members = parts.iter().enumerate().flat_map(|(part, &(graph, merged))| {
         graph.vertices().map(move |vertex| (merged[vertex.index()], part as u8, vertex))
     });
     let members = members.sorted_unstable().collect_vec();
-    let (mut whole, mut edges) = (Graph::default(), Vec::new());
+    let (mut whole, mut edges) = (Transitions::default(), Vec::new());
     for class in members.chunk_by(|a, b| a.0 == b.0) {
         let (into, mut registers, mut is_open) = (class[0].0, 0, false);
         // Not every number is used.
@@ -118,7 +118,7 @@ fn is_hidden(edge: &Edge, silence: Silence) -> bool {
 }
 
 #[derive(Default)]
-struct Block {
+struct Class {
     size: usize,
     /// That of every member that is not stale. Its edges lead to blocks.
     signature: Option<Box<[Edge]>>,
@@ -144,11 +144,11 @@ impl Stale {
 }
 
 struct Partition<'g> {
-    graph: &'g Graph,
+    graph: &'g Transitions,
     silence: Silence,
     /// A block is a vertex of the quotient.
     block_of: Vec<Vertex>,
-    blocks: Vec<Block>,
+    blocks: Vec<Class>,
     /// For each vertex, where its edges come from, and whether each is hidden.
     sources: Vec<Vec<(Vertex, bool)>>,
     stale: Stale,
@@ -162,13 +162,13 @@ struct Partition<'g> {
 
 impl<'g> Partition<'g> {
     /// Only vertices with as many registers can be alike.
-    fn new(graph: &'g Graph, silence: Silence) -> Partition<'g> {
+    fn new(graph: &'g Transitions, silence: Silence) -> Partition<'g> {
         let block_of = graph.vertices().map(|vertex| Vertex(graph.registers(vertex))).collect_vec();
         let (mut blocks, mut sources) = (Vec::new(), vec![Vec::new(); graph.len()]);
         let members = FixedBitSet::with_capacity(graph.len());
         let mut stale = Stale { heap: BinaryHeap::new(), members };
         for (vertex, block) in graph.vertices().zip(&block_of) {
-            blocks.resize_with(blocks.len().max(block.index() + 1), Block::default);
+            blocks.resize_with(blocks.len().max(block.index() + 1), Class::default);
             blocks[block.index()].size += 1;
             stale.push(vertex);
             for edge in graph.edges(vertex) {
@@ -249,12 +249,12 @@ impl<'g> Partition<'g> {
             let (mut block, signature) = groups.get(group);
             if self.blocks[block.index()].size > 0 {
                 block = Vertex(self.blocks.len() as u32);
-                self.blocks.push(Block::default());
+                self.blocks.push(Class::default());
             }
             let home = &mut self.blocks[block.index()];
             self.signature_bytes += size_of_val(signature);
             self.signature_bytes -= home.signature.as_deref().map_or(0, size_of_val);
-            *home = Block { size, signature: Some(signature.into()) };
+            *home = Class { size, signature: Some(signature.into()) };
             homes.insert(group, block);
         }
         for vertex in self.changed.drain(..) {

@@ -8,7 +8,7 @@ use super::action::{Action, Base, Word};
 use super::evidence::Hop;
 use super::explorer::Explorer;
 use super::graph::{Edge, Vertex};
-use super::mover::{Common, Taken};
+use super::mover::{Common, Moved};
 use crate::error::Error;
 use crate::find::Retracer;
 use crate::ids::Name;
@@ -32,7 +32,7 @@ impl Explorer {
         from: Vertex,
         edge: Option<Edge>,
         common: &mut Common,
-    ) -> Result<Taken, Error> {
+    ) -> Result<Moved, Error> {
         let ((state, glossary), to) =
             (self.standing(from), edge.map(|edge| self.standing(edge.to)));
         let seen = edge.map(|edge| (edge.action, edge.forgets));

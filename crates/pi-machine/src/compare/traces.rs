@@ -23,16 +23,16 @@ pub(super) struct Inclusion {
 }
 
 #[derive(Clone, Copy)]
-struct Position {
+struct Frontier {
     leader: Place,
     followers: u32,
     /// The position before, the action from there, and the slots before they were made compact.
     from: Option<(usize, Action, List)>,
 }
 
-struct Search<'a> {
+struct TraceSearch<'a> {
     board: Board<'a>,
-    positions: Vec<Position>,
+    positions: Vec<Frontier>,
     seen: FxHashSet<(Place, u32)>,
     /// Each set of followers, and whether an open vertex has left some out.
     sets: Catalogue<bool, Place>,
@@ -46,7 +46,7 @@ pub(super) fn include(
     effort: &mut Effort,
 ) -> Result<Inclusion, Limit> {
     let (positions, seen, sets) = Default::default();
-    let mut search = Search { board, positions, seen, sets };
+    let mut search = TraceSearch { board, positions, seen, sets };
     let followers = search.board.closure(vec![follower]);
     search.enter(leader, followers, false, None);
 
@@ -79,15 +79,15 @@ pub(super) fn include(
     Ok(Inclusion { known: Known::Undecided, sure: sure.min(longest) })
 }
 
-impl Search<'_> {
+impl TraceSearch<'_> {
     fn spend(&self, moves: usize, effort: &mut Effort) -> Result<(), Limit> {
         effort.count(self.positions.len())?;
         effort.spend(MOVE * moves, 64 * self.positions.len() + self.sets.bytes())
     }
 
     /// A leader that is among its followers can do nothing that they cannot.
-    fn add(&mut self, position: Position) {
-        let Position { leader, followers, .. } = position;
+    fn add(&mut self, position: Frontier) {
+        let Frontier { leader, followers, .. } = position;
         let is_followed = self.sets.get(followers).1.binary_search(&leader).is_ok();
         if !is_followed && self.seen.insert((leader, followers)) {
             self.positions.push(position);
@@ -108,20 +108,20 @@ impl Search<'_> {
         let leader = places.pop().unwrap_or(leader);
         places.sort_unstable();
         let followers = self.sets.intern(is_open, &places);
-        self.add(Position { leader, followers, from });
+        self.add(Frontier { leader, followers, from });
     }
 
     /// A silent step of the leader leaves the actions so far as they are.
     fn go_silently(&mut self, at: usize, effort: &mut Effort) -> Result<(), Limit> {
         let position = self.positions[at];
         let steps = self.board.after(position.leader, Action::SILENT);
-        steps.iter().for_each(|&(_, leader)| self.add(Position { leader, ..position }));
+        steps.iter().for_each(|&(_, leader)| self.add(Frontier { leader, ..position }));
         self.spend(1 + steps.len(), effort)
     }
 
     /// Whether the followers can do each visible action of the leader.
     fn go_visibly(&mut self, at: usize, effort: &mut Effort) -> Result<Known<Action>, Limit> {
-        let Position { leader, followers, .. } = self.positions[at];
+        let Frontier { leader, followers, .. } = self.positions[at];
         let (is_open, followers) = self.sets.get(followers);
         let followers = followers.to_vec();
         let known = self.board.held(followers.iter().copied().chain([leader]));

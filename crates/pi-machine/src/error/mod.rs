@@ -123,7 +123,7 @@ fn when(step: Option<StepId>) -> String {
 
 /// An error on the hot path, before it is known which step it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum Refusal {
     Threads,
     Offers,
     Recursion(Position),
@@ -142,25 +142,25 @@ pub(crate) enum Fault {
     Ended,
 }
 
-impl Fault {
+impl Refusal {
     pub fn at(self, step: Option<StepId>) -> Error {
         let reason = match self {
-            Fault::Threads => return Error::TooManyThreads { step },
-            Fault::Offers => return Error::TooManyOffers { step },
-            Fault::Recursion(call) => return Error::TooManyRounds { call },
-            Fault::Loop(call) => return Error::EndlessLoop { call },
-            Fault::NoRange { input, expression } => return Error::NoRange { input, expression },
-            Fault::Length => return Error::TooLong,
-            Fault::Memory => return Error::OutOfMemory { step },
-            Fault::Sides => "its sides are not an output and an input of as many names",
-            Fault::Absent => "no thread offers its prefix",
-            Fault::Conflict => "its prefixes lie on opposite sides of a choice",
-            Fault::Mismatch => "its prefix is under a match that fails",
-            Fault::Channels => "its prefixes are not on one channel",
-            Fault::Unknown => "the environment does not know a name that it uses",
-            Fault::Closed => "the environment takes no part in a closed run",
-            Fault::Range => "the environment sends a value that the input's range does not allow",
-            Fault::Ended => "the run has ended in a fault",
+            Refusal::Threads => return Error::TooManyThreads { step },
+            Refusal::Offers => return Error::TooManyOffers { step },
+            Refusal::Recursion(call) => return Error::TooManyRounds { call },
+            Refusal::Loop(call) => return Error::EndlessLoop { call },
+            Refusal::NoRange { input, expression } => return Error::NoRange { input, expression },
+            Refusal::Length => return Error::TooLong,
+            Refusal::Memory => return Error::OutOfMemory { step },
+            Refusal::Sides => "its sides are not an output and an input of as many names",
+            Refusal::Absent => "no thread offers its prefix",
+            Refusal::Conflict => "its prefixes lie on opposite sides of a choice",
+            Refusal::Mismatch => "its prefix is under a match that fails",
+            Refusal::Channels => "its prefixes are not on one channel",
+            Refusal::Unknown => "the environment does not know a name that it uses",
+            Refusal::Closed => "the environment takes no part in a closed run",
+            Refusal::Range => "the environment sends a value that the input's range does not allow",
+            Refusal::Ended => "the run has ended in a fault",
         };
         Error::Impossible { step: step.unwrap_or(StepId(0)), reason }
     }

@@ -6,7 +6,7 @@ use pi_syntax::model::UseId;
 
 use super::code::{Code, Operand, Var};
 use super::values::Wrong;
-use crate::error::{Fault, next_id, reserve};
+use crate::error::{Refusal, next_id, reserve};
 use crate::ids::{Name, UnfoldingId, index};
 
 index! {
@@ -44,7 +44,7 @@ impl Frames {
         size: u32,
         outer: Option<FrameId>,
         unfolding: UnfoldingId,
-    ) -> Result<FrameId, Fault> {
+    ) -> Result<FrameId, Refusal> {
         let mut frame = self.free[size as usize];
         if frame == NONE {
             frame = self.grow(size)?;
@@ -60,7 +60,7 @@ impl Frames {
     }
 
     #[cold]
-    fn grow(&mut self, size: u32) -> Result<u32, Fault> {
+    fn grow(&mut self, size: u32) -> Result<u32, Refusal> {
         let frame = next_id(self.words.len())?;
         reserve(&mut self.words, SLOTS + size as usize)?;
         self.words.resize(frame as usize + SLOTS + size as usize, 0);

@@ -10,7 +10,7 @@ use super::code::{Code, Op};
 use super::engine::{Closure, Engine};
 use super::ports::{Direction, GateId, PortId, Ports, Symbol};
 use super::random::Random;
-use crate::error::{Fault, reserve};
+use crate::error::{Refusal, reserve};
 use crate::ids::Name;
 
 /// Two ports of a thread that meet.
@@ -31,7 +31,7 @@ struct Block {
 }
 
 /// Fails if the system would refuse the lists that [`meetings`] makes for a very wide thread.
-pub(super) fn check_room(ports: usize) -> Result<(), Fault> {
+pub(super) fn check_room(ports: usize) -> Result<(), Refusal> {
     const WIDE: usize = 1 << 14;
     // Each port is in two lists and may start a block, and all three grow by doubling.
     const A_PORT: usize = 2 * size_of::<(PortId, PortId, Block)>();

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::error::{Fault, push};
+use crate::error::{Refusal, push};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Slab<T> {
@@ -18,12 +18,12 @@ impl<T: Default> Slab<T> {
 
     /// An entry that is new, or just as it was when freed.
     #[inline]
-    pub fn take(&mut self) -> Result<u32, Fault> {
+    pub fn take(&mut self) -> Result<u32, Refusal> {
         self.free.pop().map_or_else(|| self.add(), Ok)
     }
 
     #[cold]
-    fn add(&mut self) -> Result<u32, Fault> {
+    fn add(&mut self) -> Result<u32, Refusal> {
         push(&mut self.entries, T::default()).map(|()| self.entries.len() as u32 - 1)
     }
 

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::answer::{Limit, Progress};
-use crate::error::Fault;
+use crate::error::Refusal;
 
 /// The work of looking at an ability, of taking a step, of renaming a thread, and of a machine's step.
 pub(super) const ABILITY: usize = 4;
@@ -29,7 +29,7 @@ pub(super) const MAX_GROWTH: usize = 400;
 pub(crate) enum Halt {
     Limit(Limit),
     /// The model is in error.
-    Refused(Fault),
+    Refused(Refusal),
     /// A worker that shares the space needs something that is not in it yet.
     Unlearnt,
 }
@@ -40,12 +40,12 @@ impl From<Limit> for Halt {
     }
 }
 
-impl From<Fault> for Halt {
-    fn from(fault: Fault) -> Halt {
-        Halt::Limit(match fault {
-            Fault::Recursion(_) => Limit::Recursion,
-            Fault::Loop(_) => return Halt::Refused(fault),
-            Fault::Memory => Limit::Memory,
+impl From<Refusal> for Halt {
+    fn from(refusal: Refusal) -> Halt {
+        Halt::Limit(match refusal {
+            Refusal::Recursion(_) => Limit::Recursion,
+            Refusal::Loop(_) => return Halt::Refused(refusal),
+            Refusal::Memory => Limit::Memory,
             _ => Limit::Growth,
         })
     }

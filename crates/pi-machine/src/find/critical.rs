@@ -20,7 +20,7 @@ use crate::slicing::{Criterion, Dependence};
 const SHORTENING: u64 = 1 << 26;
 
 /// What a search says of the state after a run.
-enum Prospect {
+enum Prognosis {
     Doomed,
     /// The run, gone on to the output.
     Output(Box<Run>),
@@ -80,13 +80,13 @@ impl Inquest<'_, '_> {
         }
         let before = run.log.len().checked_sub(1).map(|steps| first(&run, steps)).transpose()?;
         let instead = match before.map(|before| self.prospect(&before)).transpose()? {
-            Some(Prospect::Output(instead)) => Some(instead),
-            Some(Prospect::Doomed | Prospect::Unknown) | None => None,
+            Some(Prognosis::Output(instead)) => Some(instead),
+            Some(Prognosis::Doomed | Prognosis::Unknown) | None => None,
         };
         Ok((self.remember(&run)?, instead))
     }
 
-    fn prospect(&mut self, run: &Run) -> Result<Prospect, Interruption> {
+    fn prospect(&mut self, run: &Run) -> Result<Prognosis, Interruption> {
         let goal = Goal::Emits(self.channel.to_owned());
         let (aim, kit) = (goals::aim(&goal), &mut *self.kit);
         let (progress, deadline) = (kit.budget.progress, kit.budget.deadline);
@@ -95,20 +95,20 @@ impl Inquest<'_, '_> {
         let conclusion = Policy::new(&self.query, &*aim, kit).conclude(kit);
         (kit.budget.progress, kit.budget.deadline) = (progress, deadline);
         let onward = match conclusion {
-            Conclusion::Absent => return Ok(Prospect::Doomed),
-            Conclusion::Open(..) => return Ok(Prospect::Unknown),
+            Conclusion::Absent => return Ok(Prognosis::Doomed),
+            Conclusion::Open(..) => return Ok(Prognosis::Unknown),
             Conclusion::Found(Lead::Trail(trail)) => trail.extend(run, kit, &*aim)?,
             Conclusion::Found(Lead::Run(run)) => *run,
-            Conclusion::Refused(fault) => return Err(fault.at(None).into()),
+            Conclusion::Refused(refusal) => return Err(refusal.at(None).into()),
         };
         match onward.outcome() {
             Outcome::Failed => Err(Interruption::Fault(Box::new(onward))),
-            _ => Ok(Prospect::Output(Box::new(onward))),
+            _ => Ok(Prognosis::Output(Box::new(onward))),
         }
     }
 
     fn is_doomed(&mut self, run: &Run) -> Result<bool, Interruption> {
-        Ok(matches!(self.prospect(run)?, Prospect::Doomed))
+        Ok(matches!(self.prospect(run)?, Prognosis::Doomed))
     }
 
     fn has_time(&mut self) -> bool {

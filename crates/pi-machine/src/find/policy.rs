@@ -16,7 +16,7 @@ use super::query::Query;
 use super::state::EffectId;
 use super::traverse::random::RandomRuns;
 use super::traverse::{Advance, Kit, Manner, Retains, Takes, Trail, TrailEnd, Traversal, growth};
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::record::run::{Outcome, Run};
 
 /// The policy. Each row is a lane: the steps that it takes, the edges that it keeps, in one of how
@@ -77,7 +77,7 @@ pub(super) enum Conclusion {
     /// With the nodes at which threads were seen to pile up.
     Open(Limit, Vec<NodeId>),
     /// A step showed that the model is in error.
-    Refused(Fault),
+    Refused(Refusal),
 }
 
 struct Lane {
@@ -185,7 +185,7 @@ impl<'a> Policy<'a> {
         let advance = match advance {
             Ok(Advance::Going) => return Ok(None),
             Err(Halt::Limit(limit @ (Limit::Time | Limit::Interrupted))) => return Err(limit),
-            Err(Halt::Refused(fault)) => return Ok(Some(Conclusion::Refused(fault))),
+            Err(Halt::Refused(refusal)) => return Ok(Some(Conclusion::Refused(refusal))),
             // A terminal component may have been completed since the last survey.
             Err(halt) => {
                 lane.traversal.survey(kit, self.aim).ok().flatten().map(Advance::Found).ok_or(halt)

@@ -225,7 +225,7 @@ impl Query {
                 let counters = growth::counters(&kit.space);
                 Search { finding: Finding::Inconclusive(limit), growing, counters, ..none }
             }
-            Conclusion::Refused(fault) => return Err(fault.at(None)),
+            Conclusion::Refused(refusal) => return Err(refusal.at(None)),
         })
     }
 }

@@ -30,7 +30,7 @@ use crate::ids::next;
 
 /// In one state of a built-in object, the rivals of an operation. They are the first list while the
 /// object offers the `witness`, and the second while it does not.
-struct Rule {
+struct Rivalry {
     state: &'static str,
     operation: &'static str,
     witness: &'static str,
@@ -41,12 +41,12 @@ const fn rule(
     state: &'static str,
     [operation, witness]: [&'static str; 2],
     rivals: [&'static [&'static str]; 2],
-) -> Rule {
-    Rule { state, operation, witness, rivals }
+) -> Rivalry {
+    Rivalry { state, operation, witness, rivals }
 }
 
 #[rustfmt::skip]
-const RULES: &[Rule] = &[
+const RULES: &[Rivalry] = &[
     // A `send` adds at one end of a queue, and a `recv` takes from the other. Neither stops the other
     // once both are possible. A `send` does stop `empty`, and a `recv` stops `full`.
     rule("Open", ["send", "send"], [&["send", "close", "empty"], &["recv", "close"]]),

@@ -14,8 +14,8 @@ use pi_syntax::model::{BinderId, NodeId, Term};
 use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
-use super::value::{Context, Scope, Value, decisive, is_constant};
-use super::walk::{Approach, Deed, Finding, Piece, Subject, deed, guard, walk};
+use super::value::{Estimate, Premises, Scope, decisive, is_constant};
+use super::walk::{Approach, Deed, Piece, Sighting, Subject, deed, guard, walk};
 use crate::components::components;
 use crate::exec::code::Code;
 use crate::ids::Name;
@@ -43,7 +43,7 @@ pub(super) struct Summaries {
     decisive: FixedBitSet,
     /// For each root of a piece, the decisive variables that it takes from outside.
     inputs: FxHashMap<NodeId, Vec<BinderId>>,
-    numbers: FxHashMap<(Piece, Context), usize>,
+    numbers: FxHashMap<(Piece, Premises), usize>,
     summaries: Vec<Summary>,
     work: usize,
     max_work: usize,
@@ -52,8 +52,8 @@ pub(super) struct Summaries {
 /// A summary that is being made.
 struct Draft {
     piece: Piece,
-    context: Context,
-    findings: Vec<Finding>,
+    context: Premises,
+    findings: Vec<Sighting>,
     /// The number of the summary for each call among the findings.
     callees: Vec<usize>,
 }
@@ -94,10 +94,14 @@ impl Summaries {
         if self.work > self.max_work { Err(TooLarge) } else { Ok(()) }
     }
 
-    fn context(&mut self, root: NodeId, mut held: impl FnMut(BinderId) -> Option<Name>) -> Context {
+    fn context(
+        &mut self,
+        root: NodeId,
+        mut held: impl FnMut(BinderId) -> Option<Name>,
+    ) -> Premises {
         let Summaries { code, decisive, inputs, .. } = self;
         if !code.model.has_values() {
-            return Context::new();
+            return Premises::new();
         }
         let inputs = inputs.entry(root).or_insert_with(|| {
             let free = code.liveness().free(code, root).into_iter();
@@ -108,7 +112,7 @@ impl Summaries {
     }
 
     /// The number of a summary, which gets a draft if it is new.
-    fn number(&mut self, piece: Piece, context: Context, drafts: &mut Vec<Draft>) -> usize {
+    fn number(&mut self, piece: Piece, context: Premises, drafts: &mut Vec<Draft>) -> usize {
         let mut key = (piece, context);
         if self.work > self.max_work / 4 && !self.numbers.contains_key(&key) {
             key.1.clear();
@@ -130,7 +134,7 @@ impl Summaries {
             let (findings, nodes) = walk(&self.flow, piece, scope);
             self.spend(nodes)?;
             for finding in &findings {
-                let Finding::Call { node, arguments, .. } = finding else { continue };
+                let Sighting::Call { node, arguments, .. } = finding else { continue };
                 let (rounds, before) = (rounds.entry(*node).or_default(), drafts.len());
                 let (piece, context) = self.callee(*node, arguments, *rounds < MAX_ROUNDS);
                 let callee = self.number(piece, context, drafts);
@@ -144,10 +148,10 @@ impl Summaries {
     }
 
     /// The body that a call unfolds, and its context.
-    fn callee(&self, call: NodeId, arguments: &[Value], computes: bool) -> (Piece, Context) {
+    fn callee(&self, call: NodeId, arguments: &[Estimate], computes: bool) -> (Piece, Premises) {
         let code = &self.code;
         let Term::Call(callee, written) = code.node(call).term() else {
-            return (Piece::Whole(call), Context::new());
+            return (Piece::Whole(call), Premises::new());
         };
         let known =
             callee.parameters().zip(written).zip(arguments).filter_map(|((to, name), value)| {
@@ -193,11 +197,11 @@ impl Summaries {
         let mut callees = draft.callees.iter();
         for finding in &draft.findings {
             let (arguments, guards) = match finding {
-                Finding::Deed(deed, way) => {
+                Sighting::Deed(deed, way) => {
                     join(&mut found, *deed, way.clone());
                     continue;
                 }
-                Finding::Call { arguments, guards, .. } => (arguments, guards),
+                Sighting::Call { arguments, guards, .. } => (arguments, guards),
             };
             let Some(&callee) = callees.next() else { continue };
             self.spend(self.summaries[callee].len())?;

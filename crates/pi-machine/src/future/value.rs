@@ -17,11 +17,11 @@ use crate::exec::values::{Path, Selector, Values};
 use crate::ids::{Name, nth};
 
 /// In ascending order.
-pub(super) type Context = Vec<(BinderId, Name)>;
+pub(super) type Premises = Vec<(BinderId, Name)>;
 
 /// A value, as it is seen from outside a piece of code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Value {
+pub(super) enum Estimate {
     /// A constant, or a name or pattern that is derived from one.
     Known(Name),
     /// What a path leads to from a variable that the piece takes from outside.
@@ -34,23 +34,23 @@ pub(super) enum Value {
     Received,
 }
 
-impl Value {
+impl Estimate {
     #[inline]
-    pub fn derive(self, values: &Values, path: Path) -> Value {
+    pub fn derive(self, values: &Values, path: Path) -> Estimate {
         match self {
-            Value::Known(name) => {
-                pattern::derive(values, name, path).map_or(Value::Received, Value::Known)
+            Estimate::Known(name) => {
+                pattern::derive(values, name, path).map_or(Estimate::Received, Estimate::Known)
             }
-            Value::Outer(binder, first) => {
-                Value::Outer(binder, pattern::concat(values, first, path))
+            Estimate::Outer(binder, first) => {
+                Estimate::Outer(binder, pattern::concat(values, first, path))
             }
-            Value::Scalar if path != Path::EMPTY => Value::Received,
-            Value::Made | Value::Scalar | Value::Received => self,
+            Estimate::Scalar if path != Path::EMPTY => Estimate::Received,
+            Estimate::Made | Estimate::Scalar | Estimate::Received => self,
         }
     }
 
     pub fn constant(self, code: &Code) -> Option<Name> {
-        let Value::Known(name) = self else { return None };
+        let Estimate::Known(name) = self else { return None };
         is_constant(code, name).then_some(name)
     }
 }
@@ -112,8 +112,8 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    pub fn value(self, name: UseId) -> Value {
-        let Some(name) = self.code.model.use_of(name) else { return Value::Received };
+    pub fn value(self, name: UseId) -> Estimate {
+        let Some(name) = self.code.model.use_of(name) else { return Estimate::Received };
         name.expression().map_or_else(|| self.name(name.referent()), |it| self.evaluate(it))
     }
 
@@ -135,16 +135,16 @@ impl Scope<'_> {
         }
     }
 
-    fn name(self, referent: Referent) -> Value {
+    fn name(self, referent: Referent) -> Estimate {
         let binder = match referent {
-            Referent::Hole => return Value::Received,
-            Referent::Global(id) => return Value::Known(Name::global(id)),
+            Referent::Hole => return Estimate::Received,
+            Referent::Global(id) => return Estimate::Known(Name::global(id)),
             Referent::Bound(binder) => binder,
         };
         match self.code.model.binder(binder).and_then(|binder| binder.node()) {
-            Some(inner) if inner.id() >= self.root && inner.is_prefix() => Value::Received,
-            Some(inner) if inner.id() >= self.root => Value::Made,
-            _ => self.known(binder).map_or(Value::Outer(binder, Path::EMPTY), Value::Known),
+            Some(inner) if inner.id() >= self.root && inner.is_prefix() => Estimate::Received,
+            Some(inner) if inner.id() >= self.root => Estimate::Made,
+            _ => self.known(binder).map_or(Estimate::Outer(binder, Path::EMPTY), Estimate::Known),
         }
     }
 
@@ -153,13 +153,14 @@ impl Scope<'_> {
         Some(self.context[place].1)
     }
 
-    fn evaluate(self, expression: &Expression) -> Value {
+    fn evaluate(self, expression: &Expression) -> Estimate {
         let values = &*self.code.values;
         let derive =
             |name, link| self.evaluate(name).derive(values, values.extend(Path::EMPTY, link));
         let truth = |operand| self.truth(self.evaluate(operand));
         let of_truth = |truth: Option<bool>| {
-            truth.map_or(Value::Scalar, |it| Value::Known(values.of_scalar(Scalar::Truth(it))))
+            truth
+                .map_or(Estimate::Scalar, |it| Estimate::Known(values.of_scalar(Scalar::Truth(it))))
         };
         match expression {
             Expression::Name(referent) => self.name(*referent),
@@ -172,7 +173,7 @@ impl Scope<'_> {
             Expression::Items(Items::Push(items, _) | Items::Front(items) | Items::Rest(items)) => {
                 self.evaluate(items)
             }
-            Expression::Items(Items::Empty) => Value::Received,
+            Expression::Items(Items::Empty) => Estimate::Received,
             Expression::Unary(Unary::Not, operand) => of_truth(truth(operand).map(|it| !it)),
             // One operand can settle these.
             Expression::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
@@ -187,12 +188,14 @@ impl Scope<'_> {
                 // A hole for a variable that is not known makes the result a hole.
                 let variable = |binder| self.known(binder).unwrap_or(Name::ERASED);
                 let result = values.evaluate(expression, &variable).ok();
-                result.filter(|&name| name != Name::ERASED).map_or(Value::Scalar, Value::Known)
+                result
+                    .filter(|&name| name != Name::ERASED)
+                    .map_or(Estimate::Scalar, Estimate::Known)
             }
         }
     }
 
-    fn truth(self, value: Value) -> Option<bool> {
+    fn truth(self, value: Estimate) -> Option<bool> {
         self.code.values.decide(value.constant(self.code)?).ok()?
     }
 }

@@ -7,7 +7,7 @@ use super::act::Act;
 use super::flow::Flow;
 use super::pattern::is_wild;
 use super::permanence::is_own_call;
-use super::value::{Scope, Value};
+use super::value::{Estimate, Scope};
 use crate::exec::code::Op;
 use crate::exec::ports::Direction;
 use crate::exec::values::{Path, Values};
@@ -45,13 +45,13 @@ pub(super) enum Subject {
 pub(super) type Deed = (Subject, Act);
 
 /// Of a name that is made inside, all that shows is that the environment may learn a new one.
-pub(super) fn deed(value: Value, act: Act) -> Option<Deed> {
+pub(super) fn deed(value: Estimate, act: Act) -> Option<Deed> {
     let subject = match value {
-        Value::Known(name) => Some(Subject::Free(name)),
-        Value::Outer(binder, path) => Some(Subject::Bound(binder, path)),
-        Value::Made => (act == Act::LEAK).then_some(Subject::Any),
-        Value::Scalar => (act != Act::LEAK).then_some(Subject::Any),
-        Value::Received => None,
+        Estimate::Known(name) => Some(Subject::Free(name)),
+        Estimate::Outer(binder, path) => Some(Subject::Bound(binder, path)),
+        Estimate::Made => (act == Act::LEAK).then_some(Subject::Any),
+        Estimate::Scalar => (act != Act::LEAK).then_some(Subject::Any),
+        Estimate::Received => None,
     };
     subject.zip(Some(act))
 }
@@ -79,15 +79,15 @@ pub(super) struct Approach {
 }
 
 #[derive(Debug)]
-pub(super) enum Finding {
+pub(super) enum Sighting {
     Deed(Deed, Approach),
-    Call { node: NodeId, arguments: Vec<Value>, guards: GuardList },
+    Call { node: NodeId, arguments: Vec<Estimate>, guards: GuardList },
 }
 
 /// The findings in the order of the text, and how many nodes it took.
-pub(super) fn walk(flow: &Flow, piece: Piece, scope: Scope) -> (Vec<Finding>, usize) {
+pub(super) fn walk(flow: &Flow, piece: Piece, scope: Scope) -> (Vec<Sighting>, usize) {
     let (code, mut nodes) = (scope.code, 0);
-    let mut walk = Walk { flow, piece, scope, found: Vec::new() };
+    let mut walk = Survey { flow, piece, scope, found: Vec::new() };
     let mut stack = vec![(scope.root, GuardList::new())];
     while let Some((node, guards)) = stack.pop() {
         nodes += 1;
@@ -103,17 +103,17 @@ pub(super) fn walk(flow: &Flow, piece: Piece, scope: Scope) -> (Vec<Finding>, us
     (walk.found, nodes)
 }
 
-struct Walk<'a> {
+struct Survey<'a> {
     flow: &'a Flow,
     piece: Piece,
     scope: Scope<'a>,
-    found: Vec<Finding>,
+    found: Vec<Sighting>,
 }
 
-impl Walk<'_> {
+impl Survey<'_> {
     /// Adds what a node itself does, and returns the guards of what is under it.
     fn visit(&mut self, node: NodeId, mut guards: GuardList) -> GuardList {
-        let Walk { flow, scope, .. } = *self;
+        let Survey { flow, scope, .. } = *self;
         let code = scope.code;
         match code.op(node) {
             Op::Input { channel, arity, .. } => {
@@ -142,7 +142,7 @@ impl Walk<'_> {
                 let returns = matches!(self.piece, Piece::After { returns: true, .. });
                 if !(returns && is_own_call(code, node)) {
                     let arguments = (0..arity).map(|i| scope.value(nth(first, i))).collect();
-                    self.found.push(Finding::Call { node, arguments, guards: guards.clone() });
+                    self.found.push(Sighting::Call { node, arguments, guards: guards.clone() });
                 }
             }
             Op::Stop | Op::Tau | Op::Match { .. } | Op::Decide { .. } => {}
@@ -161,7 +161,7 @@ impl Walk<'_> {
 
     fn add(&mut self, deed: Option<Deed>, guards: &GuardList, prefix: NodeId, is_passed: bool) {
         let found =
-            |deed| Finding::Deed(deed, Approach { guards: guards.clone(), prefix, is_passed });
+            |deed| Sighting::Deed(deed, Approach { guards: guards.clone(), prefix, is_passed });
         self.found.extend(deed.map(found));
     }
 }

@@ -45,7 +45,7 @@ fn above(key: u32, bit: u32) -> u32 {
     key & !(bit | (bit - 1))
 }
 
-pub(super) struct Sets {
+pub(super) struct VertexSets {
     trees: Vec<Tree>,
     branches: FxHashMap<[Set; 2], Set>,
     /// Recent unions. A run that goes round in circles asks for the same few again and again.
@@ -54,10 +54,10 @@ pub(super) struct Sets {
     fuel: usize,
 }
 
-impl Sets {
-    pub fn new(vertices: usize, fuel: usize) -> Sets {
+impl VertexSets {
+    pub fn new(vertices: usize, fuel: usize) -> VertexSets {
         let leaf = |prefix| Tree { prefix, bit: 0, halves: [Set::EMPTY; 2] };
-        Sets {
+        VertexSets {
             trees: std::iter::once(0).chain(0..vertices as u32).map(leaf).collect(),
             branches: FxHashMap::default(),
             cache: vec![([Set::EMPTY; 2], Set::EMPTY); 1 << CACHE_BITS],

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::rules::Rules;
-use super::sets::{Members, Set, Sets};
+use super::sets::{Members, Set, VertexSets};
 use super::{Graph, Point, Vertex};
 use crate::ids::{Instance, Part};
 
@@ -92,7 +92,7 @@ impl<'g> SetTable<'g> {
 
 struct Sweeper<'g> {
     table: SetTable<'g>,
-    sets: Sets,
+    sets: VertexSets,
     pending: Vec<Point>,
     needs: Vec<Point>,
 }
@@ -133,7 +133,7 @@ pub(super) fn summarise(graph: &Graph, rules: &Rules, limit: usize) -> Option<Ve
     let steps = rules.run.log.len();
     let mut summary = Sweeper {
         table: SetTable::new(rules),
-        sets: Sets::new(graph.points.len(), (1 << 24) + 16 * steps),
+        sets: VertexSets::new(graph.points.len(), (1 << 24) + 16 * steps),
         pending: Vec::new(),
         needs: Vec::new(),
     };
@@ -156,7 +156,7 @@ pub(super) fn summarise(graph: &Graph, rules: &Rules, limit: usize) -> Option<Ve
 }
 
 /// A branch that is shared becomes a vertex. Any other is spelled out where it is used.
-fn write_out(sets: &Sets, mut roots: Vec<Set>, limit: usize) -> Option<Vec<Vec<Vertex>>> {
+fn write_out(sets: &VertexSets, mut roots: Vec<Set>, limit: usize) -> Option<Vec<Vec<Vertex>>> {
     let asked = roots.len();
     let (mut seen, mut shared) = (vec![false; sets.len()], FxHashMap::default());
     let mut pending = roots.clone();

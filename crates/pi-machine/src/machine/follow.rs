@@ -3,7 +3,7 @@
 use itertools::{Itertools, izip};
 use pi_syntax::model::{NodeId, UseId};
 
-use super::written::{Direction, Location, NEW, TAU, Written, respelled, words};
+use super::written::{Location, Mark, NEW, TAU, Written, respelled, words};
 use super::{Machine, Move, plain_message};
 use crate::error::{Error, FollowError, Problem};
 use crate::exec::engine::ToSend;
@@ -22,7 +22,7 @@ const TRIED: usize = 2_000_000;
 
 /// A name in a step that is not taken yet.
 #[derive(Clone, Copy)]
-enum Value<'m> {
+enum Mentioned<'m> {
     Made(Name),
     /// The step itself will make it.
     Unmade(Label<'m>),
@@ -62,7 +62,7 @@ impl Machine {
     pub fn describe(&self, step: &Move) -> Option<String> {
         self.offers(step).then(|| {
             let sent = step.sent.iter().map(|&choice| match choice {
-                ToSend::Known(name) => self.label(Value::Made(name)),
+                ToSend::Known(name) => self.label(Mentioned::Made(name)),
                 ToSend::Fresh(i) => Label {
                     ordinal: Some(self.run.log.names.invented() + 1 + i),
                     ..Label::plain(ENVIRONMENT)
@@ -90,7 +90,7 @@ impl Machine {
     }
 
     fn on_channel<'a>(&'a self, written: &'a Written) -> impl Iterator<Item = Redex> {
-        self.redexes(|name| self.is_called(Value::Made(name), written.channel))
+        self.redexes(|name| self.is_called(Mentioned::Made(name), written.channel))
     }
 
     fn is_crowded(&self, written: &Written) -> bool {
@@ -116,8 +116,8 @@ impl Machine {
             _ => true,
         };
         let directed = match written.direction {
-            Some(Direction::Out) => receiver == Some(Location::Environment),
-            Some(Direction::In) => sender == Some(Location::Environment),
+            Some(Mark::Out) => receiver == Some(Location::Environment),
+            Some(Mark::In) => sender == Some(Location::Environment),
             None => true,
         };
         let named = || match &written.names {
@@ -130,25 +130,25 @@ impl Machine {
         channel && located && directed && named()
     }
 
-    fn is_called(&self, value: Value, label: Label) -> bool {
+    fn is_called(&self, value: Mentioned, label: Label) -> bool {
         let is_numbered = |n| match value {
-            Value::Unmade(_) => true,
-            Value::Made(name) => self.run.log.names.ordinal(name) == Some(n),
+            Mentioned::Unmade(_) => true,
+            Mentioned::Made(name) => self.run.log.names.ordinal(name) == Some(n),
         };
         let own = self.label(value);
         (own.spelling, own.path) == (label.spelling, label.path)
             && label.ordinal.is_none_or(is_numbered)
     }
 
-    fn label<'a>(&'a self, value: Value<'a>) -> Label<'a> {
+    fn label<'a>(&'a self, value: Mentioned<'a>) -> Label<'a> {
         match value {
-            Value::Made(name) => self.run.log.names.label(&self.code, name),
-            Value::Unmade(label) => label,
+            Mentioned::Made(name) => self.run.log.names.label(&self.code, name),
+            Mentioned::Unmade(label) => label,
         }
     }
 
     /// The channel, then the payloads if the model sends them.
-    fn values(&self, redex: Redex) -> impl Iterator<Item = Value<'_>> {
+    fn values(&self, redex: Redex) -> impl Iterator<Item = Mentioned<'_>> {
         redex.sides.iter().take(1).flat_map(move |side| {
             let subject = self.code.op(self.run.engine.ports.port(side.1).prefix).subject();
             subject.into_iter().flat_map(move |(channel, arity)| {
@@ -158,17 +158,21 @@ impl Machine {
         })
     }
 
-    fn value(&self, (handle, port): (Handle, PortId), name: UseId) -> Value<'_> {
+    fn value(&self, (handle, port): (Handle, PortId), name: UseId) -> Mentioned<'_> {
         let (code, engine) = (&self.code, &self.run.engine);
         let thread = engine.held(self.pool.thread(handle));
         match engine.ports.resolve(thread, engine.ports.port(port).gate, name, 0) {
             Ok(Symbol::Local(_, id, path)) => {
                 let spelling = code.model.binder(id).map_or("", |binder| binder.name());
-                Value::Unmade(Label { spelling, ordinal: None, path: code.values.path_text(path) })
+                Mentioned::Unmade(Label {
+                    spelling,
+                    ordinal: None,
+                    path: code.values.path_text(path),
+                })
             }
             // A live thread offers nothing that is a fault.
             symbol => {
-                Value::Made(symbol.ok().and_then(|it| thread.value(it)).unwrap_or(Name::ERASED))
+                Mentioned::Made(symbol.ok().and_then(|it| thread.value(it)).unwrap_or(Name::ERASED))
             }
         }
     }
@@ -228,7 +232,8 @@ impl Machine {
     fn spell<'a>(&'a self, redex: Redex, sent: impl Iterator<Item = Label<'a>>) -> String {
         let mut labels = self.values(redex).map(|value| self.label(value));
         let channel = labels.next().unwrap_or(TAU);
-        let alike = |name| self.is_called(Value::Made(name), Label { ordinal: None, ..channel });
+        let alike =
+            |name| self.is_called(Mentioned::Made(name), Label { ordinal: None, ..channel });
         let rivals = self.redexes(alike).take(COMPARED + 1).collect_vec();
         let rivals = (rivals.len() <= COMPARED).then_some(&rivals[..]);
         let names: Vec<_> = labels.chain(sent).collect();
@@ -274,7 +279,7 @@ impl Machine {
         let sent =
             |(i, choice): (usize, ToSend)| match (typed.and_then(|names| names.get(i)), choice) {
                 (Some(&typed), _) => typed,
-                (None, ToSend::Known(number)) => self.label(Value::Made(number)),
+                (None, ToSend::Known(number)) => self.label(Mentioned::Made(number)),
                 (None, ToSend::Fresh(_)) => NEW,
             };
         let spell = |redex: Redex| {

@@ -24,7 +24,7 @@ pub use undo::Undone;
 
 use self::moves::Family;
 use self::sendable::Sendable;
-use crate::error::{Error, Fault, MAX_THREADS, reserve};
+use crate::error::{Error, MAX_THREADS, Refusal, reserve};
 use crate::exec::code::Code;
 use crate::exec::engine::{Engine, Stepper, ToSend};
 use crate::exec::pool::{Pool, Redex};
@@ -97,7 +97,7 @@ pub struct Machine {
     /// The output on the watched channel, after which it takes no step.
     pub(crate) reached: Option<StepId>,
     /// A step that went over a limit, and so is half taken.
-    failure: Option<(Fault, StepId)>,
+    refused: Option<(Refusal, StepId)>,
     family: Family,
 }
 
@@ -122,7 +122,7 @@ impl Machine {
     ) -> Result<Machine, Error> {
         let mut log = Log::new(Arc::clone(&code), vec![Site::NONE]);
         let mut stepper = Stepper { code: &code, engine: &mut engine, host: &mut log };
-        stepper.start().map_err(|fault| fault.at(None))?;
+        stepper.start().map_err(|refusal| refusal.at(None))?;
         let (outcome, threads) = (Outcome::Limit, Vec::new());
         let run = Run { log, world, outcome, sought: None, engine, threads };
         Machine::around(run, watch, Random::new(seed))
@@ -140,11 +140,11 @@ impl Machine {
             random,
             sendable: Sendable::default(),
             reached: None,
-            failure: None,
+            refused: None,
             family: Family::new(),
         };
         machine.list_sendable();
-        machine.settle().map_err(|fault| fault.at(last))?;
+        machine.settle().map_err(|refusal| refusal.at(last))?;
         Ok(machine)
     }
 
@@ -218,7 +218,8 @@ impl Machine {
             // A second copy of the step's code, compiled for the commonest case.
             if redex.sides.sender.is_some() && redex.sides.receiver.is_some() {
                 let step = self.run.log.next_step();
-                self.try_fire(redex, &[], step).map_err(|fault| self.fail(fault, step))?;
+                self.try_fire(redex, &[], step)
+                    .map_err(|refusal| self.refuse_step(refusal, step))?;
             } else {
                 let input = redex.open_input(&self.run.engine);
                 self.sendable.choose(&self.code, input, &mut self.random, &mut sent);
@@ -229,24 +230,24 @@ impl Machine {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        self.failure.map_or(Ok(()), |(fault, step)| Err(fault.at(Some(step))))
+        self.refused.map_or(Ok(()), |(refusal, step)| Err(refusal.at(Some(step))))
     }
 
     #[inline(never)]
     pub(crate) fn fire(&mut self, redex: Redex, sent: &[ToSend]) -> Result<(), Error> {
         let step = self.run.log.next_step();
-        self.try_fire(redex, sent, step).map_err(|fault| self.fail(fault, step))
+        self.try_fire(redex, sent, step).map_err(|refusal| self.refuse_step(refusal, step))
     }
 
     #[cold]
-    fn fail(&mut self, fault: Fault, step: StepId) -> Error {
-        self.failure = Some((fault, step));
-        fault.at(Some(step))
+    fn refuse_step(&mut self, refusal: Refusal, step: StepId) -> Error {
+        self.refused = Some((refusal, step));
+        refusal.at(Some(step))
     }
 
     #[inline(always)]
-    fn try_fire(&mut self, redex: Redex, sent: &[ToSend], step: StepId) -> Result<(), Fault> {
-        debug_assert!(!self.has_ended() && self.failure.is_none());
+    fn try_fire(&mut self, redex: Redex, sent: &[ToSend], step: StepId) -> Result<(), Refusal> {
+        debug_assert!(!self.has_ended() && self.refused.is_none());
         let Machine { code, run: Run { engine, log, .. }, pool, .. } = self;
         let spent = redex.spent(code, pool);
         engine.room = MAX_THREADS - pool.len() + spent.count();
@@ -273,7 +274,7 @@ impl Machine {
 
     /// Tells the pool what a step changed.
     #[inline(always)]
-    fn settle(&mut self) -> Result<(), Fault> {
+    fn settle(&mut self) -> Result<(), Refusal> {
         while let Some(name) = self.run.log.names.learned.pop() {
             self.pool.publish(&self.code, name);
             if !self.is_watched(name) {

@@ -119,7 +119,7 @@ impl Machine {
         &'a self,
         wanted: impl Fn(Name) -> bool + 'a,
     ) -> impl Iterator<Item = Redex> + 'a {
-        let running = !self.has_ended() && self.failure.is_none();
+        let running = !self.has_ended() && self.refused.is_none();
         running
             .then(|| self.pool.redexes(&self.code, &self.run.engine, wanted))
             .into_iter()

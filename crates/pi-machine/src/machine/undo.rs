@@ -83,7 +83,7 @@ impl Machine {
     /// # Errors
     /// [`Error::OutOfMemory`], if there is none even for the start.
     pub fn recover(&mut self) -> Result<(), Error> {
-        let Some((_, step)) = self.failure else { return Ok(()) };
+        let Some((_, step)) = self.refused else { return Ok(()) };
         // Only the log is of any more use. The step may have left no room even for an empty pool.
         (self.run.threads, self.run.engine.born) = (Vec::new(), Vec::new());
         (self.pool, self.run.engine) = (Pool::default(), Engine::new(&self.code));

@@ -44,7 +44,7 @@ impl Location {
 
 /// A step with the environment, as `pi-transition` marks it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(super) enum Mark {
     /// `a!`
     Out,
     /// `a?`
@@ -56,7 +56,7 @@ pub(super) enum Direction {
 pub(super) struct Written<'t> {
     pub channel: Label<'t>,
     pub names: Option<Vec<Label<'t>>>,
-    pub direction: Option<Direction>,
+    pub direction: Option<Mark>,
     /// With two, the sender's and the receiver's in either order.
     pub locations: Vec<Location>,
     /// Which of the steps that fit the rest, from 1.
@@ -101,8 +101,8 @@ impl<'t> Written<'t> {
         let mut pieces = word.split('@');
         let action = pieces.next()?;
         let (action, direction) = match (action.strip_suffix('!'), action.strip_suffix('?')) {
-            (Some(action), _) => (action, Some(Direction::Out)),
-            (_, Some(action)) => (action, Some(Direction::In)),
+            (Some(action), _) => (action, Some(Mark::Out)),
+            (_, Some(action)) => (action, Some(Mark::In)),
             _ => (action, None),
         };
         let locations: Vec<_> = pieces.map(Location::parse).collect::<Option<_>>()?;

@@ -8,7 +8,7 @@ use pi_syntax::model::BinderId;
 
 use super::names::Names;
 use super::packed::PackedSites;
-use crate::error::{Fault, next_id, push};
+use crate::error::{Refusal, next_id, push};
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Host, Sides, Stepper, ToSend};
 use crate::ids::{Instance, Name, Part, Site, StepId, UnfoldingId, nth};
@@ -154,7 +154,7 @@ impl Log {
         sides: Sides<Site>,
         channel: Option<Name>,
         message: &[Name],
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         debug_assert!(sides.iter().all(|site| exists(&self.code, &self.gates, site)));
         let step = StepId(next_id(self.len())?);
         if self.len().is_multiple_of(STRIDE) {
@@ -217,7 +217,7 @@ impl ExactSizeIterator for Entries<'_> {}
 
 impl Host for Log {
     #[inline(always)]
-    fn unfold(&mut self, gate: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
+    fn unfold(&mut self, gate: Site, _: Option<u32>) -> Result<UnfoldingId, Refusal> {
         if !self.unopened.is_empty()
             && let Some(listed) = self.take_up(gate)
         {
@@ -230,11 +230,11 @@ impl Host for Log {
     }
 
     #[inline]
-    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
+    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Refusal> {
         self.names.restrict(unfolding, binder)
     }
 
-    fn invent(&mut self) -> Result<Name, Fault> {
+    fn invent(&mut self) -> Result<Name, Refusal> {
         self.names.invent()
     }
 }
@@ -253,7 +253,7 @@ impl<H: Host + AsMut<Log>> Stepper<'_, H> {
         &mut self,
         prefixes: Sides<Closure>,
         sent: &[ToSend],
-    ) -> Result<Option<Name>, Fault> {
+    ) -> Result<Option<Name>, Refusal> {
         let sides = prefixes.map(|prefix| self.engine.site(prefix));
         let channel = self.pass(prefixes, sent)?;
         self.host.as_mut().record(sides, channel, &self.engine.message)?;

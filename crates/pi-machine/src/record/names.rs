@@ -7,7 +7,7 @@ use itertools::Itertools;
 use pi_syntax::model::{BinderId, GlobalId, Model, Scalar, Term};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Fault, next_id, push};
+use crate::error::{Refusal, next_id, push};
 use crate::exec::code::Code;
 use crate::exec::values::{Path, Values};
 use crate::ids::{Name, StepId, UnfoldingId};
@@ -150,10 +150,10 @@ impl Names {
     }
 
     #[inline]
-    pub fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
+    pub fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Refusal> {
         let name = Name(next_id(self.len())?);
         if !name.is_plain() {
-            return Err(Fault::Length);
+            return Err(Refusal::Length);
         }
         let spelling = self.spellings.of_binder.get(binder.index()).copied().unwrap_or(0);
         let count = &mut self.counts[spelling as usize];
@@ -163,7 +163,7 @@ impl Names {
     }
 
     /// A new name of the environment's own.
-    pub fn invent(&mut self) -> Result<Name, Fault> {
+    pub fn invent(&mut self) -> Result<Name, Refusal> {
         let name = self.restrict(UnfoldingId::MAIN, NO_BINDER)?;
         self.learned.push(name);
         Ok(name)

@@ -6,7 +6,7 @@
 
 use pi_syntax::model::NodeId;
 
-use crate::error::{Fault, push};
+use crate::error::{Refusal, push};
 use crate::exec::engine::Sides;
 use crate::ids::{Site, UnfoldingId};
 
@@ -36,7 +36,7 @@ impl PackedSites {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, sides: Sides<Site>) -> Result<(), Fault> {
+    pub fn push(&mut self, sides: Sides<Site>) -> Result<(), Refusal> {
         let (block, reach) = (self.len() / BLOCK, OUTLIER >> self.node_bits);
         if block == self.bases.len() {
             let first = sides.iter().next().map_or(0, |site| site.unfolding.0);
@@ -68,10 +68,10 @@ impl PackedSites {
 }
 
 #[inline(never)]
-fn add_outlier(outliers: &mut Vec<Site>, site: Site) -> Result<u32, Fault> {
+fn add_outlier(outliers: &mut Vec<Site>, site: Site) -> Result<u32, Refusal> {
     let word =
         u32::try_from(OUTLIER as usize + outliers.len()).ok().filter(|&word| word != MISSING);
-    push(outliers, site).and(word.ok_or(Fault::Length))
+    push(outliers, site).and(word.ok_or(Refusal::Length))
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use super::log::Log;
 use super::run::{Demand, Outcome, Run, World};
 use super::sent::{Root, Sent};
 use super::table::Table;
-use crate::error::{Error, Fault, MAX_THREADS, reserve};
+use crate::error::{Error, MAX_THREADS, Refusal, reserve};
 use crate::exec::code::{Code, Op};
 use crate::exec::engine::{Closure, Engine, Route, Sides, Stepper, ToSend};
 use crate::exec::frames::FrameId;
@@ -54,14 +54,14 @@ impl Replay {
             routes: Default::default(),
         };
         let mut stepper = Stepper { code, engine: &mut replay.engine, host: &mut replay.table };
-        stepper.start().and_then(|()| replay.settle()).map_err(|fault| fault.at(None))?;
+        stepper.start().and_then(|()| replay.settle()).map_err(|refusal| refusal.at(None))?;
         Ok(replay)
     }
 
     /// Stands before a run's first step, and numbers the unfoldings as the run does.
     pub fn of(run: &Run) -> Result<Replay, Error> {
         let mut gates = Vec::new();
-        reserve(&mut gates, run.log.gates.len()).map_err(|fault| fault.at(None))?;
+        reserve(&mut gates, run.log.gates.len()).map_err(|refusal| refusal.at(None))?;
         gates.extend(&run.log.gates);
         Replay::new(&run.log.code, run.world, gates)
     }
@@ -76,8 +76,8 @@ impl Replay {
         frame.is_some_and(|&frame| self.engine.is_waiting(Closure { node: thread.node, frame }))
     }
 
-    fn settle(&mut self) -> Result<(), Fault> {
-        self.live.try_reserve(self.engine.born.len()).map_err(|_| Fault::Memory)?;
+    fn settle(&mut self) -> Result<(), Refusal> {
+        self.live.try_reserve(self.engine.born.len()).map_err(|_| Refusal::Memory)?;
         for &thread in &self.engine.born {
             let earlier = self.live.insert(self.engine.site(thread), thread.frame);
             debug_assert!(earlier.is_none(), "a site has at most one live thread");
@@ -110,7 +110,7 @@ impl Replay {
     /// After an error the replay is of no further use.
     pub fn step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Error> {
         let step = self.table.log.next_step();
-        self.try_step(sides, sent).map_err(|fault| fault.at(Some(step)))
+        self.try_step(sides, sent).map_err(|refusal| refusal.at(Some(step)))
     }
 
     /// Takes a step of the log whose unfoldings it was given.
@@ -118,14 +118,14 @@ impl Replay {
         self.step(log.sides(step), &Vec::from_iter(log.sent(step)))
     }
 
-    fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Fault> {
+    fn try_step(&mut self, sides: Sides<Site>, sent: &[Sent]) -> Result<(), Refusal> {
         if self.engine.failure.is_some() {
-            return Err(Fault::Ended);
+            return Err(Refusal::Ended);
         }
         self.check_sides(sides, sent.len())?;
         let mut routes = std::mem::take(&mut self.routes);
         let mut locate = |side: Option<Site>, i: usize| {
-            side.map(|site| self.locate(site, &mut routes[i]).ok_or(Fault::Absent)).transpose()
+            side.map(|site| self.locate(site, &mut routes[i]).ok_or(Refusal::Absent)).transpose()
         };
         let threads =
             Sides { sender: locate(sides.sender, 0)?, receiver: locate(sides.receiver, 1)? };
@@ -144,16 +144,16 @@ impl Replay {
         let prefixes = stepper.open(threads, &routes, one_thread)?;
         self.routes = routes;
         if prefixes.map(|prefix| stepper.engine.site(prefix)) != sides {
-            return Err(Fault::Absent);
+            return Err(Refusal::Absent);
         }
         let channels = prefixes.map(|prefix| stepper.engine.channel(code, prefix));
         match (channels.sender, channels.receiver) {
-            (Some(Some(Name::ERASED)), _) => return Err(Fault::Channels),
-            (Some(sender), Some(receiver)) if sender != receiver => return Err(Fault::Channels),
+            (Some(Some(Name::ERASED)), _) => return Err(Refusal::Channels),
+            (Some(sender), Some(receiver)) if sender != receiver => return Err(Refusal::Channels),
             (Some(Some(channel)), None) | (None, Some(Some(channel)))
                 if !stepper.host.log.names.is_known(channel) =>
             {
-                return Err(Fault::Unknown);
+                return Err(Refusal::Unknown);
             }
             _ => {}
         }
@@ -167,7 +167,7 @@ impl Replay {
         self.settle()
     }
 
-    fn check_sides(&self, sides: Sides<Site>, sent: usize) -> Result<(), Fault> {
+    fn check_sides(&self, sides: Sides<Site>, sent: usize) -> Result<(), Refusal> {
         let ops = sides.map(|site| self.code.op(site.node));
         let (fits, outside) = match (ops.sender, ops.receiver) {
             (Some(Op::Tau), None) => (sent == 0, false),
@@ -179,13 +179,13 @@ impl Replay {
             _ => (false, false),
         };
         match (fits, outside && self.world == World::Closed) {
-            (false, _) => Err(Fault::Sides),
-            (_, true) => Err(Fault::Closed),
+            (false, _) => Err(Refusal::Sides),
+            (_, true) => Err(Refusal::Closed),
             _ => Ok(()),
         }
     }
 
-    fn choices(&self, input: Option<NodeId>, sent: &[Sent]) -> Result<Vec<ToSend>, Fault> {
+    fn choices(&self, input: Option<NodeId>, sent: &[Sent]) -> Result<Vec<ToSend>, Refusal> {
         let (values, names) = (&self.code.values, &self.table.log.names);
         let mut fresh = FxHashMap::default();
         let choice = |(&Sent { root, path }, range): (&Sent, Option<RangeInclusive<i64>>)| {
@@ -198,14 +198,14 @@ impl Replay {
                     let unseen = fresh.len() as u32;
                     return Ok(ToSend::Fresh(*fresh.entry(number).or_insert(unseen)));
                 }
-                _ => return Err(Fault::Unknown),
+                _ => return Err(Refusal::Unknown),
             };
             let name = values.join(name, path);
             match range {
                 Some(range) if !values.integer(name).is_some_and(|n| range.contains(&n)) => {
-                    Err(Fault::Range)
+                    Err(Refusal::Range)
                 }
-                _ => names.is_known(name).then_some(ToSend::Known(name)).ok_or(Fault::Unknown),
+                _ => names.is_known(name).then_some(ToSend::Known(name)).ok_or(Refusal::Unknown),
             }
         };
         let input = input.filter(|_| !sent.is_empty());
@@ -235,7 +235,7 @@ impl Replay {
         outcome: impl FnOnce(Outcome) -> Outcome,
     ) -> Result<Run, Error> {
         let (last, mut threads) = (self.table.log.step_ids().next_back(), Vec::new());
-        reserve(&mut threads, self.live.len()).map_err(|fault| fault.at(last))?;
+        reserve(&mut threads, self.live.len()).map_err(|refusal| refusal.at(last))?;
         threads.extend(self.threads());
         let Replay { code, world, table, engine, live, .. } = self;
         drop(live);
@@ -245,7 +245,7 @@ impl Replay {
                 break;
             }
             pool.insert(&code, &engine, thread, |name| world.shares(&table.log.names, name))
-                .map_err(|fault| fault.at(last))?;
+                .map_err(|refusal| refusal.at(last))?;
         }
         let outcome = match &sought {
             _ if engine.failure.is_some() => Outcome::Failed,

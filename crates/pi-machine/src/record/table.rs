@@ -7,7 +7,7 @@ use pi_syntax::model::BinderId;
 
 use super::groups::{BySite, children};
 use super::log::Log;
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::engine::Host;
 use crate::ids::{Name, Site, UnfoldingId};
 
@@ -55,11 +55,11 @@ impl Table {
 
 impl Host for Table {
     #[inline]
-    fn unfold(&mut self, gate: Site, label: Option<u32>) -> Result<UnfoldingId, Fault> {
+    fn unfold(&mut self, gate: Site, label: Option<u32>) -> Result<UnfoldingId, Refusal> {
         let mut id = UnfoldingId(label.unwrap_or(self.latest as u32 + 1));
         if !self.fits(id, gate) {
             if label.is_some() {
-                return Err(Fault::Absent);
+                return Err(Refusal::Absent);
             }
             // A table may leave out the calls that no step goes through.
             let listed = self.waiting(gate).next();
@@ -71,11 +71,11 @@ impl Host for Table {
         Ok(id)
     }
 
-    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
+    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Refusal> {
         self.log.restrict(unfolding, binder)
     }
 
-    fn invent(&mut self) -> Result<Name, Fault> {
+    fn invent(&mut self) -> Result<Name, Refusal> {
         self.log.invent()
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Shortener;
 use super::follow::{Follower, StandIns};
-use super::looks::{Likeness, Look};
+use super::looks::{Look, Resemblance};
 use super::trial::Trial;
 use super::work::Stopped;
 use crate::slicing::Dependence;
@@ -17,9 +17,9 @@ impl Shortener<'_> {
             self.cut_needless()?;
             self.cut_loops()?;
             self.cut_rounds()?;
-            self.cut_stretches(Likeness::Names, StandIns::Spare)?;
-            self.cut_stretches(Likeness::Names, StandIns::Any)?;
-            self.cut_stretches(Likeness::Channels, StandIns::Any)?;
+            self.cut_stretches(Resemblance::Names, StandIns::Spare)?;
+            self.cut_stretches(Resemblance::Names, StandIns::Any)?;
+            self.cut_stretches(Resemblance::Channels, StandIns::Any)?;
             if self.best.len() == before {
                 return Ok(());
             }
@@ -27,7 +27,7 @@ impl Shortener<'_> {
     }
 
     /// Follows just these steps, and returns whether that gave a better script.
-    fn keep(&mut self, steps: Vec<usize>, likeness: Likeness) -> Result<bool, Stopped> {
+    fn keep(&mut self, steps: Vec<usize>, likeness: Resemblance) -> Result<bool, Stopped> {
         self.context.work.spend(self.best.len() / 4)?;
         if steps.len() == self.best.len() {
             return Ok(false);
@@ -42,7 +42,7 @@ impl Shortener<'_> {
     fn cut_needless(&mut self) -> Result<bool, Stopped> {
         let slice = self.context.ending.criterion(&self.best.run).slice(Dependence::Causal);
         let kept = slice.steps().map(|step| step.index()).collect();
-        self.keep(kept, Likeness::Names)
+        self.keep(kept, Resemblance::Names)
     }
 
     /// The steps between two states that look alike.
@@ -51,13 +51,13 @@ impl Shortener<'_> {
         let last: FxHashMap<Look, usize> = lines.iter().map(|line| line.before).zip(0..).collect();
         let from = |step: usize| lines.get(step).map(|line| last[&line.before]);
         let kept = std::iter::successors(from(0), |&step| from(step + 1)).collect();
-        self.keep(kept, Likeness::Names)
+        self.keep(kept, Resemblance::Names)
     }
 
     /// All but the last few of the steps that look alike. Where many threads loop, the whole state
     /// seldom comes back, but this leaves each of them its last rounds however fast it went.
     fn cut_rounds(&mut self) -> Result<bool, Stopped> {
-        for likeness in [Likeness::Names, Likeness::Channels] {
+        for likeness in [Resemblance::Names, Resemblance::Channels] {
             let mut counts: FxHashMap<Look, u32> = FxHashMap::default();
             let later = self.best.lines.iter().rev().map(|line| {
                 let threads = &self.best.threads;
@@ -80,7 +80,7 @@ impl Shortener<'_> {
 
     /// Each half, each quarter, and so on down to each step. What cannot do without a step goes
     /// with it, so that dropping the first step of a round drops the round.
-    fn cut_stretches(&mut self, likeness: Likeness, stand_ins: StandIns) -> Result<(), Stopped> {
+    fn cut_stretches(&mut self, likeness: Resemblance, stand_ins: StandIns) -> Result<(), Stopped> {
         let mut length = self.best.len().next_power_of_two();
         while length > 0 {
             let mut shared = self.start.fork(&mut self.context)?;
@@ -101,7 +101,7 @@ impl Shortener<'_> {
     /// Has a trial that has taken the script's first steps take up to `count` more.
     pub(super) fn advance(&mut self, trial: &mut Trial, count: usize) -> Result<(), Stopped> {
         let steps = trial.len()..self.best.len().min(trial.len() + count);
-        let follower = Follower::new(&self.best, trial, Likeness::Names, StandIns::Spare);
+        let follower = Follower::new(&self.best, trial, Resemblance::Names, StandIns::Spare);
         follower.follow(trial, steps.clone(), &mut self.context)?;
         debug_assert_eq!(trial.len(), steps.end, "a script can be followed exactly");
         self.context.work.spend(1)

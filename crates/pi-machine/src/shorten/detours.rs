@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::follow::{Follower, StandIns};
-use super::looks::Likeness;
+use super::looks::Resemblance;
 use super::trial::{Serial, Trial};
 use super::work::Stopped;
 use super::{Shared, Shortener};
@@ -105,7 +105,7 @@ impl Shortener<'_> {
     /// Offers a detour, if need be after following the rest of the script.
     fn ends(&mut self, shared: &Trial, mut trial: Trial, rejoin: bool) -> Result<bool, Stopped> {
         if rejoin {
-            let follower = Follower::new(&self.best, shared, Likeness::Names, StandIns::Any);
+            let follower = Follower::new(&self.best, shared, Resemblance::Names, StandIns::Any);
             follower.follow(&mut trial, shared.len() + 1..self.best.len(), &mut self.context)?;
             self.run_on(&mut trial)?;
         }

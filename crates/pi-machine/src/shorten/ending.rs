@@ -28,11 +28,11 @@ enum Standing {
 
 pub(super) struct Ending {
     /// The steps to take, numbered: a prefix, and the origins of the channel and the payloads.
-    steps: FxHashMap<(NodeId, Vec<Shape>), usize>,
+    steps: FxHashMap<(NodeId, Vec<Lineage>), usize>,
     /// The prefixes of those, so that most steps are ruled out at a glance.
     prefixes: BTreeSet<NodeId>,
     /// The channels of the outputs among them.
-    channels: Vec<Shape>,
+    channels: Vec<Lineage>,
     places: BTreeSet<NodeId>,
     standing: Standing,
     /// The places at which a thread must be blocked for good.
@@ -43,9 +43,9 @@ pub(super) struct Ending {
 }
 
 /// The origin of a value, and its path if it is a derived name.
-type Shape = (Origin, Path);
+type Lineage = (Origin, Path);
 
-fn shape(log: &Log, name: Name) -> Shape {
+fn shape(log: &Log, name: Name) -> Lineage {
     (log.names.origin(name), log.code.values.split(name).1)
 }
 
@@ -58,7 +58,7 @@ fn prefix(log: &Log, step: StepId) -> Option<NodeId> {
     log.sides(step).iter().next().map(|site| site.node)
 }
 
-fn origins(log: &Log, step: StepId) -> Vec<Shape> {
+fn origins(log: &Log, step: StepId) -> Vec<Lineage> {
     log.entry(step).passed.iter().map(|&name| shape(log, name)).collect()
 }
 

@@ -4,7 +4,7 @@ use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::Shared;
-use super::looks::{Likeness, Look};
+use super::looks::{Look, Resemblance};
 use super::record::choice;
 use super::trial::{Cue, Script, Serial, Trial};
 use super::work::Stopped;
@@ -27,7 +27,7 @@ pub(super) enum StandIns {
 
 pub(super) struct Follower<'s> {
     script: &'s Script,
-    likeness: Likeness,
+    likeness: Resemblance,
     stand_ins: StandIns,
     /// The script's steps before this one are taken or left out.
     next: usize,
@@ -46,7 +46,7 @@ impl<'s> Follower<'s> {
     pub fn new(
         script: &'s Script,
         shared: &Trial,
-        likeness: Likeness,
+        likeness: Resemblance,
         stand_ins: StandIns,
     ) -> Follower<'s> {
         let mut twins = Vec::from_iter((0..shared.threads.len() as u32).map(Serial).map(Some));

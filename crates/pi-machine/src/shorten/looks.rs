@@ -43,7 +43,7 @@ impl Look {
 
 /// How closely a thread must resemble one that it stands in for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Likeness {
+pub(super) enum Resemblance {
     /// In its position, and every name that it can still use.
     Names,
     /// In its position, and the channels that it offers: it may hold other data.
@@ -56,7 +56,7 @@ pub(super) struct Looks {
 }
 
 impl Looks {
-    /// The look of a thread under [`Likeness::Names`], given those of names.
+    /// The look of a thread under [`Resemblance::Names`], given those of names.
     #[inline]
     pub fn by_names(
         &mut self,
@@ -91,7 +91,7 @@ pub(super) fn of_value(values: &Values, value: Name, plain: impl Fn(Name) -> Loo
     }
 }
 
-/// The look of a thread under [`Likeness::Channels`], unless it offers none.
+/// The look of a thread under [`Resemblance::Channels`], unless it offers none.
 pub(super) fn by_channels(
     engine: &Engine,
     thread: Closure,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pi_syntax::model::NodeId;
 
 use super::Shared;
-use super::looks::{Likeness, Look, by_channels, of_value};
+use super::looks::{Look, Resemblance, by_channels, of_value};
 use super::work::Stopped;
 use crate::error::MAX_THREADS;
 use crate::exec::engine::{Engine, Sides, Stepper, ToSend};
@@ -30,10 +30,10 @@ pub(super) struct Born {
 }
 
 impl Born {
-    pub fn look(&self, likeness: Likeness) -> Look {
+    pub fn look(&self, likeness: Resemblance) -> Look {
         match likeness {
-            Likeness::Names => self.by_names,
-            Likeness::Channels => self.by_channels,
+            Resemblance::Names => self.by_names,
+            Resemblance::Channels => self.by_channels,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The bound on shortening. It counts work and not time, so that one run always gives one result.
 
-use crate::error::{Error, Fault};
+use crate::error::{Error, Refusal};
 
 /// How much work is done between asking the caller whether to stop.
 const BATCH: usize = 1 << 14;
@@ -9,8 +9,8 @@ const BATCH: usize = 1 << 14;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stopped;
 
-impl From<Fault> for Stopped {
-    fn from(_: Fault) -> Stopped {
+impl From<Refusal> for Stopped {
+    fn from(_: Refusal) -> Stopped {
         Stopped
     }
 }

@@ -33,11 +33,11 @@ pub(super) fn is_front(model: &Model, name: UseId) -> bool {
 pub(super) struct Fronts {
     /// For each queue, the arguments that added its values, in order.
     pushes: Vec<Vec<Instance>>,
-    places: FxHashMap<UnfoldingId, Place>,
+    places: FxHashMap<UnfoldingId, QueuePlace>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Place {
+struct QueuePlace {
     queue: u32,
     /// How many values have been taken from it.
     taken: u32,
@@ -59,7 +59,7 @@ impl Fronts {
                 let place = match (operation(model, name), before) {
                     (Some(Items::Empty), _) => {
                         fronts.pushes.push(Vec::new());
-                        Place { queue: fronts.pushes.len() as u32 - 1, taken: 0, slot }
+                        QueuePlace { queue: fronts.pushes.len() as u32 - 1, taken: 0, slot }
                     }
                     (Some(Items::Push(..)), Some(place)) => {
                         let push = Instance { unfolding: gate.unfolding, part: Part::Use(name) };
@@ -67,7 +67,7 @@ impl Fronts {
                         place
                     }
                     (Some(Items::Rest(_)), Some(place)) => {
-                        Place { taken: place.taken + 1, ..place }
+                        QueuePlace { taken: place.taken + 1, ..place }
                     }
                     (None, Some(place)) if matches!(code.operand(name), Operand::Var(var) if var.slot == place.slot) => {
                         place
@@ -76,7 +76,7 @@ impl Fronts {
                         continue;
                     }
                 };
-                fronts.places.insert(id, Place { slot, ..place });
+                fronts.places.insert(id, QueuePlace { slot, ..place });
             }
         }
         fronts

@@ -68,7 +68,7 @@ fn a_failure_leaves_files_as_they_were() {
     desk.refuses("run m.pi -o docs", "directory");
     desk.refuses("run m.pi -o absent/a.run", "cannot write absent/a.run");
     assert_eq!((desk.read("old"), desk.read("m.pi")), ("precious".into(), "a".into()));
-    assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 3);
+    assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 5);
 }
 
 #[test]

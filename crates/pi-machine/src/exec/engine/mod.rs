@@ -14,7 +14,7 @@ pub(crate) use open::{Inner, Route};
 use super::code::Code;
 use super::frames::{FrameId, Frames};
 use super::ports::{ConditionId, Held, PortId, PortSet, Ports, Stop};
-use crate::error::{Fault, MAX_THREADS};
+use crate::error::{MAX_THREADS, Refusal};
 use crate::ids::{Name, Site, UnfoldingId};
 
 /// A code position and its environment. A thread is one that stands at a prefix, a choice, a
@@ -38,12 +38,12 @@ impl Closure {
 /// Whoever drives the engine numbers what it makes.
 pub(crate) trait Host {
     /// An unfolding of the call or replication at `gate`, with the label of a route that asks for it.
-    fn unfold(&mut self, gate: Site, label: Option<u32>) -> Result<UnfoldingId, Fault>;
+    fn unfold(&mut self, gate: Site, label: Option<u32>) -> Result<UnfoldingId, Refusal>;
 
-    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Fault>;
+    fn restrict(&mut self, unfolding: UnfoldingId, binder: BinderId) -> Result<Name, Refusal>;
 
     /// A new name of the environment's own.
-    fn invent(&mut self) -> Result<Name, Fault>;
+    fn invent(&mut self) -> Result<Name, Refusal>;
 }
 
 /// The two sides of a step. The environment's side is missing, and `tau` counts as a sender.
@@ -177,14 +177,14 @@ impl Engine {
     /// Works out the ports of a thread, and returns whether it has any. One that comes to a fault
     /// has none. Whoever fills a frame other than by a step calls this before looking at its thread.
     #[inline(never)]
-    pub fn prepare(&mut self, code: &Code, thread: Closure) -> Result<bool, Fault> {
+    pub fn prepare(&mut self, code: &Code, thread: Closure) -> Result<bool, Refusal> {
         if code.op(thread.node).is_prefix() {
             return Ok(self.check(code, thread));
         }
         let held = Held { root: thread.node, frames: &self.frames, frame: thread.frame };
         let set = match self.ports.find(held) {
             Ok(set) => set,
-            Err(Stop::Refused(fault)) => return Err(fault),
+            Err(Stop::Refused(refusal)) => return Err(refusal),
             Err(Stop::Failed { gates, expression, wrong, values }) => {
                 self.note(Failure { thread: self.site(thread), gates, expression, wrong, values });
                 return Ok(false);

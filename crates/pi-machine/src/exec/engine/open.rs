@@ -3,7 +3,7 @@
 use pi_syntax::model::NodeId;
 
 use super::{Closure, Host, Sides, Stepper};
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::code::Op;
 use crate::exec::ports::{GateId, PortId};
 use crate::ids::next;
@@ -45,7 +45,7 @@ impl<H: Host> Stepper<'_, H> {
         &mut self,
         sides: Sides<(Closure, PortId)>,
         inner: Option<Inner>,
-    ) -> Result<Sides<Closure>, Fault> {
+    ) -> Result<Sides<Closure>, Refusal> {
         let ports = &self.engine.ports;
         let direct = |side: Option<(Closure, PortId)>| match side {
             Some((thread, port)) => {
@@ -68,7 +68,7 @@ impl<H: Host> Stepper<'_, H> {
         &mut self,
         sides: Sides<(Closure, PortId)>,
         inner: Option<Inner>,
-    ) -> Result<[Closure; 2], Fault> {
+    ) -> Result<[Closure; 2], Refusal> {
         let ports = &self.engine.ports;
         let mut routes = self.engine.routes.take().unwrap_or_default();
         let splits = [None, inner.and_then(|inner| inner.split)];
@@ -92,7 +92,7 @@ impl<H: Host> Stepper<'_, H> {
         threads: Sides<Closure>,
         routes: &[Route; 2],
         one_thread: bool,
-    ) -> Result<Sides<Closure>, Fault> {
+    ) -> Result<Sides<Closure>, Refusal> {
         let mut found = [None; 2];
         if let (true, Some(thread)) = (one_thread, threads.sender) {
             self.descend(thread, routes, 0, true, &mut found)?;
@@ -114,7 +114,7 @@ impl<H: Host> Stepper<'_, H> {
         mut passed: usize,
         mut top: bool,
         found: &mut [Option<Closure>],
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         let code = self.code;
         loop {
             let goals = [routes[0].goal(passed), routes[routes.len() - 1].goal(passed)];
@@ -125,12 +125,12 @@ impl<H: Host> Stepper<'_, H> {
                     return Ok(());
                 }
                 Op::Stop | Op::Input { .. } | Op::Output { .. } | Op::Tau => {
-                    return Err(Fault::Absent);
+                    return Err(Refusal::Absent);
                 }
                 // P ──a──▸ R gives P + Q ──a──▸ R
                 Op::Sum => {
                     let branch = code.children(at.node).find(|&child| under(child) == [true; 2]);
-                    at.at(branch.ok_or(Fault::Conflict)?)
+                    at.at(branch.ok_or(Refusal::Conflict)?)
                 }
                 // P ──a──▸ R gives P | Q ──a──▸ R | Q
                 Op::Par => {
@@ -150,10 +150,10 @@ impl<H: Host> Stepper<'_, H> {
                     both
                 }
                 Op::Match { left, test } if self.holds(at, left, test) => at.at(next(at.node)),
-                Op::Match { .. } => return Err(Fault::Mismatch),
+                Op::Match { .. } => return Err(Refusal::Mismatch),
                 Op::Decide { test, otherwise } => {
                     let child = self.engine.decide(code, at, test, otherwise);
-                    child.filter(|child| under(child.node) == [true; 2]).ok_or(Fault::Mismatch)?
+                    child.filter(|child| under(child.node) == [true; 2]).ok_or(Refusal::Mismatch)?
                 }
                 Op::New { first, slot, count } => self.restrict(at, first, slot, count)?,
                 // P | !P ──a──▸ R gives !P ──a──▸ R

@@ -3,7 +3,7 @@
 use pi_syntax::model::{BinderId, Test, UseId};
 
 use super::{Closure, Host, Sides, Stepper, ToSend};
-use crate::error::{Fault, MAX_ROUNDS, MAX_THREADS, push};
+use crate::error::{MAX_ROUNDS, MAX_THREADS, Refusal, push};
 use crate::exec::code::{BodyId, Op, Var};
 use crate::exec::frames::FrameId;
 use crate::exec::ports::passes;
@@ -15,7 +15,7 @@ const MAX_CALLS: usize = 4 * MAX_THREADS;
 
 impl<H: Host> Stepper<'_, H> {
     /// Unfolds the main process.
-    pub fn start(&mut self) -> Result<(), Fault> {
+    pub fn start(&mut self) -> Result<(), Refusal> {
         let main = self.code.body(self.code.main);
         let frame = self.engine.frames.allocate(main.slots, None, UnfoldingId::MAIN)?;
         self.engine.made.push(frame);
@@ -23,8 +23,8 @@ impl<H: Host> Stepper<'_, H> {
     }
 
     /// Unfolds one copy of a replication.
-    pub fn copy(&mut self, replication: Closure) -> Result<(), Fault> {
-        let body = self.code.op(replication.node).unfolds().ok_or(Fault::Absent)?;
+    pub fn copy(&mut self, replication: Closure) -> Result<(), Refusal> {
+        let body = self.code.op(replication.node).unfolds().ok_or(Refusal::Absent)?;
         let copy = self.unfold(replication, body, Some(replication.frame), None)?;
         self.spawn(copy)
     }
@@ -36,7 +36,7 @@ impl<H: Host> Stepper<'_, H> {
         &mut self,
         prefixes: Sides<Closure>,
         sent: &[ToSend],
-    ) -> Result<Option<Name>, Fault> {
+    ) -> Result<Option<Name>, Refusal> {
         let (code, engine) = (self.code, &mut *self.engine);
         engine.message.clear();
         let channel = prefixes.sender.or(prefixes.receiver).and_then(
@@ -63,7 +63,7 @@ impl<H: Host> Stepper<'_, H> {
         Ok(channel)
     }
 
-    fn compose(&mut self, sent: &[ToSend]) -> Result<(), Fault> {
+    fn compose(&mut self, sent: &[ToSend]) -> Result<(), Refusal> {
         let mut fresh = Vec::new();
         for &choice in sent {
             self.engine.message.push(match choice {
@@ -82,7 +82,7 @@ impl<H: Host> Stepper<'_, H> {
     /// Consumes an open prefix: an input takes the message, and the continuation unfolds.
     /// If it is the `last` of the step to need its frame, that may pass to another unfolding.
     #[inline(always)]
-    fn consume(&mut self, prefix: Closure, last: bool) -> Result<(), Fault> {
+    fn consume(&mut self, prefix: Closure, last: bool) -> Result<(), Refusal> {
         if let Op::Input { slot, .. } = self.code.op(prefix.node) {
             for (slot, &name) in (slot..).zip(&self.engine.message) {
                 self.engine.frames.set(prefix.frame, Var { up: 0, slot }, name);
@@ -109,7 +109,7 @@ impl<H: Host> Stepper<'_, H> {
     }
 
     /// Unfolds a process to its threads.
-    pub(super) fn spawn(&mut self, mut at: Closure) -> Result<(), Fault> {
+    pub(super) fn spawn(&mut self, mut at: Closure) -> Result<(), Refusal> {
         let (code, mut rounds) = (self.code, 0);
         loop {
             let below = match code.op(at.node) {
@@ -148,24 +148,29 @@ impl<H: Host> Stepper<'_, H> {
 
     /// Whether the arguments of a call all have values. It counts the rounds of loops, too.
     #[inline(never)]
-    fn check_call(&mut self, at: Closure, body: BodyId, rounds: &mut usize) -> Result<bool, Fault> {
+    fn check_call(
+        &mut self,
+        at: Closure,
+        body: BodyId,
+        rounds: &mut usize,
+    ) -> Result<bool, Refusal> {
         *rounds += usize::from(self.code.body(body).loops);
         if *rounds > MAX_ROUNDS {
-            return Err(Fault::Loop(self.code.position(at.node)));
+            return Err(Refusal::Loop(self.code.position(at.node)));
         }
         Ok(self.engine.check(self.code, at))
     }
 
     /// Makes a thread, unless it offers nothing and so is as good as `0`.
     #[inline(always)]
-    pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Fault> {
+    pub(super) fn bear(&mut self, thread: Closure) -> Result<(), Refusal> {
         let engine = &mut *self.engine;
         let is_plain = !self.code.computes && engine.ports_of(thread).plain;
         if !is_plain && !engine.prepare(self.code, thread)? {
             return Ok(());
         }
         if engine.born.len() >= engine.room {
-            return Err(Fault::Threads);
+            return Err(Refusal::Threads);
         }
         engine.frames.retain(thread.frame);
         push(&mut engine.born, thread)
@@ -183,7 +188,7 @@ impl<H: Host> Stepper<'_, H> {
         first: BinderId,
         slot: u32,
         count: u32,
-    ) -> Result<Closure, Fault> {
+    ) -> Result<Closure, Refusal> {
         let unfolding = self.engine.frames.unfolding(at.frame);
         for i in 0..count {
             let name = self.host.restrict(unfolding, BinderId(first.0 + i))?;
@@ -200,7 +205,7 @@ impl<H: Host> Stepper<'_, H> {
         first: UseId,
         arity: u32,
         label: Option<u32>,
-    ) -> Result<Closure, Fault> {
+    ) -> Result<Closure, Refusal> {
         let callee = self.unfold(at, body, None, label)?;
         self.engine.frames.pass(at.frame, self.code.operands(first, arity), callee.frame, 0);
         Ok(callee)
@@ -213,10 +218,10 @@ impl<H: Host> Stepper<'_, H> {
         body: BodyId,
         outer: Option<FrameId>,
         label: Option<u32>,
-    ) -> Result<Closure, Fault> {
+    ) -> Result<Closure, Refusal> {
         let body = self.code.body(body);
         if body.weight as usize > MAX_THREADS || self.engine.made.len() > MAX_CALLS {
-            return Err(Fault::Threads);
+            return Err(Refusal::Threads);
         }
         let unfolding = self.host.unfold(self.engine.site(gate), label)?;
         let frame = self.engine.frames.allocate(body.slots, outer, unfolding)?;

@@ -13,7 +13,7 @@ use super::engine::{Closure, Engine};
 use super::inner::{check_room, meetings};
 use super::ports::{Direction, PortId, Symbol};
 use super::slab::Slab;
-use crate::error::{Fault, push, reserve};
+use crate::error::{Refusal, push, reserve};
 use crate::ids::{Name, index};
 
 index! {
@@ -27,7 +27,7 @@ const NONE: u32 = u32::MAX;
 /// Where one of a thread's entries stands, so that it can be withdrawn. Most threads have one, so
 /// the first is also the thread's own record, and its number is the thread's handle.
 #[derive(Clone, Copy, Debug, Default)]
-struct Offer {
+struct Posting {
     /// Only in the first offer of a live thread.
     thread: Option<Closure>,
     /// From the first offer to the last, and then back through the others.
@@ -100,7 +100,7 @@ impl Queue {
 #[derive(Clone, Debug)]
 pub(crate) struct Pool {
     len: usize,
-    offers: Slab<Offer>,
+    offers: Slab<Posting>,
     queues: Slab<Queue>,
     /// The first queue of each plain name, and of each other value that is in use as a channel.
     first_queue: Vec<u32>,
@@ -140,7 +140,7 @@ impl Pool {
 
     /// Whether a thread takes part in some possible step.
     pub fn can_move(&self, handle: Handle) -> bool {
-        let next = |offer: &&Offer| (offer.next != NONE).then(|| &self.offers[offer.next]);
+        let next = |offer: &&Posting| (offer.next != NONE).then(|| &self.offers[offer.next]);
         let mut queues = std::iter::successors(Some(&self.offers[handle.0]), next).map(|o| o.queue);
         queues.any(|queue| queue == ALONE || queue != NONE && self.queues[queue].place != NONE)
     }
@@ -172,14 +172,14 @@ impl Pool {
         engine: &Engine,
         thread: Closure,
         is_public: impl Fn(Name) -> bool,
-    ) -> Result<Handle, Fault> {
+    ) -> Result<Handle, Refusal> {
         let set = engine.ports_of(thread);
         if self.offers.len() + set.ports.len() > MAX_OFFERS {
-            return Err(Fault::Offers);
+            return Err(Refusal::Offers);
         }
         let handle = Handle(self.offers.take()?);
         self.offers[handle.0] =
-            Offer { thread: Some(thread), next: NONE, queue: NONE, ..Offer::default() };
+            Posting { thread: Some(thread), next: NONE, queue: NONE, ..Posting::default() };
         self.len += 1;
         if code.op(thread.node).is_prefix() {
             self.offer_port(engine, thread, handle, PortId::lone(thread.node), &is_public)?;
@@ -201,7 +201,7 @@ impl Pool {
         thread: Closure,
         handle: Handle,
         is_public: &dyn Fn(Name) -> bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         for port in engine.open_ports(thread) {
             self.offer_port(engine, thread, handle, port, is_public)?;
         }
@@ -223,7 +223,7 @@ impl Pool {
         handle: Handle,
         id: PortId,
         is_public: impl Fn(Name) -> bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         let port = engine.ports.port(id);
         let (false, Symbol::Outer(channel)) = (port.repeat, port.channel) else { return Ok(()) };
         let queue = match engine.frames.get(thread.frame, channel) {
@@ -241,7 +241,7 @@ impl Pool {
         receives: bool,
         handle: Handle,
         port: PortId,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         let mut offer = handle.0;
         if self.offers[offer].queue != NONE {
             offer = self.offers.take()?;
@@ -251,7 +251,7 @@ impl Pool {
         let counts = std::mem::replace(&mut queue.latest, handle.0) != handle.0;
         queue.threads += u32::from(counts);
         let entries = &mut queue.entries[usize::from(receives)];
-        *record = Offer { queue: id, place: entries.len() as u32, receives, counts, ..*record };
+        *record = Posting { queue: id, place: entries.len() as u32, receives, counts, ..*record };
         push(entries, Queued { offer, handle, port })?;
         queue.enlist(id, &mut self.ready);
         Ok(())
@@ -263,7 +263,7 @@ impl Pool {
         channel: Name,
         arity: u32,
         is_public: impl Fn(Name) -> bool,
-    ) -> Result<u32, Fault> {
+    ) -> Result<u32, Refusal> {
         let mut id = self.first(channel);
         while id != NONE {
             if self.queues[id].arity == arity {
@@ -289,7 +289,7 @@ impl Pool {
     }
 
     #[inline(never)]
-    fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> Result<u32, Fault> {
+    fn add_queue(&mut self, channel: Name, arity: u32, public: bool) -> Result<u32, Refusal> {
         if channel.is_plain() {
             let missing = (channel.index() + 1).saturating_sub(self.first_queue.len());
             reserve(&mut self.first_queue, missing)?;

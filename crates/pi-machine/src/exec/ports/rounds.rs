@@ -23,7 +23,7 @@ pub(super) struct Context {
     pub choices: u32,
 }
 
-pub(super) enum Round {
+pub(super) enum Novelty {
     New,
     /// It is there only to talk to the round before.
     Repeat,
@@ -31,7 +31,7 @@ pub(super) enum Round {
     TooMany,
 }
 
-pub(super) struct Rounds {
+pub(super) struct Recursions {
     /// The calls of each definition on the way here.
     open: FxHashMap<BodyId, Vec<(Context, Vec<Symbol>)>>,
     /// Every call so far, but for the number of choices above it.
@@ -42,9 +42,9 @@ pub(super) struct Rounds {
     pub truncated: bool,
 }
 
-impl Rounds {
-    pub fn new(code: &Code) -> Rounds {
-        Rounds {
+impl Recursions {
+    pub fn new(code: &Code) -> Recursions {
+        Recursions {
             open: FxHashMap::default(),
             seen: FxHashSet::default(),
             max_calls: SPARE_CALLS + 4 * code.model.nodes().len(),
@@ -53,18 +53,18 @@ impl Rounds {
         }
     }
 
-    /// Decides on a call. One that is worth unfolding stays open until [`Rounds::leave`].
-    pub fn enter(&mut self, body: BodyId, context: Context, arguments: &[Symbol]) -> Round {
+    /// Decides on a call. One that is worth unfolding stays open until [`Recursions::leave`].
+    pub fn enter(&mut self, body: BodyId, context: Context, arguments: &[Symbol]) -> Novelty {
         // Another way through the same choice has led here already.
         let call = (Context { choices: 0, ..context }, arguments.to_vec());
         if self.seen.contains(&call) {
-            return Round::Needless;
+            return Novelty::Needless;
         }
         if self.seen.len() > self.max_calls || self.comparisons > MAX_COMPARISONS {
-            return Round::TooMany;
+            return Novelty::TooMany;
         }
         let round = self.compare(body, context, arguments);
-        if !matches!(round, Round::Needless) {
+        if !matches!(round, Novelty::Needless) {
             self.open.entry(body).or_default().push((context, call.1.clone()));
             self.seen.insert(call);
         }
@@ -75,7 +75,7 @@ impl Rounds {
         self.open.get_mut(&body).and_then(Vec::pop);
     }
 
-    fn compare(&mut self, body: BodyId, context: Context, now: &[Symbol]) -> Round {
+    fn compare(&mut self, body: BodyId, context: Context, now: &[Symbol]) -> Novelty {
         let (mut same, mut alike) = (0, 0);
         let mut previous = None;
         for (then, before) in self.open.get(&body).into_iter().flatten() {
@@ -89,17 +89,17 @@ impl Rounds {
         }
         let enough = match previous {
             // `P = a + P` offers nothing new.
-            Some(then) if then.forks == context.forks => return Round::Needless,
+            Some(then) if then.forks == context.forks => return Novelty::Needless,
             // `P = a | P` is `!a`.
             Some(then) if then.choices == context.choices => {
-                return if same < 2 { Round::Repeat } else { Round::Needless };
+                return if same < 2 { Novelty::Repeat } else { Novelty::Needless };
             }
             // In `P = a + (b | P)`, every round leaves other bystanders.
             Some(_) => same >= 2,
             None => alike >= rounds_with_new_names(now),
         };
         self.truncated |= enough;
-        if enough { Round::Needless } else { Round::New }
+        if enough { Novelty::Needless } else { Novelty::New }
     }
 }
 

@@ -6,12 +6,12 @@
 
 use pi_syntax::model::{BinderId, NodeId, Test, UseId};
 
-use super::rounds::{Context, Round, Rounds};
+use super::rounds::{Context, Novelty, Recursions};
 use super::{
     Component, ComponentId, Condition, ConditionId, Direction, Gate, GateId, Held, Port, PortSet,
     Ports, Symbol,
 };
-use crate::error::{Fault, MAX_ROUNDS, MAX_THREADS, reserve};
+use crate::error::{MAX_ROUNDS, MAX_THREADS, Refusal, reserve};
 use crate::exec::code::{BodyId, Code, Op, Operand, Otherwise};
 use crate::exec::values::{Kind, Wrong};
 use crate::ids::{Name, next, nth};
@@ -25,7 +25,7 @@ const MAX_GATES: usize = 1 << 26;
 
 /// Why a walk gives no ports.
 pub(crate) enum Stop {
-    Refused(Fault),
+    Refused(Refusal),
     /// It came to a fault, after these gates, which are given last first.
     Failed {
         gates: Vec<NodeId>,
@@ -35,9 +35,9 @@ pub(crate) enum Stop {
     },
 }
 
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Stop {
-        Stop::Refused(fault)
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Stop {
+        Stop::Refused(refusal)
     }
 }
 
@@ -85,7 +85,7 @@ struct Walk<'a> {
     tasks: Vec<Task>,
     /// The replications on the way here, and stale ones after them.
     replications: Vec<GateId>,
-    rounds: Rounds,
+    rounds: Recursions,
     work: usize,
     forks: bool,
 }
@@ -107,7 +107,7 @@ pub(super) fn port_set(
         loops: 0,
         tasks: Vec::new(),
         replications: Vec::new(),
-        rounds: Rounds::new(code),
+        rounds: Recursions::new(code),
         work: 0,
         forks: false,
     };
@@ -127,7 +127,7 @@ pub(super) fn port_set(
             Task::Return(body) => walk.rounds.leave(body),
         }
     }
-    let Walk { table, forks, decisions, rounds: Rounds { truncated, .. }, .. } = walk;
+    let Walk { table, forks, decisions, rounds: Recursions { truncated, .. }, .. } = walk;
     let has = |direction| table.ports[first_port..].iter().any(|port| port.direction == direction);
     let set = PortSet {
         ports: first_port as u32..table.ports.len() as u32,
@@ -166,7 +166,7 @@ impl Walk<'_> {
                 > MAX_THREADS + if self.code.computes { self.first_port } else { 0 }
             || self.table.gates.len() + self.table.arguments.len() >= MAX_GATES
         {
-            return Err(Fault::Threads.into());
+            return Err(Refusal::Threads.into());
         }
         // A node adds one entry at most to each, and so does entering the next.
         let Ports { ports, gates, conditions, components, .. } = &mut *self.table;
@@ -324,11 +324,11 @@ impl Walk<'_> {
     ) -> Result<(), Stop> {
         let callee = self.code.body(body);
         if callee.weight as usize > MAX_THREADS {
-            return Err(Fault::Threads.into());
+            return Err(Refusal::Threads.into());
         }
         self.loops += usize::from(callee.loops);
         if self.loops > MAX_ROUNDS {
-            return Err(Fault::Loop(self.code.position(gate)).into());
+            return Err(Refusal::Loop(self.code.position(gate)).into());
         }
         let arguments = self.table.arguments.len();
         reserve(&mut self.table.arguments, arity as usize)?;
@@ -341,13 +341,13 @@ impl Walk<'_> {
             let Way { last_fork, condition, forks, choices, .. } = way;
             let context = Context { gate, last_fork, condition, forks, choices };
             match self.rounds.enter(body, context, &self.table.arguments[arguments..]) {
-                Round::New => {}
-                Round::Repeat => way.repeat = true,
-                Round::Needless => {
+                Novelty::New => {}
+                Novelty::Repeat => way.repeat = true,
+                Novelty::Needless => {
                     self.table.arguments.truncate(arguments);
                     return Ok(());
                 }
-                Round::TooMany => return Err(Fault::Recursion(self.code.position(gate)).into()),
+                Novelty::TooMany => return Err(Refusal::Recursion(self.code.position(gate)).into()),
             }
             self.tasks.push(Task::Return(body));
         }

@@ -3,7 +3,7 @@
 use pi_syntax::model::{Binary, BinderId, Expression, Items, Referent, Scalar, Unary, Undefined};
 
 use super::items::Window;
-use super::{Entry, Selector, Values};
+use super::{Selector, Tabled, Values};
 use crate::ids::Name;
 
 /// What an operator or a test needs its operand to be.
@@ -143,7 +143,7 @@ impl Evaluation<'_> {
                 return Ok(stores.front(self.window(items)?).unwrap_or(Name::ERASED));
             }
         };
-        Ok(self.values.intern(Entry::Items(window)))
+        Ok(self.values.intern(Tabled::Items(window)))
     }
 
     fn truth(&self, expression: &Expression) -> Result<bool, Wrong> {

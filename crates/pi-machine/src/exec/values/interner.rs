@@ -6,7 +6,7 @@ use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 use rustc_hash::FxHashMap;
 
 #[derive(Debug)]
-pub(super) struct Interner<T>(RwLock<Numbered<T>>);
+pub(super) struct SharedTable<T>(RwLock<Numbered<T>>);
 
 #[derive(Debug)]
 struct Numbered<T> {
@@ -14,13 +14,13 @@ struct Numbered<T> {
     numbers: FxHashMap<T, u32>,
 }
 
-impl<T> Default for Interner<T> {
+impl<T> Default for SharedTable<T> {
     fn default() -> Self {
-        Interner(RwLock::new(Numbered { items: Vec::new(), numbers: FxHashMap::default() }))
+        SharedTable(RwLock::new(Numbered { items: Vec::new(), numbers: FxHashMap::default() }))
     }
 }
 
-impl<T: Copy + Eq + Hash> Interner<T> {
+impl<T: Copy + Eq + Hash> SharedTable<T> {
     fn read(&self) -> RwLockReadGuard<'_, Numbered<T>> {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
     }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Values};
+use super::{Tabled, Values};
 use crate::ids::Name;
 
 /// The default is the empty window from which every queue starts.
@@ -75,8 +75,8 @@ impl Window {
 impl Values {
     pub(super) fn window(&self, name: Name) -> Option<Window> {
         match self.entry(name)? {
-            Entry::Items(window) => Some(window),
-            Entry::Scalar(_) | Entry::Derived(..) => None,
+            Tabled::Items(window) => Some(window),
+            Tabled::Scalar(_) | Tabled::Derived(..) => None,
         }
     }
 
@@ -92,6 +92,6 @@ impl Values {
     /// The same items always give the same name.
     pub fn of_items(&self, items: impl Iterator<Item = Name>) -> Name {
         let window = items.fold(Window::default(), |window, item| self.stores.push(window, item));
-        self.intern(Entry::Items(window))
+        self.intern(Tabled::Items(window))
     }
 }

@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use evaluate::{Kind, Wrong};
 
-use self::interner::Interner;
+use self::interner::SharedTable;
 use self::items::{Stores, Window};
 use self::text::Texts;
 use crate::ids::Name;
@@ -55,7 +55,7 @@ pub(crate) enum Selector {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Entry {
+enum Tabled {
     Scalar(Scalar),
     Derived(Name, Path),
     Items(Window),
@@ -67,9 +67,9 @@ pub(crate) struct Values {
     /// For each free name, the scalar that it spells. The map leads back.
     spelled: Vec<Option<Scalar>>,
     free: FxHashMap<Scalar, Name>,
-    entries: Interner<Entry>,
+    entries: SharedTable<Tabled>,
     /// Each path but the empty one, as a shorter path and one more link.
-    paths: Interner<(Path, Selector)>,
+    paths: SharedTable<(Path, Selector)>,
     stores: Stores,
     texts: Texts,
 }
@@ -90,13 +90,13 @@ impl Values {
         self.entries.len() + self.paths.len()
     }
 
-    fn intern(&self, entry: Entry) -> Name {
+    fn intern(&self, entry: Tabled) -> Name {
         // Memory runs out long before a thousand million entries.
         Name(TABLED.saturating_add(self.entries.number(entry)))
     }
 
     #[inline]
-    fn entry(&self, name: Name) -> Option<Entry> {
+    fn entry(&self, name: Name) -> Option<Tabled> {
         self.entries.get(name.0.checked_sub(TABLED)?)
     }
 
@@ -107,7 +107,7 @@ impl Values {
         };
         let packed = || packed().filter(|number| (PACKED..TABLED).contains(number)).map(Name);
         let known = self.free.get(&scalar).copied().or_else(packed);
-        known.unwrap_or_else(|| self.intern(Entry::Scalar(scalar)))
+        known.unwrap_or_else(|| self.intern(Tabled::Scalar(scalar)))
     }
 
     pub fn of_integer(&self, number: i64) -> Name {
@@ -120,8 +120,8 @@ impl Values {
             return *self.spelled.get(name.index().checked_sub(1)?)?;
         }
         match self.entry(name) {
-            Some(Entry::Scalar(scalar)) => Some(scalar),
-            Some(Entry::Derived(..) | Entry::Items(_)) => None,
+            Some(Tabled::Scalar(scalar)) => Some(scalar),
+            Some(Tabled::Derived(..) | Tabled::Items(_)) => None,
             None => (name.0 < TABLED).then(|| Scalar::Integer(i64::from(name.0) - ZERO)),
         }
     }
@@ -137,8 +137,8 @@ impl Values {
     #[inline]
     pub fn split(&self, name: Name) -> (Name, Path) {
         match self.entry(name) {
-            Some(Entry::Derived(root, path)) => (root, path),
-            Some(Entry::Scalar(_) | Entry::Items(_)) | None => (name, Path::EMPTY),
+            Some(Tabled::Derived(root, path)) => (root, path),
+            Some(Tabled::Scalar(_) | Tabled::Items(_)) | None => (name, Path::EMPTY),
         }
     }
 
@@ -149,7 +149,7 @@ impl Values {
 
     /// The opposite of [`Values::split`].
     pub fn join(&self, root: Name, path: Path) -> Name {
-        if path == Path::EMPTY { root } else { self.intern(Entry::Derived(root, path)) }
+        if path == Path::EMPTY { root } else { self.intern(Tabled::Derived(root, path)) }
     }
 
     pub fn extend(&self, path: Path, selector: Selector) -> Path {
@@ -175,13 +175,13 @@ impl Values {
     /// The value with other plain names in it. Queues that hold the same come out as one value.
     pub fn renamed(&self, name: Name, rename: &mut dyn FnMut(Name) -> Name) -> Name {
         match self.entry(name) {
-            Some(Entry::Derived(root, path)) => self.join(rename(root), path),
-            Some(Entry::Items(window)) => {
+            Some(Tabled::Derived(root, path)) => self.join(rename(root), path),
+            Some(Tabled::Items(window)) => {
                 let items = self.stores.read(window).into_iter();
                 self.of_items(items.map(|item| self.renamed(item, rename)))
             }
             None if name.is_plain() => rename(name),
-            Some(Entry::Scalar(_)) | None => name,
+            Some(Tabled::Scalar(_)) | None => name,
         }
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::catalogue::Catalogue;
 use super::names::Supply;
 use super::{Access, Form, FormStep, Space, State};
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::code::Op;
 use crate::exec::engine::{Sides, Stepper, ToSend};
 use crate::find::answer::Limit;
@@ -103,7 +103,7 @@ impl Space {
         Stepper { code: &self.code, engine: &mut self.engine, host: &mut self.supply }
     }
 
-    pub(super) fn start(&mut self) -> Result<(), Fault> {
+    pub(super) fn start(&mut self) -> Result<(), Refusal> {
         self.stepper().start()?;
         let effect = self.collect(Vec::new());
         self.effects.add((u32::MAX, u32::MAX), &[], effect);
@@ -111,7 +111,7 @@ impl Space {
     }
 
     #[cold]
-    fn learn_effect(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Fault> {
+    fn learn_effect(&mut self, step: FormStep, sent: &[ToSend]) -> Result<EffectId, Refusal> {
         let (forms, (ports, inner)) = (step.forms, self.ports(step));
         let sender = forms.sender.map(|form| self.load(form, 0)).transpose()?;
         let receiver = forms.receiver.map(|form| self.load(form, 1)).transpose()?;
@@ -143,7 +143,7 @@ impl Space {
     }
 
     /// The threads of one copy of a replication, or none if a copy makes names.
-    pub(super) fn copy(&mut self, replication: Form) -> Result<State, Fault> {
+    pub(super) fn copy(&mut self, replication: Form) -> Result<State, Refusal> {
         let thread = self.load(replication, 0)?;
         self.stepper().copy(thread)?;
         let Effect { changes, made, fails, .. } = self.collect(Vec::new());

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::catalogue::Catalogue;
 use super::names::Naming;
 use super::{Access, Space};
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::code::{Code, Var};
 use crate::exec::engine::Closure;
 use crate::exec::frames::FrameId;
@@ -175,8 +175,8 @@ impl Access<'_> {
 
 impl Space {
     /// A thread of this form, valid until another is loaded on the same side, 0 or 1.
-    pub fn load(&mut self, form: Form, side: usize) -> Result<Closure, Fault> {
-        let node = self.forms.node(form).ok_or(Fault::Absent)?;
+    pub fn load(&mut self, form: Form, side: usize) -> Result<Closure, Refusal> {
+        let node = self.forms.node(form).ok_or(Refusal::Absent)?;
         let (code, frames) = (&self.code, &mut self.engine.frames);
         let bodies = std::iter::successors(Some(code.body_of(node)), |&body| code.body(body).outer);
         let mut outer = None;
@@ -190,7 +190,7 @@ impl Space {
             }
             outer = *frame;
         }
-        let frame = outer.ok_or(Fault::Absent)?;
+        let frame = outer.ok_or(Refusal::Absent)?;
         self.forms.bindings(form).for_each(|(var, name)| frames.set(frame, var, name));
         let thread = Closure { node, frame };
         self.engine.prepare(code, thread).map(|_| thread)

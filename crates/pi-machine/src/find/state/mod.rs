@@ -36,7 +36,7 @@ pub(crate) use outlooks::Foresight;
 pub(crate) use successor::{Segment, Successor, segments};
 
 use super::budget::Halt;
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine, Host};
 use crate::exec::watch::Watch;
@@ -62,7 +62,7 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub fn new(code: &Arc<Code>, world: World, watch: Watch) -> Result<Space, Fault> {
+    pub fn new(code: &Arc<Code>, world: World, watch: Watch) -> Result<Space, Refusal> {
         let mut space = Space {
             code: Arc::clone(code),
             world,
@@ -81,7 +81,7 @@ impl Space {
         let mut first = Successor::default();
         let made = first.make(&mut Access::Sole(&mut space), &State::new(), EffectId::START);
         // Only a copy of a replication can still go over a limit.
-        made.map_err(|_| Fault::Threads)?;
+        made.map_err(|_| Refusal::Threads)?;
         space.first = first.state;
         Ok(space)
     }
@@ -91,7 +91,7 @@ impl Space {
     }
 
     /// What [`Space::state_of`] calls each fresh name of a run.
-    pub fn names_of(&mut self, run: &Run) -> Result<FxHashMap<Name, Name>, Fault> {
+    pub fn names_of(&mut self, run: &Run) -> Result<FxHashMap<Name, Name>, Refusal> {
         let supply = &mut self.supply;
         let (mut names, naming) = (FxHashMap::default(), supply.naming);
         supply.made.clear();
@@ -112,7 +112,7 @@ impl Space {
     }
 
     /// The state in which a run ends, and the form of each of its final threads.
-    pub fn state_of(&mut self, run: &Run) -> Result<(State, Vec<Form>), Fault> {
+    pub fn state_of(&mut self, run: &Run) -> Result<(State, Vec<Form>), Refusal> {
         let (names, naming) = (self.names_of(run)?, self.supply.naming);
         let Space { code, forms, .. } = self;
         let ours =

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use pi_syntax::model::{BinderId, GlobalId};
 
-use crate::error::Fault;
+use crate::error::Refusal;
 use crate::exec::code::Code;
 use crate::exec::engine::Host;
 use crate::exec::values::Values;
@@ -127,14 +127,14 @@ impl Supply {
         (names.len() == 2 * binders).then_some(names)
     }
 
-    fn make(&mut self, constant: Option<u32>, flags: u32) -> Result<Name, Fault> {
+    fn make(&mut self, constant: Option<u32>, flags: u32) -> Result<Name, Refusal> {
         let odd = 2 * self.made.len() as u64 + 1;
         let first = match constant {
             Some(slot) => u64::from(self.naming.constants + FLAGS * slot),
             None => u64::from(self.naming.mobiles) + u64::from(FLAGS) * odd,
         };
         let first = u32::try_from(first).ok().filter(|&first| first < Name::PLAIN_LIMIT / 2);
-        let first = first.ok_or(Fault::Length)?;
+        let first = first.ok_or(Refusal::Length)?;
         self.made.push(Name(first | flags));
         Ok(Name(first | flags))
     }
@@ -142,17 +142,17 @@ impl Supply {
 
 impl Host for Supply {
     /// A search keeps no history.
-    fn unfold(&mut self, _: Site, _: Option<u32>) -> Result<UnfoldingId, Fault> {
+    fn unfold(&mut self, _: Site, _: Option<u32>) -> Result<UnfoldingId, Refusal> {
         Ok(UnfoldingId::MAIN)
     }
 
-    fn restrict(&mut self, _: UnfoldingId, binder: BinderId) -> Result<Name, Fault> {
+    fn restrict(&mut self, _: UnfoldingId, binder: BinderId) -> Result<Name, Refusal> {
         let (body, slot) = self.code.home(binder);
         let flags = if self.watch.is_binder(binder) { WATCHED } else { 0 };
         self.make((body == self.code.main).then_some(slot), flags)
     }
 
-    fn invent(&mut self) -> Result<Name, Fault> {
+    fn invent(&mut self) -> Result<Name, Refusal> {
         self.make(None, if self.code.computes { KNOWN | INVENTED } else { KNOWN })
     }
 }

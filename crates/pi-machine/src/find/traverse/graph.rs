@@ -10,7 +10,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Retains, StateId};
-use crate::error::{Fault, next_id, push, reserve};
+use crate::error::{Refusal, next_id, push, reserve};
 use crate::find::state::Form;
 
 /// The mark of a state in a terminal component that has been found already.
@@ -81,7 +81,7 @@ impl StateGraph {
         id: StateId,
         targets: &[StateId],
         members: Option<Vec<Form>>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Refusal> {
         let place = self.place(id);
         let is_wanted = match self.retains {
             Retains::Nothing => false,
@@ -94,11 +94,11 @@ impl StateGraph {
         reserve(&mut self.targets, targets.len())?;
         let start = self.targets.len() as u32;
         self.targets.extend_from_slice(targets);
-        let edges = start..next_id(self.targets.len()).map_err(|_| Fault::Memory)?;
+        let edges = start..next_id(self.targets.len()).map_err(|_| Refusal::Memory)?;
         if members.is_some() || place.is_some() {
             self.member_count += members.as_ref().map_or(0, Vec::len);
             let entry = (place.unwrap_or(self.records.len()) as u32, members.map(Box::from));
-            self.reduced.try_reserve(1).map_err(|_| Fault::Memory)?;
+            self.reduced.try_reserve(1).map_err(|_| Refusal::Memory)?;
             self.reduced.insert(id, entry);
         }
         match place {
@@ -121,7 +121,7 @@ impl StateGraph {
 
     /// The terminal components that have arisen since this was last called, each with its earliest
     /// state first, and in the order of those. It adds the edges that it follows to `work`.
-    pub fn terminal_components(&mut self, work: &mut usize) -> Result<Vec<Vec<StateId>>, Fault> {
+    pub fn terminal_components(&mut self, work: &mut usize) -> Result<Vec<Vec<StateId>>, Refusal> {
         if self.clock > CLOSED / 2 {
             let open = self.records.iter_mut().filter(|record| record.mark != CLOSED);
             open.for_each(|record| record.mark = 0);
@@ -150,7 +150,7 @@ impl StateGraph {
         survey: u32,
         (entered, stack): (&mut Vec<StateId>, &mut Vec<Waypoint>),
         work: &mut usize,
-    ) -> Result<Option<usize>, Fault> {
+    ) -> Result<Option<usize>, Refusal> {
         let (start, mut next) = (self.clock, root);
         entered.clear();
         stack.clear();
