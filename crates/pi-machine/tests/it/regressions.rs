@@ -39,7 +39,7 @@ fn the_environment_sends_no_numeral_where_only_a_name_will_do() {
     assert!(matches!(fails(server), Ok(Finding::None)));
     assert_eq!(random(server, &Options::default(), 200).steps().len(), 200);
     // Here the number matters.
-    let tested = "ask(x).if x = 1 then assert(false) else x:ok<1>";
+    let tested = "ask(x).assert(x != 1).x:ok<1>";
     assert!(matches!(fails(tested), Ok(Finding::Found(_))));
 }
 

@@ -53,7 +53,9 @@ fn reporting(run: &Run) -> usize {
 /// The resident bytes that reporting adds to a run of so many bytes and threads. Naming the threads
 /// can take as much as the run, if each step starts some.
 pub(super) fn to_report(run: usize, threads: usize) -> usize {
-    run + (REPORTING.thread + ANALYSING.thread) * threads
+    /// What even the shortest report takes, chiefly for its own code.
+    const LEAST: usize = 4 << 20;
+    LEAST + run + (REPORTING.thread + ANALYSING.thread) * threads
 }
 
 /// Refuses a run that is too large to report in the memory that is left.

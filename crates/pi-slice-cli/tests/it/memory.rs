@@ -132,7 +132,7 @@ fn a_model_that_is_too_large_to_slice_or_report_is_refused() {
 fn a_model_that_is_too_large_to_read_is_refused() {
     let (desk, dense) = (Desk::new(), ["a"].repeat(250_000).join("|"));
     desk.write("dense.pi", &dense).write("dense.ccs", format!("P = {dense};"));
-    for (file, cap) in [("dense.pi", 55), ("dense.ccs", 95)] {
+    for (file, cap) in [("dense.pi", 55), ("dense.ccs", 65)] {
         let ran = capped(&desk, cap, &format!("check {file}"));
         assert!(ran.status == 2 && ran.err.contains("reading it takes"), "{ran:?}");
     }

@@ -19,6 +19,8 @@ const MAX_UNITS: usize = 4_096;
 const MAX_THREADS: usize = 100_000;
 /// How many times as long a machine's step takes in a model with values.
 const COMPUTING: usize = 8;
+/// The work of a step that goes over a limit, which leaves nothing behind to count.
+const REFUSED: usize = 1 << 25;
 
 #[derive(Default)]
 pub(in crate::find) struct RandomRuns {
@@ -68,6 +70,7 @@ impl RandomRuns {
             let outcome = machine.run(UNIT);
             let born = machine.pool.len().saturating_sub(threads);
             budget.spend(price * (machine.steps() - steps + born))?;
+            budget.spend(if outcome.is_err() { REFUSED } else { 0 })?;
             if outcome != Ok(Outcome::Limit) || machine.pool.len() > MAX_THREADS {
                 break;
             }
