@@ -56,7 +56,7 @@ pub struct Args {
     /// Try this many seeds, from --seed up, and add up the counts
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
-    /// How many cases to try for each law and seed [default: about a minute's worth in all]
+    /// How many cases to try for each law and seed [default: about two minutes' worth in all]
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
     cases: Option<u64>,
     /// Try every term with up to SIZE constructors other than 0, with all its transitions, slices

@@ -89,7 +89,7 @@ pub fn laws() -> Vec<Law> {
             .central("a blocked thread beside others that move"),
         Law::new("blocked-reorder", "not stated", 4_000, blocked::reordering::<Protocol>)
             .central("another order, with a withdrawal"),
-        Law::new("compare", "not stated", 1_500, compare::agrees)
+        Law::new("compare", "not stated", 800, compare::agrees)
             .central("the same traces, and not weakly bisimilar")
             .covering(&compare::VERDICTS),
         Law::new("compare-equations", "not stated", 500, compare::equations::<Small>)

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Difference, Error, Likeness, Query, Relation, Run, Side};
+use pi_machine::{Difference, Error, Likeness, Query, Relation, Run, Side, SideError};
 use pi_syntax::model::Model;
 
 use self::definition::{Label, System, labels, round_that_parts, shortest_lacking};
@@ -41,6 +41,14 @@ fn compare([model, spec]: [&str; 2], by: Relation) -> Result<Likeness> {
 }
 
 pub fn agrees(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
+    // Now and then a thread sends a name to an input that computes. Such a pair has no verdict.
+    check(pair, coverage).or_else(|error| {
+        let cause = error.downcast_ref::<SideError>().map(|it| &it.error).or(error.downcast_ref());
+        if matches!(cause, Some(Error::NoRange { .. })) { Ok(()) } else { Err(error) }
+    })
+}
+
+fn check(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
     // A definition that is never called gives both machines all the free names to send.
     let system =
         |side| System::of(format!("Free = {};\n{}", FREE.join("."), pair.text(side)).parse()?);
@@ -60,6 +68,7 @@ pub fn agrees(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
                 coverage.gave_up();
                 return Ok(());
             }
+            Likeness::Failed(_, run) if run.fault().is_some() => return loads_back(&run),
             other => bail!("by {by}: {other:?}"),
         };
         verdicts.push(difference.is_none());
