@@ -128,10 +128,10 @@ fn program_targets(commands: &commands::Figures, scale: Scale) -> Vec<(String, f
         targets.push((
             "`slice` against Spin's simulation, steps a second".into(),
             ratio,
-            AtLeast(10.0),
+            AtLeast(15.0),
         ));
     }
-    targets.push(("`slice`, peak bytes a step".into(), ours.peak_bytes / our_steps, AtMost(64.0)));
+    targets.push(("`slice`, peak bytes a step".into(), ours.peak_bytes / our_steps, AtMost(40.0)));
     if let Some((ours, Some(pan))) = commands.find {
         targets.push((
             "`find --no-reduction` against `pan`, time".into(),

@@ -84,7 +84,7 @@ impl Query {
         Query { goal: Goal::Emits(channel.into()), ..self }
     }
 
-    /// Seeks a thread that is blocked for good (see [`Run::blocked`]), whether or not others can go
+    /// Seeks a thread that is [blocked for good](crate::Run::blocked), whether or not others can go
     /// on. The run has only steps that bear on that, but a shorter one may exist.
     #[must_use]
     pub fn blocked(self) -> Query {
