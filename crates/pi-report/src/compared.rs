@@ -81,7 +81,7 @@ impl<'a> Compared<'a> {
 
     /// How far the search of one side got, and what grew in it.
     pub(crate) fn search(self, side: Side) -> Search<'a> {
-        let Comparison { progress, growing, counters, .. } = self.comparison;
+        let Comparison { progress, growing, counters, untried, .. } = self.comparison;
         Search {
             goal: Goal::Fails,
             world: World::Open,
@@ -91,6 +91,7 @@ impl<'a> Compared<'a> {
             model: Some(self.sides[side.index()].1),
             growing: &growing[side.index()],
             counters: &counters[side.index()],
+            untried: untried[side.index()],
             instead: None,
         }
     }

@@ -1,7 +1,7 @@
 //! What a report is about, as the text and the JSON both read it.
 
 use pi_machine::{Counter, Goal, Impact, Limit, Progress, Run, Slice, Verdict, World};
-use pi_syntax::model::{Definition, Diagnostics, Model, NodeId, Position};
+use pi_syntax::model::{BinderId, Definition, Diagnostics, Model, NodeId, Position};
 
 use crate::compared::Compared;
 
@@ -36,6 +36,7 @@ pub(crate) struct Search<'a> {
     pub model: Option<&'a Model>,
     pub growing: &'a [NodeId],
     pub counters: &'a [Counter],
+    pub untried: Option<BinderId>,
     pub instead: Option<&'a Run>,
 }
 

@@ -94,6 +94,7 @@ impl<'a> Report<'a> {
             model: None,
             growing: &[],
             counters: &[],
+            untried: None,
             instead: None,
         });
         self
@@ -113,6 +114,7 @@ impl<'a> Report<'a> {
             model: Some(model),
             growing,
             counters: &search.counters,
+            untried: search.untried,
             instead: search.instead.as_deref(),
         });
         self

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use pi_syntax::model::NodeId;
+use pi_syntax::model::{BinderId, NodeId};
 
 use crate::blocked::Withdrawal;
 use crate::find::{Counter, Limit, Progress};
@@ -88,6 +88,8 @@ pub struct Comparison {
     pub growing: [Vec<NodeId>; 2],
     /// Likewise, the variables whose numbers were still growing.
     pub counters: [Vec<Counter>; 2],
+    /// For each side, as [`Search::untried`](crate::Search::untried).
+    pub untried: [Option<BinderId>; 2],
 }
 
 /// What a comparison came to.

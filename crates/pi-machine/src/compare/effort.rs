@@ -36,14 +36,13 @@ impl<T> Known<T> {
 
 pub(super) struct Effort<'a> {
     pub budget: SearchBudget<'a>,
-    pub max_states: usize,
     /// The work at which the portion in hand is spent.
     until: u64,
 }
 
 impl<'a> Effort<'a> {
-    pub fn new(budget: SearchBudget<'a>, max_states: usize) -> Effort<'a> {
-        Effort { budget, max_states, until: 0 }
+    pub fn new(budget: SearchBudget<'a>) -> Effort<'a> {
+        Effort { budget, until: 0 }
     }
 
     pub fn allow(&mut self, portion: u64) {
@@ -62,6 +61,6 @@ impl<'a> Effort<'a> {
 
     /// Refuses more positions than there may be states.
     pub fn count(&self, positions: usize) -> Result<(), Limit> {
-        if positions > self.max_states { Err(Limit::States) } else { Ok(()) }
+        if positions > self.budget.limits.states() { Err(Limit::States) } else { Ok(()) }
     }
 }

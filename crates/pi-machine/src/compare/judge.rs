@@ -20,7 +20,7 @@ use super::explorer::Explorer;
 use super::mover::Common;
 use super::questions::Questions;
 use crate::exec::code::Code;
-use crate::find::{Halt, Limit, MAX_STATES, PATIENCE, Progress, Query, SearchBudget, growth};
+use crate::find::{Halt, Limit, PATIENCE, Progress, Query, SearchBudget, growth};
 
 /// The work of the first turn, and how many times more each next one has.
 const FIRST_PORTION: u64 = 1 << 16;
@@ -35,7 +35,6 @@ const SECOND_LOOK: u64 = 1 << 25;
 const SECOND_LOOK_IF_ENDLESS: u64 = 1 << 19;
 
 pub(super) struct Judge<'a> {
-    query: &'a Query,
     by: Relation,
     explorers: [Explorer; 2],
     common: Common,
@@ -48,15 +47,12 @@ pub(super) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(
-        query: &'a Query,
+        query: &Query,
         [model, spec]: [Arc<Model>; 2],
         by: Relation,
         report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Judge<'a>, SideError> {
-        let effort = Effort::new(
-            SearchBudget::new(query.max_time, report),
-            query.max_states.unwrap_or(MAX_STATES),
-        );
+        let effort = Effort::new(SearchBudget::new(query.limits, report));
         let mut lexicon = Lexicon::new();
         let mut start = |model, side: Side| {
             let code = Arc::new(Code::new(model).map_err(side.blame())?);
@@ -67,7 +63,6 @@ impl<'a> Judge<'a> {
             Alphabet::new(explorers.each_ref().map(|it| &*it.mover.space.code), &mut lexicon);
         let (common, questions) = (Common { alphabet, lexicon }, Questions::new(by));
         Ok(Judge {
-            query,
             by,
             explorers,
             common,
@@ -104,6 +99,7 @@ impl<'a> Judge<'a> {
             progress: self.effort.budget.progress,
             growing,
             counters,
+            untried: self.explorers.each_ref().map(|it| it.mover.space.untried),
         })
     }
 
@@ -139,9 +135,11 @@ impl<'a> Judge<'a> {
                 + self.common.lexicon.bytes();
             self.effort.budget.progress.states = states;
             self.effort.budget.room =
-                self.query.max_memory.checked_sub(bytes).ok_or(Limit::Memory)?;
+                self.effort.budget.limits.max_memory.checked_sub(bytes).ok_or(Limit::Memory)?;
             self.effort.count(states)?;
-            if self.query.max_states.is_none() && self.effort.budget.work > self.patience {
+            if self.effort.budget.limits.max_states.is_none()
+                && self.effort.budget.work > self.patience
+            {
                 self.patience += self.patience / 2;
                 if self.is_endless() {
                     return Err(Limit::Growth.into());
@@ -185,16 +183,18 @@ impl<'a> Judge<'a> {
             let run = explorer.failing_run(explorer.fault.flatten(), &mut self.common);
             return Ok(Likeness::Failed(side, Box::new(run.map_err(side.blame())?)));
         }
+        // Both sides got the same messages, so a difference is real even if some were not tried.
+        let is_exact = self.explorers.iter().all(|it| it.mover.space.untried.is_none());
         let Some(evidence) = self.questions.evidence() else {
-            return Ok(if self.questions.are_same() {
-                Likeness::Same
-            } else {
-                Likeness::Inconclusive(limit)
+            return Ok(match (self.questions.are_same(), is_exact) {
+                (true, true) => Likeness::Same,
+                (true, false) => Likeness::Inconclusive(Limit::Values),
+                (false, _) => Likeness::Inconclusive(limit),
             });
         };
         let mut difference = difference(evidence, &mut self.explorers, &mut self.common)?;
-        (difference.shortest, difference.same_by) =
-            (self.questions.is_shortest(), self.questions.finest());
+        difference.shortest = is_exact && self.questions.is_shortest();
+        difference.same_by = self.questions.finest().filter(|_| is_exact);
         Ok(Likeness::Different(Box::new(difference)))
     }
 }

@@ -1,10 +1,12 @@
 //! What a search looks for, and what it comes to.
 
+use std::fmt;
+
 use pi_syntax::model::{BinderId, NodeId};
 
 use crate::record::run::{Run, World};
 
-/// What a search looks for.
+/// What a search looks for. It prints as a clause that can follow "no run".
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Goal {
@@ -22,6 +24,19 @@ pub enum Goal {
     Starves(String),
 }
 
+impl fmt::Display for Goal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Goal::Stuck => write!(f, "gets stuck"),
+            Goal::Emits(channel) => write!(f, "outputs on {channel}"),
+            Goal::Blocked => write!(f, "leaves a thread blocked for good"),
+            Goal::Fails => write!(f, "ends in a fault"),
+            Goal::Misses(channel) => write!(f, "loses its chance of a first output on {channel}"),
+            Goal::Starves(channel) => write!(f, "loses its chance of another output on {channel}"),
+        }
+    }
+}
+
 /// How far a search has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,7 +46,7 @@ pub struct Progress {
     pub states: usize,
     /// No run of fewer steps than this is what was sought, unless `truncated`.
     pub depth: usize,
-    /// It has left out steps of an unguarded recursion, as [`Limit::Recursion`] describes.
+    /// It has left out steps, as [`Limit::Recursion`] or [`Limit::Values`] describes.
     pub truncated: bool,
 }
 
@@ -56,6 +71,8 @@ pub struct Search {
     pub growing: Vec<NodeId>,
     /// If it is inconclusive: the variables whose numbers were still growing.
     pub counters: Vec<Counter>,
+    /// The first variable that it met for which [`Limit::Values`] holds.
+    pub untried: Option<BinderId>,
     /// If the run is doomed: one that has all its steps but the last, and then comes to the output.
     /// There is none if the first state is doomed, or if the search for it met a limit.
     pub instead: Option<Box<Run>>,
@@ -115,4 +132,8 @@ pub enum Limit {
     /// [`Query::max_time`](crate::Query::max_time).
     #[error("it reached the limit on time")]
     Time,
+    /// An input has no range, and what it receives may be tested for equality with a computed number
+    /// or with a name derived from a public one. The environment is not tried with all of those.
+    #[error("an input is compared with values that the environment is not tried with")]
+    Values,
 }

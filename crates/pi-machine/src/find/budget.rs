@@ -17,7 +17,15 @@ pub(crate) const RENAMING: usize = 24;
 pub(super) const MACHINE_STEP: usize = 32;
 /// The work between reports.
 const REPORT: u64 = 1 << 17;
+/// The work of a search that only makes an answer better, and the least that tidying a run may take.
+const ASIDE: u64 = 1 << 24;
+const TIDYING: u64 = 1 << 26;
+/// The work of a few seconds. After it, states that plainly never end are given up, and a run that
+/// may not be the shortest will do.
+pub(crate) const PATIENCE: u64 = 1 << 29;
 
+/// The most states of one traversal, unless the caller says.
+const MAX_STATES: usize = 10_000_000;
 /// The most steps that are tried from one state.
 pub(crate) const MAX_BRANCHING: usize = 4_000_000;
 /// How many more mobile names a state may hold than twice the most that one step has made. Past that
@@ -51,8 +59,23 @@ impl From<Refusal> for Halt {
     }
 }
 
+/// The limits that the caller of a [`Query`](crate::Query) sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    pub max_states: Option<usize>,
+    pub max_memory: usize,
+    pub max_time: Option<Duration>,
+}
+
+impl Limits {
+    pub fn states(self) -> usize {
+        self.max_states.unwrap_or(MAX_STATES)
+    }
+}
+
 pub(crate) struct SearchBudget<'a> {
     report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    pub limits: Limits,
     pub deadline: Option<Instant>,
     next_report: u64,
     pub work: u64,
@@ -62,13 +85,20 @@ pub(crate) struct SearchBudget<'a> {
 }
 
 impl<'a> SearchBudget<'a> {
-    pub fn new(
-        max_time: Option<Duration>,
-        report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> SearchBudget<'a> {
-        let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
-        let progress = Progress { states: 1, ..Progress::default() };
-        SearchBudget { report, deadline, next_report: REPORT, work: 0, progress, room: usize::MAX }
+    pub fn new(limits: Limits, report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>) -> Self {
+        let deadline = limits.max_time.and_then(|time| Instant::now().checked_add(time));
+        let (progress, room) = (Progress { states: 1, ..Progress::default() }, usize::MAX);
+        SearchBudget { report, limits, deadline, next_report: REPORT, work: 0, progress, room }
+    }
+
+    /// The work at which to give up a search that begins now, and only makes an answer better.
+    pub fn end_of_aside(&self) -> u64 {
+        self.work + ASIDE
+    }
+
+    /// The work at which to stop tidying a run that was just found: as much again, and some more.
+    pub fn end_of_tidying(&self) -> u64 {
+        2 * self.work + TIDYING
     }
 
     #[inline]

@@ -2,68 +2,79 @@
 //!
 //! No one traversal is both quick to prove "none" and sure to find a short run. So a goal gets one
 //! or two **lanes**, which take turns by the work that each has had. A lane that runs out of
-//! states proves "none". A run from the last lane is the answer. One from the first is a **witness**,
-//! which is reported only if the last lane does not come up with a run in time.
+//! states proves "none". A run from the last lane is the answer. One from the first, or a random
+//! one, is a **witness**, which is reported only if the last lane does not come up with a run in time.
 
 use std::time::Duration;
 
 use pi_syntax::model::NodeId;
 
+use super::aim::{Aim, Sign};
 use super::answer::Limit;
-use super::budget::Halt;
-use super::goals::{Aim, Lead, Sign};
-use super::query::Query;
+use super::budget::{Halt, PATIENCE};
 use super::state::EffectId;
 use super::traverse::random::RandomRuns;
 use super::traverse::{Advance, Kit, Manner, Retains, Takes, Trail, TrailEnd, Traversal, growth};
 use crate::error::Refusal;
 use crate::record::run::{Outcome, Run};
 
-/// The policy. Each row is a lane: the steps that it takes, the edges that it keeps, in one of how
-/// many states it looks for the goal, and how many times its work counts when turns are given out.
-#[rustfmt::skip]
-fn lanes(sign: Sign, can_fail: bool) -> Vec<(Takes, Retains, u32, u64)> {
-    match sign {
-        // The smallest sets lose no dead end, and make no run to one longer.
-        Sign::DeadEnd if !can_fail => vec![
-            (Takes::Smallest, Retains::Nothing, 1, 1),
-        ],
-        // But they can put off a fault for ever, and "none" must mean that there is none.
-        Sign::DeadEnd => vec![
-            (Takes::Smallest, Retains::Proviso, 1, 1),
-        ],
-        // A fault can come from any thread, so only taking every step gives a shortest run to one.
-        Sign::Fault => vec![
-            (Takes::Smallest, Retains::Proviso, 1, 1),
-            (Takes::All,      Retains::Nothing, 1, 32),
-        ],
-        // The smallest sets prove "none" far sooner, and the senders' sets give a shortest run.
-        Sign::Output => vec![
-            (Takes::Smallest, Retains::Proviso, 1, 1),
-            (Takes::Senders,  Retains::Nothing, 1, 1),
-        ],
-        // A set can follow an endless branch and starve the rest, which taking every step cannot.
-        // That also finds the nearest run. Looking at a state is dear, so the first lane seldom does.
-        Sign::Component => vec![
-            (Takes::Smallest, Retains::Graph, 256, 1),
-            (Takes::All,      Retains::Graph, 1,   16),
-        ],
-    }
+/// A row of the policy.
+struct Plan {
+    /// The lane that is quick to prove "none", unless the last one is.
+    first: Option<Manner>,
+    last: Manner,
+    /// The first lane gets so many times as much work as the last.
+    odds: u64,
+    settles: Settles,
 }
 
-pub(crate) const MAX_STATES: usize = 10_000_000;
+/// When a witness will do.
+#[derive(Clone, Copy)]
+enum Settles {
+    /// After a second look, since no run could be known to be the shortest, or none need be.
+    Soon,
+    /// When patience runs out.
+    Late,
+    /// Likewise, but only if the caller allows random runs: otherwise a shortest run is promised.
+    /// A fault is not what was promised, and will do at once.
+    IfAllowed,
+}
+
+/// The policy.
+#[rustfmt::skip]
+fn plan(sign: Sign, can_fail: bool) -> Plan {
+    use {Retains::*, Settles::*, Takes::*};
+    let lane = Manner::new;
+    let quick = lane(Smallest, Proviso);
+    // Looking at a state for a sign of a terminal component is dear, so this lane seldom does.
+    let quick_graph = Manner { looks_every: 256, ..lane(Smallest, Graph) };
+
+    let (first, last, odds, settles) = match sign {
+        // The smallest sets lose no dead end, and make no run to one longer.
+        Sign::DeadEnd if !can_fail => (None,              lane(Smallest, Nothing), 1,  IfAllowed),
+        // But they can put off a fault for ever, and "none" must mean that there is none.
+        Sign::DeadEnd              => (None,              quick,                   1,  IfAllowed),
+        // A fault can come from any thread, so only taking every step gives a shortest run to one.
+        Sign::Fault                => (Some(quick),       lane(All, Nothing),      32, Late),
+        // The smallest sets prove "none" far sooner, and the senders' sets give a shortest run.
+        Sign::Output               => (Some(quick),       lane(Senders, Nothing),  1,  IfAllowed),
+        Sign::AnyOutput            => (Some(quick),       lane(Senders, Nothing),  1,  Soon),
+        // A set can follow an endless branch and starve the rest, which taking every step cannot.
+        // That also finds the nearest run.
+        Sign::Component            => (Some(quick_graph), lane(All, Graph),        16, Soon),
+    };
+    Plan { first, last, odds, settles }
+}
+
 /// The first lane has this much work before the second begins, so it alone settles a small model.
 const HEAD_START: u64 = 1 << 15;
-/// The work that goes into finding a nearer run, where none could be known to be the shortest.
+/// The work of [`Settles::Soon`].
 const SECOND_LOOK: u64 = 1 << 20;
-/// The work of a few seconds. After it, a lane whose states plainly never end is stopped, and a run
-/// that may not be the shortest will do.
-pub(crate) const PATIENCE: u64 = 1 << 29;
 /// Random runs begin after so much work. They then get one part in so many of it, and have had at
 /// least that first amount before a search gives up.
 const LAST_RESORT: u64 = PATIENCE / 8;
 const RANDOM_SHARE: u64 = 32;
-/// How long past [`Query::max_time`] it may take to come back with a run.
+/// How long past [`Query::max_time`](crate::Query::max_time) it may take to come back with a run.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// Random runs have only one core, so their share shrinks once they have had their chance.
@@ -80,6 +91,22 @@ pub(super) enum Conclusion {
     Refused(Refusal),
 }
 
+/// The way to what was sought.
+pub(super) enum Lead {
+    Trail(Trail),
+    Run(Box<Run>),
+}
+
+impl Lead {
+    /// Whether it ends in a fault.
+    pub fn fails(&self, kit: &Kit) -> bool {
+        match self {
+            Lead::Trail(trail) => trail.fails(&kit.space),
+            Lead::Run(run) => run.outcome() == Outcome::Failed,
+        }
+    }
+}
+
 struct Lane {
     traversal: Traversal,
     is_last: bool,
@@ -88,86 +115,93 @@ struct Lane {
     price: u64,
 }
 
-pub(super) struct Policy<'a> {
-    query: &'a Query,
+struct Witness {
+    lead: Lead,
+    /// The states of the lane that found it.
+    states: Option<usize>,
+    /// The work at which it will do.
+    due: u64,
+}
+
+struct Turns<'a> {
     aim: &'a dyn Aim,
     lanes: Vec<Lane>,
-    /// A run that may not be the shortest, the states that it took, and the work at which it will do.
-    witness: Option<(Lead, usize, u64)>,
+    settles: Settles,
+    random: RandomRuns,
+    witness: Option<Witness>,
     /// What stopped the lane that stopped last.
     limit: Limit,
     growing: Vec<NodeId>,
 }
 
-impl<'a> Policy<'a> {
-    pub fn new(query: &'a Query, aim: &'a dyn Aim, kit: &mut Kit) -> Policy<'a> {
-        let mut rows = lanes(aim.sign(), kit.space.code.computes);
-        if !query.reduction {
-            // A first lane that is there only for its sets would now be the same as the last.
-            rows.drain(..usize::from(rows.len() > 1 && rows[0].1 == Retains::Proviso));
-            rows.iter_mut().for_each(|row| row.0 = Takes::All);
-        }
-        let (count, max_states) = (rows.len(), query.max_states.unwrap_or(MAX_STATES));
-        let lane = |(place, (sets, retains, looks_every, price))| Lane {
-            traversal: Traversal::new(
-                Manner { sets, retains, looks_every },
-                &kit.space.first,
-                max_states,
-            ),
-            is_last: place + 1 == count,
-            charged: place as u64 * HEAD_START,
-            price,
+/// Searches from the first state of the kit's space until there is an answer, or no lane is left.
+pub(super) fn conclude(aim: &dyn Aim, kit: &mut Kit) -> Conclusion {
+    let can_fail = kit.space.code.computes;
+    if kit.space.effect(EffectId::START).fails {
+        let trail = Trail { states: Vec::new(), end: TrailEnd::Step(EffectId::START) };
+        return Conclusion::Found(Lead::Trail(trail));
+    }
+    if aim.sign() == Sign::Fault && !can_fail {
+        return Conclusion::Absent;
+    }
+    let mut turns = Turns::new(aim, plan(aim.sign(), can_fail), kit);
+    let conclusion = turns.take(kit);
+    turns.lanes.clear();
+    kit.budget.room = kit.budget.limits.max_memory;
+    kit.budget.deadline = kit.budget.deadline.and_then(|time| time.checked_add(GRACE));
+    conclusion.unwrap_or_else(|| turns.make_do(kit))
+}
+
+impl<'a> Turns<'a> {
+    fn new(aim: &'a dyn Aim, Plan { first, last, odds, settles }: Plan, kit: &Kit) -> Turns<'a> {
+        // With no reduction, a first lane that is there only for its sets is the same as the last.
+        let first = first.filter(|first| kit.reduces || first.retains != Retains::Proviso);
+        let lane = |manner: Manner, is_last, charged, price| {
+            let sets = if kit.reduces { manner.sets } else { Takes::All };
+            let (manner, states) = (Manner { sets, ..manner }, kit.budget.limits.states());
+            let traversal = Traversal::new(manner, &kit.space.first, states);
+            Lane { traversal, is_last, charged, price }
         };
-        let lanes = rows.into_iter().enumerate().map(lane).collect();
-        Policy { query, aim, lanes, witness: None, limit: Limit::States, growing: Vec::new() }
+        let first = first.map(|first| lane(first, false, 0, 1));
+        let lanes = first.into_iter().chain([lane(last, true, HEAD_START, odds)]).collect();
+        let (random, witness, growing) = Default::default();
+        Turns { aim, lanes, settles, random, witness, limit: Limit::States, growing }
     }
 
-    /// Searches until there is an answer, or no lane is left.
-    pub fn conclude(mut self, kit: &mut Kit) -> Conclusion {
-        if kit.space.effect(EffectId::START).fails {
-            let trail = Trail { states: Vec::new(), end: TrailEnd::Step(EffectId::START) };
-            return Conclusion::Found(Lead::Trail(trail));
-        }
-        if self.aim.sign() == Sign::Fault && !kit.space.code.computes {
-            return Conclusion::Absent;
-        }
-        let (mut random, mut patience) = (RandomRuns::default(), PATIENCE);
-        let conclusion = loop {
+    /// Gives out turns until a lane has the answer, a witness will do, or no lane is left.
+    fn take(&mut self, kit: &mut Kit) -> Option<Conclusion> {
+        let mut patience = PATIENCE;
+        while !self.lanes.is_empty()
+            && self.witness.as_ref().is_none_or(|witness| kit.budget.work < witness.due)
+        {
             let stopped = match self.turn(kit) {
-                Ok(Some(conclusion)) => break Some(conclusion),
+                Ok(Some(conclusion)) => return Some(conclusion),
                 Ok(None) if kit.budget.work > LAST_RESORT => {
-                    self.try_random(&mut random, kit, random_work(kit.budget.work)).err()
+                    self.try_random(kit, random_work(kit.budget.work)).err()
                 }
                 turn => turn.err(),
             };
             stopped.into_iter().for_each(|limit| self.stop_all(kit, limit));
-            if self.query.max_states.is_none() && kit.budget.work > patience {
+            if kit.budget.limits.max_states.is_none() && kit.budget.work > patience {
                 self.stop_endless(kit);
                 patience += patience / 2;
             }
-            let will_do = self.witness.as_ref().is_some_and(|witness| kit.budget.work >= witness.2);
-            if will_do || self.lanes.is_empty() {
-                break None;
-            }
+        }
+        None
+    }
+
+    /// What to say when no lane has the answer.
+    fn make_do(mut self, kit: &mut Kit) -> Conclusion {
+        // Random runs get no message from the environment that the lanes did not.
+        if !matches!(self.limit, Limit::Interrupted | Limit::Values) {
+            // Whatever stops these, the search has been stopped already.
+            let _ = self.try_random(kit, LAST_RESORT);
+        }
+        let Some(Witness { lead, states, .. }) = self.witness else {
+            return Conclusion::Open(self.limit, self.growing);
         };
-        self.lanes.clear();
-        kit.budget.room = self.query.max_memory;
-        kit.budget.deadline = kit.budget.deadline.and_then(|time| time.checked_add(GRACE));
-        conclusion.unwrap_or_else(|| {
-            if self.limit != Limit::Interrupted {
-                // Whatever stops these, the search has been stopped already.
-                let _ = self.try_random(&mut random, kit, LAST_RESORT);
-            }
-            match self.witness {
-                Some((lead, states, _)) => {
-                    if self.aim.sign() == Sign::Component {
-                        kit.budget.progress.states = states;
-                    }
-                    Conclusion::Found(lead)
-                }
-                None => Conclusion::Open(self.limit, self.growing),
-            }
-        })
+        kit.budget.progress.states = states.unwrap_or(kit.budget.progress.states);
+        Conclusion::Found(lead)
     }
 
     /// Lets the lane that has had least expand a batch. It fails only if all must stop.
@@ -175,37 +209,39 @@ impl<'a> Policy<'a> {
         let next = (0..self.lanes.len()).min_by_key(|&i| self.lanes[i].charged).unwrap_or(0);
         let others = self.lanes.iter().enumerate().filter(|&(i, _)| i != next);
         let others = others.map(|(_, lane)| lane.traversal.bytes()).sum();
-        kit.budget.room = self.query.max_memory.saturating_sub(others);
+        kit.budget.room = kit.budget.limits.max_memory.saturating_sub(others);
         let (lane, before) = (&mut self.lanes[next], kit.budget.work);
-        let advance = lane.traversal.advance(kit, self.aim);
+        let (manner, advance) = (lane.traversal.manner, lane.traversal.advance(kit, self.aim));
         lane.charged += lane.price * (kit.budget.work - before);
-        if lane.is_last && self.aim.sign() != Sign::Component {
+        // A terminal component shows only long after its first state was passed.
+        if lane.is_last && manner.retains != Retains::Graph {
             kit.budget.progress.depth = lane.traversal.depth;
         }
-        let advance = match advance {
+        let trail = match advance {
             Ok(Advance::Going) => return Ok(None),
+            Ok(Advance::Found(trail)) => Ok(Some(trail)),
+            Ok(Advance::Exhausted) if kit.budget.progress.truncated => {
+                Err(kit.space.untried.map_or(Limit::Recursion, |_| Limit::Values).into())
+            }
+            Ok(Advance::Exhausted) => Ok(None),
             Err(Halt::Limit(limit @ (Limit::Time | Limit::Interrupted))) => return Err(limit),
             Err(Halt::Refused(refusal)) => return Ok(Some(Conclusion::Refused(refusal))),
             // A terminal component may have been completed since the last survey.
-            Err(halt) => {
-                lane.traversal.survey(kit, self.aim).ok().flatten().map(Advance::Found).ok_or(halt)
-            }
-            Ok(Advance::Exhausted) if kit.budget.progress.truncated => Err(Limit::Recursion.into()),
-            advance => advance,
+            Err(halt) => lane.traversal.survey(kit, self.aim).ok().flatten().map(Some).ok_or(halt),
         };
         let lane = self.lanes.remove(next);
         let states = lane.traversal.store.len();
-        let conclusion = match advance {
-            Ok(Advance::Found(trail)) if lane.is_last => Conclusion::Found(Lead::Trail(trail)),
-            Ok(Advance::Found(trail)) => {
-                self.note_witness(Lead::Trail(trail), states, kit);
+        let conclusion = match trail {
+            Ok(Some(trail)) if lane.is_last => Conclusion::Found(Lead::Trail(trail)),
+            Ok(Some(trail)) => {
+                self.note_witness(Lead::Trail(trail), Some(states), kit);
                 return Ok(None);
             }
             // The senders' sets leave out the threads that cannot send, and with them their faults.
-            Ok(_) if lane.traversal.manner.sets == Takes::Senders && kit.space.code.computes => {
+            Ok(None) if manner.sets == Takes::Senders && kit.space.code.computes => {
                 return Ok(None);
             }
-            Ok(Advance::Going | Advance::Exhausted) => Conclusion::Absent,
+            Ok(None) => Conclusion::Absent,
             Err(halt) => {
                 self.note_limit(halt, &lane, kit);
                 return Ok(None);
@@ -216,42 +252,25 @@ impl<'a> Policy<'a> {
     }
 
     /// Decides how long a run that may not be the shortest has to wait, or that it will never do.
-    fn note_witness(&mut self, lead: Lead, states: usize, kit: &Kit) {
-        let is_impatient = self.query.max_states.is_none() && self.query.reduction;
-        let has_failed = match &lead {
-            Lead::Trail(trail) => trail.fails(&kit.space),
-            Lead::Run(run) => run.outcome() == Outcome::Failed,
+    fn note_witness(&mut self, lead: Lead, states: Option<usize>, kit: &Kit) {
+        let is_impatient = kit.budget.limits.max_states.is_none() && kit.reduces;
+        let due = match self.settles {
+            Settles::Soon => kit.budget.work + SECOND_LOOK,
+            Settles::IfAllowed if lead.fails(kit) => 0,
+            Settles::IfAllowed if !kit.random_runs => return,
+            Settles::IfAllowed | Settles::Late if is_impatient => PATIENCE,
+            Settles::IfAllowed | Settles::Late => u64::MAX,
         };
-        let due = match self.aim.sign() {
-            Sign::DeadEnd | Sign::Output if has_failed => 0,
-            _ if self.query.is_hasty => kit.budget.work + SECOND_LOOK,
-            Sign::Component => kit.budget.work + SECOND_LOOK,
-            Sign::DeadEnd | Sign::Output if !self.query.random_runs => return,
-            Sign::DeadEnd | Sign::Output | Sign::Fault => {
-                if is_impatient {
-                    PATIENCE
-                } else {
-                    u64::MAX
-                }
-            }
-        };
-        self.witness.get_or_insert((lead, states, due));
+        self.witness.get_or_insert(Witness { lead, states, due });
     }
 
     /// Takes random runs until they have had this much work in all, unless there is a witness.
-    fn try_random(
-        &mut self,
-        random: &mut RandomRuns,
-        kit: &mut Kit,
-        work: u64,
-    ) -> Result<(), Limit> {
-        let is_wanted = |run: &Run| run.outcome() == Outcome::Failed || self.aim.in_run(run);
-        if self.query.random_runs
-            && self.aim.shows_in_runs()
-            && self.witness.is_none()
-            && let Some(run) = random.seek(work, kit, is_wanted)?
-        {
-            self.note_witness(Lead::Run(Box::new(run)), kit.budget.progress.states, kit);
+    fn try_random(&mut self, kit: &mut Kit, work: u64) -> Result<(), Limit> {
+        let are_wanted = kit.random_runs && self.witness.is_none();
+        let Some(in_run) = self.aim.in_run().filter(|_| are_wanted) else { return Ok(()) };
+        let is_wanted = |run: &Run| run.outcome() == Outcome::Failed || in_run(run);
+        if let Some(run) = self.random.seek(work, kit, is_wanted)? {
+            self.note_witness(Lead::Run(Box::new(run)), None, kit);
         }
         Ok(())
     }

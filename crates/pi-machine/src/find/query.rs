@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use pi_syntax::model::Model;
 
+use super::aim::Found;
 use super::answer::{Finding, Goal, Progress, Search};
-use super::budget::SearchBudget;
-use super::policy::{Conclusion, Policy};
+use super::budget::{Limits, SearchBudget};
+use super::goals;
+use super::policy::{self, Conclusion};
 use super::state::Space;
 use super::traverse::{Crew, Kit, Worker, growth};
-use super::{critical, goals};
 use crate::error::Error;
 use crate::exec::code::Code;
 use crate::exec::watch::Watch;
@@ -43,13 +44,9 @@ pub struct Query {
     world: World,
     goal: Goal,
     strict: bool,
-    pub(super) reduction: bool,
-    pub(super) random_runs: bool,
-    /// Any run will do, unless a shortest one is found soon after.
-    pub(super) is_hasty: bool,
-    pub(crate) max_states: Option<usize>,
-    pub(crate) max_memory: usize,
-    pub(crate) max_time: Option<Duration>,
+    reduction: bool,
+    random_runs: bool,
+    pub(crate) limits: Limits,
     threads: usize,
 }
 
@@ -61,10 +58,7 @@ impl Default for Query {
             strict: false,
             reduction: true,
             random_runs: false,
-            is_hasty: false,
-            max_states: None,
-            max_memory: 3 << 29,
-            max_time: None,
+            limits: Limits { max_states: None, max_memory: 3 << 29, max_time: None },
             threads: 1,
         }
     }
@@ -153,19 +147,19 @@ impl Query {
     /// gives up after a few seconds' work if the states plainly never end.
     #[must_use]
     pub fn max_states(self, max_states: usize) -> Query {
-        Query { max_states: Some(max_states), ..self }
+        Query { limits: Limits { max_states: Some(max_states), ..self.limits }, ..self }
     }
 
     /// Gives up when the states take more bytes than this.
     #[must_use]
     pub fn max_memory(self, max_memory: usize) -> Query {
-        Query { max_memory, ..self }
+        Query { limits: Limits { max_memory, ..self.limits }, ..self }
     }
 
     /// Gives up after this long. It may take half a second more to come back with a run.
     #[must_use]
     pub fn max_time(self, max_time: Duration) -> Query {
-        Query { max_time: Some(max_time), ..self }
+        Query { limits: Limits { max_time: Some(max_time), ..self.limits }, ..self }
     }
 
     /// Lets a large search use so many of the computer's threads, and not just the caller's. That
@@ -195,29 +189,27 @@ impl Query {
         model: impl Into<Arc<Model>>,
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Search, Error> {
-        let budget = SearchBudget::new(self.max_time, &mut report);
+        let budget = SearchBudget::new(self.limits, &mut report);
         let code = Arc::new(Code::new(model.into())?.strict(self.strict));
         let aim = goals::aim(&self.goal);
         let watch = Watch::new(&code, aim.channel())?;
         let space = Space::new(&code, self.world, watch).map_err(|fault| fault.at(None))?;
-        let crew = Crew::new(self.threads);
-        let mut kit = Kit { space, worker: Worker::default(), crew, budget };
+        let (worker, crew) = (Worker::default(), Crew::new(self.threads));
+        let (reduces, random_runs) = (self.reduction, self.random_runs);
+        let mut kit = Kit { space, worker, crew, budget, reduces, random_runs };
 
-        let conclusion = Policy::new(self, &*aim, &mut kit).conclude(&mut kit);
+        let conclusion = policy::conclude(&*aim, &mut kit);
         let Query { goal, world, strict, .. } = self.clone();
         let (progress, growing, counters) = (kit.budget.progress, Vec::new(), Vec::new());
-        let (finding, shortest, instead) = (Finding::None, false, None);
-        let none =
-            Search { goal, world, strict, finding, progress, shortest, growing, counters, instead };
+        let (finding, shortest, untried, instead) = (Finding::None, false, kit.space.untried, None);
+        #[rustfmt::skip]
+        let none = Search {
+            goal, world, strict, finding, progress, shortest, growing, counters, untried, instead,
+        };
         Ok(match conclusion {
             Conclusion::Found(lead) => {
-                let (run, shortest) = goals::run(&*aim, lead, &mut kit)?;
-                let (run, shortest, instead) = match &self.goal {
-                    Goal::Misses(channel) | Goal::Starves(channel) if run.fault().is_none() => {
-                        critical::explain(run, self, channel, &mut kit)?
-                    }
-                    _ => (run, shortest, None),
-                };
+                let Found { run, least, instead } = goals::follow(&*aim, lead, &mut kit)?;
+                let shortest = run.steps().len() <= least && !progress.truncated;
                 Search { finding: Finding::Found(Box::new(run)), shortest, instead, ..none }
             }
             Conclusion::Absent => none,

@@ -24,6 +24,7 @@
 //! | `pattern` | which names an unknown index stands for |
 //! | `sorts` | which names can meet in one variable |
 //! | `flow` | what the receivers of each payload may do with it |
+//! | `untried` | which inputs the environment is not tried on with every value that matters |
 //! | `value` | what can be told of an expression beforehand |
 //! | `walk` | what a piece of code does by itself |
 //! | `summary` | the prospects of a piece of code with all that it calls, on its variables |
@@ -44,6 +45,7 @@ pub mod servers;
 pub mod sorts;
 mod spread;
 mod summary;
+pub mod untried;
 mod value;
 mod walk;
 

@@ -125,7 +125,7 @@ impl<'m> Sorts<'m> {
         }
     }
 
-    fn of_expression(&mut self, expression: &Expression) -> Option<Carrier> {
+    pub fn of_expression(&mut self, expression: &Expression) -> Option<Carrier> {
         let (name, link) = match expression {
             Expression::Name(referent) => return Carrier::of(self.model, *referent),
             Expression::Index(name, _) => (name, Link::Index),

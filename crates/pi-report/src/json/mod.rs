@@ -191,6 +191,7 @@ fn not_found(json: &mut Object<'_>, limit: Option<Limit>) -> io::Result<()> {
         Some(Limit::Growth) => "growth",
         Some(Limit::Branching) => "branching",
         Some(Limit::Recursion) => "recursion",
+        Some(Limit::Values) => "values",
         Some(Limit::Interrupted) => "interrupted",
         Some(_) => "other",
     };

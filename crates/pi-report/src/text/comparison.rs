@@ -31,8 +31,10 @@ pub(super) fn sections(page: &mut Page, compared: Compared<'_>) {
                 let search = compared.search(side);
                 if !search.growing.is_empty() || !search.counters.is_empty() {
                     page.heading(&format!("The states of the {side} grow."));
-                    search::caveats(page, &search, Some(*limit));
+                } else if search.untried.is_some() {
+                    page.heading(&format!("In the {side}:"));
                 }
+                search::caveats(page, &search, Some(*limit));
             }
         }
         _ => {}

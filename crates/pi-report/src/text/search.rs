@@ -20,7 +20,8 @@ pub(super) fn length(search: &Search<'_>) -> String {
     if search.shortest {
         format!("No such run is shorter ({states} searched).")
     } else if search.progress.truncated {
-        format!("A shorter run may exist: {} ({states} searched).", Limit::Recursion)
+        let limit = search.untried.map_or(Limit::Recursion, |_| Limit::Values);
+        format!("A shorter run may exist: {limit} ({states} searched).")
     } else {
         format!("A shorter run may exist ({states} searched).")
     }
@@ -28,25 +29,13 @@ pub(super) fn length(search: &Search<'_>) -> String {
 
 /// `no run gets stuck (98 states, searched in full).`
 pub(super) fn not_found(limit: Option<Limit>, search: Option<&Search<'_>>) -> String {
-    let goal = match search.map(|search| &search.goal) {
-        Some(Goal::Emits(channel)) => format!("outputs on {channel}"),
-        Some(Goal::Blocked) => "leaves a thread blocked for good".to_owned(),
-        Some(Goal::Misses(channel)) => format!("loses its chance of a first output on {channel}"),
-        Some(Goal::Starves(channel)) => format!("loses its chance of another output on {channel}"),
-        Some(Goal::Fails) => "ends in a fault".to_owned(),
-        _ => "gets stuck".to_owned(),
-    };
+    let goal = search.map_or(&Goal::Stuck, |search| &search.goal);
     let progress = search.map_or(Progress::default(), |search| search.progress);
     let (states, steps) = (counted(progress.states, "state"), counted(progress.depth, "step"));
     let Some(limit) = limit else { return format!("no run {goal} ({states}, searched in full).") };
     let stopped = format!("inconclusive after {states}, because {limit}.");
-    // Whether a thread is blocked in a state can depend on states that were not reached.
-    if search.is_some_and(|search| search.goal == Goal::Blocked) {
-        format!("{stopped} No blocked thread was found.")
-    } else if matches!(search.map(|it| &it.goal), Some(Goal::Misses(_) | Goal::Starves(_))) {
-        format!("{stopped} No doomed state was found.")
-    } else if progress.truncated || limit == Limit::Recursion {
-        format!("{stopped} No run that was tried {goal}.")
+    if progress.depth == 0 || progress.truncated || limit == Limit::Recursion {
+        format!("{stopped} It found no run that {goal}.")
     } else {
         format!("{stopped} No run {goal} in fewer than {steps}.")
     }
@@ -61,6 +50,14 @@ pub(super) fn caveats(page: &mut Page, search: &Search<'_>, limit: Option<Limit>
     if let Some(warning) = limit.is_none().then(|| warnings::of_none(search)).flatten() {
         page.gap();
         page.sentence(0, Tone::Alarm, &format!("warning: {} {}", warning.message, warning.help));
+    }
+    if let Some(variable) = search.untried.and_then(|id| model.binder(id)) {
+        let (name, at) = (clip(variable.name(), 40), model.position(variable.span().start));
+        let text = format!(
+            "`{name}` at {at} may be compared with a computed number or a derived name. \
+             The environment sends only numbers that the model writes, and names that it has seen."
+        );
+        page.sentence(0, Tone::Plain, &text);
     }
     for (name, at, reached) in search.counters().take(GROWING) {
         let at = at.map(|at| format!(" at {at}")).unwrap_or_default();

@@ -124,12 +124,18 @@ fn unending(run: &Run, goal: &Goal, channel: &str, is_closed: bool) -> Option<St
     }
 }
 
-/// How to raise a limit that has a flag.
+/// How to raise a limit that a flag or the model sets.
 pub fn raising(limit: Limit) -> Option<String> {
     let flag = match limit {
         Limit::States => "--max-states N",
         Limit::Memory => "--max-memory MIB",
         Limit::Time => "--max-time SECONDS",
+        Limit::Values => {
+            return Some(hint(
+                "give that input a range, as in `(x in 0..3)`, \
+                 or send it the values from a thread of your own and use --closed.",
+            ));
+        }
         _ => return None,
     };
     Some(hint(format!("{flag} raises the limit.")))

@@ -163,7 +163,7 @@ fn a_search_that_left_out_steps_rules_out_no_length_of_run() {
         "P(b) = tau.b.b.'done + ('b | P(b))  Q(z) = tau.(Q(z) | z)  new b, z. (P(b) | Q(z))";
     desk.write("m.pi", model);
     let said = desk.run("find m.pi --emits done --max-states 100").out.replace('\n', " ");
-    assert!(said.contains("limit on states. No run that was tried outputs on done."), "{said}");
+    assert!(said.contains("limit on states. It found no run that outputs on done."), "{said}");
 }
 
 #[test]

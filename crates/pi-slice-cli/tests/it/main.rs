@@ -6,6 +6,7 @@ mod blocked;
 mod comparing;
 mod debug;
 mod docs;
+mod environment;
 mod figures;
 mod files;
 mod idioms;

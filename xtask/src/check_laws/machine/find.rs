@@ -112,7 +112,7 @@ pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         (Finding::Found(run), Naive::NoneWithin(steps)) if run.steps().len() > steps => {}
         (Finding::None, Naive::None) => count("both find none"),
         (Finding::None, Naive::NoneWithin(_)) => count("none, where runs go on for ever"),
-        (Finding::Inconclusive(Limit::Recursion), Naive::None | Naive::NoneWithin(_)) => {}
+        (Finding::Inconclusive(Limit::Recursion | Limit::Values), Naive::None) => {}
         (Finding::Inconclusive(Limit::States | Limit::Interrupted), Naive::Shortest(steps))
             if search.progress.depth <= steps => {}
         (Finding::Inconclusive(Limit::States), Naive::None) => {}

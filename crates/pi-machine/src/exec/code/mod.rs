@@ -201,7 +201,7 @@ impl Code {
     }
 
     /// The variables that an input binds.
-    fn received(&self, input: NodeId) -> Option<Binders<'_>> {
+    pub fn received(&self, input: NodeId) -> Option<Binders<'_>> {
         let Term::Input(_, binders, _) = self.node(input).term() else { return None };
         Some(binders)
     }

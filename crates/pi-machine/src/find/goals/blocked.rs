@@ -6,8 +6,8 @@
 
 use itertools::Itertools;
 
-use super::{Aim, Sign, shortened};
 use crate::error::Error;
+use crate::find::aim::{Aim, Found, Sign, shortened};
 use crate::find::budget::{ABILITY, Halt, MACHINE_STEP};
 use crate::find::state::{Access, Form, State};
 use crate::find::traverse::{
@@ -19,10 +19,6 @@ use crate::slicing::Criterion;
 
 /// How many states are tried for one in which a blocked thread's reason has happened.
 const SETTLING: usize = 2_000;
-/// The work that may go into checking tidied runs, beyond as much again as the search had.
-const CHECKING: u64 = 1 << 26;
-/// The work that may go into finding the step after which a thread was first blocked.
-const BACKING_UP: u64 = 1 << 22;
 
 pub(super) struct BlockedThread(Guards);
 
@@ -66,8 +62,8 @@ impl Aim for BlockedThread {
         Sign::Component
     }
 
-    fn in_run(&self, run: &Run) -> bool {
-        !run.blocked().is_empty()
+    fn in_run(&self) -> Option<fn(&Run) -> bool> {
+        Some(|run| !run.blocked().is_empty())
     }
 
     /// The trail stops where a thread is first surely blocked. Its last partner may still be there,
@@ -87,10 +83,11 @@ impl Aim for BlockedThread {
             return;
         }
         let last = trail.states.len() - 1;
-        let manner = Manner { sets: Takes::All, retains: Retains::Nothing, looks_every: 1 };
-        let rest =
-            Traversal::new(manner, &trail.states[last], SETTLING).finish(kit, &Self::SETTLED);
-        if let Some(rest) = rest.ok().flatten().filter(|rest| rest.states.len() > 1) {
+        let manner = Manner::new(Takes::All, Retains::Nothing);
+        let mut onward = Traversal::new(manner, &trail.states[last], SETTLING);
+        if let Ok(Advance::Found(rest)) = onward.pursue(kit, &Self::SETTLED, u64::MAX)
+            && rest.states.len() > 1
+        {
             trail.states.extend(rest.states.into_iter().skip(1));
             trail.end = rest.end;
         }
@@ -98,15 +95,18 @@ impl Aim for BlockedThread {
 
     /// Leaves out the steps that do not explain the blocked threads. The explanation rests on an
     /// analysis, and can miss a step without which they could move. So each shorter run is checked.
-    fn tidy(&self, run: Run, least: usize, kit: &mut Kit) -> Result<Run, Error> {
-        let until = 2 * kit.budget.work + CHECKING;
-        let explained = only_explanation(run.clone())?;
-        let is_whole = explained.steps().len() == run.steps().len();
-        if !is_whole && !stays_blocked(&explained, kit, until) {
-            return only_needed(&run, kit, until);
-        }
-        let short = shortened(&explained, least, kit).map(only_explanation).transpose()?;
-        Ok(short.filter(|short| stays_blocked(short, kit, until)).unwrap_or(explained))
+    fn tidy(&self, found: Found, kit: &mut Kit) -> Result<Found, Error> {
+        let until = kit.budget.end_of_tidying();
+        let explained = only_explanation(found.run.clone())?;
+        let is_whole = explained.steps().len() == found.run.steps().len();
+        let run = if is_whole || stays_blocked(&explained, kit, until) {
+            let short =
+                shortened(&explained, found.least, kit).map(only_explanation).transpose()?;
+            short.filter(|short| stays_blocked(short, kit, until)).unwrap_or(explained)
+        } else {
+            only_needed(&found.run, kit, until)?
+        };
+        Ok(Found { run, ..found })
     }
 }
 
@@ -176,17 +176,13 @@ fn never_move(
     struct Nothing;
     impl Quarry for Nothing {}
 
-    let manner = Manner { sets: Takes::Smallest, retains: Retains::Graph, looks_every: 1 };
+    let manner = Manner::new(Takes::Smallest, Retains::Graph);
     let mut onward = Traversal::new(manner, state, usize::MAX);
-    while kit.budget.work < until {
-        match onward.advance(kit, &Nothing)? {
-            Advance::Going => {}
-            // But for that fault, the threads might have moved.
-            Advance::Found(_) => break,
-            Advance::Exhausted => return onward.region(kit).still(threads),
-        }
+    match onward.pursue(kit, &Nothing, until)? {
+        Advance::Exhausted => onward.region(kit).still(threads),
+        // All that it can find is a fault, but for which the threads might have moved.
+        Advance::Going | Advance::Found(_) => Ok(Vec::new()),
     }
-    Ok(Vec::new())
 }
 
 /// The threads of a state that wait, and are neither idle nor servers.
@@ -202,7 +198,7 @@ fn waiting(state: &State, kit: &mut Kit) -> Result<Vec<Form>, Halt> {
 /// whether it took any. The analysis cannot see what a counter or a full queue will allow, so it
 /// may be sure of a thread only long after the step that sealed its fate.
 fn back_up(trail: &mut Trail, kit: &mut Kit) -> bool {
-    let (until, length) = (kit.budget.work + BACKING_UP, trail.states.len());
+    let (until, length) = (kit.budget.end_of_aside(), trail.states.len());
     while let [.., before, _] = &trail.states[..] {
         let blocked =
             waiting(before, kit).and_then(|threads| never_move(before, threads, kit, until));

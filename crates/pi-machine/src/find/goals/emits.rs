@@ -1,6 +1,6 @@
 //! An output on a channel.
 
-use super::{Aim, Sign};
+use crate::find::aim::{Aim, Sign};
 use crate::find::state::Effect;
 use crate::find::traverse::Quarry;
 use crate::record::run::{Outcome, Run};
@@ -22,7 +22,7 @@ impl Aim for Emission<'_> {
         Some(self.0)
     }
 
-    fn in_run(&self, run: &Run) -> bool {
-        run.outcome() == Outcome::Reached
+    fn in_run(&self) -> Option<fn(&Run) -> bool> {
+        Some(|run| run.outcome() == Outcome::Reached)
     }
 }

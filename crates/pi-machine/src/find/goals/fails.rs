@@ -1,6 +1,6 @@
 //! A fault. Every search ends at one that it meets, so this goal only seeks nothing else.
 
-use super::{Aim, Sign};
+use crate::find::aim::{Aim, Sign};
 use crate::find::traverse::Quarry;
 use crate::record::run::{Outcome, Run};
 
@@ -13,7 +13,7 @@ impl Aim for AnyFault {
         Sign::Fault
     }
 
-    fn in_run(&self, run: &Run) -> bool {
-        run.outcome() == Outcome::Failed
+    fn in_run(&self) -> Option<fn(&Run) -> bool> {
+        Some(|run| run.outcome() == Outcome::Failed)
     }
 }

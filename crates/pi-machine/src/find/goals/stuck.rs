@@ -1,6 +1,6 @@
 //! A stuck state: no step is possible, though a thread waits.
 
-use super::{Aim, Sign};
+use crate::find::aim::{Aim, Sign};
 use crate::find::budget::Halt;
 use crate::find::state::Access;
 use crate::find::traverse::{Quarry, TrailEnd, Worker};
@@ -21,7 +21,7 @@ impl Aim for StuckState {
         Sign::DeadEnd
     }
 
-    fn in_run(&self, run: &Run) -> bool {
-        run.outcome() == Outcome::Stuck
+    fn in_run(&self) -> Option<fn(&Run) -> bool> {
+        Some(|run| run.outcome() == Outcome::Stuck)
     }
 }

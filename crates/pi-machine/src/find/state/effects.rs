@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use pi_syntax::model::{BinderId, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::catalogue::Catalogue;
@@ -13,6 +15,7 @@ use crate::exec::code::Op;
 use crate::exec::engine::{Sides, Stepper, ToSend};
 use crate::find::answer::Limit;
 use crate::find::budget::{Halt, MAX_BRANCHING};
+use crate::future::untried::untried_variables;
 use crate::ids::{Name, index};
 use crate::machine::{messages, with_numbers};
 
@@ -41,6 +44,8 @@ pub(crate) struct Effect {
     pub emits: bool,
     /// It ends the run in a fault.
     pub fails: bool,
+    /// It is an input from the environment, and messages that are not tried might have other effects.
+    pub is_sample: bool,
 }
 
 #[derive(Default)]
@@ -53,6 +58,8 @@ pub(super) struct Effects {
     bytes: usize,
     /// The most names that one step has made.
     pub most_made: usize,
+    /// See [`untried_variables`]. It is worked out when the environment first sends something.
+    untried: Option<FixedBitSet>,
 }
 
 impl Effects {
@@ -135,7 +142,17 @@ impl Space {
             (effect.channel, effect.message) = (channel, self.engine.message[..].into());
         }
         effect.emits = sender.is_some() && channel.is_some_and(|name| self.supply.is_watched(name));
+        let input = prefixes.receiver.filter(|_| sender.is_none());
+        let untried = input.and_then(|input| self.untried_at(input.node));
+        (effect.is_sample, self.untried) = (untried.is_some(), self.untried.or(untried));
         Ok(self.effects.add(step.ports, sent, effect))
+    }
+
+    /// A variable of an input for which the environment is not tried with every value that matters.
+    fn untried_at(&mut self, input: NodeId) -> Option<BinderId> {
+        let code = Some(&self.code).filter(|code| code.model.has_values())?;
+        let untried = self.effects.untried.get_or_insert_with(|| untried_variables(code));
+        code.received(input)?.map(|binder| binder.id()).find(|id| untried.contains(id.index()))
     }
 
     pub(super) fn is_replication(&self, form: Form) -> bool {

@@ -26,6 +26,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use pi_syntax::model::BinderId;
 use rustc_hash::FxHashMap;
 
 pub(crate) use catalogue::Catalogue;
@@ -55,6 +56,8 @@ pub(crate) struct Space {
     pub first: State,
     /// The watched names, if the model makes them all at its start.
     pub watched: Option<Vec<Name>>,
+    /// The first variable that made an effect a [sample](Effect::is_sample).
+    pub untried: Option<BinderId>,
     /// The model has a `!`.
     replicates: bool,
     menus: menus::Menus,
@@ -72,6 +75,7 @@ impl Space {
             foresight: Foresight::default(),
             first: State::new(),
             watched: None,
+            untried: None,
             replicates: code.bodies().iter().any(|body| body.outer.is_some()),
             menus: menus::Menus::default(),
             effects: effects::Effects::default(),

@@ -187,6 +187,7 @@ impl Expander<'_> {
             if self.target.ends_at(space.effect(effect)) {
                 return Ok(Some(Pause::Found(id, TrailEnd::Step(effect))));
             }
+            chunk.truncated |= space.effect(effect).is_sample;
             edges += 1;
             if edges <= skip {
                 return Ok(None);

@@ -100,12 +100,21 @@ pub(super) struct Manner {
     pub looks_every: u32,
 }
 
+impl Manner {
+    pub fn new(sets: Takes, retains: Retains) -> Manner {
+        Manner { sets, retains, looks_every: 1 }
+    }
+}
+
 /// What all the traversals of one search share.
 pub(super) struct Kit<'a> {
     pub space: Space,
     pub worker: Worker,
     pub crew: Crew,
     pub budget: SearchBudget<'a>,
+    /// Whether the caller allows the reduction, and random runs.
+    pub reduces: bool,
+    pub random_runs: bool,
 }
 
 /// What a traversal has come to after a little more work.
@@ -166,15 +175,18 @@ impl Traversal {
         self.store.bytes() + self.graph.bytes() + size_of::<EffectId>() * self.arrivals.len()
     }
 
-    /// Goes on until it finds the target, or has no more states.
-    pub fn finish(&mut self, kit: &mut Kit, target: &dyn Quarry) -> Result<Option<Trail>, Halt> {
-        loop {
-            match self.advance(kit, target)? {
-                Advance::Going => {}
-                Advance::Found(trail) => return Ok(Some(trail)),
-                Advance::Exhausted => return Ok(None),
-            }
+    /// Goes on until it finds the target, has no more states, or the work has come to `until`.
+    pub fn pursue(
+        &mut self,
+        kit: &mut Kit,
+        target: &dyn Quarry,
+        until: u64,
+    ) -> Result<Advance, Halt> {
+        let mut advance = Advance::Going;
+        while matches!(advance, Advance::Going) && kit.budget.work < until {
+            advance = self.advance(kit, target)?;
         }
+        Ok(advance)
     }
 
     /// Expands one batch. After an error it cannot go on, but it can still be surveyed.

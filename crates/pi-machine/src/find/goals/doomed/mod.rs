@@ -8,18 +8,16 @@
 //! reduction keeps such a way: a step that it takes first is still possible at the doomed end, and
 //! so is no output.
 
-use super::{Aim, Sign};
+mod critical;
+
 use crate::error::Error;
+use crate::find::aim::{Aim, Found, Sign};
 use crate::find::budget::Halt;
 use crate::find::reduce::Seeds;
 use crate::find::state::{Access, Effect};
 use crate::find::traverse::{
     Advance, Kit, Manner, Quarry, Region, Retains, Takes, Trail, TrailEnd, Traversal, Worker,
 };
-use crate::record::run::Run;
-
-/// The work that may go into listing every state, for the sake of a shortest run.
-const EXACT: u64 = 1 << 24;
 
 pub(super) struct DoomedState<'a> {
     pub channel: &'a str,
@@ -63,26 +61,13 @@ impl Aim for DoomedState<'_> {
         Some(self.channel)
     }
 
-    fn shows_in_runs(&self) -> bool {
-        false
-    }
-
-    fn in_run(&self, _: &Run) -> bool {
-        false
-    }
-
     /// If the states are few, the trail goes to the nearest doomed one.
     fn adjust(&self, trail: &mut Trail, kit: &mut Kit) {
-        let (until, progress) = (kit.budget.work + EXACT, kit.budget.progress);
-        let manner = Manner { sets: Takes::All, retains: Retains::Graph, looks_every: u32::MAX };
+        let (until, progress) = (kit.budget.end_of_aside(), kit.budget.progress);
+        let manner = Manner::new(Takes::All, Retains::Graph);
         let mut all = Traversal::new(manner, &kit.space.first, usize::MAX);
-        let nearest = loop {
-            match all.advance(kit, &Everywhere(self)) {
-                Ok(Advance::Going) if kit.budget.work < until => {}
-                Ok(Advance::Exhausted) => break all.region(kit).nearest_silent().ok().flatten(),
-                Ok(Advance::Going | Advance::Found(_)) | Err(_) => break None,
-            }
-        };
+        let is_whole = matches!(all.pursue(kit, &Everywhere(self), until), Ok(Advance::Exhausted));
+        let nearest = is_whole.then(|| all.region(kit).nearest_silent().ok()?).flatten();
         kit.budget.progress = progress;
         if let Some(nearest) = nearest {
             kit.budget.progress.depth = nearest.states.len() - 1;
@@ -90,8 +75,7 @@ impl Aim for DoomedState<'_> {
         }
     }
 
-    /// That takes further searches, and is left to [`crate::find::critical`].
-    fn tidy(&self, run: Run, _: usize, _: &mut Kit) -> Result<Run, Error> {
-        Ok(run)
+    fn tidy(&self, found: Found, kit: &mut Kit) -> Result<Found, Error> {
+        critical::explain(found, self.channel, kit)
     }
 }

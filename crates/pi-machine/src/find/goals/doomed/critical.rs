@@ -3,21 +3,32 @@
 //! Whether the state after a run is doomed is decided by a search from there for the output. The
 //! same search, from just before the critical step, gives what could have happened in its place.
 
-use super::answer::Goal;
-use super::goals::{self, Lead};
-use super::policy::{Conclusion, Policy};
-use super::query::Query;
-use super::traverse::Kit;
 use crate::causal::retake::Retake;
 use crate::causal::undo::without;
 use crate::error::Error;
 use crate::exec::watch::Watch;
+use crate::find::aim::{Aim, Found, Sign};
+use crate::find::policy::{self, Conclusion, Lead};
+use crate::find::state::Effect;
+use crate::find::traverse::{Kit, Quarry};
 use crate::ids::StepId;
 use crate::record::run::{Outcome, Run};
 use crate::slicing::{Criterion, Dependence};
 
-/// The work that may go into making the run shorter, beyond as much again as the search had.
-const SHORTENING: u64 = 1 << 26;
+/// An output on the watched channel, by any run.
+struct WayOut;
+
+impl Quarry for WayOut {
+    fn in_step(&self, effect: &Effect) -> bool {
+        effect.emits
+    }
+}
+
+impl Aim for WayOut {
+    fn sign(&self) -> Sign {
+        Sign::AnyOutput
+    }
+}
 
 /// What a search says of the state after a run.
 enum Prognosis {
@@ -41,39 +52,25 @@ impl From<Error> for Interruption {
 }
 
 struct Inquest<'a, 'k> {
-    query: Query,
     channel: &'a str,
     kit: &'a mut Kit<'k>,
     /// The work after which nothing more is tried that could only shorten the run.
     until: u64,
 }
 
-/// The run to report, whether it is known to be a shortest one, and [`Search::instead`].
-///
-/// [`Search::instead`]: crate::Search::instead
-pub(super) fn explain(
-    run: Run,
-    query: &Query,
-    channel: &str,
-    kit: &mut Kit,
-) -> Result<(Run, bool, Option<Box<Run>>), Error> {
-    let mut query = query.clone().random_runs(false);
-    query.is_hasty = true;
-    let (least, until) = (kit.budget.progress.depth, 2 * kit.budget.work + SHORTENING);
-    match (Inquest { query, channel, kit, until }).explain(run) {
-        Ok((run, instead)) => {
-            // If the first state is not doomed, no run of fewer than one step is.
-            let is_shortest = run.log.len() <= least.max(instead.is_some().into());
-            Ok((run, is_shortest, instead))
-        }
-        Err(Interruption::Fault(run)) => Ok((*run, false, None)),
+/// Ends a doomed run at its critical step, and says what could have happened instead.
+pub(super) fn explain(found: Found, channel: &str, kit: &mut Kit) -> Result<Found, Error> {
+    let until = kit.budget.end_of_tidying();
+    match (Inquest { channel, kit, until }).explain(found) {
+        Ok(found) => Ok(found),
+        Err(Interruption::Fault(run)) => Ok(Found { run: *run, least: 0, instead: None }),
         Err(Interruption::Error(error)) => Err(error),
     }
 }
 
 impl Inquest<'_, '_> {
-    fn explain(&mut self, mut run: Run) -> Result<(Run, Option<Box<Run>>), Interruption> {
-        if run.log.len() > self.kit.budget.progress.depth {
+    fn explain(&mut self, Found { mut run, least, .. }: Found) -> Result<Found, Interruption> {
+        if run.log.len() > least {
             run = self.cut(run)?;
             run = self.shorten(run)?;
             run = self.thin(run)?;
@@ -83,21 +80,22 @@ impl Inquest<'_, '_> {
             Some(Prognosis::Output(instead)) => Some(instead),
             Some(Prognosis::Doomed | Prognosis::Unknown) | None => None,
         };
-        Ok((self.remember(&run)?, instead))
+        // If the first state is not doomed, no run of fewer than one step is.
+        let least = least.max(instead.is_some().into());
+        Ok(Found { run: self.remember(&run)?, least, instead })
     }
 
     fn prospect(&mut self, run: &Run) -> Result<Prognosis, Interruption> {
-        let goal = Goal::Emits(self.channel.to_owned());
-        let (aim, kit) = (goals::aim(&goal), &mut *self.kit);
+        let kit = &mut *self.kit;
         let (progress, deadline) = (kit.budget.progress, kit.budget.deadline);
         (kit.space.first, _) = kit.space.state_of(run).map_err(|fault| fault.at(None))?;
         kit.budget.progress.truncated = false;
-        let conclusion = Policy::new(&self.query, &*aim, kit).conclude(kit);
+        let conclusion = policy::conclude(&WayOut, kit);
         (kit.budget.progress, kit.budget.deadline) = (progress, deadline);
         let onward = match conclusion {
             Conclusion::Absent => return Ok(Prognosis::Doomed),
             Conclusion::Open(..) => return Ok(Prognosis::Unknown),
-            Conclusion::Found(Lead::Trail(trail)) => trail.extend(run, kit, &*aim)?,
+            Conclusion::Found(Lead::Trail(trail)) => trail.extend(run, kit, &WayOut)?,
             Conclusion::Found(Lead::Run(run)) => *run,
             Conclusion::Refused(refusal) => return Err(refusal.at(None).into()),
         };
