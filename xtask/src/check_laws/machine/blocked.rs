@@ -1,6 +1,6 @@
 //! Threads that are blocked for good: in a search, in a run, and in the run's other interleavings.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use pi_machine::{Criterion, Dependence, Finding, Machine, Outcome, Query, Run, Verdict};
 
@@ -78,6 +78,8 @@ pub fn never_move<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> 
     let run = case.run()?;
     let others_move = stay_still(&run)?;
     if !run.blocked().is_empty() {
+        let explained = Criterion::new(&run).keep_blocked().shrink()?;
+        stay_still(&explained).context("with only the steps that explain the blocked threads")?;
         coverage.checked_with(others_move);
     }
     Ok(())

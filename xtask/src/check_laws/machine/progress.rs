@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Error, Finding, Machine, Origin, Outcome, Query, Run, Search};
+use pi_machine::{Finding, Machine, Origin, Outcome, Query, Run, Search};
 
 use super::find::channels;
 use super::reduction::search;
@@ -73,14 +73,6 @@ fn truth(start: Machine, channel: &str, after_outputs: bool) -> Result<Option<Tr
 }
 
 pub fn agrees<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
-    // A model that lacks a range has no verdict, and must not pass for a simpler counterexample.
-    both_goals(case, coverage).or_else(|error| match error.downcast_ref() {
-        Some(Error::NoRange { .. }) => Ok(()),
-        _ => Err(error),
-    })
-}
-
-fn both_goals<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     // A channel that some run outputs on is seldom doomed from the start.
     let (run, mut dice) = (case.run()?, case.dice());
     let outputs = run.steps().filter(|step| step.sender().is_some()).filter_map(|s| s.channel());
@@ -96,6 +88,11 @@ fn both_goals<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         let Some(truth) = truth(case.machine(0)?, channel, after_outputs)? else { continue };
         for reduction in [true, false] {
             let search = search(case, &query, reduction)?;
+            // The graph has only the messages that are tried, so it may not be the truth.
+            if search.untried.is_some() {
+                coverage.gave_up();
+                return Ok(());
+            }
             check(&search, &truth, channel, after_outputs)
                 .with_context(|| format!("{query:?}, with reduction: {reduction}"))?;
             let kind = match &search.finding {
