@@ -35,7 +35,7 @@ impl<'r> Criterion<'r> {
             parts: Parts::new(run.model()),
             servers: Default::default(),
         };
-        let mut sweep = Sweep {
+        let mut sweep = BackwardSweep {
             needs: &needs,
             slice,
             used: FxHashSet::default(),
@@ -55,7 +55,7 @@ impl<'r> Criterion<'r> {
     }
 }
 
-struct Sweep<'a, 'r> {
+struct BackwardSweep<'a, 'r> {
     needs: &'a Needs,
     slice: Slice<'r>,
     /// The private names that the environment needs in the kept steps that the sweep has passed,
@@ -65,7 +65,7 @@ struct Sweep<'a, 'r> {
     whole_calls: Vec<bool>,
 }
 
-impl Sweep<'_, '_> {
+impl BackwardSweep<'_, '_> {
     /// Keeps a part of a final thread, where the prefixes above it need not have been consumed.
     fn keep(&mut self, Instance { unfolding, part }: Instance) {
         let node = match part {

@@ -67,13 +67,13 @@ impl Losses {
     }
 }
 
-pub(super) struct Sweep<'a> {
+pub(super) struct ForwardSweep<'a> {
     pub run: &'a Run,
     pub needs: &'a Needs,
     pub losses: &'a mut Losses,
 }
 
-impl Sweep<'_> {
+impl ForwardSweep<'_> {
     /// Whether the next step is lost. Its lost prefixes and payloads are added to `parts`.
     #[inline]
     pub fn loses_step(&mut self, step: Entry, parts: &mut Parts) -> bool {
@@ -124,7 +124,7 @@ impl Sweep<'_> {
     /// For any instance, once all the steps are decided.
     pub fn loses(&mut self, Instance { unfolding, part }: Instance) -> bool {
         self.losses.grow();
-        self.enter(unfolding, Sweep::loses_node);
+        self.enter(unfolding, ForwardSweep::loses_node);
         match part {
             Part::Node(node) => self.loses_node(Site { node, unfolding }),
             Part::Use(name) => {
@@ -136,7 +136,7 @@ impl Sweep<'_> {
 
     #[inline(always)]
     fn loses_prefix(&mut self, site: Site, parts: &mut Parts) -> bool {
-        self.enter(site.unfolding, Sweep::loses_released);
+        self.enter(site.unfolding, ForwardSweep::loses_released);
         let lost = self.loses_released(site);
         parts.insert_if(lost, site.node);
         lost

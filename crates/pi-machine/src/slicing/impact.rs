@@ -7,7 +7,7 @@ use pi_syntax::model::{NodeId, Role, UseId};
 
 use super::Dependence;
 use super::criterion::{Criterion, within};
-use super::forward::{Losses, Sweep};
+use super::forward::{ForwardSweep, Losses};
 use super::needs::Needs;
 use super::parts::Parts;
 use crate::error::Error;
@@ -45,7 +45,7 @@ impl Run {
             parts.insert_if(true, part);
         }
         let (needs, mut losses) = (Needs::new(self), Losses::new(self, parts, dependence));
-        let mut sweep = Sweep { run: self, needs: &needs, losses: &mut losses };
+        let mut sweep = ForwardSweep { run: self, needs: &needs, losses: &mut losses };
         let mut lost_steps = FixedBitSet::with_capacity(self.log.len());
         let mut lost_parts = Parts::new(self.model());
         for step in self.log.entries() {
@@ -63,9 +63,9 @@ impl Run {
 }
 
 impl<'r> Impact<'r> {
-    fn ask(&self, question: impl FnOnce(&mut Sweep) -> bool) -> bool {
+    fn ask(&self, question: impl FnOnce(&mut ForwardSweep) -> bool) -> bool {
         let losses = &mut self.losses.lock().unwrap_or_else(PoisonError::into_inner);
-        question(&mut Sweep { run: self.run, needs: &self.needs, losses })
+        question(&mut ForwardSweep { run: self.run, needs: &self.needs, losses })
     }
 
     /// The parts that were erased, as they were given.
@@ -134,7 +134,7 @@ impl<'r> Impact<'r> {
 
     /// Whether all of a criterion of the same run survives.
     pub fn covers(&self, criterion: &Criterion) -> bool {
-        let loses_any = |sweep: &mut Sweep| {
+        let loses_any = |sweep: &mut ForwardSweep| {
             let ours = sweep.losses.unfoldings.adopt(&criterion.unfoldings);
             let mut instances = criterion.demand.instances.iter();
             instances.any(|&at| sweep.loses(Instance { unfolding: ours(at.unfolding), ..at }))

@@ -16,7 +16,7 @@ mod window;
 use pi_machine::{Criterion, Dependence, Search};
 
 use self::error::FigureError;
-use self::subject::Subject;
+use self::subject::FigureSubject;
 use crate::style::printable;
 use crate::words::clip;
 
@@ -38,7 +38,7 @@ use crate::words::clip;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Figure<'a> {
-    subject: Subject<'a>,
+    subject: FigureSubject<'a>,
 }
 
 impl<'a> Figure<'a> {
@@ -46,7 +46,7 @@ impl<'a> Figure<'a> {
     pub fn new(criterion: &'a Criterion<'a>, dependence: Dependence) -> Self {
         let description = "the criterion".to_owned();
         Self {
-            subject: Subject {
+            subject: FigureSubject {
                 criterion,
                 dependence,
                 name: None,

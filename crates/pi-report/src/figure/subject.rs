@@ -7,7 +7,7 @@ use crate::words::{counted, number, with_code};
 use crate::{doom, notation};
 
 #[derive(Clone, Debug)]
-pub(super) struct Subject<'a> {
+pub(super) struct FigureSubject<'a> {
     pub criterion: &'a Criterion<'a>,
     pub dependence: Dependence,
     pub name: Option<String>,
@@ -17,7 +17,7 @@ pub(super) struct Subject<'a> {
     pub instead: Option<&'a Run>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> FigureSubject<'a> {
     pub fn slice(&self) -> Slice<'a> {
         self.criterion.slice(self.dependence)
     }

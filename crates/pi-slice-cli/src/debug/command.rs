@@ -30,7 +30,7 @@ pub const COMMANDS: [(&str, &str, &str); 14] = [
 /// How many rows `moves`, `threads` and `steps` show without `all`.
 const PAGE: usize = 40;
 
-pub enum Command<'l> {
+pub enum DebugCommand<'l> {
     Moves { most: usize },
     Threads { most: usize },
     Steps { most: usize },
@@ -73,7 +73,7 @@ fn file(text: &str) -> Result<PathBuf, &'static str> {
     }
 }
 
-impl<'l> Command<'l> {
+impl<'l> DebugCommand<'l> {
     /// None for a line that is blank, or only a comment.
     pub fn parse(line: &'l str) -> Result<Option<Self>> {
         let (whole, line) = (line.trim(), uncommented(line));

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use pi_machine::{Dependence, Machine, Move, Outcome, StepId, ThreadId, Undone};
 use pi_report::{Briefing, Figure, Report};
 
-use super::command::{self, Command};
+use super::command::{self, DebugCommand};
 use crate::args::{Format, Keeping, SliceFormat};
 use crate::failure::{Failure, Result};
 use crate::memory::{self, Budget, Work};
@@ -60,52 +60,62 @@ impl Session {
     }
 
     pub fn obey(&mut self, line: &str) -> Result<ControlFlow<()>> {
-        let Some(command) = Command::parse(line)? else { return Ok(ControlFlow::Continue(())) };
+        let Some(command) = DebugCommand::parse(line)? else {
+            return Ok(ControlFlow::Continue(()));
+        };
         self.room_for(&command)?;
         match command {
-            Command::Moves { most } => self.show_moves(most),
-            Command::Threads { most } => say(&self.briefing(most)?.threads("Threads", |_| true)),
-            Command::Steps { most } => {
+            DebugCommand::Moves { most } => self.show_moves(most),
+            DebugCommand::Threads { most } => {
+                say(&self.briefing(most)?.threads("Threads", |_| true))
+            }
+            DebugCommand::Steps { most } => {
                 let run = self.machine.so_far()?;
                 let all = run.steps().map(|step| step.id());
                 say(&Briefing::new(run, stdout_style(), most).steps("Steps", all))
             }
-            Command::Take(steps) => self.take(|machine| machine.follow(steps).map(drop)),
-            Command::Choose(number) => self.choose(number),
-            Command::Run { steps, until } => self.run(steps, until),
-            Command::Back(_) if self.machine.steps() == 0 => {
+            DebugCommand::Take(steps) => self.take(|machine| machine.follow(steps).map(drop)),
+            DebugCommand::Choose(number) => self.choose(number),
+            DebugCommand::Run { steps, until } => self.run(steps, until),
+            DebugCommand::Back(_) if self.machine.steps() == 0 => {
                 Err(Failure::new("there is no step to take back"))
             }
-            Command::Back(steps) => self.take_back(|machine| machine.back(steps)),
-            Command::Undo(step) => self.take_back(|machine| machine.undo(step)),
-            Command::Redo => self.redo(),
-            Command::Why(keeping) => self.why(&keeping),
-            Command::Impact(places) => {
+            DebugCommand::Back(steps) => self.take_back(|machine| machine.back(steps)),
+            DebugCommand::Undo(step) => self.take_back(|machine| machine.undo(step)),
+            DebugCommand::Redo => self.redo(),
+            DebugCommand::Why(keeping) => self.why(&keeping),
+            DebugCommand::Impact(places) => {
                 let run = self.machine.so_far()?;
                 let impact =
                     run.impact(choosing::parts(run.model(), &places)?, Dependence::Causal)?;
                 Sink::Stdout.report(&Report::impact(&impact).name(&self.name), Format::Text)
             }
-            Command::Save(path) => self.save(&path),
-            Command::Help => say(&command::help()),
-            Command::Quit => return Ok(ControlFlow::Break(())),
+            DebugCommand::Save(path) => self.save(&path),
+            DebugCommand::Help => say(&command::help()),
+            DebugCommand::Quit => return Ok(ControlFlow::Break(())),
         }
         .map(ControlFlow::Continue)
     }
 
     /// Refuses a command that might exhaust the memory, since that would lose the run.
-    fn room_for(&mut self, command: &Command<'_>) -> Result<()> {
+    fn room_for(&mut self, command: &DebugCommand<'_>) -> Result<()> {
         let size = self.machine.size();
         let work = match *command {
-            Command::Steps { most } => Work::Listing(most.min(self.machine.steps())),
-            Command::Threads { most } => Work::Listing(most.min(self.machine.thread_count())),
-            Command::Why(_) | Command::Impact(_) => Work::Slicing(size),
-            Command::Back(_) | Command::Undo(_) => Work::Retaking(size),
-            Command::Save(ref path) if SliceFormat::of_file(path).is_some() => Work::Retaking(size),
+            DebugCommand::Steps { most } => Work::Listing(most.min(self.machine.steps())),
+            DebugCommand::Threads { most } => Work::Listing(most.min(self.machine.thread_count())),
+            DebugCommand::Why(_) | DebugCommand::Impact(_) => Work::Slicing(size),
+            DebugCommand::Back(_) | DebugCommand::Undo(_) => Work::Retaking(size),
+            DebugCommand::Save(ref path) if SliceFormat::of_file(path).is_some() => {
+                Work::Retaking(size)
+            }
             // The steps watch their own growth, and the others need next to nothing.
-            Command::Take(_) | Command::Choose(_) | Command::Run { .. } => return Ok(()),
-            Command::Moves { .. } | Command::Redo | Command::Save(_) => return Ok(()),
-            Command::Help | Command::Quit => return Ok(()),
+            DebugCommand::Take(_) | DebugCommand::Choose(_) | DebugCommand::Run { .. } => {
+                return Ok(());
+            }
+            DebugCommand::Moves { .. } | DebugCommand::Redo | DebugCommand::Save(_) => {
+                return Ok(());
+            }
+            DebugCommand::Help | DebugCommand::Quit => return Ok(()),
         };
         memory::room_to_debug(self.machine.so_far()?, work)
     }

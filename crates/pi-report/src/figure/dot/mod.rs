@@ -9,7 +9,7 @@ use std::ops::Range;
 use pi_machine::{Lifeline, Run, Slice, Step};
 
 use self::label::escape;
-use super::subject::Subject;
+use super::subject::FigureSubject;
 use super::window::{left_out, step_ids, window};
 use crate::blocking::Blocking;
 use crate::fault::Faulting;
@@ -33,7 +33,7 @@ const DROPPED_NODE: &str =
 const KEPT_EDGE: &str = r##"penwidth=1.4, color="#1f5fbf""##;
 const DROPPED_EDGE: &str = r##"style=dashed, color="#8a919c""##;
 
-pub(super) fn render(figure: &Subject<'_>) -> String {
+pub(super) fn render(figure: &FigureSubject<'_>) -> String {
     let slice = figure.slice();
     let (run, window) = (slice.run(), window(&slice, STEPS));
     let names = ThreadNames::new(run);
@@ -63,7 +63,7 @@ pub(super) fn render(figure: &Subject<'_>) -> String {
 }
 
 fn caption(
-    figure: &Subject<'_>,
+    figure: &FigureSubject<'_>,
     slice: &Slice<'_>,
     blocking: &Blocking<'_>,
     faulting: Option<&Faulting<'_>>,

@@ -11,7 +11,7 @@ use super::blocked::Explanation;
 use super::fault::FaultData;
 use super::source::{Listing, Owner, original};
 use crate::blocking::Blocking;
-use crate::figure::subject::Subject;
+use crate::figure::subject::FigureSubject;
 use crate::figure::term::{kind_and_state, owner};
 use crate::figure::timeline::Timeline;
 use crate::figure::timeline::shown::{Row, ShownThread, Side};
@@ -134,7 +134,7 @@ fn index(vertex: Option<Vertex>) -> Option<usize> {
 
 impl<'a> Data<'a> {
     pub fn new(
-        figure: &'a Subject<'a>,
+        figure: &'a FigureSubject<'a>,
         mut graph: Graph<'_>,
         timeline: &'a Timeline<'a>,
         listing: &Listing<'_>,

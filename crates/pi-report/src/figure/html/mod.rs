@@ -14,7 +14,7 @@ use self::data::Data;
 use self::fault::FaultData;
 use self::source::Listing;
 use super::error::FigureError;
-use super::subject::Subject;
+use super::subject::FigureSubject;
 use super::timeline::Timeline;
 use super::window::{left_out, step_ids};
 use crate::blocking::Blocking;
@@ -56,7 +56,7 @@ const BUDGETS: [Budget; 4] = [
 
 #[derive(Template)]
 #[template(path = "page.html")]
-struct Page<'a> {
+struct SlicePage<'a> {
     title: &'a str,
     notes: Vec<String>,
     data: Data<'a>,
@@ -64,11 +64,11 @@ struct Page<'a> {
     script: &'a str,
 }
 
-pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &FigureSubject<'_>) -> Result<String, FigureError> {
     render_within(figure, MAX_BYTES)
 }
 
-fn render_within(figure: &Subject<'_>, max_bytes: usize) -> Result<String, FigureError> {
+fn render_within(figure: &FigureSubject<'_>, max_bytes: usize) -> Result<String, FigureError> {
     let slices = [Dependence::Causal, Dependence::Data].map(|it| figure.criterion.slice(it));
     let slice = &slices[usize::from(figure.dependence == Dependence::Data)];
     let title = figure.title(slice);
@@ -85,7 +85,7 @@ fn render_within(figure: &Subject<'_>, max_bytes: usize) -> Result<String, Figur
         let notes = [doom::caption(slice.run(), figure.instead), notes(slice, &timeline, &listing)];
         let notes = notes.concat();
         let style = include_str!("page.css");
-        html = Page { title: &title, notes, data, style, script: SCRIPT }.to_string();
+        html = SlicePage { title: &title, notes, data, style, script: SCRIPT }.to_string();
         if html.len() <= max_bytes {
             break;
         }

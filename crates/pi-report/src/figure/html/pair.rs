@@ -6,7 +6,7 @@ use pi_machine::{Criterion, Dependence, Likeness};
 use super::{MAX_BYTES, render_within};
 use crate::compared::{Compared, Half};
 use crate::figure::error::FigureError;
-use crate::figure::{Figure, Subject};
+use crate::figure::{Figure, FigureSubject};
 use crate::style::{Tone, printable};
 
 #[derive(Template)]
@@ -34,7 +34,7 @@ impl Compared<'_> {
             let figure = Figure::new(&criterion, Dependence::Causal).criterion(half.criterion);
             // Escaping adds a little.
             let page = render_within(
-                &Subject { title: Some(title.clone()), ..figure.subject },
+                &FigureSubject { title: Some(title.clone()), ..figure.subject },
                 MAX_BYTES / 3,
             )?;
             Ok((title, page.replace('&', "&amp;").replace('\'', "&#39;")))

@@ -25,7 +25,7 @@ pub(super) enum Owner {
 }
 
 /// A line, or a stretch of a long one.
-pub(super) struct Row<'m> {
+pub(super) struct SourceRow<'m> {
     pub line: usize,
     pub segments: Vec<(&'m str, Owner)>,
     /// Whether text before it is left out.
@@ -34,7 +34,7 @@ pub(super) struct Row<'m> {
 
 pub(super) struct Listing<'m> {
     pub model: &'m Model,
-    pub rows: Vec<Row<'m>>,
+    pub rows: Vec<SourceRow<'m>>,
     /// The share of the text that is shown, in bytes, and whether that is all that the slice keeps.
     shown: usize,
     has_slice: bool,
@@ -51,17 +51,19 @@ impl<'m> Listing<'m> {
             steps.chain(threads).map(|id| model.original(id.into())).collect();
         let copies = model.nodes().filter(|node| model.has_values() && slice.keeps(node.id()));
         let kept: HashSet<Part> = copies.map(|node| model.original(node.id().into())).collect();
-        let has = |row: &Row<'_>, test: &dyn Fn(Part) -> bool| {
+        let has = |row: &SourceRow<'_>, test: &dyn Fn(Part) -> bool| {
             row.segments.iter().any(|(_, owner)| matches!(*owner, Owner::Part(part) if test(part)))
         };
-        let is_kept = |row: &Row<'_>| has(row, &|part| slice.keeps(part) || kept.contains(&part));
+        let is_kept =
+            |row: &SourceRow<'_>| has(row, &|part| slice.keeps(part) || kept.contains(&part));
         let mut order: Vec<_> = (0..rows.len()).collect();
         order.sort_by_cached_key(|&i| {
             (!has(&rows[i], &|p| charted.contains(&p)), !is_kept(&rows[i]))
         });
 
-        let bytes = |row: &Row<'_>| row.segments.iter().map(|(text, _)| text.len()).sum::<usize>();
-        let cost = |row: &Row<'_>| bytes(row) + SEGMENT * row.segments.len().max(1);
+        let bytes =
+            |row: &SourceRow<'_>| row.segments.iter().map(|(text, _)| text.len()).sum::<usize>();
+        let cost = |row: &SourceRow<'_>| bytes(row) + SEGMENT * row.segments.len().max(1);
         // A whole model is worth more room than an excerpt.
         let (whole, room) = (rows.iter().map(cost).sum(), segments * SEGMENT);
         let mut room = if whole <= 2 * room { whole } else { room };
@@ -101,9 +103,9 @@ pub(super) fn original(node: Node<'_>) -> usize {
     }
 }
 
-fn rows(model: &Model) -> Vec<Row<'_>> {
+fn rows(model: &Model) -> Vec<SourceRow<'_>> {
     let text = model.text();
-    let mut rows = vec![Row { line: 1, segments: Vec::new(), after_gap: false }];
+    let mut rows = vec![SourceRow { line: 1, segments: Vec::new(), after_gap: false }];
     let (mut line, mut width) = (1, 0);
     for (range, owner) in segments(model) {
         let mut rest = &text[range];
@@ -117,7 +119,7 @@ fn rows(model: &Model) -> Vec<Row<'_>> {
             rest = after.strip_prefix('\n').unwrap_or(after);
             if rest.len() < after.len() || width >= STRETCH {
                 (line, width) = (line + after.len() - rest.len(), 0);
-                rows.push(Row { line, segments: Vec::new(), after_gap: false });
+                rows.push(SourceRow { line, segments: Vec::new(), after_gap: false });
             }
         }
     }

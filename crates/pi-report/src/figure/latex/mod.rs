@@ -9,7 +9,7 @@ use pi_machine::{Run, Slice, Step, Thread};
 use pi_syntax::model::Term;
 
 use super::error::FigureError;
-use super::subject::Subject;
+use super::subject::FigureSubject;
 use super::term::{Face, Piece};
 use super::timeline::shown::{Row, ShownThread};
 use super::timeline::{FOLLOWED, Timeline};
@@ -22,7 +22,7 @@ const COLUMNS: usize = 16;
 /// A column with a longer thread than this, in characters, is wrapped.
 const WRAP: usize = 72;
 
-pub(super) fn render(figure: &Subject<'_>) -> Result<String, FigureError> {
+pub(super) fn render(figure: &FigureSubject<'_>) -> Result<String, FigureError> {
     let slice = figure.slice();
     let run = slice.run();
     if run.steps().len() > STEPS {

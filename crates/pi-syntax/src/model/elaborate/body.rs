@@ -8,7 +8,7 @@ use crate::model::tree::{Chain, Kind, NodeData};
 use crate::model::written::NodeOrigin;
 use crate::model::{BinderId, Binders, Expression, Node, NodeId, Referent, Span, Term, Uses};
 
-enum Task<'w> {
+enum CopyTask<'w> {
     /// Copy a written process.
     Process(Node<'w>, Option<Then>),
     /// Add a `0` on behalf of this node, or the call that carries on from it.
@@ -22,32 +22,32 @@ enum Task<'w> {
 }
 
 #[derive(Default)]
-struct Stack<'w> {
+struct Agenda<'w> {
     /// The last is done first.
-    tasks: Vec<Task<'w>>,
+    tasks: Vec<CopyTask<'w>>,
     open: Vec<NodeId>,
     repeating: bool,
 }
 
-impl<'w> Stack<'w> {
+impl<'w> Agenda<'w> {
     /// Queues the children of a node. Only the last of them goes on to `then`.
     fn last_carries(&mut self, node: Node<'w>, then: Option<Then>) {
         let from = self.tasks.len();
         let carried = |child: Node<'_>| then.clone().filter(|_| child.end() == node.end());
-        self.tasks.extend(node.children().map(|child| Task::Process(child, carried(child))));
+        self.tasks.extend(node.children().map(|child| CopyTask::Process(child, carried(child))));
         self.tasks[from..].reverse();
     }
 
     fn all_carry(&mut self, node: Node<'w>, then: Option<Then>) {
         let from = self.tasks.len();
-        self.tasks.extend(node.children().map(|child| Task::Process(child, then.clone())));
+        self.tasks.extend(node.children().map(|child| CopyTask::Process(child, then.clone())));
         self.tasks[from..].reverse();
     }
 }
 
 impl<'w> Elaborator<'w> {
     pub(super) fn body(&mut self, body: Node<'w>, then: Option<Then>) -> Built<()> {
-        self.run(Stack { tasks: vec![Task::Process(body, then)], ..Stack::default() })
+        self.run(Agenda { tasks: vec![CopyTask::Process(body, then)], ..Agenda::default() })
     }
 
     pub(super) fn main(&mut self) -> Built<()> {
@@ -56,23 +56,23 @@ impl<'w> Elaborator<'w> {
         self.model.main = self.model.next_node();
         let initialisers = written.forms.initialisers.keys().filter_map(|&id| written.node(id));
         let objects: Vec<_> = initialisers.filter(|node| node.parent().is_none()).collect();
-        let mut stack = Stack::default();
+        let mut stack = Agenda::default();
         if self.has_objects(objects.iter().copied())? {
             self.open(Kind::Par, main.span(), NodeOrigin::default(), &mut stack)?;
         }
         let processes = objects.into_iter().chain([main]).rev();
-        stack.tasks.extend(processes.map(|node| Task::Process(node, None)));
+        stack.tasks.extend(processes.map(|node| CopyTask::Process(node, None)));
         self.run(stack)
     }
 
-    fn run(&mut self, mut stack: Stack<'w>) -> Built<()> {
+    fn run(&mut self, mut stack: Agenda<'w>) -> Built<()> {
         while let Some(task) = stack.tasks.pop() {
             match task {
-                Task::Process(node, then) => self.process(node, then, &mut stack)?,
-                Task::End(node, then) => self.end(node, then.as_ref(), &mut stack)?,
-                Task::Each(node, mut indices, then) => {
+                CopyTask::Process(node, then) => self.process(node, then, &mut stack)?,
+                CopyTask::End(node, then) => self.end(node, then.as_ref(), &mut stack)?,
+                CopyTask::Each(node, mut indices, then) => {
                     let Some(index) = indices.next() else { continue };
-                    stack.tasks.push(Task::Each(node, indices, then.clone()));
+                    stack.tasks.push(CopyTask::Each(node, indices, then.clone()));
                     if let Kind::Over(_, binder) = node.kind() {
                         self.names.set(self.written, binder, Slot::Index(index));
                         stack.last_carries(node, then);
@@ -80,13 +80,13 @@ impl<'w> Elaborator<'w> {
                         self.object(node, Some(index), &mut stack)?;
                     }
                 }
-                Task::Close => {
+                CopyTask::Close => {
                     let end = self.model.next_node();
                     if let Some(node) = stack.open.pop() {
                         self.model.nodes[node.index()].end = end;
                     }
                 }
-                Task::Blame(cause) => (self.cause, stack.repeating) = (cause, false),
+                CopyTask::Blame(cause) => (self.cause, stack.repeating) = (cause, false),
             }
         }
         Ok(())
@@ -98,7 +98,7 @@ impl<'w> Elaborator<'w> {
         kind: Kind,
         span: Span,
         origin: NodeOrigin,
-        stack: &mut Stack<'w>,
+        stack: &mut Agenda<'w>,
     ) -> Built<()> {
         self.budget.spend(1, self.cause)?;
         let id = self.model.next_node();
@@ -109,7 +109,7 @@ impl<'w> Elaborator<'w> {
             self.model.origins.first_nodes[written.index()].get_or_insert(id);
         }
         stack.open.push(id);
-        stack.tasks.push(Task::Close);
+        stack.tasks.push(CopyTask::Close);
         Ok(())
     }
 
@@ -119,7 +119,7 @@ impl<'w> Elaborator<'w> {
         kind: Kind,
         of: Node<'w>,
         then: Option<&Then>,
-        stack: &mut Stack<'w>,
+        stack: &mut Agenda<'w>,
     ) -> Built<()> {
         let declares = match (kind, of.term()) {
             (Kind::Call { .. }, Term::Call(callee, _)) => {
@@ -141,7 +141,7 @@ impl<'w> Elaborator<'w> {
         self.open(kind, placed(of.model(), of.span()), origin, stack)
     }
 
-    fn process(&mut self, node: Node<'w>, then: Option<Then>, stack: &mut Stack<'w>) -> Built<()> {
+    fn process(&mut self, node: Node<'w>, then: Option<Then>, stack: &mut Agenda<'w>) -> Built<()> {
         if let Some(name) = node.initialises() {
             return self.initialiser(node, name, stack);
         }
@@ -164,7 +164,7 @@ impl<'w> Elaborator<'w> {
                 // A replication never ends, so what follows it starts at once.
                 if then.is_some() {
                     self.copy(Kind::Par, node, then.as_ref(), stack)?;
-                    stack.tasks.push(Task::End(node, then));
+                    stack.tasks.push(CopyTask::End(node, then));
                 }
                 self.copy(Kind::Replicate, node, None, stack)?;
                 stack.last_carries(node, None);
@@ -214,15 +214,20 @@ impl<'w> Elaborator<'w> {
         !is_built_in(node.model()) && self.sequences.returns[node.id().index()]
     }
 
-    fn sequence(&mut self, node: Node<'w>, then: Option<Then>, stack: &mut Stack<'w>) -> Built<()> {
+    fn sequence(
+        &mut self,
+        node: Node<'w>,
+        then: Option<Then>,
+        stack: &mut Agenda<'w>,
+    ) -> Built<()> {
         let mut parts = node.children();
         if let (Some(first), Some(second)) = (parts.next(), parts.next()) {
-            stack.tasks.push(Task::Process(first, Some(self.continuation(second, then)?)));
+            stack.tasks.push(CopyTask::Process(first, Some(self.continuation(second, then)?)));
         }
         Ok(())
     }
 
-    fn end(&mut self, node: Node<'w>, then: Option<&Then>, stack: &mut Stack<'w>) -> Built<()> {
+    fn end(&mut self, node: Node<'w>, then: Option<&Then>, stack: &mut Agenda<'w>) -> Built<()> {
         let first = self.model.next_use();
         self.pass_hidden(node, then)?;
         let kind = then.map_or(Kind::Nil, |then| Kind::Call {
@@ -272,12 +277,12 @@ impl<'w> Elaborator<'w> {
         node: Node<'w>,
         (indices, span): (RangeInclusive<i64>, Span),
         then: Option<Then>,
-        stack: &mut Stack<'w>,
+        stack: &mut Agenda<'w>,
     ) {
         if !std::mem::replace(&mut stack.repeating, true) {
-            stack.tasks.push(Task::Blame(std::mem::replace(&mut self.cause, span)));
+            stack.tasks.push(CopyTask::Blame(std::mem::replace(&mut self.cause, span)));
         }
-        stack.tasks.push(Task::Each(node, indices, then));
+        stack.tasks.push(CopyTask::Each(node, indices, then));
     }
 
     fn over(
@@ -286,7 +291,7 @@ impl<'w> Elaborator<'w> {
         chain: Chain,
         index: BinderId,
         then: Option<Then>,
-        stack: &mut Stack<'w>,
+        stack: &mut Agenda<'w>,
     ) -> Built<()> {
         let Some(indices) = self.indices(index)? else { return Ok(()) };
         // Each operand of a `sum` carries on, but a `par` does so at once.
@@ -299,7 +304,7 @@ impl<'w> Elaborator<'w> {
             self.copy(kind, node, then.as_ref(), stack)?;
         }
         if count < 2 || after.is_some() {
-            stack.tasks.push(Task::End(node, after));
+            stack.tasks.push(CopyTask::End(node, after));
         }
         self.repeat(node, indices, each, stack);
         Ok(())
@@ -315,7 +320,7 @@ impl<'w> Elaborator<'w> {
         Ok(false)
     }
 
-    fn initialiser(&mut self, node: Node<'w>, name: BinderId, stack: &mut Stack<'w>) -> Built<()> {
+    fn initialiser(&mut self, node: Node<'w>, name: BinderId, stack: &mut Agenda<'w>) -> Built<()> {
         self.budget.spend(1, self.cause)?;
         match self.indices(name)? {
             Some(indices) => self.repeat(node, indices, None, stack),
@@ -325,7 +330,7 @@ impl<'w> Elaborator<'w> {
     }
 
     /// Adds the call that starts an object, at this index of its name if it is in an array.
-    fn object(&mut self, node: Node<'w>, index: Option<i64>, stack: &mut Stack<'w>) -> Built<()> {
+    fn object(&mut self, node: Node<'w>, index: Option<i64>, stack: &mut Agenda<'w>) -> Built<()> {
         let Term::Call(callee, mut arguments) = node.term() else {
             return self.copy(Kind::Hole, node, None, stack);
         };

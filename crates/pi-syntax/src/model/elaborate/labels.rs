@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::objects::{Objects, Source};
+use super::objects::{NameSource, Objects};
 use crate::model::diagnostic::{MAX_REPORTED, quoted};
 use crate::model::spelling::nearest;
 use crate::model::{
@@ -26,7 +26,7 @@ struct Operation {
 /// A place in the text that stands for an operation, with what is known of all its copies.
 struct Asked<'m> {
     name: Use<'m>,
-    sources: BTreeSet<Source>,
+    sources: BTreeSet<NameSource>,
     by_object: bool,
 }
 
@@ -95,7 +95,7 @@ impl<'m> Check<'m> {
     /// What the code of an object answers, unless it hands its name or a label to others.
     fn answered_by(&self, kind: Definition<'m>) -> Option<BTreeSet<Operation>> {
         let (mut pending, mut seen) = (vec![kind], HashSet::from([kind.id()]));
-        let is_own = |sources: Vec<Source>| sources.contains(&Source::Object(kind.id()));
+        let is_own = |sources: Vec<NameSource>| sources.contains(&NameSource::Object(kind.id()));
         let mut answers = BTreeSet::new();
         while let Some(definition) = pending.pop() {
             for node in subtree(definition.body()) {
@@ -151,7 +151,7 @@ impl<'m> Check<'m> {
             self.model.nodes().filter_map(operation).map(|(it, ..)| answer(it)).collect();
         let mut found: Vec<Diagnostic> = Vec::new();
         for ((_, operation), asked) in self.asked() {
-            let diagnostic = match asked.sources.contains(&Source::Other) {
+            let diagnostic = match asked.sources.contains(&NameSource::Other) {
                 true if anywhere.contains(&operation) => None,
                 true => self.misspelt(operation, asked.name),
                 false => self.refused(operation, &asked),
@@ -173,7 +173,7 @@ impl<'m> Check<'m> {
             let (Term::Input(channel, ..) | Term::Output(channel, ..)) = node.term() else {
                 return None;
             };
-            let [Source::Object(kind)] = self.objects.of_use(channel)[..] else { return None };
+            let [NameSource::Object(kind)] = self.objects.of_use(channel)[..] else { return None };
             let kind =
                 self.model.definition(kind).filter(|it| matches!(it.role(), Role::BuiltIn))?;
             let (name, &example) = (channel.name(), self.answers.get(&kind.id())?.first()?);
@@ -215,12 +215,12 @@ impl<'m> Check<'m> {
     fn refused(&self, operation: Operation, asked: &Asked<'_>) -> Option<Diagnostic> {
         let mut first = None;
         for &source in &asked.sources {
-            let (Source::Object(kind) | Source::Array(kind)) = source else { return None };
+            let (NameSource::Object(kind) | NameSource::Array(kind)) = source else { return None };
             let answers = self.answers.get(&kind)?;
             let fits = answers.contains(&operation)
                 || (asked.by_object && answers.contains(&answer(operation)));
             // An array is no object, so only an operation of its elements is a mistake on it.
-            if fits == (source == Source::Object(kind)) {
+            if fits == (source == NameSource::Object(kind)) {
                 return None;
             }
             first = first.or(Some((source, self.model.definition(kind)?.name(), answers)));
@@ -233,7 +233,7 @@ impl<'m> Check<'m> {
             .filter(|_| is_channel)
             .map_or(text, |(object, _)| object.trim_end());
         let error = |message: String| Diagnostic::error(asked.name.span(), message);
-        if matches!(source, Source::Array(_)) {
+        if matches!(source, NameSource::Array(_)) {
             let message =
                 format!("{} is an array of {}, and needs an index", quoted(object), quoted(kind));
             return Some(error(message).help(format!("write {}", quoted(&format!("{object}[i]")))));

@@ -9,7 +9,7 @@ const MAX_SOURCES: usize = 8;
 
 /// What a name can be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Source {
+pub(super) enum NameSource {
     /// An object, by the definition that it starts as.
     Object(DefinitionId),
     Array(DefinitionId),
@@ -21,7 +21,7 @@ type Element = (Referent, bool);
 
 pub(super) struct Objects<'m> {
     model: &'m Model,
-    sources: HashMap<Referent, BTreeSet<Source>>,
+    sources: HashMap<Referent, BTreeSet<NameSource>>,
 }
 
 fn element(expression: &Expression) -> Option<Element> {
@@ -38,7 +38,7 @@ fn element_of(name: Use<'_>) -> Option<Element> {
     name.expression().map_or(Some((name.referent(), false)), element)
 }
 
-impl Source {
+impl NameSource {
     fn indexed(self, indexed: bool) -> Self {
         match self {
             _ if !indexed => self,
@@ -59,12 +59,12 @@ impl<'m> Objects<'m> {
             for (parameter, argument) in callee.parameters().zip(arguments) {
                 let parameter = Referent::Bound(parameter.id());
                 let Some((name, indexed)) = element_of(argument) else {
-                    found.push((parameter, Source::Other));
+                    found.push((parameter, NameSource::Other));
                     continue;
                 };
                 passed.entry(name).or_default().push((parameter, indexed));
                 if node.object().is_some() && !argument.is_written() {
-                    let source = if indexed { Source::Array } else { Source::Object };
+                    let source = if indexed { NameSource::Array } else { NameSource::Object };
                     found.push((name, source(callee.id())));
                 }
             }
@@ -72,13 +72,13 @@ impl<'m> Objects<'m> {
         let declared: HashSet<Referent> = found.iter().map(|&(name, _)| name).collect();
         let others =
             passed.keys().filter(|&&name| !declared.contains(&name) && !objects.is_parameter(name));
-        found.extend(others.map(|&name| (name, Source::Other)));
+        found.extend(others.map(|&name| (name, NameSource::Other)));
         while let Some((name, source)) = found.pop() {
             let sources = objects.sources.entry(name).or_default();
             let source = if sources.len() < MAX_SOURCES || sources.contains(&source) {
                 source
             } else {
-                Source::Other
+                NameSource::Other
             };
             if sources.insert(source) {
                 let parameters = passed.get(&name).into_iter().flatten();
@@ -94,7 +94,7 @@ impl<'m> Objects<'m> {
         matches!(name, Referent::Bound(id) if self.model.binders[id.index()].node.is_none())
     }
 
-    fn sources(&self, name: Option<Element>) -> Vec<Source> {
+    fn sources(&self, name: Option<Element>) -> Vec<NameSource> {
         match name
             .map(|(name, indexed)| (self.sources.get(&name), self.is_parameter(name), indexed))
         {
@@ -103,16 +103,16 @@ impl<'m> Objects<'m> {
             }
             // Nothing calls this copy of its definition.
             Some((None, true, _)) => Vec::new(),
-            Some((None, false, _)) | None => vec![Source::Other],
+            Some((None, false, _)) | None => vec![NameSource::Other],
         }
     }
 
     /// What a use can stand for.
-    pub fn of_use(&self, name: Use<'_>) -> Vec<Source> {
+    pub fn of_use(&self, name: Use<'_>) -> Vec<NameSource> {
         self.sources(element_of(name))
     }
 
-    pub fn of_expression(&self, name: &Expression) -> Vec<Source> {
+    pub fn of_expression(&self, name: &Expression) -> Vec<NameSource> {
         self.sources(element(name))
     }
 }

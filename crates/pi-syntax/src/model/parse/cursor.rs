@@ -1,6 +1,6 @@
 //! Looking at tokens, and saying what was expected instead.
 
-use super::lexer::{Flag, Tok, Token};
+use super::lexer::{Flag, Lexeme, Tok};
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
 use crate::model::{Diagnostic, Span};
@@ -27,11 +27,11 @@ pub(super) fn closer(open: Tok) -> (Tok, &'static str) {
 }
 
 impl Parser<'_> {
-    pub(super) fn token(&self, at: usize) -> Token {
+    pub(super) fn token(&self, at: usize) -> Lexeme {
         self.tokens[at.min(self.tokens.len() - 1)]
     }
 
-    pub(super) fn peek(&self) -> Token {
+    pub(super) fn peek(&self) -> Lexeme {
         self.token(self.at)
     }
 
@@ -48,7 +48,7 @@ impl Parser<'_> {
         self.is_word(self.at, word) && self.eat(Tok::Name)
     }
 
-    pub(super) fn close_bracket(&mut self, open: Token, close: Tok, expected: &str) -> Parsed<()> {
+    pub(super) fn close_bracket(&mut self, open: Lexeme, close: Tok, expected: &str) -> Parsed<()> {
         match self.eat(close) {
             true => Ok(()),
             false => {
@@ -63,7 +63,7 @@ impl Parser<'_> {
         found
     }
 
-    pub(super) fn expect(&mut self, kind: Tok, expected: &str) -> Parsed<Token> {
+    pub(super) fn expect(&mut self, kind: Tok, expected: &str) -> Parsed<Lexeme> {
         let token = self.peek();
         if self.eat(kind) { Ok(token) } else { Err(self.unexpected(expected).into()) }
     }
@@ -77,7 +77,7 @@ impl Parser<'_> {
         Span { start, end: self.end() }
     }
 
-    pub(super) fn spelling(&self, token: Token) -> &str {
+    pub(super) fn spelling(&self, token: Lexeme) -> &str {
         self.symbols.spelling(token.symbol)
     }
 

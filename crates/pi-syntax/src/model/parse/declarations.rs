@@ -1,7 +1,7 @@
 //! `const`, `global`, and the initialisers that make objects.
 
 use super::expression::{Operand, Place, Sort};
-use super::lexer::{Symbol, Tok, Token};
+use super::lexer::{Lexeme, Symbol, Tok};
 use super::lists::Passed;
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
@@ -34,7 +34,7 @@ impl Parser<'_> {
             meaning.definition.is_none() && meaning.binder.is_none()
         };
         // A hole may be all that a slice has left of the declaration.
-        let is_built_in = |kind: &Token| {
+        let is_built_in = |kind: &Lexeme| {
             kind.symbol == Symbol::HOLE
                 || (OBJECTS.contains(&self.spelling(*kind)) && is_free(self, kind.symbol))
         };
@@ -51,7 +51,7 @@ impl Parser<'_> {
         }
     }
 
-    fn bind_declared(&mut self, name: Token, binding: Binding) {
+    fn bind_declared(&mut self, name: Lexeme, binding: Binding) {
         let (meaning, spelling) = (self.scope.get(name.symbol), self.spelling(name));
         let binder = meaning.binder.map(|id| self.model.binders[id.index()].span);
         let definition = meaning.definition.map(|id| self.model.definitions[id.index()].span);
@@ -87,7 +87,7 @@ impl Parser<'_> {
         }
     }
 
-    fn value_of(&mut self, constant: Token) -> Parsed<Scalar> {
+    fn value_of(&mut self, constant: Lexeme) -> Parsed<Scalar> {
         let help = "it is made of numbers, `true`, `false` and the constants before it";
         let errors = self.errors.len();
         let operand = self.constant_expression("a constant cannot vary", help)?;
@@ -194,8 +194,8 @@ impl Parser<'_> {
 
     fn object(
         &mut self,
-        name: Token,
-        kind: Token,
+        name: Lexeme,
+        kind: Lexeme,
         definition: DefinitionId,
         global: bool,
     ) -> Parsed<Kind> {
@@ -227,7 +227,7 @@ impl Parser<'_> {
         Ok(Kind::Call { definition, first, arity })
     }
 
-    fn no_such_kind(&self, kind: Token) -> Diagnostic {
+    fn no_such_kind(&self, kind: Lexeme) -> Diagnostic {
         let word = self.spelling(kind);
         let defined = self.model.definitions.iter().map(|definition| &*definition.name);
         let help = match nearest(word, OBJECTS.into_iter().chain(defined)) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::lexer::{Symbol, Tok, Token};
+use super::lexer::{Lexeme, Symbol, Tok};
 use super::{Parsed, Parser, push};
 use crate::model::diagnostic::quoted;
 use crate::model::expression::Precedence;
@@ -258,7 +258,7 @@ impl Parser<'_> {
     }
 
     /// The library's operations on what a queue holds, after their `(`.
-    fn items_operation(&mut self, name: Token, place: Place) -> Parsed<Operand> {
+    fn items_operation(&mut self, name: Lexeme, place: Place) -> Parsed<Operand> {
         let operand = |parser: &mut Self, ends: Tok| -> Parsed<Box<Expression>> {
             let operand = parser.operation(Precedence::Or, place)?;
             parser.expect(ends, "`,` or `)`")?;

@@ -94,7 +94,7 @@ pub(super) enum Tok {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
+pub(super) struct Lexeme {
     pub kind: Tok,
     pub span: Span,
     pub symbol: Symbol,
@@ -117,7 +117,7 @@ pub(super) enum Flag {
     Operand,
 }
 
-impl Token {
+impl Lexeme {
     pub fn has(self, flag: Flag) -> bool {
         self.flags & (1 << flag as u8) != 0
     }
@@ -221,9 +221,9 @@ fn punctuation(first: char, rest: &str) -> (Tok, usize) {
 
 /// The tokens of a text. The last is [`Tok::End`], placed straight after the one before it.
 /// With `ordinals`, `x#2` is one name and not `x` before a comment.
-pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Token>, Symbols<'_>) {
+pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Lexeme>, Symbols<'_>) {
     let mut symbols = Symbols::new();
-    let mut tokens: Vec<Token> = Vec::new();
+    let mut tokens: Vec<Lexeme> = Vec::new();
     let mut starts_line = true;
     let mut at = 0;
     loop {
@@ -255,7 +255,7 @@ pub(super) fn tokens(text: &str, ordinals: bool) -> (Vec<Token>, Symbols<'_>) {
         let span = Span { start: at as u32, end: (at + length) as u32 };
         super::push(
             &mut tokens,
-            Token { kind, span, symbol, starts_line: std::mem::take(&mut starts_line), flags: 0 },
+            Lexeme { kind, span, symbol, starts_line: std::mem::take(&mut starts_line), flags: 0 },
         );
         if kind == Tok::End {
             return (tokens, symbols);

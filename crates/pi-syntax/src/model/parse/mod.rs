@@ -29,7 +29,7 @@ use std::collections::HashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 pub use self::entry::Pattern;
-use self::lexer::{Symbol, Symbols, Tok, Token};
+use self::lexer::{Lexeme, Symbol, Symbols, Tok};
 pub(super) use self::lexer::{comment, is_space, words};
 use self::outline::Outline;
 use self::scope::Scope;
@@ -45,7 +45,7 @@ type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 struct Parser<'t> {
     text: &'t str,
-    tokens: Vec<Token>,
+    tokens: Vec<Lexeme>,
     symbols: Symbols<'t>,
     /// The next token.
     at: usize,

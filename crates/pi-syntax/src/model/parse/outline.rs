@@ -7,16 +7,16 @@
 use std::ops::Range;
 
 use super::Parser;
-use super::lexer::{Flag, Tok, Token};
+use super::lexer::{Flag, Lexeme, Tok};
 
 #[derive(Clone, Default)]
 pub(super) struct Outline {
     /// The tokens of each `const` declaration.
     pub constants: Vec<Range<usize>>,
     /// The names after `global`.
-    pub globals: Vec<Token>,
+    pub globals: Vec<Lexeme>,
     /// The name after the `=` of each initialiser.
-    pub kinds: Vec<Token>,
+    pub kinds: Vec<Lexeme>,
 }
 
 impl Parser<'_> {
@@ -111,7 +111,7 @@ impl Parser<'_> {
 
     /// Looks through `[0..N] = Kind(a, b)`, any part of which may be missing. It gives the kind
     /// and the token after it all.
-    pub(super) fn initialiser_at(&self, at: usize) -> (Option<Token>, usize) {
+    pub(super) fn initialiser_at(&self, at: usize) -> (Option<Lexeme>, usize) {
         let equals = self.after_list(at - 1, Tok::OpenSquare);
         match (self.kind(equals), self.kind(equals + 1)) {
             (Tok::Equals, Tok::Name) => {

@@ -1,7 +1,7 @@
 //! Prefixes that have their direction after the channel: `x!y` and `x?y`.
 
 use super::cursor::List;
-use super::lexer::{Tok, Token};
+use super::lexer::{Lexeme, Tok};
 use super::lists::Passed;
 use super::{Parsed, Parser};
 use crate::model::diagnostic::quoted;
@@ -10,7 +10,7 @@ use crate::model::{Diagnostic, Grammar, Scalar, UseId};
 
 impl Parser<'_> {
     /// Whether the next token is a `!` or `?` that makes `name`, just before it, a channel.
-    pub(super) fn has_direction(&self, name: Token) -> bool {
+    pub(super) fn has_direction(&self, name: Lexeme) -> bool {
         let (next, meaning) = (self.peek(), self.scope.get(name.symbol));
         matches!(next.kind, Tok::Bang | Tok::Query)
             && next.span.start == name.span.end

@@ -2,7 +2,7 @@
 
 use super::cursor::List;
 use super::expression::Place;
-use super::lexer::{Flag, Symbol, Tok, Token};
+use super::lexer::{Flag, Lexeme, Symbol, Tok};
 use super::lists::Passed;
 use super::{Parsed, Parser};
 use crate::model::diagnostic::{counted, quoted};
@@ -57,7 +57,7 @@ impl Parser<'_> {
     }
 
     /// Records the name that was just read as a channel, with its indices and labels.
-    fn channel(&mut self, name: Token) -> Parsed<UseId> {
+    fn channel(&mut self, name: Lexeme) -> Parsed<UseId> {
         if !self.reads_values() {
             return Ok(self.mention(name.symbol, name.span));
         }
@@ -151,7 +151,7 @@ impl Parser<'_> {
     }
 
     /// Notes an input on `assert` that could be misread. Its names start at `names`.
-    fn note_if_like_assertion(&mut self, channel: Token, names: usize) {
+    fn note_if_like_assertion(&mut self, channel: Lexeme, names: usize) {
         if self.spelling(channel) != "assert" {
             return;
         }
@@ -165,7 +165,7 @@ impl Parser<'_> {
     }
 
     /// A call or an input whose list has more than plain names.
-    fn with_values(&mut self, token: Token, open: Tok) -> Parsed<Kind> {
+    fn with_values(&mut self, token: Lexeme, open: Tok) -> Parsed<Kind> {
         let meaning = self.scope.get(token.symbol);
         let has_range = self.is_word(self.at + 2, "in");
         if let Some(definition) =
@@ -185,7 +185,7 @@ impl Parser<'_> {
     }
 
     /// `Name[a]` with no such definition is `0` in Stargazer, and so in a model without values.
-    fn undefined_in_squares(&mut self, token: Token) -> Parsed<Kind> {
+    fn undefined_in_squares(&mut self, token: Lexeme) -> Parsed<Kind> {
         let message = format!("{} is not defined", quoted(self.spelling(token)));
         let span = self.since(token.span.start);
         if self.host.is_some() || self.reads_values() {
@@ -199,7 +199,7 @@ impl Parser<'_> {
     }
 
     /// `x<a>`: a call if `x` is defined and not bound, and otherwise an output.
-    fn angled(&mut self, token: Token) -> Parsed<Kind> {
+    fn angled(&mut self, token: Lexeme) -> Parsed<Kind> {
         let names = self.passed()?;
         let meaning = self.scope.get(token.symbol);
         let bound = meaning.binder.is_some() || (self.host.is_some() && meaning.free);
@@ -220,7 +220,7 @@ impl Parser<'_> {
     }
 
     /// `s'<x>` and `ā<x>` send on `s` and `a`, unless `s'` or `ā` is a name in its own right.
-    fn output_channel(&mut self, token: Token) -> Symbol {
+    fn output_channel(&mut self, token: Lexeme) -> Symbol {
         let meaning = self.scope.get(token.symbol);
         let written = self.spelling(token);
         if !is_marked(written) || meaning.binder.is_some() || meaning.free {
@@ -241,7 +241,7 @@ impl Parser<'_> {
         plain
     }
 
-    fn warn_barred_input(&mut self, token: Token) {
+    fn warn_barred_input(&mut self, token: Lexeme) {
         let written = self.spelling(token);
         if is_barred(written) && self.symbols.get(&unmarked(written)).is_some() {
             let message = format!(
@@ -267,7 +267,7 @@ impl Parser<'_> {
         Ok(self.output_of(channel, payloads))
     }
 
-    fn call(&mut self, token: Token, definition: DefinitionId, arguments: Passed) -> Parsed<Kind> {
+    fn call(&mut self, token: Lexeme, definition: DefinitionId, arguments: Passed) -> Parsed<Kind> {
         let arity = arguments.count();
         self.check_arity(token, definition, arity, 0);
         Ok(Kind::Call { definition, first: self.mention_passed(arguments), arity })
@@ -276,7 +276,7 @@ impl Parser<'_> {
     /// Checks the call that was just read. An initialiser passes one argument without writing it.
     pub(super) fn check_arity(
         &mut self,
-        name: Token,
+        name: Lexeme,
         callee: DefinitionId,
         written: u32,
         unwritten: u32,
@@ -305,7 +305,7 @@ impl Parser<'_> {
         self.fail(error);
     }
 
-    fn undefined(&mut self, token: Token) {
+    fn undefined(&mut self, token: Lexeme) {
         if !self.has_failed_enough() {
             let message = format!("the process {} is not defined", quoted(self.spelling(token)));
             let help = match is_word_for_nil(self.spelling(token)) {
@@ -317,7 +317,7 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn suggest(&self, diagnostic: Diagnostic, token: Token) -> Diagnostic {
+    pub(super) fn suggest(&self, diagnostic: Diagnostic, token: Lexeme) -> Diagnostic {
         if OBJECTS.into_iter().chain(OPERATIONS).any(|name| name == self.spelling(token))
             && self.reads_values()
         {

@@ -1,13 +1,13 @@
 //! The many ways to write a restriction.
 
-use super::lexer::{Tok, Token};
+use super::lexer::{Lexeme, Tok};
 use super::{Parsed, Parser};
 use crate::model::spelling::{is_capitalised, starts_name};
 use crate::model::tree::{Binding, Kind};
 
 impl Parser<'_> {
     /// The `x` of `νx`, which is one token because `ν` is a letter.
-    fn after_nu(&self, token: Token) -> Option<&str> {
+    fn after_nu(&self, token: Lexeme) -> Option<&str> {
         let name = self.spelling(token).strip_prefix('ν')?;
         name.starts_with(starts_name).then_some(name)
     }
@@ -98,12 +98,12 @@ impl Parser<'_> {
         Ok(kind)
     }
 
-    fn keyword(&mut self) -> Token {
+    fn keyword(&mut self) -> Lexeme {
         self.at += 1;
         self.token(self.at - 1)
     }
 
-    fn restricted_up_to_parenthesis(&mut self, keyword: Token) -> Parsed<Kind> {
+    fn restricted_up_to_parenthesis(&mut self, keyword: Lexeme) -> Parsed<Kind> {
         let kind = self.restricted(keyword, true)?;
         self.expect(Tok::Close, "`)`")?;
         self.eat(Tok::Dot);
@@ -111,7 +111,7 @@ impl Parser<'_> {
     }
 
     /// Binds the names after the keyword, the first of which may be part of its token.
-    fn restricted(&mut self, keyword: Token, commas_optional: bool) -> Parsed<Kind> {
+    fn restricted(&mut self, keyword: Lexeme, commas_optional: bool) -> Parsed<Kind> {
         let (first, node) = (self.model.next_binder(), Some(self.model.next_node()));
         let mut attached = self.after_nu(keyword).map(str::to_owned);
         loop {

@@ -20,7 +20,7 @@ struct Shown<'m> {
 }
 
 /// A part of an expression, and the same part as it is written, which still names its constants.
-type Operand<'e> = (&'e Expression, Option<&'e Expression>);
+type WrittenPart<'e> = (&'e Expression, Option<&'e Expression>);
 
 impl<'m> Walk<'m, '_, '_> {
     /// Whether the node is under the root, and not in a continuation of it.
@@ -129,7 +129,7 @@ impl<'m> Walk<'m, '_, '_> {
     fn expression(
         &mut self,
         mut shown: Shown<'m>,
-        (expression, written): Operand<'_>,
+        (expression, written): WrittenPart<'_>,
         loosest: Precedence,
     ) {
         let precedence = match expression {

@@ -27,13 +27,13 @@ enum Level {
 
 /// Where a process is printed.
 #[derive(Clone, Copy)]
-struct Place {
+struct Surroundings {
     level: Level,
     /// The continuation that is printed after it by a process further out.
     until: Option<DefinitionId>,
 }
 
-impl Place {
+impl Surroundings {
     fn at(self, level: Level) -> Self {
         Self { level, ..self }
     }
@@ -44,9 +44,9 @@ impl Place {
     }
 }
 
-enum Task<'m> {
-    Print(Node<'m>, Place),
-    Operands(Node<'m>, Children<'m>, &'static str, Place),
+enum PrintTask<'m> {
+    Print(Node<'m>, Surroundings),
+    Operands(Node<'m>, Children<'m>, &'static str, Surroundings),
     Put(&'static str, Node<'m>),
     Close(Node<'m>),
 }
@@ -61,7 +61,7 @@ pub(super) struct Walk<'m, 'a, 'w> {
     pub respelled: HashSet<String>,
     /// The parameters of continuations, spelled as the hidden arguments that they stand for.
     pub carried: HashMap<BinderId, Spelled<'m>>,
-    pending: Vec<Task<'m>>,
+    pending: Vec<PrintTask<'m>>,
 }
 
 /// Returns the new spellings that it used.
@@ -75,20 +75,23 @@ pub(super) fn walk<'m>(
         written: 0,
         respelled: HashSet::new(),
         carried: HashMap::new(),
-        pending: vec![Task::Print(printer.root, Place { level: Level::Par, until: None })],
+        pending: vec![PrintTask::Print(
+            printer.root,
+            Surroundings { level: Level::Par, until: None },
+        )],
     };
     let mut cut = false;
     while let Some(task) = walk.pending.pop() {
         match task {
-            Task::Close(node) => walk.put(")", node),
+            PrintTask::Close(node) => walk.put(")", node),
             _ if cut => {}
-            Task::Put(text, node) => walk.put(text, node),
-            Task::Print(node, place) => cut = walk.process(node, place).is_break(),
-            Task::Operands(chain, mut rest, operator, place) => {
+            PrintTask::Put(text, node) => walk.put(text, node),
+            PrintTask::Print(node, place) => cut = walk.process(node, place).is_break(),
+            PrintTask::Operands(chain, mut rest, operator, place) => {
                 if let Some(next) = rest.next() {
                     walk.put(operator, chain);
-                    let rest = Task::Operands(chain, rest, operator, place);
-                    walk.pending.extend([rest, Task::Print(next, place)]);
+                    let rest = PrintTask::Operands(chain, rest, operator, place);
+                    walk.pending.extend([rest, PrintTask::Print(next, place)]);
                 }
             }
         }
@@ -97,7 +100,7 @@ pub(super) fn walk<'m>(
 }
 
 /// The continuation of a node, unless a process further out prints it.
-fn sequel(node: Node<'_>, place: Place) -> Option<Definition<'_>> {
+fn sequel(node: Node<'_>, place: Surroundings) -> Option<Definition<'_>> {
     node.model().definition(node.origin().then.filter(|&then| Some(then) != place.until)?)
 }
 
@@ -143,7 +146,7 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     /// Whether the node is a `0` that can be left out there.
-    fn leaves_out(&mut self, node: Node<'m>, place: Place) -> bool {
+    fn leaves_out(&mut self, node: Node<'m>, place: Surroundings) -> bool {
         self.keeps(Part::Node(node.id()))
             && match node.term() {
                 Term::Nil => true,
@@ -155,21 +158,33 @@ impl<'m> Walk<'m, '_, '_> {
             }
     }
 
-    fn continuation(&mut self, prefix: Node<'m>, then: Node<'m>, place: Place, always: bool) {
+    fn continuation(
+        &mut self,
+        prefix: Node<'m>,
+        then: Node<'m>,
+        place: Surroundings,
+        always: bool,
+    ) {
         if always || !self.leaves_out(then, place) {
             self.put(".", prefix);
-            self.pending.push(Task::Print(then, place.last()));
+            self.pending.push(PrintTask::Print(then, place.last()));
         }
     }
 
-    fn chain(&mut self, node: Node<'m>, operator: &'static str, around: Place, inner: Level) {
+    fn chain(
+        &mut self,
+        node: Node<'m>,
+        operator: &'static str,
+        around: Surroundings,
+        inner: Level,
+    ) {
         if around.level >= inner {
             self.put("(", node);
-            self.pending.push(Task::Close(node));
+            self.pending.push(PrintTask::Close(node));
         }
         let mut operands = node.children();
-        let first = operands.next().map(|first| Task::Print(first, around.at(inner)));
-        let rest = Task::Operands(node, operands, operator, around.at(inner));
+        let first = operands.next().map(|first| PrintTask::Print(first, around.at(inner)));
+        let rest = PrintTask::Operands(node, operands, operator, around.at(inner));
         self.pending.extend([rest].into_iter().chain(first));
     }
 
@@ -179,18 +194,18 @@ impl<'m> Walk<'m, '_, '_> {
         node: Node<'m>,
         [first, second]: [Node<'m>; 2],
         until: Option<DefinitionId>,
-        place: Place,
+        place: Surroundings,
     ) {
-        self.pending.extend([Task::Print(second, place.last()), Task::Put(".", node)]);
+        self.pending.extend([PrintTask::Print(second, place.last()), PrintTask::Put(".", node)]);
         // `Name.P` is an input where a variable has the name of the definition.
         if !matches!(first.kind(), Kind::Call { .. }) || node.model().forms.hides_definition {
             self.put("(", node);
-            self.pending.push(Task::Close(node));
+            self.pending.push(PrintTask::Close(node));
         }
-        self.pending.push(Task::Print(first, Place { level: Level::Par, until }));
+        self.pending.push(PrintTask::Print(first, Surroundings { level: Level::Par, until }));
     }
 
-    fn process(&mut self, node: Node<'m>, place: Place) -> ControlFlow<()> {
+    fn process(&mut self, node: Node<'m>, place: Surroundings) -> ControlFlow<()> {
         let part = Part::Node(node.id());
         self.room(node)?;
         if node.initialises().is_some() {
@@ -208,7 +223,7 @@ impl<'m> Walk<'m, '_, '_> {
             (Term::Call(callee, arguments), sequel) if is_continuation(callee) => {
                 self.carry(node, arguments);
                 match sequel {
-                    Some(sequel) => self.pending.push(Task::Print(sequel.body(), place)),
+                    Some(sequel) => self.pending.push(PrintTask::Print(sequel.body(), place)),
                     None => self.put("0", node),
                 }
             }
@@ -242,25 +257,25 @@ impl<'m> Walk<'m, '_, '_> {
                     self.value(name, part);
                 }
                 self.put("]", node);
-                self.pending.push(Task::Print(then, place.last()));
+                self.pending.push(PrintTask::Print(then, place.last()));
             }
             (Term::Guard(test, then), _) => {
                 self.put("[", node);
                 self.test(test);
                 self.put("]", node);
-                self.pending.push(Task::Print(then, place.last()));
+                self.pending.push(PrintTask::Print(then, place.last()));
             }
             (Term::If(test, then, otherwise), None) => {
                 self.put("if ", node);
                 self.test(test);
                 self.put(" then ", node);
                 if place.level < Level::BeforeElse && self.leaves_out(otherwise, place) {
-                    self.pending.push(Task::Print(then, place.last()));
+                    self.pending.push(PrintTask::Print(then, place.last()));
                 } else {
                     self.pending.extend([
-                        Task::Print(otherwise, place.last()),
-                        Task::Put(" else ", node),
-                        Task::Print(then, place.at(Level::BeforeElse)),
+                        PrintTask::Print(otherwise, place.last()),
+                        PrintTask::Put(" else ", node),
+                        PrintTask::Print(then, place.at(Level::BeforeElse)),
                     ]);
                 }
             }
@@ -275,12 +290,13 @@ impl<'m> Walk<'m, '_, '_> {
             }
             (Term::New(names, _), _) => {
                 self.binders(node, ["new ", ". "], names)?;
-                self.pending
-                    .extend(node.children().last().map(|body| Task::Print(body, place.last())));
+                self.pending.extend(
+                    node.children().last().map(|body| PrintTask::Print(body, place.last())),
+                );
             }
             (Term::Replicate(then), _) => {
                 self.put("!", node);
-                self.pending.push(Task::Print(then, place.last()));
+                self.pending.push(PrintTask::Print(then, place.last()));
             }
             (Term::Sum(_), None) => self.chain(node, " + ", place, Level::Prefix),
             (Term::Par(_), None) => self.chain(node, " | ", place, Level::Sum),
@@ -293,7 +309,7 @@ impl<'m> Walk<'m, '_, '_> {
     }
 
     /// A hole, or one of the forms that only a written tree has.
-    fn written_form(&mut self, node: Node<'m>, place: Place) {
+    fn written_form(&mut self, node: Node<'m>, place: Surroundings) {
         let mut parts = node.children();
         match (node.kind(), parts.next(), parts.next()) {
             (Kind::Sequence, Some(first), Some(second)) => {
@@ -303,7 +319,7 @@ impl<'m> Walk<'m, '_, '_> {
                 self.put(if chain == Chain::Par { "par " } else { "sum " }, node);
                 node.model().binder(index).into_iter().for_each(|index| self.binder(node, index));
                 self.put(". ", node);
-                self.pending.push(Task::Print(body, place.last()));
+                self.pending.push(PrintTask::Print(body, place.last()));
             }
             _ => self.put("_", node),
         }
@@ -314,7 +330,7 @@ impl<'m> Walk<'m, '_, '_> {
         channel: Use<'m>,
         names: Binders<'m>,
         then: Node<'m>,
-        place: Place,
+        place: Surroundings,
     ) -> ControlFlow<()> {
         let node = channel.node();
         let (bracketed, like_a_call) = match channel.expression() {
