@@ -66,17 +66,17 @@ pub fn slice(args: &args::Slice) -> Result<Status> {
     let run = running::obtain(&args.input, &args.reading, &args.running)?;
     memory::room_to_slice(&name, &run)?;
     let criterion = choosing::criterion(&run, &args.keeping)?;
-    let figure = Figure::new(&criterion, args.deps.into())
-        .name(&name)
-        .criterion(choosing::description(&run, &args.keeping));
+    let description = choosing::description(&run, &args.keeping);
+    let figure = Figure::new(&criterion, args.deps.into()).name(&name).criterion(&description);
     let format = args.format.or(file.and_then(SliceFormat::of_file)).unwrap_or(SliceFormat::Text);
+    // A figure takes its own slices, so none is held while it is drawn.
     if let Some(text) = drawing::figure(format, &run, &figure)? {
         return sink.text(&text).map(|()| Status::Done);
     }
     let slice = during("slicing", || criterion.slice(args.deps.into()));
     let report = Report::slice(&slice)
         .name(&name)
-        .criterion(choosing::description(&run, &args.keeping))
+        .criterion(description)
         .notes(hints::run(&run, &args.running))
         .notes(hints::criterion(&run, &args.keeping).or_else(|| hints::slice(&slice)));
     match drawing::draw(format, &slice, &figure)? {

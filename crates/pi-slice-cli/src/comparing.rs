@@ -33,12 +33,11 @@ pub fn compare(args: &Compare) -> Result<Status> {
         Likeness::Different(difference) => (difference.side, &difference.run),
         Likeness::Failed(side, run) => (*side, &**run),
         Likeness::Same => return outputs.not_found(report).map(|()| Status::Done),
-        likeness => {
-            let limit =
-                if let Likeness::Inconclusive(limit) = likeness { Some(*limit) } else { None };
-            let report = report.notes(limit.and_then(hints::raising));
+        Likeness::Inconclusive(limit) => {
+            let report = report.notes(hints::raising(*limit));
             return outputs.not_found(report).map(|()| Status::Inconclusive);
         }
+        _ => return outputs.not_found(report).map(|()| Status::Inconclusive),
     };
     // The page shows both sides. Any other figure is of the side that is shown first.
     outputs.found(run, report, |format| match &comparison.likeness {

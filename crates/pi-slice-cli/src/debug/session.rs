@@ -25,6 +25,13 @@ const NUMBERED: usize = 1_000;
 const REDOS: usize = 100;
 const REDO_SIZE: usize = 1 << 22;
 
+/// Steps that were taken back.
+struct Redo {
+    undone: Undone,
+    /// The size of the run and model that it holds.
+    size: usize,
+}
+
 pub struct Session {
     machine: Machine,
     /// One for the whole session, since the run outlives each `run`.
@@ -32,8 +39,8 @@ pub struct Session {
     name: String,
     /// The model's file, which `save` must not write over.
     source: Option<PathBuf>,
-    /// What `redo` restores, the latest last, each with its size. A new step empties it.
-    undone: Vec<(Undone, usize)>,
+    /// What `redo` restores, the latest last. A new step empties it.
+    undone: Vec<Redo>,
     /// These three are as they were last shown.
     moves: Vec<Move>,
     threads: HashSet<ThreadId>,
@@ -180,18 +187,18 @@ impl Session {
         say(&format!("Steps that remain: {}\n", self.machine.steps()))?;
         self.show_state("Threads that changed", Some(undone.restored()))?;
         let mut total = size;
-        let recent = self.undone.iter().rev().take(REDOS - 1).take_while(|(_, size)| {
-            total += size;
+        let recent = self.undone.iter().rev().take(REDOS - 1).take_while(|redo| {
+            total += redo.size;
             total <= REDO_SIZE
         });
         let forgotten = self.undone.len() - recent.count();
         self.undone.drain(..forgotten);
-        self.undone.push((undone, size));
+        self.undone.push(Redo { undone, size });
         Ok(())
     }
 
     fn redo(&mut self) -> Result<()> {
-        let Some((undone, _)) = self.undone.pop() else {
+        let Some(Redo { undone, .. }) = self.undone.pop() else {
             return Err(Failure::new("there is nothing to redo")
                 .help("`redo` follows `back` or `undo`, with no new step between")
                 .help("the oldest of very many, or of very long runs, are forgotten"));
