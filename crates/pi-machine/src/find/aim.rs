@@ -1,4 +1,4 @@
-//! What the search needs to know of a goal. Each file of [`super::goals`] gives one [`Aim`].
+//! What the search needs to know of a goal. Each module of [`super::goals`] gives one [`Aim`].
 
 use super::traverse::{Kit, Quarry, Trail};
 use crate::error::Error;
