@@ -1,11 +1,17 @@
 //! The criterion that explains blocked threads.
 //!
-//! It is their prefixes and their withdrawals. Now and then the steps that those need leave the
-//! threads free to go on. In `new a, b. (a | !b.'a | 'b + tau)`, nothing gives up `'a`, yet `a` is
-//! blocked only once the `tau` has given up `'b`. The criterion then has their whole **support**:
-//! each thread that could answer one in the support, and the withdrawals of all that it wants.
-//! A thread that never moves wants answers to its offers, and a mover to any use of its names.
-//! No step that is left out can then reach the support, so it behaves as it does in the whole run.
+//! It is their prefixes, and their **withdrawals**: the steps that gave up a chance to answer them.
+//!
+//! Now and then those steps alone leave the threads free to go on. In `new a, b. (a | !b.'a | 'b + tau)`,
+//! nothing gives up `'a`, yet `a` is blocked only once the `tau` has given up `'b`. The criterion
+//! then has their whole **support**, which is the least set of threads such that:
+//!
+//! - the blocked threads are in it;
+//! - with a thread that never moves, it has each that could answer one of its offers;
+//! - with a thread that may move, it has each that could use one of its private names.
+//!
+//! The criterion keeps those threads, and every step that gave up such an answer or use. No step
+//! that is left out can then reach the support, so it behaves as it does in the whole run.
 
 use itertools::Itertools;
 

@@ -1,5 +1,8 @@
 //! The steps that gave up the chance to answer a prefix, found by taking the run again.
 //!
+//! A replication gives nothing up, and what it can still do does not make up for a partner that it
+//! has used up: in `'c | c | !'c.[c != c]c`, the step between the last two is a withdrawal for the first.
+//!
 //! Whether a step is one depends on its own threads alone, and those are the same in every
 //! interleaving unless some thread is compound: in `(tau | tau) + 'k`, whichever `tau` comes first
 //! gives up `'k`. The steps of such a model are taken in an order that no interleaving changes.
@@ -29,7 +32,7 @@ use crate::slicing::Criterion;
 use crate::slicing::unfoldings::Unfoldings;
 use crate::view::Offer;
 
-/// A step whose threads could have answered a blocked prefix before it, and cannot after it: a
+/// A step that used up a thread which could have answered a blocked prefix, and left none that can: a
 /// choice went the other way, a match failed, or a rival took the message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -174,33 +177,41 @@ impl<'r> Withdrawals<'r> {
         let replay = Replay::of(run).ok()?;
         let mut state = Retaking { replay, future, wanted };
         let mut matches = Matches::new(run, unfoldings);
-        let (mut route, mut before, mut after) = (Route::default(), Vec::new(), Vec::new());
+        let mut route = Route::default();
+        // What a step's replications can answer, what its other threads could, and what those it starts can.
+        let [mut lasting, mut before, mut after] = [const { Vec::new() }; 3];
+        let has = |answers: &[(Key, NodeId)], key: Key| {
+            answers.binary_search_by_key(&key, |&(key, _)| key).is_ok()
+        };
         for step in steps {
             let threads = step.sides.map(|site| state.replay.locate(site, &mut route));
             let threads = || threads.iter().flatten();
-            state.answers(threads(), &mut before)?;
+            let lasts = |thread: &Closure| matches!(code.op(thread.node), Op::Replicate { .. });
+            state.answers(threads().filter(lasts), &mut lasting)?;
+            state.answers(threads().filter(|thread| !lasts(thread)), &mut before)?;
             state.replay.repeat(&run.log, step.id).ok()?;
 
             let engine = &state.replay.engine;
             if threads().any(|thread| state.future.permanence.is_compound(thread.node)) {
                 let frees = engine.born.iter().any(|&t| wanted.threads.contains(&engine.site(t)));
-                self.openings.extend((frees || !before.is_empty()).then_some(step.id));
+                let could_answer = !(before.is_empty() && lasting.is_empty());
+                self.openings.extend((frees || could_answer).then_some(step.id));
             }
             // The analysis sees a test fail as soon as its values are known. To the author the
             // answer is given up where the thread comes to that test.
             let tested =
                 code.model.has_values().then(|| matches.shut(step, &mut state.future, wanted));
             if let Some(shut) = &tested {
-                before.extend(shut.as_ref()?.iter().map(|shut| (shut.key, shut.prefix)));
+                let lost = shut.as_ref()?.iter().filter(|shut| !has(&lasting, shut.key));
+                before.extend(lost.map(|shut| (shut.key, shut.prefix)));
                 before.sort_by_key(|&(key, _)| key);
                 before.dedup_by_key(|&mut (key, _)| key);
             }
             if before.is_empty() {
                 continue;
             }
-            let lasting = threads().filter(|t| matches!(code.op(t.node), Op::Replicate { .. }));
-            state.answers(lasting.chain(engine.born.clone()), &mut after)?;
-            before.retain(|(key, _)| after.binary_search_by_key(key, |&(key, _)| key).is_err());
+            state.answers(engine.born.clone().into_iter(), &mut after)?;
+            before.retain(|&(key, _)| !has(&after, key));
             // To do an operation on an object is not to give it up, though it be one's last.
             if step.sides.iter().any(|side| is_object(code.node(side.node))) {
                 before.retain(|(key, _)| step.passed.first().is_none_or(|&on| on != key.name));

@@ -1,7 +1,7 @@
 //! The reduced search, and what a search does when the states are too many.
 
 use itertools::Itertools;
-use pi_machine::{Finding, Limit, Outcome, Query, Search, World};
+use pi_machine::{Criterion, Finding, Limit, Outcome, Query, Search, World};
 
 use crate::{RING, model};
 
@@ -131,6 +131,26 @@ fn tidying_keeps_the_step_without_which_the_thread_could_move() {
         assert_eq!(length(text, &query), Some(1), "{text}");
         let beside_others = format!("{text} | tau.tau | !tau");
         assert_eq!(length(&beside_others, &query), Some(1), "{text}");
+    }
+}
+
+/// Shrinking cannot search again, so the withdrawals alone must have the step. In each model a
+/// replication uses up the last partner, and seems to the analysis to be able to stand in for it.
+#[test]
+fn shrinking_keeps_the_step_in_which_a_replication_used_up_the_partner() {
+    let query = Query::default().world(World::Closed).blocked();
+    for (text, steps) in [
+        ("c(x) | c<a>.c(y) | !c<b>.[c != c]c(z)", 1),
+        ("P = c.P; c | 'c.P | !'c.[c != c]P", 1),
+        ("b<a, m> | !b<b, a> | b(x, y).!y(u, v)", 1),
+        ("new a, c, d, e. (d(x).[x = a]p<x> | !('e + d<e>) | e | c(x).'x | c<e>)", 2),
+    ] {
+        let Finding::Found(run) = query.find(model(text)).unwrap().finding else {
+            panic!("{text}")
+        };
+        assert_eq!(run.blocked().withdrawals().steps().count(), 1, "{text}");
+        let shrunk = Criterion::new(&run).keep_blocked().shrink().unwrap();
+        assert_eq!(shrunk.steps().len(), steps, "{text}");
     }
 }
 

@@ -38,6 +38,7 @@ pub fn decides<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
         ensure!(is_valid(run, coverage)?, "the run does not replay");
         loads_back(run)?;
         stay_still(run)?;
+        stay_still_when_explained(run)?;
         let slice = Criterion::outcome(run).slice(Dependence::Causal);
         let is_needed = run.steps().all(|step| slice.keeps_step(step.id()));
         ensure!(is_needed, "not all of {:?} are needed", run.steps().collect_vec());
@@ -74,12 +75,20 @@ fn stay_still(run: &Run) -> Result<bool> {
     Ok(states.fates[0].iter().any(|fate| fate.moves))
 }
 
+/// The same after `shrink --blocked`, whose run remembers the threads as blocked.
+fn stay_still_when_explained(run: &Run) -> Result<()> {
+    let explained = Criterion::new(run).keep_blocked().shrink()?;
+    if explained.steps().len() < run.steps().len() {
+        stay_still(&explained).context("with only the steps that explain the blocked threads")?;
+    }
+    Ok(())
+}
+
 pub fn never_move<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     let run = case.run()?;
     let others_move = stay_still(&run)?;
     if !run.blocked().is_empty() {
-        let explained = Criterion::new(&run).keep_blocked().shrink()?;
-        stay_still(&explained).context("with only the steps that explain the blocked threads")?;
+        stay_still_when_explained(&run)?;
         coverage.checked_with(others_move);
     }
     Ok(())

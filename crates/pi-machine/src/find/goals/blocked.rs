@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::error::Error;
 use crate::find::aim::{Aim, Found, Sign, shortened};
-use crate::find::budget::{ABILITY, Halt, MACHINE_STEP};
+use crate::find::budget::{ABILITY, Halt};
 use crate::find::state::{Access, Form, State};
 use crate::find::traverse::{
     Advance, Kit, Manner, Quarry, Region, Retains, Takes, Trail, TrailEnd, Traversal, Worker,
@@ -94,7 +94,7 @@ impl Aim for BlockedThread {
     }
 
     /// Leaves out the steps that do not explain the blocked threads. The explanation rests on an
-    /// analysis, and can miss a step without which they could move. So each shorter run is checked.
+    /// analysis, so a shorter run is reported only if its threads are shown to stay blocked.
     fn tidy(&self, found: Found, kit: &mut Kit) -> Result<Found, Error> {
         let until = kit.budget.end_of_tidying();
         let explained = only_explanation(found.run.clone())?;
@@ -104,7 +104,9 @@ impl Aim for BlockedThread {
                 shortened(&explained, found.least, kit).map(only_explanation).transpose()?;
             short.filter(|short| stays_blocked(short, kit, until)).unwrap_or(explained)
         } else {
-            only_needed(&found.run, kit, until)?
+            let mut all = Criterion::new(&found.run);
+            found.run.steps().try_for_each(|step| all.keep_step(step.id()).map(drop))?;
+            all.keep_blocked().shrink()?
         };
         Ok(Found { run, ..found })
     }
@@ -119,32 +121,6 @@ fn only_explanation(mut run: Run) -> Result<Run, Error> {
         }
         run = shrunk;
     }
-}
-
-/// Leaves out one step after another, from the last, where the threads stay blocked without it.
-fn only_needed(run: &Run, kit: &mut Kit, until: u64) -> Result<Run, Error> {
-    let with = |steps: &[_]| {
-        let mut criterion = Criterion::new(run);
-        steps.iter().try_for_each(|&step| criterion.keep_step(step).map(drop))?;
-        criterion.keep_blocked().shrink()
-    };
-    let mut kept = run.steps().map(|step| step.id()).collect_vec();
-    let mut best = with(&kept)?;
-    for place in (0..kept.len()).rev() {
-        if kit.budget.work > until
-            || kit.budget.spend(ABILITY * MACHINE_STEP * run.steps().len()).is_err()
-        {
-            break;
-        }
-        let step = kept.remove(place);
-        let fewer = with(&kept)?;
-        if fewer.steps().len() == best.steps().len() || stays_blocked(&fewer, kit, until) {
-            best = fewer;
-        } else {
-            kept.insert(place, step);
-        }
-    }
-    Ok(best)
 }
 
 /// Whether it can be shown, before the work comes to `until`, that a run has blocked threads and
