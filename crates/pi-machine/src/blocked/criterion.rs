@@ -7,8 +7,8 @@
 //! then has their whole **support**, which is the least set of threads such that:
 //!
 //! - the blocked threads are in it;
-//! - with a thread that never moves, it has each that could answer one of its offers;
-//! - with a thread that may move, it has each that could use one of its private names.
+//! - if a member never moves, each thread that could answer one of its offers is a member;
+//! - if a member may move, each thread that could use one of its private names is a member.
 //!
 //! The criterion keeps those threads, and every step that gave up such an answer or use. No step
 //! that is left out can then reach the support, so it behaves as it does in the whole run.

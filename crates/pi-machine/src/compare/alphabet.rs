@@ -3,13 +3,15 @@
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use pi_syntax::model::{Node, NodeId, Referent, Term, Use};
+use pi_syntax::model::{Binder, Node, NodeId, Referent, Term, Use};
 use rustc_hash::FxHashMap;
 
 use super::action::{Lexicon, Word};
 use crate::components::called;
 use crate::exec::code::Code;
+use crate::future::untried::tested_with_scalars;
 
 /// What is asked of one value of a message.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -20,8 +22,11 @@ pub(super) struct Requirement {
     /// The ranges that those inputs declare. An input with no range gets their numbers too.
     pub ranges: Vec<RangeInclusive<i64>>,
     /// Names are derived from it, which a scalar would make a fault. That is so if it is so for one
-    /// input that is surely on the channel, or for all that may be and that heed it.
+    /// input that is surely on the channel, or for all that may be and that heed it, unless one of
+    /// them wants a scalar.
     pub is_root: bool,
+    /// It has a range, or may be tested for equality with a scalar.
+    wants_scalar: bool,
 }
 
 /// An input that heeds some value.
@@ -48,7 +53,10 @@ impl Alphabet {
             let called = called(&code.model);
             let runs = |node: Node| node.definition().is_none_or(|it| called[it.id().index()]);
             let nodes = code.model.nodes().filter(|&node| runs(node));
-            readers.extend(nodes.filter_map(|node| Listener::at(code, node.id(), lexicon)));
+            let tested = code.model.has_values().then(|| tested_with_scalars(code));
+            let tested = tested.unwrap_or_default();
+            readers
+                .extend(nodes.filter_map(|node| Listener::at(code, node.id(), &tested, lexicon)));
             let uses = code.model.uses().filter(|name| runs(name.node()));
             let referents = uses.flat_map(Use::referents).unique();
             referents.filter_map(|it| free_name(code, it, lexicon)).sorted_unstable().collect()
@@ -75,11 +83,14 @@ impl Alphabet {
                 let readers = self.readers.iter().filter(may_get);
                 let each = readers.map(|it| (it.channel.is_some(), &it.demands[nth]));
                 let each = each.filter(|it| it.1.is_heeded).collect_vec();
+                let wants_scalar = each.iter().any(|it| it.1.wants_scalar);
+                let is_root = each.iter().any(|&(is_sure, it)| is_sure && it.is_root)
+                    || each.iter().all(|it| it.1.is_root);
                 Requirement {
                     is_heeded: !each.is_empty(),
                     ranges: each.iter().flat_map(|it| it.1.ranges.iter().cloned()).collect(),
-                    is_root: each.iter().any(|&(is_sure, it)| is_sure && it.is_root)
-                        || each.iter().all(|it| it.1.is_root),
+                    is_root: is_root && !wants_scalar,
+                    wants_scalar,
                 }
             };
             (0..arity).map(demand).collect()
@@ -89,15 +100,21 @@ impl Alphabet {
 }
 
 impl Listener {
-    fn at(code: &Code, node: NodeId, lexicon: &mut Lexicon) -> Option<Listener> {
-        let Term::Input(channel, ..) = code.node(node).term() else { return None };
-        let demand = |(nth, (is_live, range)): (usize, (bool, Option<_>))| Requirement {
-            is_heeded: is_live || range.is_some(),
-            ranges: Vec::from_iter(range),
+    /// `tested` has the variables that may be tested for equality with a scalar.
+    fn at(
+        code: &Code,
+        node: NodeId,
+        tested: &FixedBitSet,
+        lexicon: &mut Lexicon,
+    ) -> Option<Listener> {
+        let Term::Input(channel, binders, _) = code.node(node).term() else { return None };
+        let demand = |(nth, (is_live, binder)): (usize, (bool, Binder))| Requirement {
+            is_heeded: is_live || binder.range().is_some(),
+            ranges: Vec::from_iter(binder.range()),
             is_root: !code.may_receive(node, nth, code.values.of_integer(0)),
+            wants_scalar: binder.range().is_some() || tested.contains(binder.id().index()),
         };
-        let demands =
-            code.live_binders(node).zip(code.ranges(node)).enumerate().map(demand).collect_vec();
+        let demands = code.live_binders(node).zip(binders).enumerate().map(demand).collect_vec();
         demands.iter().any(|demand| demand.is_heeded).then(|| {
             let plain = channel.expression().is_none().then(|| channel.referent());
             Listener { channel: plain.and_then(|it| free_name(code, it, lexicon)), demands }

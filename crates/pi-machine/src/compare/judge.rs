@@ -87,6 +87,10 @@ impl<'a> Judge<'a> {
             }
         };
         let likeness = self.likeness(limit)?;
+        if !self.is_exact() {
+            let progress = &mut self.effort.budget.progress;
+            (progress.depth, progress.truncated) = (0, true);
+        }
         let is_open = matches!(likeness, Likeness::Inconclusive(_));
         let open =
             self.explorers.each_ref().map(|it| Some(it).filter(|it| is_open && !it.is_done()));
@@ -160,6 +164,11 @@ impl<'a> Judge<'a> {
         Side::BOTH.into_iter().find(|side| self.explorers[side.index()].fault.is_some())
     }
 
+    /// Whether the environment was tried with every value that matters.
+    fn is_exact(&self) -> bool {
+        self.explorers.iter().all(|it| it.mover.space.untried.is_none())
+    }
+
     fn is_endless(&self) -> bool {
         self.explorers.iter().any(|it| !it.is_done() && !it.growing().is_empty())
     }
@@ -184,7 +193,7 @@ impl<'a> Judge<'a> {
             return Ok(Likeness::Failed(side, Box::new(run.map_err(side.blame())?)));
         }
         // Both sides got the same messages, so a difference is real even if some were not tried.
-        let is_exact = self.explorers.iter().all(|it| it.mover.space.untried.is_none());
+        let is_exact = self.is_exact();
         let Some(evidence) = self.questions.evidence() else {
             return Ok(match (self.questions.are_same(), is_exact) {
                 (true, true) => Likeness::Same,

@@ -18,6 +18,7 @@ use crate::exec::watch::Watch;
 use crate::find::{
     Access, EffectId, FormStep, Halt, Limit, Lister, MAX_BRANCHING, Space, State, Successor,
 };
+use crate::future::untried::Meetings;
 use crate::ids::Name;
 use crate::machine::plain_message;
 use crate::record::run::World;
@@ -53,8 +54,9 @@ pub(super) type Situation<'a> = (&'a State, &'a [Gloss]);
 
 impl Mover {
     pub fn new(code: &Arc<Code>, lexicon: &mut Lexicon) -> Result<Mover, Refusal> {
-        let (space, speller) =
+        let (mut space, speller) =
             (Space::new(code, World::Open, Watch::Nothing)?, Speller::new(code, lexicon));
+        space.meetings = Meetings::All;
         let (successor, glossary, truncated, lister, terms) = Default::default();
         Ok(Mover { space, successor, glossary, truncated, speller, lister, terms })
     }

@@ -132,8 +132,8 @@ pub enum Limit {
     /// [`Query::max_time`](crate::Query::max_time).
     #[error("it reached the limit on time")]
     Time,
-    /// An input has no range, and what it receives may be tested for equality with a computed number
-    /// or with a name derived from a public one. The environment is not tried with all of those.
+    /// An input has no range, and what it receives may have to equal a computed number or a name derived
+    /// from a public one, in a test or as a channel. The environment is not tried with all of those.
     #[error("an input is compared with values that the environment is not tried with")]
     Values,
 }

@@ -221,7 +221,12 @@ impl<'a> Turns<'a> {
             Ok(Advance::Going) => return Ok(None),
             Ok(Advance::Found(trail)) => Ok(Some(trail)),
             Ok(Advance::Exhausted) if kit.budget.progress.truncated => {
-                Err(kit.space.untried.map_or(Limit::Recursion, |_| Limit::Values).into())
+                let limit = kit.space.untried.map_or(Limit::Recursion, |_| Limit::Values);
+                // With the proviso it has missed nothing that another lane could find.
+                if manner.retains == Retains::Proviso {
+                    return Err(limit);
+                }
+                Err(limit.into())
             }
             Ok(Advance::Exhausted) => Ok(None),
             Err(Halt::Limit(limit @ (Limit::Time | Limit::Interrupted))) => return Err(limit),

@@ -24,6 +24,7 @@
 //! | `pattern` | which names an unknown index stands for |
 //! | `sorts` | which names can meet in one variable |
 //! | `flow` | what the receivers of each payload may do with it |
+//! | `passages` | which variables may come to hold a kind of value |
 //! | `untried` | which inputs the environment is not tried on with every value that matters |
 //! | `value` | what can be told of an expression beforehand |
 //! | `walk` | what a piece of code does by itself |
@@ -38,6 +39,7 @@ pub mod act;
 pub mod flow;
 pub mod movers;
 pub mod outlook;
+mod passages;
 pub mod pattern;
 pub mod permanence;
 mod rivals;

@@ -33,8 +33,8 @@ impl Carrier {
 }
 
 /// How a sort leads to others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Link {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Link {
     /// To as many places as the message has names.
     Message(usize),
     Index,
@@ -42,6 +42,23 @@ enum Link {
 }
 
 impl Link {
+    /// The indices and labels of a derived name, from the last, each with the name that it is put on.
+    pub fn path(name: &Expression) -> impl Iterator<Item = (Link, &Expression)> {
+        fn last(name: &Expression) -> Option<(Link, &Expression)> {
+            match name {
+                Expression::Index(base, _) => Some((Link::Index, base)),
+                Expression::Label(base, label) => Some((Link::Label(*label), base)),
+                Expression::Name(_)
+                | Expression::Items(_)
+                | Expression::Integer(_)
+                | Expression::Truth(_)
+                | Expression::Unary(..)
+                | Expression::Binary(..) => None,
+            }
+        }
+        std::iter::successors(last(name), |(_, base)| last(base))
+    }
+
     fn places(self) -> usize {
         match self {
             Link::Message(arity) => arity,
@@ -147,7 +164,8 @@ impl<'m> Sorts<'m> {
         self.of_expression(name).map(|name| self.follow(name, link))
     }
 
-    fn add(&mut self, count: usize) -> Carrier {
+    /// Makes so many sorts, and returns the first.
+    pub fn add(&mut self, count: usize) -> Carrier {
         let first = self.len();
         self.parents.extend((first..first + count).map(Carrier));
         self.links.resize_with(first + count, BTreeMap::new);
@@ -201,18 +219,32 @@ impl<'m> Sorts<'m> {
     /// For each representative, whether it is the sort of a free name or a scalar, or a public sort
     /// leads to it.
     pub fn public(&mut self, world: World) -> Vec<bool> {
-        let (model, mut public) = (self.model, vec![false; self.len()]);
-        let known = free_names(model).map(|id| Carrier::global(model, id));
-        let known = known.chain([Carrier::scalars(model)]);
-        let mut work: Vec<_> = known.filter(|_| world == World::Open).collect();
+        let known = free_names(self.model).map(|id| Carrier::global(self.model, id));
+        let known = known.chain([Carrier::scalars(self.model)]);
+        self.led_to(known.filter(|_| world == World::Open).collect())
+    }
+
+    /// For each representative, whether the environment of an open world may send a name of it, or
+    /// one that such a name is derived from.
+    pub fn received(&mut self) -> Vec<bool> {
+        let public = self.public(World::Open);
+        let links = self.links.iter().zip(public).filter(|&(_, public)| public).flat_map(|it| it.0);
+        let messages = links.filter(|(link, _)| matches!(link, Link::Message(_)));
+        let places = messages.flat_map(|(link, first)| first.0..first.0 + link.places());
+        self.led_to(places.map(Carrier).collect())
+    }
+
+    /// For each representative, whether it is one of these sorts, or one of them leads to it.
+    fn led_to(&mut self, mut work: Vec<Carrier>) -> Vec<bool> {
+        let mut seen = vec![false; self.len()];
         while let Some(variable) = work.pop() {
             let sort = self.find(variable);
-            if !std::mem::replace(&mut public[sort.0], true) {
+            if !std::mem::replace(&mut seen[sort.0], true) {
                 for (link, first) in &self.links[sort.0] {
                     work.extend((first.0..first.0 + link.places()).map(Carrier));
                 }
             }
         }
-        public
+        seen
     }
 }

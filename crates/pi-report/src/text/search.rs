@@ -54,7 +54,7 @@ pub(super) fn caveats(page: &mut Page, search: &Search<'_>, limit: Option<Limit>
     if let Some(variable) = search.untried.and_then(|id| model.binder(id)) {
         let (name, at) = (clip(variable.name(), 40), model.position(variable.span().start));
         let text = format!(
-            "`{name}` at {at} may be compared with a computed number or a derived name. \
+            "`{name}` at {at} may have to equal a computed number or a derived name. \
              The environment sends only numbers that the model writes, and names that it has seen."
         );
         page.sentence(0, Tone::Plain, &text);

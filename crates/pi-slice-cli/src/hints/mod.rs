@@ -133,7 +133,7 @@ pub fn raising(limit: Limit) -> Option<String> {
         Limit::Values => {
             return Some(hint(
                 "give that input a range, as in `(x in 0..3)`, \
-                 or send it the values from a thread of your own and use --closed.",
+                 or send it the values from a thread of your own, on a restricted channel.",
             ));
         }
         _ => return None,

@@ -24,18 +24,18 @@ index! {
 /// Ends a linked list, and marks what is in no list.
 const NONE: u32 = u32::MAX;
 
-/// Where one of a thread's entries stands, so that it can be withdrawn. Most threads have one, so
-/// the first is also the thread's own record, and its number is the thread's handle.
+/// Where one of a thread's offers stands, so that it can be withdrawn. Most threads have one offer,
+/// so the first posting is also the thread's own record, and its number is the thread's handle.
 #[derive(Clone, Copy, Debug, Default)]
 struct Posting {
-    /// Only in the first offer of a live thread.
+    /// Only in the first posting of a live thread.
     thread: Option<Closure>,
-    /// From the first offer to the last, and then back through the others.
+    /// The thread's next posting. The first links to the newest, and each other to the one before it.
     next: u32,
     queue: u32,
     place: u32,
     receives: bool,
-    /// It is the one that counts its thread among those of the queue.
+    /// It is the thread's first posting in this queue, so that the queue counts the thread once.
     counts: bool,
 }
 

@@ -34,15 +34,17 @@
 //!
 //! # Objects and faults
 //!
-//! A member's step may use up one outsider: a partner whose *rivals* are known, such as a `Var` that
+//! The **rivals** of an operation are the other operations of its object that do not commute with it.
+//! A member's step may use up one outsider: a partner whose rivals are known, such as a `Var` that
 //! is read or a `Queue` with room. The set then has all who could answer a rival. So the outsiders can
 //! take only the partner's other steps, and those commute with the member's: `future/rivals.rs` says
 //! why for each. Both cases above hold as before. But an object can now change while it is outside,
 //! so the proviso asks that the *other* thread of a step with it be a member.
 //!
-//! A fault ends a run, so it is always the last step. In the first case it comes no later for the
-//! move. In the second it is still possible, or comes sooner. So with the proviso the search meets a
-//! fault if there is one, and then reports it. If it meets none, no run has one, and all else holds.
+//! A fault ends a run, so it is always the last step. In case 1, moving a step to the front does not
+//! delay the fault. In case 2, the fault is still possible after the set's step, or comes sooner. So with
+//! the proviso the search meets a fault if there is one, and then reports it. If it meets none, no run
+//! has one, and the argument above holds as it stands.
 //!
 //! A union of stubborn sets is stubborn, and so is the set of all threads. So a search may always
 //! take more, and does so where the analysis gives up or gains too little. The laws test all this

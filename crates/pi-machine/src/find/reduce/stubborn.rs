@@ -13,13 +13,13 @@
 //!
 //! There are three exceptions.
 //!
-//! - What a permanent thread offers now is no threat: the member has that step already, and no
-//!   outsider can take it away, since the thread is there again after each of its steps.
+//! - A **permanent** thread is there again after each of its steps. What it offers now is no threat:
+//!   the member has that step already, and no outsider can take it away.
 //! - An ability is **barred**, and no threat, if the thread must first pass a prefix that no outsider
 //!   could answer: it cannot get there before a member has moved.
-//! - If the *rivals* of a threat are known, as for most operations of an object, its thread stays
-//!   outside. The set **holds back** those rivals: all who could answer one are threats in its place,
-//!   even by an offer that is permanent or has rivals of its own.
+//! - If the *rivals* of a threat are known, as for most operations of an object, its thread is
+//!   **passive** and stays outside. The set **holds back** those rivals: all who could answer one are
+//!   threats in its place, even by an offer that is permanent or has rivals of its own.
 //!
 //! In `new a, b. (tau + a | b.'a | 'b + tau)`, the first thread's set has the second, which can
 //! come to `'a`, and so the third. The third thread's set has the second, and not the first.
@@ -134,7 +134,8 @@ impl Stubborn {
     }
 
     /// Shares the weight of each step among the threads that it uses up, or else among all its
-    /// threads. A passive one gets none beside another kind, which can be in a set without it.
+    /// threads. If only one of the two is passive, the other has all the weight, since it can be in a
+    /// set alone.
     fn weigh(&mut self, census: &Census, steps: &[FormStep]) {
         for step in steps {
             let outlooks = step.forms.map(|form| (form, census.outlook(form)));
@@ -249,8 +250,8 @@ impl Stubborn {
         Ok(())
     }
 
-    /// Whether no outsider can answer one of the prefixes before a threat. An outsider does not come
-    /// to what it does not offer, if the rivals of that are held back.
+    /// Whether no outsider can answer one of the prefixes before a threat. An outsider cannot, if it
+    /// does not offer the answer now and the steps that would let it are held back.
     fn is_barred(&self, census: &Census, threat: Holder) -> bool {
         let is_held_back =
             |keys: &[KeyId]| keys.iter().all(|key| self.held_back[key.index()] == self.set);

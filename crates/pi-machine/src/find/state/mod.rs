@@ -41,6 +41,7 @@ use crate::error::Refusal;
 use crate::exec::code::Code;
 use crate::exec::engine::{Closure, Engine, Host};
 use crate::exec::watch::Watch;
+use crate::future::untried::Meetings;
 use crate::ids::{Name, UnfoldingId};
 use crate::record::names::Origin;
 use crate::record::run::{Run, World};
@@ -58,6 +59,8 @@ pub(crate) struct Space {
     pub watched: Option<Vec<Name>>,
     /// The first variable that made an effect a [sample](Effect::is_sample).
     pub untried: Option<BinderId>,
+    /// Which steps between two threads those samples must not miss.
+    pub meetings: Meetings,
     /// The model has a `!`.
     replicates: bool,
     menus: menus::Menus,
@@ -76,6 +79,7 @@ impl Space {
             first: State::new(),
             watched: None,
             untried: None,
+            meetings: Meetings::Unrelayable,
             replicates: code.bodies().iter().any(|body| body.outer.is_some()),
             menus: menus::Menus::default(),
             effects: effects::Effects::default(),
