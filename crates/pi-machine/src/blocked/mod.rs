@@ -37,9 +37,9 @@ pub use withdrawals::{Withdrawal, Withdrawals};
 use crate::components::recursive;
 use crate::future::movers::{Guards, Member, Movers};
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
-use crate::future::servers::{is_reception, server_definitions, server_inputs};
+use crate::future::servers::{ServerInputs, is_reception, server_definitions};
 use crate::record::run::{Outcome, Run};
-use crate::view::{Offer, Thread};
+use crate::view::Thread;
 use operations::Directory;
 use partners::Index;
 use rounds::Rounds;
@@ -65,7 +65,7 @@ use rounds::Rounds;
 #[derive(Debug)]
 pub struct Blocked<'r> {
     run: &'r Run,
-    servers: FixedBitSet,
+    servers: ServerInputs,
     /// By their places among the run's threads.
     members: FixedBitSet,
     /// Every final thread, under its place. None if the model is too large to analyse.
@@ -102,11 +102,10 @@ impl<'r> Blocked<'r> {
     }
 
     fn by_analysis(run: &'r Run) -> Blocked<'r> {
-        let mut servers = server_inputs(run.code());
+        let mut servers = ServerInputs::new(run.code());
         // Only a strict search finds a server blocked, so that is how a saved run shows that it was one.
-        let is_served = |offer: Offer| servers[offer.prefix.id().index()];
-        if run.remembered_blocked().any(|place| run.thread(place).offers().any(is_served)) {
-            servers.clear();
+        if run.remembered_blocked().any(|place| is_served(&servers, run.thread(place))) {
+            servers = ServerInputs::default();
         }
         let blocked = Blocked {
             run,
@@ -189,7 +188,7 @@ impl<'r> Blocked<'r> {
     /// The definitions that it takes as [servers](crate::servers): none if the run comes from a
     /// [strict](crate::Query::strict) search.
     pub fn servers(&self) -> Vec<Definition<'r>> {
-        if self.servers.is_clear() { Vec::new() } else { server_definitions(self.run.code()) }
+        if self.servers.is_empty() { Vec::new() } else { server_definitions(self.run.code()) }
     }
 
     /// The recursive definition at whose top a thread waits for an input, if it does. The rule for
@@ -205,9 +204,12 @@ impl<'r> Blocked<'r> {
 
     /// Whether a thread may wait for ever: it is idle, a server, or offers only replicated prefixes.
     pub fn may_wait(&self, thread: Thread) -> bool {
-        let is_served = |offer: Offer| self.servers.contains(offer.prefix.id().index());
-        thread.is_server() || thread.is_idle() || thread.offers().any(is_served)
+        thread.is_server() || thread.is_idle() || is_served(&self.servers, thread)
     }
+}
+
+fn is_served(servers: &ServerInputs, thread: Thread) -> bool {
+    thread.offers().any(|offer| servers.has(thread.node().id(), offer.prefix.id()))
 }
 
 /// The outlook of the final thread at a place.

@@ -6,7 +6,7 @@ use super::Blocked;
 use super::partners::CANDIDATES;
 use crate::ids::{Name, StepId};
 use crate::lifelines::{Detached, Lifeline};
-use crate::objects::{Hold, HoldKind, enablers, operation};
+use crate::objects::{Hold, HoldKind, ObjectState, enablers, operation};
 use crate::record::run::Run;
 use crate::view::{Offer, Thread};
 
@@ -66,7 +66,11 @@ impl<'r> Blocked<'r> {
             let label = |offer: &Offer| Some(operation(self.run, offer.channel?)?.1);
             object.offers().find(|offer| label(offer) == Some(wanted))
         };
-        let needs = enablers(label).iter().filter_map(|label| offered(label));
+        // A closed queue offers these only to fail.
+        let is_closed =
+            matches!(object.object()?.state, ObjectState::Queue { is_closed: true, .. });
+        let is_misuse = |label| is_closed && matches!(label, "send" | "close");
+        let needs = enablers(label).iter().filter(|it| !is_misuse(it)).filter_map(|it| offered(it));
         let hold = |&StoredHold { kind, since, holder, place }: &StoredHold| {
             let (holder, thread) =
                 (holder.map(|it| it.attach(self.run)), place.map(|it| self.run.thread(it)));

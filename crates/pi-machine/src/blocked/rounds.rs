@@ -84,7 +84,7 @@ impl<'r> Blocked<'r> {
 fn find(run: &Run, places: impl Iterator<Item = usize>) -> Rounds {
     let lifelines = run.lifelines();
     let mut tops = FixedBitSet::with_capacity(run.model().nodes().len());
-    tops.extend(entries(run.model()).map(|root| root.index()));
+    tops.extend(entries(run.code()).map(|root| root.index()));
     let mut owners = FxHashMap::default();
     for place in places {
         let prefixes = consumed_in_round(run, &lifelines, &tops, run.thread(place).site());

@@ -53,10 +53,10 @@ pub enum Error {
         /// A call on the cycle.
         call: Position,
     },
-    /// The model computed with a name that the environment chose.
+    /// The environment chose a value freely, and it is of the wrong kind for what the model does with it.
     #[error(
-        "the expression at {expression} cannot compute with the name that the environment sent \
-         to the input at {input}: give that input a range, as in `(x in 0..3)`, or close the run"
+        "the expression at {expression} cannot use the value that the environment sent to the input \
+         at {input}: close the run, or if a number is meant, give that input a range, as in `(x in 0..3)`"
     )]
     NoRange {
         /// The input that received the name.

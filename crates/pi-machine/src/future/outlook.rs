@@ -4,14 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use fixedbitset::FixedBitSet;
 use pi_syntax::model::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::act::Act;
 use super::pattern::may_begin_with;
 use super::rivals::Rivals;
-use super::servers::server_inputs;
+use super::servers::ServerInputs;
 use super::walk::MAX_GUARDS;
 use super::{ANY, Future, Key, Prospect, TooLarge};
 use crate::exec::code::Code;
@@ -84,7 +83,7 @@ impl Outlook {
 #[derive(Debug)]
 pub(crate) struct Outlooks {
     future: Future,
-    servers: FixedBitSet,
+    servers: ServerInputs,
     outlooks: Vec<Outlook>,
     abilities: Vec<Ability>,
     keys: Vec<KeyData>,
@@ -96,16 +95,16 @@ pub(crate) struct Outlooks {
 }
 
 /// Whether a thread waits at a prefix, and offers none that is marked idle or is a server's.
-pub(crate) fn can_block(engine: &Engine, servers: &FixedBitSet, thread: Closure) -> bool {
+pub(crate) fn can_block(engine: &Engine, servers: &ServerInputs, thread: Closure) -> bool {
     let mut prefixes = engine.open_ports(thread).map(|port| engine.ports.port(port).prefix);
-    engine.is_waiting(thread) && !prefixes.any(|prefix| servers[prefix.index()])
+    engine.is_waiting(thread) && !prefixes.any(|prefix| servers.has(thread.node, prefix))
 }
 
 impl Outlooks {
     pub fn new(code: &Arc<Code>, world: World) -> Outlooks {
         Outlooks {
             future: Future::new(code, world),
-            servers: server_inputs(code),
+            servers: ServerInputs::new(code),
             outlooks: Vec::new(),
             abilities: Vec::new(),
             keys: Vec::new(),

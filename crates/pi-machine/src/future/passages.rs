@@ -134,7 +134,7 @@ impl<'c> Passages<'c> {
     /// channel, and of the made-up ones that a public and a received channel also stand for.
     fn places(&mut self, channel: Use, arity: usize, ways: [Carrier; 2]) -> Vec<Vec<Carrier>> {
         let mut places = vec![Vec::new(); arity];
-        let Some(sort) = self.sorts.of(channel).map(|it| self.sorts.find(it)) else {
+        let Some(sort) = self.sorts.sort_of(channel) else {
             return places;
         };
         let [if_public, if_received] = ways;

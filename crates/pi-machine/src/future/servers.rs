@@ -3,14 +3,16 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pi_syntax::model::{
-    Definition, Expression, GlobalId, LabelId, Model, Node, NodeId, Referent, Role, Term, Use,
+    Definition, Expression, GlobalId, Model, Node, NodeId, Referent, Role, Term, Use,
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::passages::whole;
+use super::sorts::{Carrier, Sorts};
 use super::spread::spread_by_votes;
-use crate::components::{called, callees, components, declared_name};
+use crate::components::{callees, components, declared_name, recursive};
 use crate::exec::code::{Code, Op, Otherwise};
-use crate::ids::next;
+use crate::ids::{Name, next};
 
 /// The definitions that count as servers when the question is whether a thread is blocked for
 /// good. A server may wait for ever at an input with no prefix above it, if all of these hold:
@@ -26,7 +28,9 @@ use crate::ids::next;
 /// beside another match that something endless follows. Anything else is endless if what follows it is.
 ///
 /// A sequence, a `par` or a `sum` is judged as if written out, an `if` as a `+`, and an assertion as
-/// if absent. Of the operations on an object, only `recv` can be a server's input.
+/// if absent. A branch that constants shut off counts for nothing, and an input after a sequence's first
+/// part is no server's if that part may have a prefix. Of the operations on an object, only `recv` can be
+/// a server's input.
 ///
 /// The rule is a guess at what the author meant. [`Query::strict`](crate::Query::strict) turns it off.
 ///
@@ -38,7 +42,7 @@ use crate::ids::next;
 /// ```
 pub fn servers(model: &Model) -> Vec<Definition<'_>> {
     // Spares copying and compiling a model that has no recursion.
-    if entries(model).next().is_none() {
+    if !recursive(model).contains(&true) {
         return Vec::new();
     }
     let Ok(code) = Code::new(model.clone().into()) else { return Vec::new() };
@@ -47,23 +51,45 @@ pub fn servers(model: &Model) -> Vec<Definition<'_>> {
 
 /// Each is listed once, however many copies of it the sequences of the model make.
 pub(crate) fn server_definitions(code: &Code) -> Vec<Definition<'_>> {
-    let homes = requests(code).into_iter().filter_map(|(root, _)| code.node(root).definition());
+    let homes = requests(code, &may_end(code))
+        .into_iter()
+        .filter_map(|(root, _)| code.node(root).definition());
     homes.unique_by(|home| home.name()).collect()
 }
 
-/// The inputs at which a server may wait for ever.
-pub(crate) fn server_inputs(code: &Code) -> FixedBitSet {
-    let mut inputs = FixedBitSet::with_capacity(code.model.nodes().len());
-    inputs.extend(requests(code).into_iter().map(|(_, input)| input.index()));
-    inputs
+/// The places at which a server may wait for ever. By default there are none.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ServerInputs {
+    inputs: FixedBitSet,
+    ending_choices: FixedBitSet,
 }
 
-/// Each such input, after the body of its server.
-fn requests(code: &Code) -> Vec<(NodeId, NodeId)> {
-    let (ends, operations) = (may_end(code), Operations::new(&code.model));
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    let roots =
-        entries(&code.model).filter(|&root| !code.strict && !code.node(root).is_object_code());
+impl ServerInputs {
+    pub fn new(code: &Code) -> ServerInputs {
+        let ends = may_end(code);
+        let inputs = requests(code, &ends).into_iter().map(|(_, input)| input.index()).collect();
+        let is_choice = |&node: &usize| matches!(code.op(NodeId(node as u32)), Op::Sum);
+        ServerInputs { inputs, ending_choices: ends.ones().filter(is_choice).collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.inputs.is_clear()
+    }
+
+    /// Whether a prefix that a thread offers is one. By the third rule it is not if the thread is a
+    /// choice that may end, as `Job + quit` is, though it reaches the prefix through a server.
+    pub fn has(&self, thread: NodeId, prefix: NodeId) -> bool {
+        self.inputs.contains(prefix.index()) && !self.ending_choices.contains(thread.index())
+    }
+}
+
+/// Each input of a server, after the body of that server.
+fn requests(code: &Code, ends: &FixedBitSet) -> Vec<(NodeId, NodeId)> {
+    let (running, mut operations) = (running(code), Operations::new(&code.model));
+    let calls = running.ones().filter_map(|node| callee(code.node(NodeId(node as u32))));
+    let calls = calls.map(Definition::id).counts();
+    let (mut found, mut arrivals) = (Vec::new(), FxHashMap::default());
+    let roots = entries(code).filter(|&root| !code.strict && !code.node(root).is_object_code());
     for root in roots {
         // Each process at the top, with the parameters that stand for names restricted on the way.
         let mut work = vec![(root, Vec::new())];
@@ -78,6 +104,7 @@ fn requests(code: &Code) -> Vec<(NodeId, NodeId)> {
                 Some(Referent::Hole) => true,
             };
             match node.term() {
+                _ if !running[id.index()] => {}
                 Term::Input(channel, ..) => {
                     let is_request =
                         !is_restricted(channel) && (is_reception(node) || !operations.has(channel));
@@ -87,8 +114,15 @@ fn requests(code: &Code) -> Vec<(NodeId, NodeId)> {
                 Term::Sum(_) if ends[id.index()] => {}
                 // A sequence is judged as if written out.
                 Term::Call(callee, arguments) => {
-                    let is_part = matches!(callee.role(), Role::Copy(_) | Role::Continuation(_));
-                    if is_part && node.object().is_none() && seen.insert((root, callee.id())) {
+                    let arrivals = arrivals.entry((root, callee.id())).or_insert(0);
+                    *arrivals += 1;
+                    let is_at_top = match callee.role() {
+                        Role::Copy(_) => *arrivals == 1,
+                        // All ways through the first part share it, so none may have a prefix.
+                        Role::Continuation(_) => *arrivals == calls[&callee.id()],
+                        _ => false,
+                    };
+                    if is_at_top && node.object().is_none() {
                         let passed =
                             callee.parameters().zip(arguments).filter(|it| is_restricted(it.1));
                         work.push((callee.body().id(), passed.map(|it| it.0.id()).collect()));
@@ -103,42 +137,49 @@ fn requests(code: &Code) -> Vec<(NodeId, NodeId)> {
 
 /// Whether it takes a value from a queue. No other operation on an object waits for a request.
 pub(crate) fn is_reception(input: Node) -> bool {
-    let Term::Input(channel, ..) = input.term() else { return false };
-    label(channel).is_some_and(|label| input.model().label(label) == Some("recv"))
+    matches!(input.term(), Term::Input(channel, ..) if is_recv(channel))
 }
 
-fn label(channel: Use) -> Option<LabelId> {
-    let Expression::Label(_, label) = channel.expression()? else { return None };
-    Some(*label)
+fn is_recv(channel: Use) -> bool {
+    let Some(Expression::Label(_, label)) = channel.expression() else { return false };
+    channel.node().model().label(*label) == Some("recv")
 }
 
 /// Tells the channels that are operations on objects.
-struct Operations {
+struct Operations<'m> {
     /// The global names that are objects, or arrays of them.
     globals: FxHashSet<GlobalId>,
-    /// The labels on which some object answers an input.
-    labels: FxHashSet<LabelId>,
+    sorts: Option<Sorts<'m>>,
+    /// The sorts of the channels on which some object answers an input other than `recv`.
+    answered: FxHashSet<Carrier>,
 }
 
-impl Operations {
-    fn new(model: &Model) -> Operations {
+impl<'m> Operations<'m> {
+    fn new(model: &'m Model) -> Operations<'m> {
         let global = |call: Node| match declared_name(call)?.referents().next()? {
             Referent::Global(id) => Some(id),
             Referent::Bound(_) | Referent::Hole => None,
         };
-        let answered = |node: Node| match node.term() {
-            Term::Output(channel, ..) if node.is_object_code() => label(channel),
+        let answers = model.nodes().filter_map(|node| match node.term() {
+            Term::Output(channel, ..) if node.is_object_code() && !is_recv(channel) => {
+                Some(channel)
+            }
             _ => None,
-        };
-        let globals = model.nodes().filter_map(global).collect();
-        Operations { globals, labels: model.nodes().filter_map(answered).collect() }
+        });
+        let answers = answers.collect_vec();
+        let mut sorts = (!answers.is_empty()).then(|| Sorts::infer(model));
+        let answered = answers.iter().filter_map(|&it| sorts.as_mut()?.sort_of(it)).collect();
+        Operations { globals: model.nodes().filter_map(global).collect(), sorts, answered }
     }
 
-    /// A variable could hold any object, so then the label alone decides.
-    fn has(&self, channel: Use) -> bool {
+    /// The sort tells for a variable, which may hold an object or one of its operations.
+    fn has(&mut self, channel: Use) -> bool {
         match channel.referents().next() {
             Some(Referent::Global(id)) => self.globals.contains(&id),
-            _ => label(channel).is_some_and(|label| self.labels.contains(&label)),
+            _ => {
+                let sort = self.sorts.as_mut().and_then(|sorts| sorts.sort_of(channel));
+                sort.is_some_and(|sort| self.answered.contains(&sort))
+            }
         }
     }
 }
@@ -180,15 +221,13 @@ fn may_end(code: &Code) -> FixedBitSet {
 }
 
 /// The bodies of the definitions at which a recursion is entered from outside it.
-pub(crate) fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
+pub(crate) fn entries(code: &Code) -> impl Iterator<Item = NodeId> {
+    let (model, running) = (&code.model, running(code));
     let callees = callees(model);
     let component = components(&callees);
     let mut entered = vec![false; callees.len()];
-    // Where sequences have copied a definition, the written one is left over, and must not count.
-    let is_called = model.has_values().then(|| called(model));
-    let runs = |home: Definition| is_called.as_ref().is_none_or(|it| it[home.id().index()]);
-    for node in model.nodes().filter(|node| node.definition().is_none_or(runs)) {
-        if let Term::Call(callee, _) = node.term() {
+    for node in model.nodes().filter(|node| running[node.id().index()]) {
+        if let Some(callee) = callee(node) {
             let caller = node.definition().map(|caller| component[caller.id().index()]);
             entered[callee.id().index()] |= caller != Some(component[callee.id().index()]);
         }
@@ -198,4 +237,35 @@ pub(crate) fn entries(model: &Model) -> impl Iterator<Item = NodeId> {
     };
     let entries = model.definitions().filter(move |definition| is_entry(definition.id().index()));
     entries.map(|definition| definition.body().id())
+}
+
+/// The nodes that count. With values, that leaves out a branch that constants shut off, and a
+/// definition that is never called, such as the written one of which sequences have made copies.
+fn running(code: &Code) -> FixedBitSet {
+    let mut running = FixedBitSet::with_capacity(code.model.nodes().len());
+    if !code.model.has_values() {
+        running.insert_range(..);
+        return running;
+    }
+    let mut work = vec![code.model.main()];
+    while let Some(node) = work.pop() {
+        if running.put(node.id().index()) {
+            continue;
+        }
+        let (Term::If(test, ..) | Term::Guard(test, _)) = node.term() else {
+            work.extend(node.children().chain(callee(node).map(Definition::body)));
+            continue;
+        };
+        // With holes for its variables, only a constant test goes one way.
+        let value = code.values.evaluate(&whole(test), &|_| Name::ERASED);
+        let way = value.and_then(|value| code.values.decide(value)).ok().flatten();
+        let branches = node.children().zip([true, false]);
+        work.extend(branches.filter(|&(_, it)| way.is_none_or(|way| way == it)).map(|it| it.0));
+    }
+    running
+}
+
+fn callee(node: Node<'_>) -> Option<Definition<'_>> {
+    let Term::Call(callee, _) = node.term() else { return None };
+    Some(callee)
 }

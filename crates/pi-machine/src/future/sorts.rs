@@ -11,7 +11,7 @@ use pi_syntax::model::{Binder, Expression, GlobalId, Items, LabelId, Model, Refe
 use crate::record::run::World;
 
 /// A binder, a free name, the scalars, or a place that a sort leads to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Carrier(pub usize);
 
 impl Carrier {
@@ -140,6 +140,11 @@ impl<'m> Sorts<'m> {
             Some(expression) => self.of_expression(expression),
             None => Carrier::of(self.model, name.referent()),
         }
+    }
+
+    /// The representative of that sort.
+    pub fn sort_of(&mut self, name: Use) -> Option<Carrier> {
+        self.of(name).map(|it| self.find(it))
     }
 
     pub fn of_expression(&mut self, expression: &Expression) -> Option<Carrier> {

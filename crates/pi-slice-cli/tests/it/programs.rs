@@ -223,12 +223,42 @@ fn a_server_is_judged_as_if_written_out_and_waits_for_no_lock() {
         ("q:recv(v).S + q:closed", false),
         ("Use.S", false),
         ("new k. Ask(k).S", false),
+        ("(if 1 = 1 then 'c).Next.S", false),
+        ("(if 1 = 0 then 'c).Next.S", true),
+        ("(tau + [c = m]0).Next.S", false),
+        ("Wait(m:lock).S", false),
+        ("Wait(c).S", true),
     ] {
-        let others = "global q = Queue(1), m = Mutex, c\nUse = m:lock.m:unlock\nNext = q:recv(v)\nAsk(k) = k(x)";
+        let others = "global q = Queue(1), m = Mutex, c\nUse = m:lock.m:unlock\nNext = q:recv(v)\nAsk(k) = k(x)\nWait(l) = l";
         desk.write("m.pi", format!("{others}\nS = {body}\nS"));
         let servers = if is_server { json!(["S"]) } else { json!([]) };
         assert_eq!(desk.json("run m.pi --steps 0")["servers"], servers, "{body}");
     }
+}
+
+#[test]
+fn the_rule_for_servers_hides_no_client() {
+    for model in [
+        "global req, ans; C(n) = (if n = 1 then 'req).ans.C(n); C(1) | req",
+        "global m = Mutex; With(l, u) = l.u; W = With(m:lock, m:unlock).W; W | m:lock",
+        "global m = Mutex; W(l) = l.m:unlock.W(l); W(m:lock) | m:lock",
+        "Job(j) = j(v).Job(j); new j, quit. (Job(j) + quit)",
+        "const F = 0; global r, k; A = 'k.B; B = r.A; (if F = 1 then B else A) | k",
+    ] {
+        let answer = Desk::new().write("m.pi", model).json("find m.pi --blocked");
+        assert_eq!(answer["blocked_count"], 1, "{model}");
+    }
+}
+
+#[test]
+fn a_misuse_of_a_closed_queue_is_no_way_out() {
+    let said = |end: &str| {
+        let model = format!("global q = Queue(1); {end}");
+        Desk::new().write("m.pi", model).run("find m.pi --blocked").out
+    };
+    assert!(said("q:send<1>.q:close.q:closed").contains("that could do q:recv\n"));
+    let empty = said("q:close.q:recv(v)");
+    assert!(empty.contains("closed") && !empty.contains("q:send"), "{empty}");
 }
 
 #[test]

@@ -1,11 +1,9 @@
 //! What each form can ever do, as [`crate::future`] works it out.
 
-use fixedbitset::FixedBitSet;
-
 use super::{Access, Form, Space, State};
 use crate::find::budget::Halt;
 use crate::future::outlook::{OutlookId, Outlooks, can_block};
-use crate::future::servers::server_inputs;
+use crate::future::servers::ServerInputs;
 
 #[derive(Default)]
 pub(crate) struct Foresight {
@@ -16,7 +14,7 @@ pub(crate) struct Foresight {
     /// The analysis has given up, so no more forms get an outlook.
     is_too_large: bool,
     /// The inputs at which a server may wait for ever, once they are needed.
-    servers: Option<FixedBitSet>,
+    servers: Option<ServerInputs>,
 }
 
 impl Foresight {
@@ -57,7 +55,7 @@ impl Space {
     pub fn can_block(&mut self, form: Form) -> Result<bool, Halt> {
         let Some(_) = self.forms.node(form) else { return Ok(false) };
         let thread = self.load(form, 0)?;
-        let servers = self.foresight.servers.get_or_insert_with(|| server_inputs(&self.code));
+        let servers = self.foresight.servers.get_or_insert_with(|| ServerInputs::new(&self.code));
         Ok(can_block(&self.engine, servers, thread))
     }
 
