@@ -209,7 +209,7 @@ impl<'r> Blocked<'r> {
 }
 
 fn is_served(servers: &ServerInputs, thread: Thread) -> bool {
-    thread.offers().any(|offer| servers.has(thread.node().id(), offer.prefix.id()))
+    servers.excuse(thread.node().id(), thread.offers().map(|offer| offer.prefix.id()))
 }
 
 /// The outlook of the final thread at a place.

@@ -5,13 +5,14 @@ use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use pi_syntax::model::{Binder, Node, NodeId, Referent, Term, Use};
+use pi_syntax::model::{Binder, GlobalId, Node, NodeId, Referent, Term, Use};
 use rustc_hash::FxHashMap;
 
 use super::action::{Lexicon, Word};
 use crate::components::called;
 use crate::exec::code::Code;
 use crate::future::untried::tested_with_scalars;
+use crate::ids::Name;
 
 /// What is asked of one value of a message.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,6 +41,8 @@ struct Listener {
 pub(super) struct Alphabet {
     /// The free names of each side, in ascending order. A definition that is never called has none.
     pub free: [Vec<Word>; 2],
+    /// Those of both sides, and the scalars that either writes, in ascending order.
+    words: Vec<Word>,
     /// Some input with no range uses a value, so it matters which names the environment has seen.
     pub takes_names: bool,
     readers: Vec<Listener>,
@@ -49,7 +52,7 @@ pub(super) struct Alphabet {
 impl Alphabet {
     pub fn new(codes: [&Code; 2], lexicon: &mut Lexicon) -> Alphabet {
         let mut readers = Vec::new();
-        let free = codes.map(|code| {
+        let free: [Vec<Word>; 2] = codes.map(|code| {
             let called = called(&code.model);
             let runs = |node: Node| node.definition().is_none_or(|it| called[it.id().index()]);
             let nodes = code.model.nodes().filter(|&node| runs(node));
@@ -61,15 +64,24 @@ impl Alphabet {
             let referents = uses.flat_map(Use::referents).unique();
             referents.filter_map(|it| free_name(code, it, lexicon)).sorted_unstable().collect()
         });
+        // An expression holds a scalar as it is, and not as the free name that it also counts as.
+        let mut words = free.concat();
+        for code in codes {
+            let ids = (0..code.model.globals().len() as u32).map(GlobalId);
+            let scalars = ids.filter(|&id| code.values.scalar(Name::global(id)).is_some());
+            let scalars = scalars.filter(|_| code.model.has_values());
+            words.extend(scalars.filter_map(|id| free_name(code, Referent::Global(id), lexicon)));
+        }
+        let words = words.into_iter().sorted_unstable().dedup().collect();
         let readers = readers.into_iter().unique().collect_vec();
         let mut demands = readers.iter().flat_map(|reader| &reader.demands);
         let takes_names = demands.any(|demand| demand.is_heeded && demand.ranges.is_empty());
-        Alphabet { free, takes_names, readers, demands: FxHashMap::default() }
+        Alphabet { free, words, takes_names, readers, demands: FxHashMap::default() }
     }
 
-    /// The free names of either side.
+    /// What the environment knows from the start.
     pub fn words(&self) -> impl Iterator<Item = Word> {
-        self.free[0].iter().merge(&self.free[1]).dedup().copied()
+        self.words.iter().copied()
     }
 
     /// For each value of a message on a free name, or else on any other name.

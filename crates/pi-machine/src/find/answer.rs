@@ -134,6 +134,6 @@ pub enum Limit {
     Time,
     /// An input has no range, and what it receives may have to equal a computed number or a name derived
     /// from a public one, in a test or as a channel. The environment is not tried with all of those.
-    #[error("an input is compared with values that the environment is not tried with")]
+    #[error("an input may need a value that the environment is not tried with")]
     Values,
 }

@@ -96,8 +96,8 @@ pub(crate) struct Outlooks {
 
 /// Whether a thread waits at a prefix, and offers none that is marked idle or is a server's.
 pub(crate) fn can_block(engine: &Engine, servers: &ServerInputs, thread: Closure) -> bool {
-    let mut prefixes = engine.open_ports(thread).map(|port| engine.ports.port(port).prefix);
-    engine.is_waiting(thread) && !prefixes.any(|prefix| servers.has(thread.node, prefix))
+    let prefixes = engine.open_ports(thread).map(|port| engine.ports.port(port).prefix);
+    engine.is_waiting(thread) && !servers.excuse(thread.node, prefixes)
 }
 
 impl Outlooks {

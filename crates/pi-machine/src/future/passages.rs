@@ -10,6 +10,7 @@ use pi_syntax::model::{Binder, Expression, Node, Referent, Term, Use};
 
 use super::sorts::{Carrier, Sorts};
 use crate::exec::code::Code;
+use crate::exec::watch::Watch;
 use crate::ids::Name;
 use crate::record::groups::Groups;
 use crate::record::run::World;
@@ -21,8 +22,11 @@ pub(super) enum Kind {
     Unlisted,
     /// Any number or truth value.
     Scalar,
-    /// A private name, or one derived from it.
-    Private,
+    /// A name that the environment could not take and hand on as it is: a private one, which it
+    /// would learn, or the watched one, which it never sends. So is a name derived from one.
+    Withheld,
+    /// What the environment sends to an input with no range, or a name derived from that.
+    Chosen,
 }
 
 /// What the value of an expression may come from.
@@ -41,6 +45,7 @@ pub(super) struct Holders {
 
 pub(super) struct Passages<'c> {
     code: &'c Code,
+    watch: &'c Watch,
     sorts: Sorts<'c>,
     /// By sort: whether the environment may know a name of it, and whether it may have sent one.
     public: Vec<bool>,
@@ -52,12 +57,12 @@ pub(super) struct Passages<'c> {
 }
 
 impl<'c> Passages<'c> {
-    pub fn new(code: &'c Code) -> Passages<'c> {
+    pub fn new(code: &'c Code, watch: &'c Watch) -> Passages<'c> {
         let mut sorts = Sorts::infer(&code.model);
         let (public, received) = (sorts.public(World::Open), sorts.received());
         let (from_received, to_received, passages) = (sorts.add(1), sorts.add(1), Vec::new());
         let mut all =
-            Passages { code, sorts, public, received, from_received, to_received, passages };
+            Passages { code, watch, sorts, public, received, from_received, to_received, passages };
         code.model.nodes().for_each(|node| all.add_node(node));
         all
     }
@@ -99,13 +104,15 @@ impl<'c> Passages<'c> {
         let carrier = |binder: Binder| Carrier(binder.id().index());
         match node.term() {
             Term::Input(channel, binders, _) => {
+                let is_public = self.sorts.sort_of(channel).is_some_and(|it| self.public[it.0]);
                 let ways = [self.from_received, self.to_received];
                 for (carriers, binder) in
                     self.places(channel, binders.len(), ways).into_iter().zip(binders)
                 {
                     let numbers = binder.range().into_iter().flatten();
                     let names = numbers.map(|it| self.code.values.of_integer(it));
-                    let kinds = Self::kinds_of_scalars(names);
+                    let mut kinds = Self::kinds_of_scalars(names);
+                    kinds.extend((is_public && binder.range().is_none()).then_some(Kind::Chosen));
                     self.passages.push((Sources { carriers, kinds }, carrier(binder)));
                 }
             }
@@ -122,7 +129,7 @@ impl<'c> Passages<'c> {
                 arguments.zip(parameters).for_each(|(argument, to)| self.pass(argument, to));
             }
             Term::New(binders, _) => {
-                let made = || Sources { carriers: Vec::new(), kinds: vec![Kind::Private] };
+                let made = || Sources { carriers: Vec::new(), kinds: vec![Kind::Withheld] };
                 self.passages.extend(binders.map(|binder| (made(), carrier(binder))));
             }
             // No other construct binds a value.
@@ -162,7 +169,11 @@ impl<'c> Passages<'c> {
         match expression {
             Expression::Name(referent) => {
                 let kind = match *referent {
-                    Referent::Global(id) if model.is_private(id) => Some(Kind::Private),
+                    Referent::Global(id)
+                        if model.is_private(id) || self.watch.is_global(Name::global(id)) =>
+                    {
+                        Some(Kind::Withheld)
+                    }
                     Referent::Global(id) => {
                         let is_scalar = model.numeral(id).is_some() || model.truth(id).is_some();
                         is_scalar.then_some(Kind::Scalar)
@@ -173,8 +184,8 @@ impl<'c> Passages<'c> {
                 Sources { carriers, kinds: Vec::from_iter(kind) }
             }
             Expression::Index(base, _) | Expression::Label(base, _) => {
-                // A sort that only a test mentions is newer than `public`, and is that of a base
-                // which is itself derived.
+                // `public` lacks a sort that only a test mentions. That is the sort of a derived
+                // base, whose own base then decides.
                 let sort = self.sorts.of_expression(base).map(|sort| self.sorts.find(sort));
                 let is_public = sort.is_some_and(|sort| self.public.get(sort.0) == Some(&true));
                 let mut sources = self.sources(base);
@@ -202,7 +213,8 @@ impl<'c> Passages<'c> {
         }
     }
 
-    /// A scalar is a plain name just if the model writes it. A hole stands for any.
+    /// The kinds among some scalars, of which a hole stands for any. Those that the model writes are
+    /// plain names, and the rest are unlisted.
     fn kinds_of_scalars(scalars: impl Iterator<Item = Name>) -> Vec<Kind> {
         let mut scalars = scalars.peekable();
         let mut kinds = Vec::from_iter(scalars.peek().map(|_| Kind::Scalar));

@@ -7,12 +7,12 @@ use pi_syntax::model::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::passages::whole;
 use super::sorts::{Carrier, Sorts};
 use super::spread::spread_by_votes;
+use super::value::Scope;
 use crate::components::{callees, components, declared_name, recursive};
 use crate::exec::code::{Code, Op, Otherwise};
-use crate::ids::{Name, next};
+use crate::ids::next;
 
 /// The definitions that count as servers when the question is whether a thread is blocked for
 /// good. A server may wait for ever at an input with no prefix above it, if all of these hold:
@@ -61,25 +61,30 @@ pub(crate) fn server_definitions(code: &Code) -> Vec<Definition<'_>> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ServerInputs {
     inputs: FixedBitSet,
-    ending_choices: FixedBitSet,
+    /// See [`may_end`].
+    ends: FixedBitSet,
 }
 
 impl ServerInputs {
     pub fn new(code: &Code) -> ServerInputs {
         let ends = may_end(code);
         let inputs = requests(code, &ends).into_iter().map(|(_, input)| input.index()).collect();
-        let is_choice = |&node: &usize| matches!(code.op(NodeId(node as u32)), Op::Sum);
-        ServerInputs { inputs, ending_choices: ends.ones().filter(is_choice).collect() }
+        ServerInputs { inputs, ends }
     }
 
     pub fn is_empty(&self) -> bool {
         self.inputs.is_clear()
     }
 
-    /// Whether a prefix that a thread offers is one. By the third rule it is not if the thread is a
-    /// choice that may end, as `Job + quit` is, though it reaches the prefix through a server.
-    pub fn has(&self, thread: NodeId, prefix: NodeId) -> bool {
-        self.inputs.contains(prefix.index()) && !self.ending_choices.contains(thread.index())
+    /// Whether the thread at a node, which offers these prefixes, may wait as a server. By the third
+    /// rule it may not if it also offers a way to end, as `Job + quit` does beside the server `Job`.
+    pub fn excuse(&self, thread: NodeId, prefixes: impl Iterator<Item = NodeId>) -> bool {
+        let (mut serves, mut offers_end) = (false, false);
+        for prefix in prefixes.map(NodeId::index) {
+            serves |= self.inputs.contains(prefix);
+            offers_end |= self.ends.contains(prefix);
+        }
+        serves && !(offers_end && self.ends.contains(thread.index()))
     }
 }
 
@@ -172,7 +177,8 @@ impl<'m> Operations<'m> {
         Operations { globals: model.nodes().filter_map(global).collect(), sorts, answered }
     }
 
-    /// The sort tells for a variable, which may hold an object or one of its operations.
+    /// Whether a channel may be an operation. A variable can hold an object or one of its operations,
+    /// so its sort decides.
     fn has(&mut self, channel: Use) -> bool {
         match channel.referents().next() {
             Some(Referent::Global(id)) => self.globals.contains(&id),
@@ -206,7 +212,14 @@ fn may_end(code: &Code) -> FixedBitSet {
     };
     // A `|` is endless while its endless operands have two votes: one process, or two matches.
     let votes = |node| if is_operand(node) && !is_match(node) { 2 } else { 1 };
+    let running = running(code);
+    let is_dead_branch = |node: NodeId| {
+        let is_if = |op| matches!(op, Op::Decide { otherwise: Otherwise::SecondChild, .. });
+        let is_running_if = |test: NodeId| running[test.index()] && is_if(code.op(test));
+        !running[node.index()] && code.parent(node).is_some_and(is_running_if)
+    };
     let needed = |node| match code.op(node) {
+        _ if is_dead_branch(node) => usize::MAX,
         Op::Stop if is_filler(node) => usize::MAX,
         Op::Stop | Op::Replicate { .. } => 0,
         Op::Par => code.children(node).map(votes).sum::<usize>().saturating_sub(1),
@@ -239,8 +252,8 @@ pub(crate) fn entries(code: &Code) -> impl Iterator<Item = NodeId> {
     entries.map(|definition| definition.body().id())
 }
 
-/// The nodes that count. With values, that leaves out a branch that constants shut off, and a
-/// definition that is never called, such as the written one of which sequences have made copies.
+/// The nodes that the rule looks at. With values, that leaves out a branch that constants shut off, and
+/// a definition that is never called, such as the written one of which sequences have made copies.
 fn running(code: &Code) -> FixedBitSet {
     let mut running = FixedBitSet::with_capacity(code.model.nodes().len());
     if !code.model.has_values() {
@@ -252,15 +265,11 @@ fn running(code: &Code) -> FixedBitSet {
         if running.put(node.id().index()) {
             continue;
         }
-        let (Term::If(test, ..) | Term::Guard(test, _)) = node.term() else {
-            work.extend(node.children().chain(callee(node).map(Definition::body)));
-            continue;
-        };
-        // With holes for its variables, only a constant test goes one way.
-        let value = code.values.evaluate(&whole(test), &|_| Name::ERASED);
-        let way = value.and_then(|value| code.values.decide(value)).ok().flatten();
-        let branches = node.children().zip([true, false]);
-        work.extend(branches.filter(|&(_, it)| way.is_none_or(|way| way == it)).map(|it| it.0));
+        let scope = Scope { code, root: node.id(), context: &[] };
+        match scope.outcome(code.op(node.id())) {
+            Some(passes) => work.extend(node.children().nth(usize::from(!passes))),
+            None => work.extend(node.children().chain(callee(node).map(Definition::body))),
+        }
     }
     running
 }

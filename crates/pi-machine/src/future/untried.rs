@@ -11,11 +11,14 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use pi_syntax::model::{Binary, Expression, Model, Term, Use};
+use pi_syntax::model::{Binary, Expression, Model, Node, NodeId, Term, Use};
+use rustc_hash::FxHashSet;
 
 use super::passages::{Holders, Kind, Passages, whole};
 use super::sorts::Link;
-use crate::exec::code::Code;
+use super::spread::spread_by_votes;
+use crate::exec::code::{Code, Op};
+use crate::exec::watch::Watch;
 
 /// Which steps between two threads on a public channel matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,29 +26,17 @@ pub(crate) enum Meetings {
     /// A comparison sees each as a silent step.
     All,
     /// A search comes to the same state if the environment takes the message and hands it on. It
-    /// cannot do that with a private name, which it would learn, or to an input with a range.
+    /// cannot do that with a [withheld](Kind::Withheld) name, or to an input that it spares some numbers.
     Unrelayable,
 }
 
 /// The variables with no range whose value may have to equal an unlisted one, by their numbers.
-pub(crate) fn untried_variables(code: &Code, meetings: Meetings) -> FixedBitSet {
-    let mut passages = Passages::new(code);
-    let [unlisted, private] = [Kind::Unlisted, Kind::Private].map(|kind| passages.holders(kind));
-    let tests = tests(&code.model);
+pub(crate) fn untried_variables(code: &Code, watch: &Watch, meetings: Meetings) -> FixedBitSet {
+    let mut passages = Passages::new(code, watch);
+    let (tests, unlisted) = (tests(&code.model), passages.holders(Kind::Unlisted));
+    let channels = meeting_channels(code, &mut passages, &unlisted, meetings);
     let mut sides = sides_against(&tests, &mut passages, &unlisted);
-
-    let ends = ends(&code.model, &mut passages, &private);
-    let targets = ends
-        .iter()
-        .filter_map(|end| Some((end.offer, Target::new(&end.channel, &mut passages, &unlisted)?)));
-    // Few targets differ, so this spares a look at each pair of prefixes.
-    let targets = targets.unique().collect_vec();
-    let may_meet = |end: &&End| {
-        let mut partners = targets.iter().filter(|(offer, _)| end.offer.meets(*offer, meetings));
-        partners.any(|(_, target)| target.is_needed_by(&end.channel))
-    };
-    sides.extend(ends.iter().filter(may_meet).map(|end| &end.channel));
-
+    sides.extend(&channels);
     let mut variables = passages.behind(&sides);
     let ranged = code.model.binders().filter(|binder| binder.range().is_some());
     ranged.for_each(|binder| variables.remove(binder.id().index()));
@@ -54,7 +45,7 @@ pub(crate) fn untried_variables(code: &Code, meetings: Meetings) -> FixedBitSet 
 
 /// The variables whose value may be tested for equality with a scalar, by their numbers.
 pub(crate) fn tested_with_scalars(code: &Code) -> FixedBitSet {
-    let mut passages = Passages::new(code);
+    let mut passages = Passages::new(code, &Watch::Nothing);
     let (tests, scalars) = (tests(&code.model), passages.holders(Kind::Scalar));
     let sides = sides_against(&tests, &mut passages, &scalars);
     passages.behind(&sides)
@@ -117,10 +108,72 @@ impl Target {
     }
 }
 
+/// The channels from the environment that may have to be unlisted for two threads to meet.
+fn meeting_channels(
+    code: &Code,
+    passages: &mut Passages,
+    unlisted: &Holders,
+    meetings: Meetings,
+) -> Vec<Expression> {
+    let [withheld, chosen] = [Kind::Withheld, Kind::Chosen].map(|kind| passages.holders(kind));
+    let ends = code.model.nodes().filter_map(|node| End::at(code, node, passages, &withheld));
+    let mut ends = ends.collect_vec();
+    let target =
+        |end: &End| Some(((end.offer, Target::new(&end.channel, passages, unlisted)?), end.node));
+    // Few targets differ, so grouping them spares a look at each pair of prefixes.
+    let targets = ends.iter().filter_map(target).into_group_map();
+    let may_meet = |end: &End, (offer, target): &(Offer, Target)| {
+        end.offer.meets(*offer, meetings) && target.is_needed_by(&end.channel)
+    };
+    ends.retain(|end| {
+        passages.may_be(&end.channel, &chosen) && targets.keys().any(|it| may_meet(end, it))
+    });
+    let partners = targets.iter().filter(|(it, _)| ends.iter().any(|end| may_meet(end, it)));
+    let partners = partners.flat_map(|(_, nodes)| nodes.iter().copied()).collect();
+    if !may_run_together(code, [ends.iter().map(|end| end.node).collect(), partners]) {
+        return Vec::new();
+    }
+    ends.into_iter().map(|end| end.channel).collect()
+}
+
+/// Whether one thread may come to a node of the first set, and another to one of the second.
+fn may_run_together(code: &Code, sets: [FxHashSet<NodeId>; 2]) -> bool {
+    let [first, second] =
+        sets.map(|set| spread_by_votes(code, |node| usize::from(!set.contains(&node)), |_| 1));
+    let mut both = first.intersection(&second).map(|node| NodeId(node as u32));
+    both.any(|node| {
+        let operands = code.children(node).filter(|it| first[it.index()] || second[it.index()]);
+        matches!(code.op(node), Op::Replicate { .. })
+            || matches!(code.op(node), Op::Par) && operands.count() > 1
+    })
+}
+
 /// An input or an output.
 struct End {
+    node: NodeId,
     channel: Expression,
     offer: Offer,
+}
+
+impl End {
+    fn at(code: &Code, node: Node, passages: &mut Passages, withheld: &Holders) -> Option<End> {
+        let (channel, offer) = match node.term() {
+            Term::Input(channel, binders, _) => {
+                let (arity, number) = (binders.len(), code.values.of_integer(0));
+                let is_unrelayable = binders.enumerate().any(|(nth, binder)| {
+                    binder.range().is_some() || !code.may_receive(node.id(), nth, number)
+                });
+                (channel, Offer { sends: false, arity, is_unrelayable })
+            }
+            Term::Output(channel, mut payloads, _) => {
+                let arity = payloads.len();
+                let is_unrelayable = payloads.any(|it| passages.may_be(&whole(it), withheld));
+                (channel, Offer { sends: true, arity, is_unrelayable })
+            }
+            _ => return None,
+        };
+        Some(End { node: node.id(), channel: whole(channel), offer })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -139,24 +192,4 @@ impl Offer {
         };
         matters && self.sends != other.sends && self.arity == other.arity
     }
-}
-
-fn ends(model: &Model, passages: &mut Passages, private: &Holders) -> Vec<End> {
-    let end = |term| {
-        let (channel, offer) = match term {
-            Term::Input(channel, mut binders, _) => {
-                let arity = binders.len();
-                let is_unrelayable = binders.any(|binder| binder.range().is_some());
-                (channel, Offer { sends: false, arity, is_unrelayable })
-            }
-            Term::Output(channel, mut payloads, _) => {
-                let arity = payloads.len();
-                let is_unrelayable = payloads.any(|it| passages.may_be(&whole(it), private));
-                (channel, Offer { sends: true, arity, is_unrelayable })
-            }
-            _ => return None,
-        };
-        Some(End { channel: whole(channel), offer })
-    };
-    model.nodes().map(|node| node.term()).filter_map(end).collect()
 }

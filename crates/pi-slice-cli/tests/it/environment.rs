@@ -9,7 +9,7 @@ fn find(model: &str, flags: &str) -> serde_json::Value {
 }
 
 /// In each, the environment could bring about an output on `bad`, with a value that it never sends.
-const GUESSABLE: [&str; 11] = [
+const GUESSABLE: [&str; 12] = [
     "in(x).[x = eat[1]]'bad",
     "in(x).if msg:ok != x then 0 else 'bad",
     "in(x).(tau + [x:l = eat[1]:l]'bad)",
@@ -22,6 +22,7 @@ const GUESSABLE: [&str; 11] = [
     "d(y in 0..2).[y = eat[1]]'bad | in(c).in(x).c<x>",
     "in(c).c(y in 0..2).[y = eat[1]]'bad | in(x).d<x>",
     "in(x).x<7> | eat[1](y in 0..2).[y = 7]'bad",
+    "in(x).(x<bad> | eat[1](y).'y)",
 ];
 
 #[test]
@@ -45,6 +46,7 @@ fn it_hides_no_fault_or_blocked_thread_and_dooms_nothing() {
         ("new c. in(x).[x = eat[1]]c", "--blocked"),
         ("P = in(x).if x = eat[1] then 'done else P; P", "--misses done"),
         ("P(c) = in(x).if x = eat[1] then 'c else P(c); new c. (P(c) | c)", "--blocked"),
+        ("in(x).(x<3> | eat[1](y).y:l<a>)", "--fails"),
         // Only if `x` is `eat[1]` does `k` stay private, so that nobody answers on it.
         ("in(x).new k. (x<k> | k) | eat[1](y)", "--blocked"),
     ] {
@@ -73,6 +75,8 @@ fn none_stands_where_every_value_that_matters_is_tried() {
         "in(x).new k. x:a<k> | in(y).y:a(z).[z = a][z = b]'bad",
         "in(x).new k. x:a<k> | eat[1]:b(z).[z = a][z = b]'bad",
         "in(x).x<1> | eat[1](z).[z = a][z = b]'bad",
+        // One thread meets nobody.
+        "S(n) = c:get(r).r<n>.S(n) + c:put(v in 0..2).[v = 5]'bad + stop; S(0) | tau",
         // The environment never comes to that input.
         "new c. (c.in(x).[x = eat[1]]'bad | !tau)",
     ] {
@@ -122,4 +126,16 @@ fn a_search_ends_once_it_has_tried_all_that_it_will() {
     let model =
         "L(i) = a[i].b[i].c[i].L(i); in(x).[x = eat[1]]assert(x != a) | par i in 0..16. L(i)";
     assert_eq!(find(model, "--fails --max-states 5000")["limit"], "values");
+}
+
+#[test]
+fn a_comparison_sends_a_number_that_only_an_if_writes() {
+    for (model, spec) in [
+        ("in(x).if x = 1 then 'no else 'yes", "in(x).'yes"),
+        ("in(x).x:l<a>", "in(x).if x = 0 then err<a> else x:l<a>"),
+    ] {
+        let desk = Desk::new();
+        desk.write("m.pi", model).write("spec.pi", spec);
+        assert_eq!(desk.json("compare m.pi spec.pi")["outcome"], "different", "{model}");
+    }
 }

@@ -228,6 +228,7 @@ fn a_server_is_judged_as_if_written_out_and_waits_for_no_lock() {
         ("(tau + [c = m]0).Next.S", false),
         ("Wait(m:lock).S", false),
         ("Wait(c).S", true),
+        ("c(v).if 0 = 1 and v > 0 then 0 else S", true),
     ] {
         let others = "global q = Queue(1), m = Mutex, c\nUse = m:lock.m:unlock\nNext = q:recv(v)\nAsk(k) = k(x)\nWait(l) = l";
         desk.write("m.pi", format!("{others}\nS = {body}\nS"));
@@ -247,6 +248,14 @@ fn the_rule_for_servers_hides_no_client() {
     ] {
         let answer = Desk::new().write("m.pi", model).json("find m.pi --blocked");
         assert_eq!(answer["blocked_count"], 1, "{model}");
+    }
+}
+
+#[test]
+fn a_way_to_end_that_is_shut_off_leaves_a_server_one() {
+    for main in ["Start(n) = [n > 0]Job + [n = 0]0; Start(1)", "const F = 0; Job + [F = 1]quit"] {
+        let model = format!("global j, quit; Job = j(v).Job; {main}");
+        assert_eq!(Desk::new().write("m.pi", model).json("find m.pi --blocked")["outcome"], "none");
     }
 }
 

@@ -151,8 +151,10 @@ impl Space {
     /// A variable of an input for which the environment is not tried with every value that matters.
     fn untried_at(&mut self, input: NodeId) -> Option<BinderId> {
         let code = Some(&self.code).filter(|code| code.model.has_values())?;
-        let untried =
-            self.effects.untried.get_or_insert_with(|| untried_variables(code, self.meetings));
+        let untried = self
+            .effects
+            .untried
+            .get_or_insert_with(|| untried_variables(code, &self.supply.watch, self.meetings));
         code.received(input)?.map(|binder| binder.id()).find(|id| untried.contains(id.index()))
     }
 
