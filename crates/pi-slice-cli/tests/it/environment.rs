@@ -98,8 +98,8 @@ fn two_models_are_not_called_the_same_on_the_strength_of_it() {
 #[test]
 fn a_comparison_heeds_every_step_that_an_untried_channel_would_allow() {
     let (desk, main) = (Desk::new(), "P(n) = in(x).Q(x, n + 5); P(1)");
-    desk.write("m.pi", &format!("Q(x, m) = 'x.'a | m; {main}"));
-    desk.write("in-turn.pi", &format!("Q(x, m) = 'x.('a | m) + m.'x.'a; {main}"));
+    desk.write("m.pi", format!("Q(x, m) = 'x.'a | m; {main}"));
+    desk.write("in-turn.pi", format!("Q(x, m) = 'x.('a | m) + m.'x.'a; {main}"));
     assert_eq!(desk.json("compare m.pi in-turn.pi")["limit"], "values");
 }
 
