@@ -54,8 +54,8 @@ pub struct Withdrawals<'r> {
     by_key: FxHashMap<Key, Vec<Withdrawal>>,
     /// Every match that failed in one of them, and shut off an answer.
     pub(super) matches: Vec<Site>,
-    /// The steps that opened a compound thread which could answer, or which held one of
-    /// [`Wanted::threads`].
+    /// The steps that opened a compound thread which could answer, which held one of
+    /// [`Wanted::threads`], or which made a wanted name.
     pub(super) openings: Vec<StepId>,
     is_complete: bool,
 }
@@ -189,13 +189,18 @@ impl<'r> Withdrawals<'r> {
             let lasts = |thread: &Closure| matches!(code.op(thread.node), Op::Replicate { .. });
             state.answers(threads().filter(lasts), &mut lasting)?;
             state.answers(threads().filter(|thread| !lasts(thread)), &mut before)?;
+            let old_names = state.replay.table.log.names.len();
             state.replay.repeat(&run.log, step.id).ok()?;
 
             let engine = &state.replay.engine;
             if threads().any(|thread| state.future.permanence.is_compound(thread.node)) {
                 let frees = engine.born.iter().any(|&t| wanted.threads.contains(&engine.site(t)));
                 let could_answer = !(before.is_empty() && lasting.is_empty());
-                self.openings.extend((frees || could_answer).then_some(step.id));
+                // A name that the step makes had no answers before it, though the step may use one up.
+                let log = &state.replay.table.log;
+                let mut made = (old_names..log.names.len()).map(|it| log.describe(Name(it as u32)));
+                let makes = made.any(|name| wanted.bearings.contains_key(&name));
+                self.openings.extend((frees || could_answer || makes).then_some(step.id));
             }
             // The analysis sees a test fail as soon as its values are known. To the author the
             // answer is given up where the thread comes to that test.

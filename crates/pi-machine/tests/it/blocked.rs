@@ -95,6 +95,20 @@ fn a_deadlock_beside_a_heartbeat_is_a_circle_and_shrinks_to_the_locks() {
     assert!(!shown(&shrunk).contains("tau"));
 }
 
+/// Without the first step, the output that it used up could still let `x` out.
+#[test]
+fn the_step_that_made_a_name_and_used_up_its_answer_is_kept() {
+    for (text, steps) in [
+        ("(new x. (a<x> | tau.x)) + 0 | a(y)", "a<x>@1@1 tau"),
+        ("(new x. (a<x> | tau.x:l)) + 0 | a(y)", "a<x>@1@1 tau"),
+        ("(new x. (a<x> | b<x>)) + 0 | a(y) | b(u).u", "a<x>@1@1 b<x>@1@1"),
+    ] {
+        let run = follow(text, steps);
+        assert_eq!(run.blocked().threads().count(), 1, "{text}");
+        assert_eq!(explained(&run).shrink().unwrap().steps().len(), 2, "{text}");
+    }
+}
+
 #[test]
 fn a_withdrawal_is_a_choice_a_rival_or_a_failed_match() {
     let withdrawn = |text_of_model, steps| {
