@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Difference, Error, Likeness, Query, Relation, Run, Side, SideError};
+use pi_machine::{Comparison, Difference, Error, Likeness, Query, Relation, Run, Side, SideError};
 use pi_syntax::model::Model;
 
 use self::definition::{Label, System, labels, round_that_parts, shortest_lacking};
@@ -35,9 +35,9 @@ const RELATIONS: [Relation; 4] =
     [Relation::Strong, Relation::Weak, Relation::Traces, Relation::Safety];
 const STATES: usize = 2_000;
 
-fn compare([model, spec]: [&str; 2], by: Relation) -> Result<Likeness> {
+fn compare([model, spec]: [&str; 2], by: Relation) -> Result<Comparison> {
     let query = Query::default().max_states(STATES);
-    Ok(query.compare(Model::parse(model)?, Model::parse(spec)?, by)?.likeness)
+    Ok(query.compare(Model::parse(model)?, Model::parse(spec)?, by)?)
 }
 
 pub fn agrees(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
@@ -60,8 +60,15 @@ fn check(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
     let holds = [rounds[0], rounds[1], shortest, lacking[0]].map(|parting| parting.is_none());
 
     let mut verdicts = Vec::new();
-    for (by, should_hold) in RELATIONS.into_iter().zip(holds) {
-        let difference = match compare([&pair.text(0), &pair.text(1)], by)? {
+    let answers = RELATIONS.iter().map(|&by| compare([&pair.text(0), &pair.text(1)], by));
+    let answers: Vec<_> = answers.try_collect()?;
+    // An answer also says how short it is and which relations hold. It need not know either if some
+    // relation meets the limit, or if values were left untried.
+    let is_limited = answers.iter().any(|it| {
+        matches!(it.likeness, Likeness::Inconclusive(_)) || it.untried.iter().any(Option::is_some)
+    });
+    for ((by, should_hold), answer) in RELATIONS.into_iter().zip(holds).zip(answers) {
+        let difference = match answer.likeness {
             Likeness::Same => None,
             Likeness::Different(difference) => Some(difference),
             Likeness::Inconclusive(_) => {
@@ -85,7 +92,13 @@ fn check(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
         let visible = |labels: &[Label]| labels.iter().flatten().cloned().collect_vec();
         let shared = &own[..own.len() - 1];
         ensure!(visible(shared) == visible(&other), "by {by}, {own:?} is answered with {other:?}");
-        if is_cut {
+        let is_true = |same_by| RELATIONS.into_iter().zip(holds).contains(&(same_by, true));
+        ensure!(
+            difference.same_by.is_none_or(is_true),
+            "by {by}, {:?} is untrue",
+            difference.same_by
+        );
+        if is_cut || is_limited {
             continue;
         }
 
@@ -121,7 +134,7 @@ fn check(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
         coverage.count(&VERDICTS, VERDICTS.names[finest]);
     }
     // A graph that is cut checks only that no difference is missed.
-    coverage.checked_with(!is_cut && finest == 2);
+    coverage.checked_with(!is_cut && !is_limited && finest == 2);
     Ok(())
 }
 
