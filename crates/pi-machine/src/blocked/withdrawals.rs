@@ -217,9 +217,12 @@ impl<'r> Withdrawals<'r> {
             }
             state.answers(engine.born.clone().into_iter(), &mut after)?;
             before.retain(|&(key, _)| !has(&after, key));
-            // To do an operation on an object is not to give it up, though it be one's last.
+            // To do an operation on an object is not to give it up, though it be one's last. The
+            // object itself can lose an answer so, as a closed queue does with its last value.
             if step.sides.iter().any(|side| is_object(code.node(side.node))) {
-                before.retain(|(key, _)| step.passed.first().is_none_or(|&on| on != key.name));
+                before.retain(|&(key, prefix)| {
+                    is_object(code.node(prefix)) || step.passed.first() != Some(&key.name)
+                });
             }
             if before.is_empty() {
                 continue;

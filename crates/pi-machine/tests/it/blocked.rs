@@ -110,6 +110,14 @@ fn the_step_that_made_a_name_and_used_up_its_answer_is_kept() {
 }
 
 #[test]
+fn a_rival_that_takes_the_last_value_of_a_closed_queue_is_kept() {
+    let text = "global q = Queue(2); q:send<k>.q:recv(x) | q:close.q:recv(y)";
+    let run = follow(text, "q:send q:close q:recv@1:52");
+    assert_eq!(run.blocked().withdrawals().steps().count(), 1);
+    assert_eq!(explained(&run).shrink().unwrap().steps().len(), 3);
+}
+
+#[test]
 fn a_withdrawal_is_a_choice_a_rival_or_a_failed_match() {
     let withdrawn = |text_of_model, steps| {
         let run = follow(text_of_model, steps);
