@@ -7,6 +7,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, anyhow};
+use pi_machine::{Error, SideError};
 
 use super::coverage::{Coverage, Kinds, Reach};
 use super::dice::Dice;
@@ -127,7 +128,11 @@ fn search<C: Case>(name: &str, holds: fn(&C, &mut Coverage) -> Result<()>, plan:
     };
     let mut outcome = Outcome::default();
     for case in cases {
-        let held = guarded(|| holds(&case, &mut outcome.coverage));
+        let mut held = guarded(|| holds(&case, &mut outcome.coverage));
+        if held.as_ref().is_err_and(lacks_range) {
+            outcome.coverage.gave_up();
+            held = Ok(());
+        }
         let reach = outcome.coverage.end_case();
         outcome.tried += 1;
         outcome.checked += u64::from(reach >= Reach::Checked);
@@ -147,6 +152,13 @@ fn search<C: Case>(name: &str, holds: fn(&C, &mut Coverage) -> Result<()>, plan:
     outcome
 }
 
+/// Now and then a random model lets the environment send a name to an input that computes. It is
+/// rightly refused, and has no run or verdict for a law to speak of.
+fn lacks_range(error: &anyhow::Error) -> bool {
+    let cause = error.downcast_ref::<SideError>().map(|it| &it.error).or(error.downcast_ref());
+    matches!(cause, Some(Error::NoRange { .. }))
+}
+
 fn shrink<C: Case>(
     mut case: C,
     mut error: anyhow::Error,
@@ -155,8 +167,7 @@ fn shrink<C: Case>(
     // A bound, so that a shrinker that goes round in circles still reports.
     const TRIES: usize = 20_000;
     // A cut can make a model that the machine rightly refuses, which is another failure.
-    let refusal =
-        |error: &anyhow::Error| error.downcast_ref::<pi_machine::Error>().map(discriminant);
+    let refusal = |error: &anyhow::Error| error.downcast_ref::<Error>().map(discriminant);
     let mut tries = 0..TRIES;
     loop {
         let alike =

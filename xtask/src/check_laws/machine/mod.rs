@@ -32,7 +32,7 @@ mod values;
 mod wanted;
 mod written_out;
 
-use self::scenario::{Leaky, Linear, Protocol, Small, SmallValues, Values, Whole};
+use self::scenario::{Leaky, Linear, Protocol, Sharing, Small, SmallValues, Values, Whole};
 use super::law::Law;
 
 pub fn laws() -> Vec<Law> {
@@ -149,14 +149,10 @@ pub fn laws_with_values() -> Vec<Law> {
             .central("a step that needs more than its names"),
         Law::new("values-threads", "not stated", 200, threads::agree::<SmallValues>)
             .central("a search of thousands of states"),
-        Law::new("sharing-reduced", "not stated", 500, |case, coverage| {
-            sharing::unless_refused(case, reduction::agrees(case, coverage))
-        })
-        .central("a search that leaves out states"),
-        Law::new("sharing-progress", "not stated", 200, |case, coverage| {
-            sharing::unless_refused(case, progress::agrees(case, coverage))
-        })
-        .central("a state that is doomed by a step"),
+        Law::new("sharing-reduced", "not stated", 500, reduction::agrees::<Sharing>)
+            .central("a search that leaves out states"),
+        Law::new("sharing-progress", "not stated", 200, progress::agrees::<Sharing>)
+            .central("a state that is doomed by a step"),
         Law::new("values-print-parse", "not stated", 400, runs::printing::<Values>)
             .central("a model with a definition"),
         Law::new("values-save-load", "not stated", 400, runs::files::<Values>)

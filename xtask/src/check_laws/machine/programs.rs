@@ -85,10 +85,14 @@ pub fn minimal<L>(case: &Scenario<L>, coverage: &mut Coverage) -> Result<()> {
     {
         return Ok(());
     }
-    ensure!(
-        script.rerun(|part| slice.keeps(part))? == Rerun::Done,
-        "for {wanted:?} the slice does not replay"
-    );
+    match script.rerun(|part| slice.keeps(part))? {
+        Rerun::Done => {}
+        Rerun::Impossible => bail!("for {wanted:?} the slice does not replay"),
+        Rerun::GaveUp => {
+            coverage.gave_up();
+            return Ok(());
+        }
+    }
     let model = run.model();
     let kept = parts(model).filter(|&part| slice.keeps(part)).map(|part| model.original(part));
     for part in dice.some(kept.unique(), 16) {

@@ -53,7 +53,24 @@ impl Script<'_> {
         Ok(match search.from(&machine, &Pairs::new())? {
             // Erasing its arguments makes the rounds of an unguarded recursion alike, so fewer are listed.
             Rerun::Impossible if search.truncated => Rerun::GaveUp,
+            Rerun::Impossible if self.sends_unseen_name() => Rerun::GaveUp,
             answer => answer,
+        })
+    }
+
+    /// Whether the environment sends a name derived from a free one, which no earlier step of the
+    /// script shows it. It can derive that by itself, but the machine lists only those that it has seen.
+    fn sends_unseen_name(&self) -> bool {
+        let is_derivable = |name| {
+            self.run.base(name).is_some() && matches!(self.run.origin(name), Origin::Free(_))
+        };
+        let mut seen: Vec<Name> = Vec::new();
+        self.steps.iter().any(|(step, _)| {
+            if step.receiver().is_none() {
+                seen.extend(step.payloads());
+            }
+            let is_unseen = |name: &Name| is_derivable(*name) && !seen.contains(name);
+            step.sender().is_none() && step.payloads().iter().any(is_unseen)
         })
     }
 }

@@ -3,11 +3,8 @@
 //! A model uses only two or three kinds of operation, so that its threads do meet. It has one
 //! target, an output on `bad` or a fault, which only some orders of the steps come to.
 
-use anyhow::Result;
 use itertools::Itertools;
-use pi_machine::{Error, World};
 
-use super::scenario::{Scenario, Sharing};
 use crate::check_laws::dice::Dice;
 
 /// Prefixes that belong together, and the declarations that they need.
@@ -59,16 +56,6 @@ struct Writer<'a> {
 
 /// Marks a place where the target may be put.
 const END: char = '?';
-
-/// A model that lets out the receiving end of a queue can be sent a name there in place of a number.
-/// It is then rightly refused for lacking a range, and has no verdict to check.
-pub fn unless_refused(case: &Scenario<Sharing>, held: Result<()>) -> Result<()> {
-    let lets_out = case.world == World::Open && case.model.text().contains(":recv>");
-    held.or_else(|error| match error.downcast_ref() {
-        Some(Error::NoRange { .. }) if lets_out => Ok(()),
-        _ => Err(error),
-    })
-}
 
 pub fn model(dice: &mut Dice) -> String {
     let count = 1 + dice.below(3);

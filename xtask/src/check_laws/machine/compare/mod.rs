@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Comparison, Difference, Error, Likeness, Query, Relation, Run, Side, SideError};
+use pi_machine::{Comparison, Difference, Error, Likeness, Query, Relation, Run, Side};
 use pi_syntax::model::Model;
 
 use self::definition::{Label, System, labels, round_that_parts, shortest_lacking};
@@ -41,14 +41,6 @@ fn compare([model, spec]: [&str; 2], by: Relation) -> Result<Comparison> {
 }
 
 pub fn agrees(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
-    // Now and then a thread sends a name to an input that computes. Such a pair has no verdict.
-    check(pair, coverage).or_else(|error| {
-        let cause = error.downcast_ref::<SideError>().map(|it| &it.error).or(error.downcast_ref());
-        if matches!(cause, Some(Error::NoRange { .. })) { Ok(()) } else { Err(error) }
-    })
-}
-
-fn check(pair: &Pair, coverage: &mut Coverage) -> Result<()> {
     // A definition that is never called gives both machines all the free names to send.
     let system =
         |side| System::of(format!("Free = {};\n{}", FREE.join("."), pair.text(side)).parse()?);
