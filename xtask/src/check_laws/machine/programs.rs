@@ -138,6 +138,9 @@ fn meets_each_prefix_once(script: &Script, slice: &Slice) -> Result<bool> {
         is_kept = slice.keeps_step(step.id());
         playback.advance()?;
     }
+    // A prefix that fails offers nothing, but it does once the slice has erased what it fails in.
+    let failed = script.run.fault().map(|fault| fault.expression().node());
+    offered.extend(failed.filter(|node| node.is_prefix()).and_then(place));
     let taken =
         script.steps.iter().flat_map(|(step, _)| [step.sender(), step.receiver()]).flatten();
     let needed = taken.chain(script.offers.iter().map(|offer| offer.prefix)).filter_map(place);
