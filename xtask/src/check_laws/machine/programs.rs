@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
-use pi_machine::{Dependence, Origin, Run, Slice, Step, Thread};
+use pi_machine::{Dependence, Offer, Origin, Run, Slice, Step, Thread};
 use pi_syntax::model::{Node, Part, Term};
 
 use super::kinds::{keeps_some_steps, leaked_names};
@@ -130,6 +130,15 @@ fn meets_each_prefix_once(script: &Script, slice: &Slice) -> Result<bool> {
         Some(within) => Some((within.name().to_owned(), prefix.id().0 - within.body().id().0)),
         None => Some((String::new(), prefix.span().start)),
     };
+    let has_namesake = |offer: &Offer| {
+        let ordinal = offer.channel.and_then(|channel| script.run.label(channel).ordinal);
+        offer.prefix.is_object_code() && ordinal.is_some()
+    };
+    // A thread that fails offers nothing, but it may once the slice has erased what it fails in.
+    let may_hide_a_copy = script.run.fault().is_some() && !script.offers.is_empty();
+    if may_hide_a_copy || script.offers.iter().any(has_namesake) {
+        return Ok(false);
+    }
     let (mut playback, mut offered, mut is_kept) = (script.run.playback()?, Vec::new(), true);
     loop {
         let offers = playback.born().filter(|_| is_kept).flat_map(Thread::offers);
@@ -138,9 +147,6 @@ fn meets_each_prefix_once(script: &Script, slice: &Slice) -> Result<bool> {
         is_kept = slice.keeps_step(step.id());
         playback.advance()?;
     }
-    // A prefix that fails offers nothing, but it does once the slice has erased what it fails in.
-    let failed = script.run.fault().map(|fault| fault.expression().node());
-    offered.extend(failed.filter(|node| node.is_prefix()).and_then(place));
     let taken =
         script.steps.iter().flat_map(|(step, _)| [step.sender(), step.receiver()]).flatten();
     let needed = taken.chain(script.offers.iter().map(|offer| offer.prefix)).filter_map(place);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 use pi_machine::{Fault, Machine, Name, Offer, Options, Origin, Run, Step};
-use pi_syntax::model::{Model, Part};
+use pi_syntax::model::{Model, Node, Part, Use};
 
 use super::places::Places;
 
@@ -81,12 +81,11 @@ impl Search<'_, '_> {
     fn from(&mut self, machine: &Machine, pairs: &Pairs) -> Result<Rerun> {
         let Some((step, needed)) = self.script.steps.get(machine.steps()) else {
             let run = machine.clone().finish()?;
-            let wrong = |fault: Fault| fault.expression().name().to_owned();
             let offers = self.script.offers.as_slice();
             // Each is sought alone first, since to fail on all together can take every order of them.
             let done = offers.chunks(1).all(|alone| self.are_offered(alone, &run, pairs))
                 && self.are_offered(offers, &run, pairs)
-                && self.script.fault.is_none_or(|old| run.fault().map(wrong) == Some(wrong(old)));
+                && self.script.fault.is_none_or(|old| self.ends_in(old, &run));
             return Ok(if done { Rerun::Done } else { Rerun::Impossible });
         };
         self.truncated |= machine.is_truncated();
@@ -148,6 +147,16 @@ impl Search<'_, '_> {
         }
     }
 
+    /// Whether the run fails in an expression that reads the same, at the same prefix if it is in one.
+    fn ends_in(&self, fault: Fault, run: &Run) -> bool {
+        let Some(new) = run.fault().map(|fault| fault.expression()) else { return false };
+        let old = fault.expression();
+        let prefix = |wrong: Use| Some(wrong.node()).filter(|node| node.is_prefix()).map(Node::id);
+        old.name() == new.name()
+            && prefix(old).map(|it| self.places.of_old(it))
+                == prefix(new).map(|it| self.places.of_new(it))
+    }
+
     /// Whether the run makes all these offers, with one pairing of the names in them.
     fn are_offered(&self, wanted: &[Offer], run: &Run, pairs: &Pairs) -> bool {
         let Some((old, others)) = wanted.split_first() else { return true };
@@ -171,7 +180,7 @@ impl Search<'_, '_> {
 
 #[cfg(test)]
 mod tests {
-    use pi_syntax::model::{Node, Term};
+    use pi_syntax::model::Term;
 
     use super::*;
 
