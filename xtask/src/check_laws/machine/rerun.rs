@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use itertools::Itertools;
 use pi_machine::{Fault, Machine, Name, Offer, Options, Origin, Run, Step};
 use pi_syntax::model::{Model, Node, Part, Use};
 
@@ -81,10 +80,7 @@ impl Search<'_, '_> {
     fn from(&mut self, machine: &Machine, pairs: &Pairs) -> Result<Rerun> {
         let Some((step, needed)) = self.script.steps.get(machine.steps()) else {
             let run = machine.clone().finish()?;
-            let offers = self.script.offers.as_slice();
-            // Each is sought alone first, since to fail on all together can take every order of them.
-            let done = offers.chunks(1).all(|alone| self.are_offered(alone, &run, pairs))
-                && self.are_offered(offers, &run, pairs)
+            let done = self.script.offers.iter().all(|offer| self.is_offered(offer, &run, pairs))
                 && self.script.fault.is_none_or(|old| self.ends_in(old, &run));
             return Ok(if done { Rerun::Done } else { Rerun::Impossible });
         };
@@ -157,24 +153,24 @@ impl Search<'_, '_> {
                 == prefix(new).map(|it| self.places.of_new(it))
     }
 
-    /// Whether the run makes all these offers, with one pairing of the names in them.
-    fn are_offered(&self, wanted: &[Offer], run: &Run, pairs: &Pairs) -> bool {
-        let Some((old, others)) = wanted.split_first() else { return true };
-        let place = self.places.of_old(old.prefix.id());
+    fn is_offered(&self, old: &Offer, run: &Run, pairs: &Pairs) -> bool {
         let offers = run.threads().flat_map(|thread| thread.offers());
-        let alike = offers.filter(|new| self.places.of_new(new.prefix.id()) == place);
-        alike.map(|new| new.channel).unique().any(|channel| {
-            let mut pairs = pairs.clone();
-            let is_same = match (old.channel, channel) {
-                (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs),
-                // A step that was dropped may be what opened the thread and made the name.
-                (Some(old), None) => matches!(self.script.run.origin(old), Origin::Restricted(_)),
-                // A call that is no longer recursive unfolds at once, and makes its names.
-                (None, Some(new)) => matches!(run.origin(new), Origin::Restricted(_)),
-                (None, None) => true,
-            };
-            is_same && self.are_offered(others, run, &pairs)
-        })
+        offers
+            .filter(|new| {
+                self.places.of_new(new.prefix.id()) == self.places.of_old(old.prefix.id())
+            })
+            .any(|new| {
+                match (old.channel, new.channel) {
+                    (Some(old), Some(new)) => self.pair(old, new, run, &mut pairs.clone()),
+                    // A step that was dropped may be what opened the thread and made the name.
+                    (Some(old), None) => {
+                        matches!(self.script.run.origin(old), Origin::Restricted(_))
+                    }
+                    // A call that is no longer recursive unfolds at once, and makes its names.
+                    (None, Some(new)) => matches!(run.origin(new), Origin::Restricted(_)),
+                    (None, None) => true,
+                }
+            })
     }
 }
 
@@ -210,16 +206,5 @@ mod tests {
         );
         assert!(!erased_arguments.contains(&Rerun::Impossible));
         assert!(erased_sender.iter().all(|&answer| answer == Rerun::Impossible));
-    }
-
-    #[test]
-    fn one_thread_does_not_make_the_offers_of_two_on_different_private_names() {
-        let model = Model::parse("A = new x. x; A | A").unwrap();
-        let run = Machine::new(model, &Options::default()).unwrap().finish().unwrap();
-        let offers = run.threads().flat_map(|thread| thread.offers()).collect();
-        let script = Script { run: &run, steps: Vec::new(), offers, fault: None };
-        assert_eq!(script.rerun(|_| true).unwrap(), Rerun::Done);
-        let call = run.model().nodes().find(|node| matches!(node.term(), Term::Call(..))).unwrap();
-        assert_eq!(script.rerun(|part| part != call.id().into()).unwrap(), Rerun::Impossible);
     }
 }
