@@ -9,6 +9,7 @@ use pi_machine::{Dependence, Relation, StepId, World};
 
 use crate::failure::Failure;
 use crate::input;
+use crate::literals::{count, position, positive, seconds, setting, step};
 
 /// Explains a run of a π-calculus model: the least part of the model, and of the run, behind it
 #[derive(Parser)]
@@ -361,11 +362,6 @@ pub struct Importing {
     pub set: Vec<(String, String)>,
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("give a name and a value, as in N=5")?;
-    Ok((name.trim().to_owned(), value.to_owned()))
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Notation {
     /// The model language
@@ -523,35 +519,4 @@ impl From<Deps> for Dependence {
             Deps::Data => Self::Data,
         }
     }
-}
-
-fn count(text: &str) -> Result<usize, &'static str> {
-    text.replace('_', "")
-        .parse()
-        .map_err(|_| "expected a whole number, such as 1000000 or 1_000_000")
-}
-
-pub fn positive(text: &str) -> Result<usize, &'static str> {
-    Some(count(text)?).filter(|&n| n > 0).ok_or("expected 1 or more")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    let time = number.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.ok_or("expected a number of seconds above 0, such as 10 or 0.5")
-}
-
-pub fn step(text: &str) -> Result<StepId, &'static str> {
-    match count(text)? {
-        0 => Err("steps count from 1"),
-        number => StepId::from_number(number).ok_or("no run is that long"),
-    }
-}
-
-pub fn position(text: &str) -> Result<Position, &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|&n| n > 0);
-    let (line, column) = text.split_once(':').unwrap_or_default();
-    let (line, column) =
-        number(line).zip(number(column)).ok_or("expected LINE:COL, both from 1, such as 3:14")?;
-    Ok(Position { line, column })
 }

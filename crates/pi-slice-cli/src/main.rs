@@ -10,6 +10,7 @@ mod failure;
 mod finding;
 mod hints;
 mod input;
+mod literals;
 mod memory;
 mod output;
 mod questions;

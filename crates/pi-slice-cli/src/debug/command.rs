@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use pi_machine::StepId;
 use pi_machine::model::Position;
 
-use crate::args::{Keeping, position, positive, step};
+use crate::args::Keeping;
 use crate::failure::{Failure, Result};
+use crate::literals::{position, positive, step};
 use crate::running::DEFAULT_STEPS;
 
 /// Each command's name, arguments and purpose.
